@@ -1,0 +1,178 @@
+"""One table, written as HTML, Markdown, LaTeX or CSV. All text in it is plain, and escaped here."""
+
+import csv
+import html
+import io
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hopbench.files import write_atomically
+from hopbench.report import escape
+
+_ROWS_ON_A_PAGE = 60
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What a reader sees, and the unrounded `value` that CSV gets in its place.
+
+    `note` is a second, quieter line. `tone` (good, mixed, bad or muted) makes a badge in HTML,
+    and `link` names an anchor on the same page.
+    """
+
+    text: str
+    value: float | None = None
+    bold: bool = False
+    note: str = ""
+    tone: str = ""
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells or strings under a header. `align` has l or r for each column.
+
+    By default the first column is set left and the rest right. If `grouped`, a first cell that
+    repeats the one above it is shown once, except in CSV, where every row stands alone.
+
+    >>> print(Table(["name", "x"], [["a|b", Cell("1.5", bold=True)]]).markdown())
+    | name | x |
+    |:--|--:|
+    | a\\|b | **1.5** |
+    <BLANKLINE>
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    caption: str = ""
+    align: str = ""
+    grouped: bool = False
+
+    def html(self) -> str:
+        classes = ["" if side == "l" else ' class="r"' for side in self._sides()]
+        head = "".join(
+            f'<th scope="col"{kind}>{html.escape(title)}</th>'
+            for kind, title in zip(classes, self.header, strict=True)
+        )
+        body = "\n".join(
+            ('<tr class="group">' if starts else "<tr>")
+            + "".join(f"<td{kind}>{_html(c)}</td>" for kind, c in zip(classes, row, strict=True))
+            + "</tr>"
+            for starts, row in self._shown_rows()
+        )
+        caption = f'<p class="caption">{html.escape(self.caption)}</p>' if self.caption else ""
+        return (
+            f'<div class="table">{caption}<div class="scroll" tabindex="0"><table>\n'
+            f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
+        )
+
+    def markdown(self) -> str:
+        lines = [escape.markdown(self.caption), ""] if self.caption else []
+        lines.append(f"| {' | '.join(map(escape.markdown, self.header))} |")
+        lines.append(f"|{'|'.join(':--' if side == 'l' else '--:' for side in self._sides())}|")
+        lines += [f"| {' | '.join(map(_markdown, row))} |" for _, row in self._shown_rows()]
+        return "\n".join(lines) + "\n"
+
+    def latex(self) -> str:
+        """Floats that need booktabs and graphicx. Wide ones shrink, and long ones continue."""
+        pages: list[list[str]] = [[]]
+        lines = 0
+        for starts, row in self._shown_rows():
+            height = max(1 + len(cell.text + cell.note) // 45 for cell in row)
+            if lines + height > _ROWS_ON_A_PAGE:
+                pages.append([])
+                lines = 0
+            if starts and pages[-1]:
+                pages[-1].append(r"\midrule")
+            pages[-1].append(" & ".join(map(_latex, row)) + r" \\")
+            lines += height
+        captions = [self.caption] + ["Continued."] * (len(pages) - 1)
+        floats = map(self._latex_float, pages, captions)
+        return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
+
+    def csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(map(escape.spreadsheet, self.header))
+        writer.writerows(map(_csv, _cells(row)) for row in self.rows)
+        return text.getvalue()
+
+    def write(self, stem: Path, formats: Iterable[str] = ("csv", "md", "tex")) -> None:
+        """Write `stem` with each of these endings."""
+        writers = {"csv": self.csv, "md": self.markdown, "tex": self.latex}
+        for ending in formats:
+            write_atomically(stem.with_name(f"{stem.name}.{ending}"), writers[ending]())
+
+    def _sides(self) -> str:
+        return self.align or "l" + "r" * (len(self.header) - 1)
+
+    def _shown_rows(self) -> Iterable[tuple[bool, list[Cell]]]:
+        """Each row, and whether it starts a group."""
+        above = None
+        for row in map(_cells, self.rows):
+            repeats = self.grouped and row[0] == above
+            above = row[0]
+            yield self.grouped and not repeats, [Cell(""), *row[1:]] if repeats else row
+
+    def _latex_float(self, body: list[str], caption: str) -> str:
+        widths = [
+            max((len(cell.text + cell.note) for cell in _cells(column)), default=0)
+            for column in zip(self.header, *self.rows, strict=True)
+        ]
+        columns = "".join(
+            "p{6cm}" if side == "l" and width > 45 else side
+            for side, width in zip(self._sides(), widths, strict=True)
+        )
+        lines = [
+            r"\begin{table}[htbp]\centering\scriptsize",
+            *([rf"\caption{{{escape.latex(caption)}}}"] if caption else []),
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\toprule",
+            " & ".join(map(escape.latex, self.header)) + r" \\",
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def _cells(row: Iterable[Cell | str]) -> list[Cell]:
+    return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
+
+
+def _html(cell: Cell) -> str:
+    text = html.escape(cell.text)
+    if cell.bold:
+        text = f"<b>{text}</b>"
+    if cell.tone:
+        text = f'<span class="badge {html.escape(cell.tone)}">{text}</span>'
+    if cell.link:
+        text = f'<a href="#{html.escape(cell.link)}">{text}</a>'
+    return text + (f"<small>{html.escape(cell.note)}</small>" if cell.note else "")
+
+
+def _markdown(cell: Cell) -> str:
+    text = escape.markdown(cell.text).strip()
+    if cell.bold and text:
+        text = f"**{text}**"
+    if cell.link:
+        text = f"[{text}](#{cell.link})"
+    return text + (f"<br>{escape.markdown(cell.note)}" if cell.note else "")
+
+
+def _latex(cell: Cell) -> str:
+    text = escape.latex(cell.text)
+    if cell.bold:
+        text = rf"\textbf{{\boldmath {text}}}"
+    return f"{text} {escape.latex(cell.note)}".rstrip()
+
+
+def _csv(cell: Cell) -> str:
+    if cell.value is not None:
+        return "" if math.isnan(cell.value) else str(cell.value)
+    return escape.spreadsheet(f"{cell.text} {cell.note}" if cell.note else cell.text)
