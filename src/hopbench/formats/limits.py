@@ -1,0 +1,56 @@
+"""Refuse what cannot fit, before anything is allocated."""
+
+import resource
+from pathlib import Path
+
+import psutil
+
+from hopbench.errors import InputError
+
+MAX_VERTICES = 50_000_000
+MAX_ENTRIES = 1_000_000_000
+MAX_CITIES = 5_000
+
+# Generous peaks from reading to solving; a vertex pays for its state in each run.
+BYTES_PER_VERTEX = 400
+BYTES_PER_ENTRY = 160
+
+
+def available_memory() -> int:
+    """Return the bytes that this process can still get, within any container or ulimit."""
+    process = psutil.Process().memory_info()
+    room = [psutil.virtual_memory().available]
+    address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if address_space != resource.RLIM_INFINITY:
+        room.append(address_space - process.vms)
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.exists() and (limit := container.read_text().strip()).isdigit():
+        room.append(int(limit) - process.rss)
+    return max(0, min(room))
+
+
+def check_memory(path: Path, needed: float, what: str, line: int | None = None) -> None:
+    """Refuse `what` if it needs more bytes than are at hand."""
+    if needed > (available := available_memory()):
+        cause = f"{what} would need about {needed / 1e9:,.1f} GB of memory"
+        raise InputError(path, f"{cause}, and {available / 1e9:,.1f} GB is available", line)
+
+
+def check_size(path: Path, size: int, entries: int, line: int | None = None) -> None:
+    """Refuse a graph or matrix of `size` vertices and `entries` entries that is too large."""
+    what = f"size {size:,} with {entries:,} entries"
+    if size < 1:
+        raise InputError(path, f"the size must be at least 1, not {size}", line)
+    if size > MAX_VERTICES or entries > MAX_ENTRIES:
+        limit = f"{MAX_VERTICES:,} vertices or variables and {MAX_ENTRIES:,} entries"
+        raise InputError(path, f"{what} is over the limit of {limit}", line)
+    check_memory(path, size * BYTES_PER_VERTEX + entries * BYTES_PER_ENTRY, what, line)
+
+
+def check_cities(path: Path, count: int, line: int | None = None) -> None:
+    """Refuse a number of cities that makes no tour, or too large a distance matrix."""
+    if count < 3:
+        raise InputError(path, f"a tour needs at least 3 cities, not {count}", line)
+    if count > MAX_CITIES:
+        raise InputError(path, f"{count:,} cities is over the limit of {MAX_CITIES:,}", line)
+    check_memory(path, 64 * count**2, f"the distances between {count:,} cities", line)
