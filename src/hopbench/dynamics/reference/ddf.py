@@ -1,0 +1,113 @@
+"""The Discrete Differential Filter: which of these neurons may flip together?"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+
+from hopbench.errors import HopbenchError
+from hopbench.network import Network
+from hopbench.validation import Floats, Indices, State, Weights, checked_states, whole_number
+
+
+class Filter(NamedTuple):
+    """The binary network R' of the paper's Definition 2, with one neuron a candidate."""
+
+    weights: Weights
+    thresholds: Floats
+    tolerance: Floats
+    # A network's uniform coupling c gives R' the further weights 4 c s_i s_j.
+    coupling: float
+    spins: Floats
+
+    def fields(self, active: Floats) -> Floats:
+        """Return `H' = W'x - θ'`."""
+        inputs = self.weights @ active
+        if self.coupling:
+            inputs += 4 * self.coupling * (self.spins * (self.spins @ active) - active)
+        return inputs - self.thresholds
+
+    def energy(self, active: Floats) -> float:
+        """Return E', which equals the network's change of energy if the active members flip."""
+        return float(active @ (self.thresholds - self.fields(active))) / 2
+
+
+class Selection(NamedTuple):
+    """The neurons that the filter lets through, and what flipping them does to the energy."""
+
+    neurons: Indices
+    energy_change: float
+
+
+def build_filter(network: Network, state: State, fields: Floats, candidates: Indices) -> Filter:
+    """Return R', with `w'_ij = 4 w_ij s_i s_j` and `θ'_i = 2 H_i s_i`."""
+    spins = state[candidates].astype(np.float64)
+    weights = network.weights[np.ix_(candidates, candidates)] * (4 * spins) * spins[:, None]
+    thresholds = 2 * fields[candidates] * spins
+    return Filter(weights, thresholds, 2 * network.tolerance[candidates], network.coupling, spins)
+
+
+def run_filter(ddf: Filter, rng: Generator, limit: int | None) -> NDArray[np.bool_]:
+    """Descend in R' from all zeros, and return which members end active."""
+    active = np.zeros(len(ddf.thresholds))
+    changes = 0
+    for activations_only in (True, False):
+        while changes != limit:
+            wanted = ddf.fields(active) >= -ddf.tolerance
+            eligible = np.flatnonzero(wanted > active if activations_only else wanted != active)
+            if not eligible.size:
+                break
+            chosen = eligible[rng.integers(eligible.size)]
+            active[chosen] = 1 - active[chosen]
+            changes += 1
+    return active > 0
+
+
+def checked_neurons(name: str, neurons: ArrayLike, size: int) -> Indices:
+    """Return distinct neuron indices, sorted; a boolean mask over all neurons is accepted too."""
+    values = np.atleast_1d(sorted(neurons) if isinstance(neurons, set | frozenset) else neurons)
+    if values.dtype == bool and values.shape == (size,):
+        return np.flatnonzero(values)
+    if values.ndim != 1 or (values.size and values.dtype.kind not in "iu"):
+        raise HopbenchError(
+            f"{name} must be a list of neuron indices, not {values.dtype} of shape {values.shape}"
+        )
+    for index in values[(values < 0) | (values >= size)][:1]:
+        raise HopbenchError(f"{name} must lie between 0 and {size - 1}, but one is {index}")
+    return np.unique(values).astype(np.intp)
+
+
+def differential_filter(
+    network: Network,
+    state: ArrayLike,
+    candidates: ArrayLike | None = None,
+    *,
+    seed: int | Generator = 0,
+    limit: int | None = 100,
+) -> Selection:
+    """Choose, among `candidates`, neurons that can flip together without raising the energy.
+
+    Args:
+        network: The network.
+        state: Its state, which is left as it is.
+        candidates: Any neurons, as indices or a mask; the unstable ones by default.
+        seed: A seed or a NumPy generator, for the filter's random choices.
+        limit: The most state changes inside the filter; None runs it to a local minimum.
+
+    Two neurons that both want to agree would swap places if both flipped:
+
+    >>> chosen = differential_filter(Network([[0, 1], [1, 0]]), [1, -1])
+    >>> len(chosen.neurons), chosen.energy_change
+    (1, -2.0)
+    """
+    spins = checked_states("state", state, network.size)
+    fields = network.fields(spins)
+    if candidates is None:
+        members = network.unstable(spins, fields=fields)
+    else:
+        members = checked_neurons("candidates", candidates, network.size)
+    limit = None if limit is None else whole_number("limit", limit, 1)
+    ddf = build_filter(network, spins, fields, members)
+    active = run_filter(ddf, np.random.default_rng(seed), limit)
+    return Selection(members[active], ddf.energy(active.astype(np.float64)))

@@ -1,0 +1,122 @@
+"""Repeat a step function until the state is stable, and time it."""
+
+import math
+import time
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from threadpoolctl import ThreadpoolController
+
+from hopbench.dynamics.reference import c_seq, sd_ddf, seq
+from hopbench.dynamics.reference.ddf import checked_neurons
+from hopbench.dynamics.request import Request, Step
+from hopbench.dynamics.result import Result, Trace
+from hopbench.dynamics.seeds import run_keys
+from hopbench.network import Network
+from hopbench.validation import Indices, State
+
+# Finding the BLAS libraries takes longer than a small run.
+_blas = cache(ThreadpoolController)
+
+
+class _Run(NamedTuple):
+    steps: int
+    flips: int
+    time: float
+    cpu_time: float
+    converged: bool
+    interrupted: bool
+    trace: Trace
+
+
+def run(request: Request) -> Result:
+    """Do the runs one after another."""
+    step, max_steps = _rule(request)
+    purpose = request.dynamics if isinstance(request.dynamics, str) else "custom"
+    keys = run_keys(request.seed, purpose, len(request.states))
+    request.network.tolerance  # noqa: B018 (found on first use, which no run should pay for)
+    deadline = time.perf_counter() + (request.time_limit or math.inf)
+    runs: list[_Run] = []
+    with _blas().limit(limits=1):
+        for state, key in zip(request.states, keys, strict=True):
+            runs.append(_walk(request, step, state, int(key), max_steps, deadline))
+            if runs[-1].interrupted or time.perf_counter() >= deadline:
+                break
+            if request.progress:
+                request.progress(len(runs) / len(keys))
+        states = request.states[: len(runs)]
+        energies = request.network.energy(states)
+    return Result(
+        states=states,
+        energies=energies,
+        steps=np.array([each.steps for each in runs]),
+        flips=np.array([each.flips for each in runs]),
+        times=np.array([each.time for each in runs]),
+        cpu_times=np.array([each.cpu_time for each in runs]),
+        converged=np.array([each.converged for each in runs]),
+        traces=[each.trace for each in runs] if request.trace else None,
+        interrupted=runs[-1].interrupted,
+    )
+
+
+def _rule(request: Request) -> tuple[Step, int | None]:
+    if callable(request.dynamics):
+        # Someone else's rule may never stop.
+        default = 1000 + 100 * request.network.size
+        limit = default if request.max_steps is None else request.max_steps
+        return partial(_guarded, request.dynamics), limit
+    rules: dict[str, Step] = {
+        "seq": partial(seq.step, ties=request.ties),
+        "c-seq": partial(c_seq.step, ties=request.ties),
+        "sd-ddf": partial(sd_ddf.step, ties=request.ties, limit=request.filter_limit),
+    }
+    return rules[request.dynamics], request.max_steps
+
+
+def _guarded(step: Step, network: Network, state: State, rng: Generator) -> Indices | None:
+    chosen = step(network, state.copy(), rng)
+    if chosen is None:
+        return None
+    return checked_neurons("the neurons that step() returns", chosen, network.size)
+
+
+def _walk(
+    request: Request, step: Step, state: State, key: int, max_steps: int | None, deadline: float
+) -> _Run:
+    network, rng = request.network, np.random.default_rng(key)
+    initial = state.copy()
+    history = []
+    steps = flips = 0
+    interrupted = False
+    cpu_start, start = time.thread_time(), time.perf_counter()
+    try:
+        while steps != max_steps and time.perf_counter() < deadline:
+            chosen = step(network, state, rng)
+            if chosen is None:
+                steps += 1
+                continue
+            neurons = np.asarray(chosen)
+            if not neurons.size:
+                break
+            state[neurons] *= -1
+            steps += 1
+            flips += neurons.size
+            if request.trace:
+                history.append((steps, neurons))
+    except KeyboardInterrupt:
+        interrupted = True
+    elapsed, cpu_time = time.perf_counter() - start, time.thread_time() - cpu_start
+    trace = _replay(network, initial, history)
+    converged = network.is_stable(state, request.ties)
+    return _Run(steps, flips, elapsed, cpu_time, converged, interrupted, trace)
+
+
+def _replay(network: Network, state: State, history: list[tuple[int, Indices]]) -> Trace:
+    """Find the energies afterwards, so that they cost the timed run nothing."""
+    energies = [network.energy(state)]
+    for _, neurons in history:
+        state[neurons] *= -1
+        energies.append(network.energy(state))
+    return Trace(np.array([0, *(step for step, _ in history)]), np.array(energies))

@@ -1,0 +1,16 @@
+"""SD-DDF: flip, all at once, the unstable neurons that the filter lets through."""
+
+from numpy.random import Generator
+
+from hopbench.dynamics.reference.ddf import build_filter, run_filter
+from hopbench.network import Network
+from hopbench.validation import Indices, State
+
+
+def step(
+    network: Network, state: State, rng: Generator, ties: str = "keep", limit: int | None = 100
+) -> Indices:
+    """Return the neurons to flip; none means the state is stable."""
+    fields = network.fields(state)
+    candidates = network.unstable(state, ties, fields)
+    return candidates[run_filter(build_filter(network, state, fields, candidates), rng, limit)]

@@ -1,0 +1,38 @@
+"""A checked call of `solve`, as the engines receive it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from hopbench.network import Network
+from hopbench.validation import State
+
+DESCENTS = ("seq", "c-seq", "sd-ddf")
+ANNEALERS = ("annealed-ddf", "annealed-seq")
+ENGINES = ("fast", "reference")
+
+# Returns the neurons to flip: none ends the run, and None is a step in which nothing happens.
+Step: TypeAlias = Callable[[Network, State, Generator], ArrayLike | None]
+Progress: TypeAlias = Callable[[float], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The arguments of `solve`. An engine may overwrite `states`."""
+
+    network: Network
+    dynamics: str | Step
+    states: State
+    seed: int
+    threads: int
+    ties: str
+    filter_limit: int | None
+    max_steps: int | None
+    trace: bool
+    time_limit: float | None
+    sweeps: int | None
+    target: float | None
+    progress: Progress | None

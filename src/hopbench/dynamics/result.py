@@ -1,0 +1,58 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopbench.validation import Floats, State
+
+
+class Trace(NamedTuple):
+    """The energy of one run at step 0 and after later steps, the last included.
+
+    Idle steps are left out, and the fast engine thins a very long trace evenly.
+    """
+
+    steps: NDArray[np.int64]
+    energies: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """One entry, or row, for each run.
+
+    Attributes:
+        states: The final states, -1 or +1.
+        energies: Their energies.
+        steps: Time steps. SEQ's idle steps count, up to its last flip; an annealer's step is a
+            sweep.
+        flips: Changes of a neuron's state, over all steps.
+        times: Seconds on the clock, with the initial fields and without compilation.
+        cpu_times: Seconds of processor time, likewise.
+        converged: Whether the run ended at a stable state.
+        traces: The energy along each run, if asked for.
+        interrupted: Whether Ctrl-C cut the work short.
+    """
+
+    states: State
+    energies: Floats
+    steps: NDArray[np.int64]
+    flips: NDArray[np.int64]
+    times: Floats
+    cpu_times: Floats
+    converged: NDArray[np.bool_]
+    traces: list[Trace] | None = None
+    interrupted: bool = False
+
+    @property
+    def best(self) -> int:
+        """The index of the run with the lowest energy."""
+        return int(np.argmin(self.energies))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {len(self.energies)} runs, {self.converged.sum()} converged, "
+            f"best energy {self.energies[self.best]:.12g}, {self.times.sum():.3g} s>"
+        )

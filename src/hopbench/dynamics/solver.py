@@ -1,0 +1,147 @@
+"""`solve`: check the arguments and hand them to an engine."""
+
+import numpy as np
+import psutil
+from numpy.typing import ArrayLike
+
+from hopbench.dynamics.request import ANNEALERS, DESCENTS, ENGINES, Progress, Request, Step
+from hopbench.dynamics.result import Result
+from hopbench.dynamics.seeds import random_states
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.network import TIE_RULES, Network
+from hopbench.validation import State, checked_states, finite_number, whole_number
+
+DEFAULT_RUNS = 30
+
+_BYTES_A_RUN = 64
+
+
+def solve(
+    network: Network,
+    dynamics: str | Step = "sd-ddf",
+    runs: int | None = None,
+    seed: int = 0,
+    engine: str = "fast",
+    threads: int = 1,
+    initial_states: ArrayLike | None = None,
+    ties: str = "keep",
+    filter_limit: int | None = 100,
+    *,
+    max_steps: int | None = None,
+    trace: bool = False,
+    time_limit: float | None = None,
+    sweeps: int | None = None,
+    target: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a dynamics on a network several times.
+
+    Ctrl-C does not raise: it returns what has been reached, with `interrupted` set.
+
+    Args:
+        network: The network to minimise.
+        dynamics: The paper's "seq", "c-seq" or "sd-ddf"; our extensions "annealed-ddf" or
+            "annealed-seq"; or your own `step(network, state, rng)`, which returns the neurons
+            to flip.
+        runs: How many runs; 30 by default, or one for each row of `initial_states`.
+        seed: Fixes the initial states, which all dynamics share, and every random choice.
+        engine: "fast" is compiled. "reference" is plain NumPy, on one thread.
+        threads: Threads to share the runs between. The results do not depend on it.
+        initial_states: One state for all runs, or one row a run; random by default.
+        ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1.
+        filter_limit: The most state changes inside one filter of SD-DDF; None lifts the limit.
+        max_steps: Ends a descent after this many steps, not converged. The paper's dynamics
+            need no limit; your own gets `1000 + 100 * network.size` by default.
+        trace: Whether to record the energy along each run.
+        time_limit: Seconds for the whole call, compilation aside. A descent stops there and
+            leaves out the runs that it has not started. An annealer uses all of the time.
+        sweeps: The length of an anneal; 1000 unless `time_limit` or `target` sets it.
+        target: An annealer stops once some run has reached this energy.
+        progress: Called now and then with the share of the work that is done.
+
+    >>> from hopbench import Network
+    >>> result = solve(Network([[0, 1], [1, 0]]), runs=3, engine="reference")
+    >>> result.energies.tolist()
+    [-1.0, -1.0, -1.0]
+    """
+    if not isinstance(network, Network):
+        raise HopbenchError(f"network must be a hopbench.Network, not {type(network).__name__}")
+    _check_choices(dynamics, engine, ties)
+    _check_effort(dynamics, max_steps, sweeps, target)
+    seed = whole_number("seed", seed, 0)
+    request = Request(
+        network=network,
+        dynamics=dynamics,
+        states=_starting_states(network.size, runs, seed, initial_states),
+        seed=seed,
+        threads=whole_number("threads", threads, 1),
+        ties=ties,
+        filter_limit=_optional_count("filter_limit", filter_limit, 1),
+        max_steps=_optional_count("max_steps", max_steps, 0),
+        trace=bool(trace),
+        time_limit=(
+            None if time_limit is None else finite_number("time_limit", time_limit, positive=True)
+        ),
+        sweeps=_optional_count("sweeps", sweeps, 1),
+        target=None if target is None else finite_number("target", target),
+        progress=progress,
+    )
+    # Each engine is imported on demand: Numba alone takes a third of a second.
+    if engine == "reference" or callable(dynamics):
+        from hopbench.dynamics.reference.engine import run
+
+        return run(request)
+    if dynamics in ANNEALERS:
+        from hopbench.dynamics.fast.annealing.engine import anneal
+
+        return anneal(request)
+    from hopbench.dynamics.fast.descent.engine import descend
+
+    return descend(request)
+
+
+def _optional_count(name: str, value: int | None, least: int) -> int | None:
+    return None if value is None else whole_number(name, value, least)
+
+
+def _check_choices(dynamics: str | Step, engine: str, ties: str) -> None:
+    if not callable(dynamics) and dynamics not in DESCENTS + ANNEALERS:
+        raise HopbenchError(unknown_choice("dynamics", dynamics, DESCENTS + ANNEALERS))
+    if engine not in ENGINES:
+        raise HopbenchError(unknown_choice("engine", engine, ENGINES))
+    if ties not in TIE_RULES:
+        raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
+    if dynamics in ANNEALERS and engine != "fast":
+        raise HopbenchError(f"{dynamics} exists only in the fast engine, not in {engine!r}")
+
+
+def _check_effort(
+    dynamics: str | Step, max_steps: int | None, sweeps: int | None, target: float | None
+) -> None:
+    if dynamics in ANNEALERS:
+        if max_steps is not None:
+            raise HopbenchError(f"max_steps limits a descent; give {dynamics} sweeps instead")
+    elif sweeps is not None or target is not None:
+        name = "sweeps" if sweeps is not None else "target"
+        raise HopbenchError(f"{name} applies only to {' and '.join(ANNEALERS)}")
+
+
+def _starting_states(size: int, runs: int | None, seed: int, given: ArrayLike | None) -> State:
+    runs = _optional_count("runs", runs, 1)
+    if runs and runs * (size + _BYTES_A_RUN) > 1 << 30:
+        needed, free = runs * (size + _BYTES_A_RUN), psutil.virtual_memory().available
+        if needed > free:
+            raise HopbenchError(
+                f"runs: {runs} runs of {size} neurons need {needed / 1e9:.3g} GB, "
+                f"and {free / 1e9:.3g} GB is free"
+            )
+    if given is None:
+        return random_states(size, runs or DEFAULT_RUNS, seed)
+    states = checked_states("initial_states", given, size, several=True)
+    if states.ndim == 1:
+        return np.tile(states, (runs or DEFAULT_RUNS, 1))
+    if not len(states):
+        raise HopbenchError("initial_states has no rows")
+    if runs not in (None, len(states)):
+        raise HopbenchError(f"initial_states has {len(states)} rows, but runs is {runs}")
+    return states

@@ -1,0 +1,29 @@
+"""What every problem offers."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from hopbench.network import Network
+
+
+class Problem:
+    """A network, and how to read its states in the terms of the task that it encodes."""
+
+    # The scores for which larger is better.
+    maximize: frozenset[str] = frozenset()
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def score(self, state: ArrayLike) -> dict[str, float]:
+        """Return `valid`, whether the state is an answer at all, and any named scores."""
+        return {"valid": True}
+
+    def baselines(self) -> dict[str, float]:
+        """Return figures of the instance to set its scores against."""
+        return {}
+
+    def picture(self, state: ArrayLike) -> dict[str, Any] | None:
+        """Describe the state for drawing, as plain data; None if there is nothing to draw."""
+        return None

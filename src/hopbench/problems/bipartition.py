@@ -1,0 +1,89 @@
+"""BP: split a graph's vertices into two halves with few edges between them."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+
+from hopbench.errors import HopbenchError
+from hopbench.network import Network
+from hopbench.problems.base import Problem
+from hopbench.validation import checked_states, finite_number, row_blocks, whole_number
+
+TITLE = "Graph bipartition"
+MIN_SIZE = 2
+
+_LARGEST_PICTURE = 400
+
+
+class Bipartition(Problem):
+    """The paper's network `w = a - 2λ` on a dense 0/1 adjacency matrix; `balance` is λ."""
+
+    def __init__(self, adjacency: NDArray[np.bool_], balance: float = 0.5) -> None:
+        self.adjacency = adjacency
+        self._degrees = adjacency.sum(axis=1)
+        weights = adjacency - 2.0 * finite_number("balance", balance)
+        np.fill_diagonal(weights, 0)
+        super().__init__(Network(weights, copy=False))
+
+    def decode(self, state: ArrayLike) -> NDArray[np.bool_]:
+        """Return which vertices are in the first half."""
+        return checked_states("state", state, self.network.size) > 0
+
+    def cut(self, state: ArrayLike) -> int:
+        """Count the edges between the halves."""
+        first = self.decode(state)
+        return int(np.count_nonzero(self.adjacency[first] & ~first))
+
+    def score(self, state: ArrayLike) -> dict[str, float]:
+        """`normalized_cut` is `cut (1/vol₁ + 1/vol₂)`; NaN if one half touches no edge."""
+        first = self.decode(state)
+        volumes = int(self._degrees[first].sum()), int(self._degrees[~first].sum())
+        scale = sum(1 / volume for volume in volumes) if all(volumes) else math.nan
+        return {"valid": True, "normalized_cut": self.cut(state) * scale}
+
+    def picture(self, state: ArrayLike) -> dict[str, Any] | None:
+        if self.network.size > _LARGEST_PICTURE:
+            return None
+        return {
+            "kind": "partition",
+            "sides": self.decode(state).astype(int).tolist(),
+            "edges": np.argwhere(np.triu(self.adjacency)).tolist(),
+        }
+
+
+def generate(
+    size: int,
+    rng: Generator,
+    *,
+    edge_probability: float = 0.2,
+    balance: float = 0.5,
+    graph_seed: int | None = None,
+) -> Bipartition:
+    """Draw an Erdős–Rényi graph.
+
+    With `graph_seed`, every instance is NetworkX's graph for that seed; 42 gives the paper's.
+    """
+    if not 0 <= finite_number("edge_probability", edge_probability) <= 1:
+        raise HopbenchError(f"edge_probability must lie between 0 and 1, not {edge_probability}")
+    if graph_seed is not None:
+        import networkx as nx
+
+        seed = whole_number("graph_seed", graph_seed, 0)
+        graph = nx.erdos_renyi_graph(size, edge_probability, seed=seed)
+        return Bipartition(nx.to_numpy_array(graph, dtype=bool), balance)
+    upper = np.empty((size, size), dtype=bool)
+    for rows in row_blocks(upper):
+        upper[rows] = np.triu(rng.random(upper[rows].shape) < edge_probability, rows.start + 1)
+    return Bipartition(upper | upper.T, balance)
+
+
+def neurons(size: int) -> int:
+    return size
+
+
+def memory(size: int) -> int:
+    """Return the peak bytes: the graph, float64 weights and the fast engine's narrow copy."""
+    return 12 * size**2
