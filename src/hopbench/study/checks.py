@@ -1,0 +1,164 @@
+"""What a config's types cannot say: that its names exist, its files load and its sizes fit."""
+
+import inspect
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.study import plugins, resources
+from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
+from hopbench.study.instances import build
+from hopbench.study.jobs import Instance, list_jobs
+from hopbench.study.loading import Place
+from hopbench.study.resources import Footprint
+
+# The dynamics to which each option applies.
+_OPTIONS = {
+    "ties": (*DESCENTS, *ANNEALERS, "plugin"),
+    "filter_limit": ("sd-ddf", "annealed-ddf"),
+    "max_steps": (*DESCENTS, "plugin"),
+    "time_limit": (*DESCENTS, *ANNEALERS, "plugin"),
+    "sweeps": ANNEALERS,
+    "target": ANNEALERS,
+}
+
+
+class Fault(HopbenchError):
+    """A fault in a config, at a path of keys and positions."""
+
+    def __init__(self, place: Place, cause: str) -> None:
+        super().__init__(cause)
+        self.place = place
+
+
+def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int], Footprint]:
+    """Raise the first Fault, or return the footprint of each problem and size.
+
+    `budget` is the memory that a job may take, or None to allow any.
+    """
+    for index, dynamics in enumerate(config.dynamics):
+        _check_dynamics(config, dynamics, ("dynamics", index))
+    footprints = {}
+    for index, problem in enumerate(config.problems):
+        place = ("problems", index)
+        if problem.file is not None:
+            with _at(*place, "file"):
+                footprints[problem.name, 0] = _file_footprint(problem)
+            continue
+        _check_generator(config, problem, place)
+        for size in problem.sizes:
+            with _at(*place, "sizes"):
+                _check_size(config, problem, size, budget)
+                footprints[problem.name, size] = resources.generated_footprint(problem, size)
+    if not list_jobs(config):
+        raise Fault(("engines",), "reference_up_to leaves the reference engine nothing to run")
+    return footprints
+
+
+@contextmanager
+def _at(*place: str | int) -> Iterator[None]:
+    try:
+        yield
+    except HopbenchError as error:
+        raise Fault(place, str(error)) from None
+
+
+def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) -> None:
+    kind = plugins.dynamics_kind(entry)
+    if entry.name in plugins.BUILT_IN_DYNAMICS and entry.name != kind:
+        raise Fault(place, f"{entry.name!r} is a built-in dynamics; give yours another name")
+    with _at(*place):
+        if kind == "plugin":
+            _check_parameters(plugins.step_module(entry).step, 3, entry.parameters)
+        elif kind == "sampler":
+            _check_sampler(entry)
+    if entry.parameters and kind in plugins.BUILT_IN_DYNAMICS:
+        raise Fault((*place, "parameters"), f"{kind} takes its options beside its name, not here")
+    for option in entry.options:
+        if kind not in _OPTIONS[option]:
+            users = ", ".join(_OPTIONS[option])
+            raise Fault((*place, option), f"this does not apply to {kind}, only to {users}")
+    if kind in ANNEALERS and "fast" not in config.engines:
+        raise Fault(place, f"{kind} exists only in the fast engine, which `engines` leaves out")
+
+
+def _check_sampler(entry: DynamicsConfig) -> None:
+    create = plugins.sampler_class(str(entry.sampler))
+    try:
+        sampler = create()
+        accepted = plugins.sampler_parameters(sampler)
+    except Exception as error:
+        raise HopbenchError(f"{entry.sampler}() failed: {error}") from None
+    for name in entry.parameters:
+        if name == "num_reads":
+            raise HopbenchError("num_reads is the study's `runs`; set that instead")
+        if name not in accepted:
+            raise HopbenchError(unknown_choice("parameter", name, sorted(accepted)))
+
+
+def _check_parameters(function: Callable[..., Any], fixed: int, given: dict[str, Any]) -> None:
+    """Check `given` against what a function takes after its `fixed` first arguments."""
+    signature = inspect.signature(function)
+    further = list(signature.parameters.values())[fixed:]
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in further):
+        names = [parameter.name for parameter in further]
+        for name in given:
+            if name not in names:
+                raise HopbenchError(unknown_choice("parameter", name, names))
+    try:
+        signature.bind(*[None] * fixed, **given)
+    except TypeError as error:
+        raise HopbenchError(f"cannot call {function.__name__}: {error}") from None
+
+
+def _file_footprint(entry: ProblemConfig) -> Footprint:
+    try:
+        return resources.file_footprint(entry)
+    except TypeError as error:
+        if not entry.parameters:
+            raise
+        raise HopbenchError(f"its parameters were refused: {error}") from None
+
+
+def _check_generator(config: StudyConfig, entry: ProblemConfig, place: Place) -> None:
+    with _at(*place):
+        module = plugins.generator_module(entry)
+    with _at(*place, "parameters"):
+        _check_parameters(module.generate, 2, entry.parameters)
+        if entry.parameters and hasattr(module, "MIN_SIZE"):
+            _try_parameters(Instance(entry, module.MIN_SIZE, 0, config.seed))
+    known = dict.fromkeys([*DESCENTS, *(dynamics.name for dynamics in config.dynamics)])
+    for name in entry.reference_up_to:
+        if name not in known:
+            raise Fault((*place, "reference_up_to", name), unknown_choice("dynamics", name, known))
+
+
+def _try_parameters(smallest: Instance) -> None:
+    try:
+        build(smallest)
+    except HopbenchError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise HopbenchError(f"the generator refused them: {error}") from None
+
+
+def _check_size(config: StudyConfig, entry: ProblemConfig, size: int, budget: int | None) -> None:
+    smallest = getattr(plugins.generator_module(entry), "MIN_SIZE", 1)
+    if size < smallest:
+        raise HopbenchError(f"size {size} is too small; the smallest {entry.name} is {smallest}")
+    sampler = any(dynamics.sampler for dynamics in config.dynamics)
+
+    def needed(size: int) -> int:
+        return resources.job_bytes(resources.generated_footprint(entry, size), config.runs, sampler)
+
+    if budget is not None and needed(size) > budget:
+        fitting = bisect_right(range(smallest, min(size, 2**62)), budget, key=needed)
+        nearest = f"the largest that fits is {smallest + fitting - 1}" if fitting else "none fits"
+        raise HopbenchError(
+            f"{entry.name} of size {size} needs about {needed(size) // 10**8 / 10:,.1f} GB of "
+            f"memory, and there are {budget / 1e9:,.1f} GB; {nearest}. "
+            "If jobs run on larger machines, set memory_gb"
+        )

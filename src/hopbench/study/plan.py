@@ -1,0 +1,101 @@
+"""A validated study, as the Snakefile sees it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.study import resources
+from hopbench.study.checks import Fault, check_study
+from hopbench.study.fingerprints import job_fingerprint, stage_fingerprint
+from hopbench.study.jobs import Job, list_jobs
+from hopbench.study.loading import ConfigSource
+
+JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
+# On a cluster, jobs below this estimate share an allocation.
+SHORT_JOB_SECONDS = 60
+
+Wildcards = Any
+
+
+class Plan:
+    """The jobs of a study, with their files, fingerprints and resources.
+
+    The methods that take wildcards are the functions behind the `solve` rule's directives.
+    """
+
+    def __init__(
+        self,
+        files: Sequence[str | Path],
+        values: Mapping[str, Any] | None = None,
+        *,
+        check_memory: bool = True,
+    ) -> None:
+        source = ConfigSource([_shortened(Path(file)) for file in files], values)
+        self.config = source.validate()
+        self.memory_budget = resources.memory_budget(self.config)
+        try:
+            self._footprints = check_study(
+                self.config, self.memory_budget if check_memory else None
+            )
+        except Fault as fault:
+            raise HopbenchError(source.word(fault.place, str(fault))) from None
+        self.jobs = {job.label: job for job in list_jobs(self.config)}
+        self.results = Path("results", self.config.name)
+        self.reports = Path("reports", self.config.name)
+        self.logs = Path("logs", self.config.name)
+        # Taken now, so that an edit during the run cannot pass for the code that ran.
+        self._fingerprints = {label: job_fingerprint(job) for label, job in self.jobs.items()}
+
+    @cached_property
+    def job_files(self) -> dict[Path, str]:
+        """Each job's file and fingerprint, in the order of the run table."""
+        folder = self.results / "jobs"
+        return {folder / f"{label}.json": value for label, value in self._fingerprints.items()}
+
+    @property
+    def table_fingerprint(self) -> str:
+        best_known = [problem.best_known for problem in self.config.problems]
+        return stage_fingerprint("table", list(self.job_files.values()), best_known)
+
+    def job(self, wildcards: Wildcards) -> Job:
+        label = JOB_PATTERN.format(**dict(wildcards.items()))
+        if label not in self.jobs:
+            raise HopbenchError(unknown_choice("job", label, self.jobs).partition(" Choices")[0])
+        return self.jobs[label]
+
+    def fingerprint(self, wildcards: Wildcards) -> str:
+        return self._fingerprints[self.job(wildcards).label]
+
+    def priority(self, wildcards: Wildcards) -> int:
+        """Run an instance's jobs together, so it is built less often, and large ones first."""
+        return self._ranks[self.job(wildcards).instance.label]
+
+    def group(self, wildcards: Wildcards) -> str:
+        return "short" if self._seconds(self.job(wildcards)) < SHORT_JOB_SECONDS else "long"
+
+    def mem_mb(self, wildcards: Wildcards, attempt: int = 1) -> int:
+        job = self.job(wildcards)
+        needed = resources.job_bytes(self._footprint(job), job.runs, bool(job.dynamics.sampler))
+        return min(attempt * needed, self.memory_budget) // 10**6
+
+    def runtime(self, wildcards: Wildcards, attempt: int = 1) -> int:
+        """Return minutes, one of them for starting and compiling."""
+        return attempt * (1 + math.ceil(self._seconds(self.job(wildcards)) / 60))
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        jobs = sorted(self.jobs.values(), key=lambda job: self._footprint(job).weights)
+        return {job.instance.label: rank for rank, job in enumerate(jobs)}
+
+    def _footprint(self, job: Job) -> resources.Footprint:
+        return self._footprints[job.instance.problem.name, job.instance.size]
+
+    def _seconds(self, job: Job) -> float:
+        return resources.job_seconds(job, self._footprint(job))
+
+
+def _shortened(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -1,0 +1,130 @@
+"""Find the code behind a config entry: built in, a user's file, an entry point or a sampler."""
+
+import importlib
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.errors import HopbenchError, InputError, unknown_choice
+from hopbench.formats.text import read_text
+from hopbench.problems import GENERATORS
+from hopbench.study.config import DynamicsConfig, ProblemConfig
+
+BUILT_IN_DYNAMICS = (*DESCENTS, *ANNEALERS)
+
+
+def problem_kind(entry: ProblemConfig) -> str:
+    """Return bp, rg, nq, tsp, file or plugin."""
+    if entry.file is not None:
+        return "file"
+    name = entry.generator or entry.name
+    return name if entry.plugin is None and name in GENERATORS else "plugin"
+
+
+def dynamics_kind(entry: DynamicsConfig) -> str:
+    """Return the name of a built-in dynamics, or plugin or sampler."""
+    if entry.sampler is not None:
+        return "sampler"
+    name = entry.base or entry.name
+    return name if entry.plugin is None and name in BUILT_IN_DYNAMICS else "plugin"
+
+
+def generator_module(entry: ProblemConfig) -> ModuleType:
+    """Return the module whose `generate` builds this problem."""
+    name = entry.generator or entry.name
+    if entry.plugin is not None:
+        return _defining(_load_file(entry.plugin), "generate(size, rng)")
+    if name in GENERATORS:
+        return GENERATORS[name]
+    if name not in (installed := _installed("hopbench.problems")).names:
+        raise HopbenchError(unknown_choice("problem", name, [*GENERATORS, *installed.names]))
+    return _defining(_import(installed[name].module), "generate(size, rng)")
+
+
+def step_module(entry: DynamicsConfig) -> ModuleType:
+    """Return the module whose `step` is this dynamics, which is not a built-in one."""
+    name = entry.base or entry.name
+    if entry.plugin is not None:
+        return _defining(_load_file(entry.plugin), "step(network, state, rng)")
+    if name not in (installed := _installed("hopbench.dynamics")).names:
+        choices = [*BUILT_IN_DYNAMICS, *installed.names]
+        raise HopbenchError(unknown_choice("dynamics", name, choices))
+    return _defining(_import(installed[name].module), "step(network, state, rng)")
+
+
+def sampler_class(dotted_name: str) -> Callable[[], Any]:
+    """Import a sampler class from a name such as dwave.samplers.TabuSampler."""
+    module_name, _, name = dotted_name.rpartition(".")
+    if not module_name:
+        raise HopbenchError(f"name the sampler with its module, as in dwave.samplers.{name}")
+    module = _import(module_name)
+    found = getattr(module, name, None)
+    if not hasattr(found, "sample"):
+        choices = [key for key, value in vars(module).items() if hasattr(value, "sample")]
+        raise HopbenchError(unknown_choice("sampler", name, choices))
+    return getattr(module, name)
+
+
+def sampler_parameters(sampler: Any) -> set[str]:
+    """Return the keywords that a sampler takes. Some declare fewer than they accept."""
+    arguments = list(inspect.signature(sampler.sample).parameters.values())[1:]
+    return {*sampler.parameters, *(a.name for a in arguments if a.kind is not a.VAR_KEYWORD)}
+
+
+@contextmanager
+def blamed_on(path: str | None) -> Iterator[None]:
+    """Name the line of a user's file through which an exception passed."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == path]
+        if path is None or not lines:
+            raise
+        raise InputError(path, f"{type(error).__name__}: {error}", lines[-1]) from error
+
+
+@cache
+def _installed(group: str) -> EntryPoints:
+    return entry_points(group=group)
+
+
+def _import(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except (ImportError, ValueError, TypeError) as error:
+        raise HopbenchError(f"cannot import {name} ({error}); is it installed?") from None
+
+
+def _load_file(path: str) -> ModuleType:
+    file = Path(path).expanduser()
+    return _execute(str(file), read_text(file))
+
+
+@cache
+def _execute(path: str, source: str) -> ModuleType:
+    """Run the source itself: cached bytecode can miss an edit made within one second."""
+    module = ModuleType(f"hopbench_plugin_{_execute.cache_info().misses}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module
+    try:
+        code = compile(source, path, "exec", dont_inherit=True)
+    except SyntaxError as error:
+        raise InputError(path, f"SyntaxError: {error.msg}", error.lineno) from None
+    with blamed_on(path):
+        exec(code, vars(module))
+    return module
+
+
+def _defining(module: ModuleType, signature: str) -> ModuleType:
+    if not callable(getattr(module, signature.partition("(")[0], None)):
+        raise InputError(str(module.__file__), f"it defines no function {signature}")
+    return module

@@ -1,0 +1,72 @@
+"""What a job needs of a machine. The estimates are generous: a cluster kills what overruns."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from hopbench.dynamics import ANNEALERS
+from hopbench.study.config import ProblemConfig, StudyConfig
+from hopbench.study.instances import build
+from hopbench.study.jobs import Instance, Job
+from hopbench.study.plugins import blamed_on, dynamics_kind, generator_module
+
+# Python, NumPy and the compiler, and on a cluster Snakemake beside them.
+PROCESS_BYTES = 800_000_000
+_DEFAULT_SWEEPS = 1000
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The size of a network: its neurons, its stored weights and the peak bytes to build it."""
+
+    neurons: int
+    weights: int
+    memory: int
+
+
+def generated_footprint(entry: ProblemConfig, size: int) -> Footprint:
+    """Ask the generator; one that does not say is taken to build `size` dense neurons."""
+    module = generator_module(entry)
+    with blamed_on(module.__file__ if entry.plugin else None):
+        neurons = int(module.neurons(size)) if hasattr(module, "neurons") else size
+        memory = int(module.memory(size)) if hasattr(module, "memory") else 32 * neurons**2
+    return Footprint(neurons, min(neurons**2, memory // 8), memory)
+
+
+def file_footprint(entry: ProblemConfig) -> Footprint:
+    """Read the file, which also shows that it can be read."""
+    network = build(Instance(entry, 0, 0, 0)).network
+    weights = getattr(network.weights, "nnz", network.weights.size)
+    return Footprint(network.size, weights, 400 * network.size + 80 * weights)
+
+
+def job_bytes(footprint: Footprint, runs: int, sampler: bool) -> int:
+    """Return the peak memory of a job. A sampler holds several copies of the model."""
+    copies = 100 * footprint.weights if sampler else 0
+    return PROCESS_BYTES + footprint.memory + copies + runs * (24 * footprint.neurons + 2000)
+
+
+def job_seconds(job: Job, footprint: Footprint) -> float:
+    """Bound a job's time, from how often it passes over the weights."""
+    kind, neurons = dynamics_kind(job.dynamics), footprint.neurons
+    if kind in ANNEALERS or kind == "sampler":
+        passes = float(job.dynamics.sweeps or _DEFAULT_SWEEPS)
+    elif job.engine == "fast":
+        passes = 5
+    else:  # all fields are recomputed at each step, and SEQ idles through most steps
+        passes = neurons * (3 * math.log(neurons + 1) if kind in ("seq", "plugin") else 1)
+    solving = job.dynamics.time_limit or job.runs * passes * (1e-5 + 1e-9 * footprint.weights)
+    return 3e-7 * footprint.weights + solving
+
+
+def memory_budget(config: StudyConfig) -> int:
+    """Return the bytes that jobs may share: the config's figure, or this machine's memory."""
+    if config.memory_gb is not None:
+        return int(config.memory_gb * 1e9)
+    total = psutil.virtual_memory().total
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.exists() and (limit := container.read_text().strip()).isdigit():
+        return min(total, int(limit))
+    return total

@@ -1,0 +1,80 @@
+"""Run a dimod sampler as a competitor."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hopbench.dynamics import random_states
+from hopbench.errors import HopbenchError
+from hopbench.network import Network
+from hopbench.study.jobs import Job
+from hopbench.study.plugins import sampler_class, sampler_parameters
+
+_warmed_up: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Samples:
+    """What a sampler returned, one row a run."""
+
+    states: np.ndarray
+    times: np.ndarray
+    cpu_times: np.ndarray
+
+
+def sample(job: Job, network: Network) -> Samples:
+    """Draw the job's runs, timing nothing but the calls to `sample`.
+
+    A sampler that takes `num_reads` gets one call, whose time the runs share: a call for each
+    run would charge it for its set-up every time. Any other gets a call for each run.
+    """
+    from hopbench.convert import to_bqm
+
+    name = str(job.dynamics.sampler)
+    sampler, model = sampler_class(name)(), to_bqm(network)
+    starts = random_states(network.size, job.runs, job.seed)
+    if name not in _warmed_up:
+        _call(job, sampler, model, starts[:1], job.seed)
+        _warmed_up.add(name)
+    batched = "num_reads" in sampler_parameters(sampler)
+    batches = [starts] if batched else np.split(starts, job.runs)
+    calls = [
+        _call(job, sampler, model, batch, (job.seed + number) % 2**31)
+        for number, batch in enumerate(batches)
+    ]
+    return Samples(*(np.concatenate(parts) for parts in zip(*calls, strict=True)))
+
+
+def _call(
+    job: Job, sampler: Any, model: Any, starts: np.ndarray, seed: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    reads, size = starts.shape
+    offered = {"num_reads": reads, "seed": seed, "initial_states": (starts.copy(), range(size))}
+    arguments = {key: offered[key] for key in offered.keys() & sampler_parameters(sampler)}
+    wall, cpu = time.perf_counter(), time.process_time()
+    try:
+        samples = sampler.sample(model, **arguments | job.dynamics.parameters)
+        samples.resolve()
+    except Exception as error:
+        raise HopbenchError(f"{job.dynamics.sampler}: {type(error).__name__}: {error}") from error
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    states = _states(job, samples, size, reads)
+    return states, np.full(reads, wall / reads), np.full(reads, cpu / reads)
+
+
+def _states(job: Job, samples: Any, size: int, reads: int) -> np.ndarray:
+    """Put the columns in neuron order and undo any merging of equal samples."""
+    name, record = job.dynamics.sampler, samples.record
+    if set(samples.variables) != set(range(size)):
+        raise HopbenchError(f"{name} returned other variables than it was given")
+    rows = np.repeat(np.arange(len(record)), record.num_occurrences)
+    if reads == 1:
+        rows = rows[np.argsort(record.energy[rows], kind="stable")[:1]]
+    if len(rows) != reads:
+        raise HopbenchError(f"{name} returned {len(rows)} samples when asked for {reads}")
+    states = record.sample[rows][:, np.argsort(list(samples.variables))]
+    if not np.isin(states, (-1, 1)).all():
+        raise HopbenchError(f"{name} returned values other than -1 and +1")
+    return states.astype(np.int8)

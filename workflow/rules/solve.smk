@@ -1,0 +1,34 @@
+# One job for each problem, size, instance, dynamics and engine.
+
+
+# A timed job holds the timer. Where there is just one, such jobs take turns.
+resource_scopes:
+    timer="local",
+
+
+if study.config.run_alone:
+    workflow.register_resource("timer", 1)
+
+
+rule solve:
+    output:
+        record=study.results / f"jobs/{JOB_PATTERN}.json",
+    log:
+        study.logs / f"jobs/{JOB_PATTERN}.log",
+    wildcard_constraints:
+        problem="[^/]+",
+        size=r"\d+|file",
+        instance=r"\d+",
+        dynamics="[^/]+",
+        engine="fast|reference|external",
+    priority: study.priority
+    group:
+        study.group
+    resources:
+        mem_mb=study.mem_mb,
+        runtime=study.runtime,
+        timer=1,
+    params:
+        fingerprint=study.fingerprint,
+    run:
+        solve_job(wildcards, output, log)
