@@ -1,0 +1,90 @@
+"""A seeded bootstrap that resamples within strata, in batches of bounded size."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from hopbench.stats.grid import Sample
+from hopbench.stats.results import Interval
+from hopbench.stats.rounding import Floats, Integers
+
+_BATCH_VALUES = 1 << 15
+# A standard error settles after a few hundred resamples, so a huge table need not pay for more.
+_BUDGET_VALUES = 4_000_000
+_ENOUGH_RESAMPLES = 200
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A statistic, its bootstrap standard error, and the degrees of freedom behind that."""
+
+    value: float = nan
+    error: float = nan
+    freedom: int = 0
+
+    def interval(self, alpha: float, limits: tuple[float, float] = (-np.inf, np.inf)) -> Interval:
+        """Student's interval. On five instances, percentiles would miss one time in six."""
+        reach = stdtrit(self.freedom, 1 - alpha / 2) * self.error
+        low, high = np.clip([self.value - reach, self.value + reach], *limits).tolist()
+        return Interval(self.value, low, high)
+
+    def p_within(self, margin: float) -> float:
+        """The larger p of two one-sided tests that the true value lies within ± margin."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(stdtr(self.freedom, np.divide(abs(self.value) - margin, self.error)))
+
+
+def affordable(resamples: int, values: int) -> int:
+    """How many resamples to draw from this many values."""
+    return min(resamples, max(_ENOUGH_RESAMPLES, _BUDGET_VALUES // max(values, 1)))
+
+
+def bootstrap(
+    statistic: Callable[..., Floats],
+    samples: Sequence[Sample],
+    *,
+    paired: bool,
+    seed: int,
+    resamples: int,
+) -> Estimate:
+    """Estimate `statistic`, which maps one (batch, values) array for each sample to (batch,).
+
+    Paired samples are resampled by the same draws.
+    """
+    size = min(len(sample.values) for sample in samples)
+    if size == 0:
+        return Estimate()
+    freedom = size - len(samples[0].counts)
+    rng = np.random.default_rng(seed)
+    batch = max(1, _BATCH_VALUES // size)
+    replicates = []
+    with np.errstate(divide="ignore", invalid="ignore"):
+        value = float(statistic(*(sample.values[None] for sample in samples))[0])
+        if freedom == 0 or not np.isfinite(value):
+            return Estimate(value if np.isfinite(value) else nan)
+        for done in range(0, resamples, batch):
+            count = min(batch, resamples - done)
+            draws = [_draw(sample, count, rng) for sample in (samples[:1] if paired else samples)]
+            draws *= len(samples) // len(draws)
+            resampled = (s.values.take(draw) for s, draw in zip(samples, draws, strict=True))
+            replicates.append(statistic(*resampled))
+        # Resampling n values shrinks their variance by (n − 1) / n.
+        spread = Sample.whole(np.concatenate(replicates)).deviations[0] * np.sqrt(size / freedom)
+    return Estimate(value, float(spread), freedom)
+
+
+def bootstrap_mean(values: Floats, seed: int, resamples: int) -> Estimate:
+    """The mean of independent values, such as one number for each instance."""
+    samples = [Sample.whole(values)]
+    return bootstrap(lambda x: x.mean(axis=1), samples, paired=True, seed=seed, resamples=resamples)
+
+
+def _draw(sample: Sample, count: int, rng: np.random.Generator) -> Integers:
+    uniform = rng.random((count, len(sample.values)))
+    uniform *= sample.counts[sample.strata]
+    places = uniform.astype(np.intp)
+    places += sample.starts[sample.strata]
+    return places

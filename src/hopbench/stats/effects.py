@@ -1,0 +1,76 @@
+"""Effect sizes of one algorithm against another, taken within each instance and then averaged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hopbench.stats.bootstrap import Estimate, bootstrap, bootstrap_mean
+from hopbench.stats.grid import Sample
+from hopbench.stats.rank_tests import ranks_within
+from hopbench.stats.rounding import Floats, differences
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The mean of Hedges' g over the instances that have one."""
+
+    estimate: Estimate
+    #: Instances where each algorithm repeats one value and the two differ: g is infinite there.
+    infinite: int = 0
+    #: The standard deviation of the true g between instances, with sampling error taken out.
+    heterogeneity: float = 0.0
+
+
+def a12_by_instance(x: Sample, y: Sample) -> Floats:
+    """Vargha and Delaney's A12, from ranks: comparing all pairs would take quadratic memory."""
+    ranks = ranks_within(np.concatenate([x.values, y.values]), np.concatenate([x.strata, y.strata]))
+    return (x.sums(ranks[: len(x.values)]) / x.counts - (x.counts + 1) / 2) / y.counts
+
+
+def hedges_g(
+    x: Sample, y: Sample, *, scope: str, paired: bool, seed: int, resamples: int
+) -> Effect:
+    """Bootstrap over runs if the scope is these instances, and otherwise over instances."""
+    still = (x.ranges == 0) & (y.ranges == 0)
+    repeated = x.counts + y.counts > 2
+    infinite = repeated & still & (differences(x.means, y.means) != 0)
+    if not (repeated & ~still).any():
+        return Effect(Estimate(), int(infinite.sum()))
+    x, y = _standardised(x.only(repeated & ~infinite), y.only(repeated & ~infinite))
+    by_instance = _g(x, y, x.values, y.values)
+    if scope == "problem":
+        estimate = bootstrap_mean(by_instance, seed, resamples)
+    else:
+        estimate = bootstrap(
+            lambda first, second: _g(x, y, first, second).mean(axis=1),
+            [x, y],
+            paired=paired,
+            seed=seed,
+            resamples=resamples,
+        )
+    excess = np.var(by_instance) - np.mean(1 / x.counts + 1 / y.counts)
+    return Effect(estimate, int(infinite.sum()), float(np.sqrt(max(excess, 0))))
+
+
+def _standardised(x: Sample, y: Sample) -> tuple[Sample, Sample]:
+    """Rescale each instance, so that its pooled deviation is 1 and y's mean is 0."""
+    weight = (x.counts - 1) / (x.counts + y.counts - 2)
+    parts = np.sqrt([weight, 1 - weight]) * np.nan_to_num([x.deviations, y.deviations])
+    unit = np.hypot(*parts)
+    unit[unit == 0] = np.inf
+    first, second = ((s.values - y.means[s.strata]) / unit[s.strata] for s in (x, y))
+    return Sample(first, x.counts), Sample(second, y.counts)
+
+
+def _g(x: Sample, y: Sample, first: Floats, second: Floats) -> Floats:
+    """Hedges' g in each instance, for standardised values laid out like x and y."""
+    freedom = x.counts + y.counts - 2
+    means, squares = [], 0.0
+    for sample, values in ((x, first), (y, second)):
+        centred = values - sample.means[sample.strata]
+        shift = sample.sums(centred) / sample.counts
+        means.append(sample.means + shift)
+        squares = squares + sample.sums(centred * centred) - sample.counts * shift**2
+    # A resample may repeat a single run; it then keeps the observed deviation.
+    deviation = np.sqrt(np.where(squares > 1e-9, squares / freedom, 1))
+    return np.maximum(1 - 3 / (4 * freedom - 1), 0.5) * (means[0] - means[1]) / deviation

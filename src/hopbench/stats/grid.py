@@ -1,0 +1,180 @@
+"""A tidy table as arrays, matched by key and in one canonical order."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.stats.rounding import Floats, Integers, snap
+
+KEYS = ["algorithm", "instance", "run"]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Values that lie stratum after stratum (usually instances), `counts` of them in each."""
+
+    values: Floats
+    counts: Integers
+
+    @classmethod
+    def whole(cls, values: Floats) -> "Sample":
+        """A single stratum, or none if there are no values."""
+        return cls(values, np.array([len(values)] if len(values) else [], np.intp))
+
+    @cached_property
+    def starts(self) -> Integers:
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def strata(self) -> Integers:
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    @cached_property
+    def means(self) -> Floats:
+        # Measured from a member, so that the mean of a constant is that constant.
+        first = self.values[self.starts]
+        return first + self.sums(self.values - first[self.strata]) / self.counts
+
+    @cached_property
+    def ranges(self) -> Floats:
+        highest = np.maximum.reduceat(self.values, self.starts)
+        return highest - np.minimum.reduceat(self.values, self.starts)
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Sample standard deviations, scaled on the way so that 1e-200 does not vanish."""
+        unit = np.where(self.ranges > 0, self.ranges, 1)
+        squares = self.sums(((self.values - self.means[self.strata]) / unit[self.strata]) ** 2)
+        return unit * np.sqrt(squares / np.where(self.counts > 1, self.counts - 1, np.nan))
+
+    def sums(self, values: Floats) -> Floats:
+        """Add up, in each stratum, an array whose last axis is laid out like `values`."""
+        return np.add.reduceat(values, self.starts, axis=-1)
+
+    def only(self, strata: np.ndarray) -> "Sample":
+        """Keep the strata of a Boolean mask."""
+        return Sample(self.values[strata[self.strata]], self.counts[strata])
+
+    def split(self) -> list[Floats]:
+        return np.split(self.values, self.starts[1:]) if len(self.counts) else []
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One column an algorithm and one row a run, sorted by instance; NaN where there is none.
+
+    If `paired`, a row is one (instance, run). Otherwise sharing a row means nothing.
+    """
+
+    algorithms: tuple[str, ...]
+    instances: pd.Index
+    instance: Integers
+    values: Floats
+    paired: bool
+    #: For each algorithm, the rows of the table that hold NaN.
+    invalid: Integers
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, paired: bool = True) -> "Grid":
+        """Check a tidy table and arrange it. Independent runs need no `run` column."""
+        values = _checked_values(table, KEYS if paired else KEYS[:2])
+        column, algorithms = pd.factorize(table["algorithm"], sort=True)
+        instance, instances = pd.factorize(table["instance"], sort=True)
+        values = snap(values, instance)
+        if paired:
+            run = pd.factorize(table["run"], sort=True)[0]
+        else:
+            run = _places_by_value(instance * len(algorithms) + column, values)
+        _, first, row = np.unique(instance * len(table) + run, True, True)
+        cells = row * len(algorithms) + column
+        if (repeated := np.bincount(cells)[cells] > 1).any():
+            key = ", ".join(f"{name} {table[name][repeated].iloc[0]}" for name in KEYS)
+            raise HopbenchError(f"the table has more than one row for {key}")
+        matrix = np.full((len(first), len(algorithms)), np.nan)
+        matrix[row, column] = values
+        invalid = np.bincount(column[np.isnan(values)], minlength=len(algorithms))
+        return cls(tuple(map(str, algorithms)), instances, instance[first], matrix, paired, invalid)
+
+    @cached_property
+    def valid(self) -> np.ndarray:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def usable(self) -> list[int]:
+        """The columns with a valid run."""
+        return np.flatnonzero(self.valid.any(axis=0)).tolist()
+
+    @cached_property
+    def counts(self) -> Integers:
+        """Valid runs: one row an instance, one column an algorithm."""
+        size = len(self.instances)
+        return np.column_stack(
+            [np.bincount(self.instance[v], minlength=size) for v in self.valid.T]
+        )
+
+    @cached_property
+    def used_instances(self) -> int:
+        return int(self.counts.any(axis=1).sum())
+
+    @cached_property
+    def instance_means(self) -> "Grid":
+        """The grid whose rows are instances, and whose values are means over runs."""
+        means = np.full(self.counts.shape, np.nan)
+        for column in self.usable:
+            means[self.counts[:, column] > 0, column] = self.sample(column).means
+        rows = np.arange(len(means))
+        means = snap(means.ravel(), np.repeat(rows, means.shape[1])).reshape(means.shape)
+        return replace(self, instance=rows, values=means, paired=True)
+
+    def column(self, algorithm: str) -> int:
+        if algorithm not in self.algorithms:
+            raise HopbenchError(unknown_choice("algorithm", algorithm, self.algorithms))
+        return self.algorithms.index(algorithm)
+
+    def sample(self, column: int, rows: np.ndarray | None = None) -> Sample:
+        """An algorithm's valid runs, by instance; instances without any are left out."""
+        keep = self.valid[:, column] if rows is None else self.valid[:, column] & rows
+        counts = np.bincount(self.instance[keep])
+        return Sample(self.values[keep, column], counts[counts > 0])
+
+    def samples(self, a: int, b: int, paired: bool) -> tuple[Sample, Sample]:
+        """Two algorithms on the instances, or if `paired` the very runs, that both have."""
+        if paired:
+            rows = self.valid[:, a] & self.valid[:, b]
+        else:
+            rows = self.counts[:, [a, b]].all(axis=1)[self.instance]
+        return self.sample(a, rows), self.sample(b, rows)
+
+    def complete_blocks(self) -> Floats:
+        """The usable columns, in the rows where all of them have a value."""
+        values = self.values[:, self.usable]
+        return values[~np.isnan(values).any(axis=1)] if self.usable else values[:0]
+
+
+def _checked_values(table: pd.DataFrame, keys: list[str]) -> Floats:
+    if absent := [name for name in [*keys, "value"] if name not in table.columns]:
+        raise HopbenchError(f"the table has no column {', '.join(absent)}")
+    if table.empty:
+        raise HopbenchError("the table has no rows")
+    for name in keys:
+        if (blank := table[name].isna()).any():
+            raise HopbenchError(f"row {table.index[blank][0]} of the table has no {name}")
+    try:
+        values = table["value"].to_numpy(np.float64, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise HopbenchError(f"the table's values must be numbers: {error}") from None
+    if (infinite := np.isinf(values)).any():
+        raise HopbenchError(f"row {table.index[infinite][0]} of the table has an infinite value")
+    return values
+
+
+def _places_by_value(cells: Integers, values: Floats) -> Integers:
+    """Number each cell's values from the least, an order that the rows' own cannot change."""
+    order = np.lexsort((values, cells))
+    counts = np.bincount(cells)
+    places = np.empty(len(cells), np.intp)
+    places[order] = np.arange(len(cells)) - (np.cumsum(counts) - counts)[cells[order]]
+    return places

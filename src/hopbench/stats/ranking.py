@@ -1,0 +1,101 @@
+"""Mean ranks, and the groups of algorithms that a critical-difference diagram joins."""
+
+import itertools
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from hopbench.stats import rank_tests
+from hopbench.stats.effects import a12_by_instance
+from hopbench.stats.grid import Grid
+from hopbench.stats.outcome import holm
+from hopbench.stats.results import Omnibus
+from hopbench.stats.rounding import Floats, differences
+from hopbench.stats.settings import Settings, check_choice
+from hopbench.stats.verdicts import rank_groups, unreachable_warning
+
+
+@dataclass(frozen=True)
+class RankSummary:
+    """Mean ranks, best (1) first, and the groups of two or more that `posthoc` cannot tell apart.
+
+    `omnibus.units` counts the instances. Only Nemenyi's test has a `critical_difference`.
+    """
+
+    ranks: dict[str, float]
+    groups: tuple[tuple[str, ...], ...]
+    omnibus: Omnibus
+    posthoc: str
+    critical_difference: float
+    warnings: tuple[str, ...]
+
+
+def rank_summary(
+    table: pd.DataFrame, maximize: bool = False, alpha: float = 0.05, posthoc: str = "wilcoxon"
+) -> RankSummary:
+    """Rank the algorithms' means on each instance where all have one, as Demšar (2006) does.
+
+    `posthoc` is "wilcoxon", with Holm's correction, or "nemenyi". Wilcoxon's test weighs an
+    instance by the size of its difference, so choose Nemenyi's where their scales are unrelated.
+    """
+    check_choice("posthoc", posthoc, "wilcoxon", "nemenyi")
+    alpha = Settings(alpha=alpha).alpha
+    grid = Grid.of(table, paired=False).instance_means
+    blocks, ranks = grid.complete_blocks(), mean_ranks(grid, maximize)
+    names = [grid.algorithms[column] for column in grid.usable]
+    pairs = list(itertools.combinations(range(len(names)), 2))
+    warnings, critical = [], nan
+    if dropped := len(grid.values) - len(blocks):
+        warnings.append(f"Instances left out because an algorithm has no value there: {dropped}.")
+    if posthoc == "nemenyi" and pairs and len(blocks):
+        p_values, critical = _nemenyi(blocks, pairs, alpha)
+    else:
+        tests = [rank_tests.signed_rank(differences(*blocks.T[[a, b]])) for a, b in pairs]
+        p_values = holm(test.p for test in tests)
+        warnings += unreachable_warning(tests[0].floor, len(tests), alpha) if tests else []
+    differing = {
+        frozenset((names[a], names[b]))
+        for (a, b), p in zip(pairs, p_values, strict=True)
+        if p <= alpha
+    }
+    omnibus = rank_tests.friedman(blocks).as_omnibus()
+    groups = rank_groups(list(ranks), differing)
+    return RankSummary(ranks, groups, omnibus, posthoc, critical, tuple(warnings))
+
+
+def _nemenyi(blocks: Floats, pairs: list[tuple[int, int]], alpha: float) -> tuple[list, float]:
+    from scikit_posthocs import posthoc_nemenyi_friedman
+
+    count, width = blocks.shape
+    p_values = posthoc_nemenyi_friedman(blocks).to_numpy()
+    quantile = stats.studentized_range.isf(alpha, width, np.inf)
+    critical = quantile * np.sqrt(width * (width + 1) / (12 * count))
+    return [p_values[pair] for pair in pairs], float(critical)
+
+
+def mean_ranks(grid: Grid, maximize: bool) -> dict[str, float]:
+    """Mean ranks over the complete blocks, best first.
+
+    Independent runs have no blocks. There it is the expected rank when one run of each algorithm
+    is drawn on the same instance.
+    """
+    width = len(grid.usable)
+    if grid.paired:
+        blocks = grid.complete_blocks()
+        if not len(blocks):
+            return {}
+        ranks = stats.rankdata(blocks, axis=1).mean(axis=0)
+    else:
+        ranks = np.ones(width)
+        for a, b in itertools.combinations(range(width), 2):
+            x, y = grid.samples(grid.usable[a], grid.usable[b], paired=False)
+            if not len(x.values):
+                return {}
+            larger = a12_by_instance(x, y).mean()
+            ranks[[a, b]] += larger, 1 - larger
+    ranks = width + 1 - ranks if maximize else ranks
+    order = np.argsort(ranks, kind="stable")
+    return {grid.algorithms[grid.usable[place]]: float(ranks[place]) for place in order}

@@ -1,0 +1,123 @@
+"""What a comparison returns. A number that cannot be computed is NaN."""
+
+from dataclasses import dataclass, replace
+from math import nan
+from typing import Literal
+
+from hopbench.errors import HopbenchError
+
+Scope = Literal["instances", "problem"]
+Verdict = Literal["better", "worse", "equivalent", "inconclusive"]
+
+_OPPOSITE: dict[Verdict, Verdict] = {"better": "worse", "worse": "better"}
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate and its confidence interval, at level 1 − alpha."""
+
+    value: float = nan
+    low: float = nan
+    high: float = nan
+
+
+@dataclass(frozen=True)
+class Omnibus:
+    """A test that all algorithms are alike, on `units` blocks or independent values."""
+
+    test: str
+    statistic: float = nan
+    p: float = nan
+    units: int = 0
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Algorithm `a` against algorithm `b`."""
+
+    a: str
+    b: str
+    test: str
+    statistic: float = nan
+    p: float = nan
+    p_adjusted: float = nan
+    #: The least p that this test could give on a design of this size.
+    p_floor: float = 0.0
+    #: The pairs, or independent values, that entered the test.
+    units: int = 0
+    #: By the test, 1 if a tends to be larger than b, and -1 if smaller.
+    direction: int = 0
+    #: The mean over instances of a − b, in the values' own units.
+    difference: float = nan
+    #: Hedges' g of a − b within each instance, averaged; NaN if runs show no spread.
+    effect: Interval = Interval()
+    #: The chance that a run of a exceeds one of b on the same instance, ties counting half.
+    #: It has bounds where the scope is the problem.
+    a12: Interval = Interval()
+    #: The instances on which a's mean is better than b's, the same, and worse.
+    wins: int = 0
+    ties: int = 0
+    losses: int = 0
+    #: Two one-sided tests that the effect lies inside the margin.
+    p_equivalence: float = nan
+    p_equivalence_adjusted: float = nan
+    #: Whether p_adjusted ≤ alpha. An "equivalent" pair may differ, by less than the margin.
+    different: bool = False
+    verdict: Verdict = "inconclusive"
+    #: What the verdict alone would leave out, or "".
+    note: str = ""
+
+    def reversed(self) -> "Pair":
+        """The same result, told as b against a."""
+        return replace(
+            self,
+            a=self.b,
+            b=self.a,
+            statistic=-self.statistic if self.test.endswith("t test") else self.statistic,
+            direction=-self.direction,
+            difference=-self.difference,
+            effect=Interval(-self.effect.value, -self.effect.high, -self.effect.low),
+            a12=Interval(1 - self.a12.value, 1 - self.a12.high, 1 - self.a12.low),
+            wins=self.losses,
+            losses=self.wins,
+            verdict=_OPPOSITE.get(self.verdict, self.verdict),
+        )
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """All algorithms on one metric.
+
+    With `scope` "instances" the runs are the units, and a verdict holds for these instances. With
+    "problem" the instances are the units, and it holds for others drawn like them. `other_scope`
+    is the same comparison in the other scope, where the data allow one.
+    """
+
+    scope: Scope
+    paired: bool
+    alpha: float
+    margin: float
+    maximize: bool
+    instances: int
+    #: The bootstrap's resamples, which are fewer than asked for on a very large table.
+    resamples: int
+    omnibus: Omnibus
+    #: Why these tests were chosen.
+    reason: str
+    #: Mean ranks, best (1) first. An algorithm with no valid run has none.
+    ranks: dict[str, float]
+    pairs: tuple[Pair, ...]
+    #: "Holm" or "Tukey", and the number of tests that it corrects for.
+    adjustment: str = "Holm"
+    family: int = 0
+    #: Neighbours in rank among which no pair differs.
+    groups: tuple[tuple[str, ...], ...] = ()
+    warnings: tuple[str, ...] = ()
+    other_scope: "Comparison | None" = None
+
+    def pair(self, a: str, b: str) -> Pair:
+        """The result of a against b, whichever way round it is stored."""
+        for pair in self.pairs:
+            if {pair.a, pair.b} == {a, b}:
+                return pair if pair.a == a else pair.reversed()
+        raise HopbenchError(f"there is no pair of {a!r} and {b!r}")
