@@ -1,0 +1,79 @@
+"""From a file to a problem."""
+
+from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+
+from hopbench.errors import HopbenchError, InputError, unknown_choice
+from hopbench.formats.cities import Cities
+from hopbench.formats.detect import FORMATS, PROBLEMS, Source
+from hopbench.formats.entries import REPEATS, Entries
+from hopbench.formats.grid import cities_from_matrix
+from hopbench.formats.limits import check_memory
+from hopbench.problems.cuts import Bisection, MaxCut
+from hopbench.problems.qubo import Qubo
+from hopbench.problems.tour import Tour, tour_memory
+from hopbench.problems.user import UserProblem
+from hopbench.validation import whole_number
+
+
+def load_problem(
+    path: str | PathLike[str],
+    problem: str | None = None,
+    *,
+    format: str | None = None,
+    index: int | None = None,
+    sense: str | None = None,
+    penalty: float | None = None,
+    repeats: str | None = None,
+    encoding: str | None = None,
+) -> UserProblem:
+    """Read an instance file. Where it leaves its meaning open, the error names the option needed.
+
+    Args:
+        path: The file, compressed or not.
+        problem: "maxcut", "bipartition", "qubo" or "tsp"; optional if the format allows only one.
+        format: One of `FORMATS`; by default, told from the content.
+        index: Which instance of an OR-Library file, from 1.
+        sense: "min" or "max", for a QUBO. OR-Library files maximise, and others minimise.
+        penalty: Fixes the weight of the constraints of a bipartition or a tour.
+        repeats: "sum" adds up the values of a pair that is listed again; "once" counts one.
+        encoding: Of a file that is neither Unicode nor Windows-1252.
+    """
+    _check_choice("problem", problem, PROBLEMS)
+    _check_choice("format", format, FORMATS)
+    _check_choice("sense", sense, ("min", "max"))
+    _check_choice("rule for repeats", repeats, REPEATS)
+    source = Source(Path(path), problem, format)
+    content = source.read(encoding, None if index is None else whole_number("index", index, 1))
+    if index not in (None, 1) and source.format != "orlib":
+        raise InputError(path, f"there is no instance {index}: the file holds only one")
+    if penalty is not None and source.problem in ("maxcut", "qubo"):
+        raise HopbenchError(
+            f"--penalty does not apply to {source.problem}, which has no constraint"
+        )
+    if (
+        sense not in (None, "max" if source.problem == "maxcut" else "min")
+        and source.problem != "qubo"
+    ):
+        raise HopbenchError(f"--sense {sense} does not apply to {source.problem}, only to qubo")
+    if isinstance(content, Cities) or source.problem == "tsp":
+        return _tour(source.path, content, penalty)
+    if source.problem == "qubo":
+        sense = sense or ("max" if source.format == "orlib" else "min")
+        return Qubo(content.quadratic_form(repeats), content.labels, sense)
+    if source.problem == "maxcut":
+        return MaxCut(content.adjacency(repeats), content.labels)
+    return Bisection(content.adjacency(repeats), content.labels, penalty)
+
+
+def _check_choice(kind: str, given: str | None, choices: Collection[str]) -> None:
+    if given is not None and given not in list(choices):
+        raise HopbenchError(unknown_choice(kind, given, choices))
+
+
+def _tour(path: Path, content: Cities | Entries, penalty: float | None) -> Tour:
+    count = len(content.labels)
+    check_memory(path, tour_memory(count), f"the {count**2:,} neurons for {count:,} cities")
+    cities = content if isinstance(content, Cities) else cities_from_matrix(content)
+    return Tour(cities.distances, cities.labels, cities.coordinates, penalty)

@@ -1,0 +1,157 @@
+"""Lines of numbers, parsed all at once, each remembering its line for error messages."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hopbench.errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+# Beyond this, sums and squares of weights could overflow.
+LARGEST = 1e100
+
+_NOT_A_NUMBER = re.compile(rf"(?<![^ \t\n])(?!{NUMBER}(?![^ \t\n]))[^ \t\n]+")
+# Starting with the mark, and looking back only then, keeps the search fast.
+_COMMENT = re.compile(r"[#%](?<!\S[#%]).*")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row r holds `values[starts[r]:starts[r + 1]]` and stands on line `lines[r]`."""
+
+    path: Path
+    values: Floats
+    starts: Integers
+    lines: Integers
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, rows: slice) -> "Rows":
+        first, last, _ = rows.indices(len(self))
+        starts = self.starts[first : last + 1]
+        values = self.values[starts[0] : starts[-1]]
+        return Rows(self.path, values, starts - starts[0], self.lines[first:last])
+
+    @property
+    def widths(self) -> Integers:
+        return np.diff(self.starts)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(self.path, cause, int(self.lines[row]) if len(self) else None)
+
+    def value_lines(self) -> Integers:
+        """Return the line of each value."""
+        return np.repeat(self.lines, self.widths)
+
+    def header(self, layout: str, *widths: int) -> list[int]:
+        """Return the counts in the first row, which `layout` describes."""
+        if not len(self):
+            raise InputError(self.path, f"the header '{layout}' is missing")
+        counts = self[:1].values
+        if len(counts) not in widths or (counts < 0).any() or (counts % 1).any():
+            found = " ".join(f"{count:.15g}" for count in counts[:8])
+            raise self.error(0, f"expected the counts '{layout}', found '{found}'")
+        return [int(count) for count in counts]
+
+    def after_header(self, count: int, what: str) -> "Rows":
+        """Return the rows after the first, which promised `count` of them."""
+        found = len(self) - 1
+        promise = f"the {count:,} {what} that line {self.lines[0]} announces"
+        if found < count:
+            raise self.error(-1, f"the file is truncated: it ends after {found:,} of {promise}")
+        if found > count:
+            raise self.error(count + 1, f"there is more than {promise}")
+        return self[1:]
+
+    def table(self, width: int, layout: str) -> Floats:
+        """Return the rows as a matrix; each must hold the `width` numbers that `layout` names."""
+        if (row := first_true(self.widths != width)) is not None:
+            raise self.error(row, f"expected {width} numbers ({layout}), found {self.widths[row]}")
+        return self.values.reshape(-1, width)
+
+
+def first_true(mask: NDArray[np.bool_]) -> int | None:
+    """Return the flat index of the first true element."""
+    return int(mask.argmax()) if mask.any() else None
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def strip_comments(text: str) -> str:
+    """Blank what follows a # or % that begins a word. Line numbers stay as they were."""
+    return _COMMENT.sub("", text) if "#" in text or "%" in text else text
+
+
+def plain_signs(text: str) -> str:
+    """Undo a word processor's minus signs and spaces."""
+    return text if text.isascii() else re.sub("[\xa0\u2009\u202f]", " ", text.replace("−", "-"))
+
+
+def not_a_number(word: str) -> str:
+    """Say why `word` is no use as a number."""
+    if not word:
+        return "a value is missing"
+    if word.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return f"{word!r} is not a finite number"
+    if re.fullmatch(NUMBER, word):
+        return f"{word[:40]} is too large: the limit is {LARGEST:g}"
+    hint = "; write decimals with a point, and separate with spaces" if "," in word else ""
+    return f"{word[:40]!r} is not a number{hint}"
+
+
+def parse_rows(path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False) -> Rows:
+    """Parse numbers separated by white space, or name the first word that is not one."""
+    text = plain_signs(text)
+    rows = try_rows(path, text, first_line, keep_blank=keep_blank)
+    if rows is not None:
+        return rows
+    word = _NOT_A_NUMBER.search(text) or next(
+        word for word in re.finditer(NUMBER, text) if abs(float(word[0])) > LARGEST
+    )
+    raise InputError(path, not_a_number(word[0]), first_line - 1 + line_at(text, word.start()))
+
+
+def try_rows(
+    path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False
+) -> Rows | None:
+    """Like `parse_rows`, but return None if the text holds anything else."""
+    data = f"\n{text}\n0".encode()  # a last 0, so that a parse that stops early comes up short
+    starts = _words_before_each_line(data)
+    values = _parse(data, starts[-1] + 1)
+    if values is None:
+        return None
+    lines = np.arange(len(starts) - 1) if keep_blank else np.flatnonzero(np.diff(starts))
+    return Rows(path, values[:-1], np.append(starts[lines], starts[-1]), lines + first_line)
+
+
+def _words_before_each_line(data: bytes) -> Integers:
+    characters = np.frombuffer(data, np.uint8)
+    blank = characters <= ord(" ")
+    before_words = np.flatnonzero(blank[:-1] > blank[1:])
+    return np.searchsorted(before_words, np.flatnonzero(characters == ord("\n")))
+
+
+def _parse(data: bytes, count: int) -> Floats | None:
+    # NumPy reads integers ten times faster than floats, but saturates on huge ones.
+    attempts: list[tuple[type, float]] = [(np.float64, LARGEST)]
+    if b"." not in data:
+        attempts.insert(0, (np.int64, 2.0**62))
+    for dtype, limit in attempts:
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                values: Floats = np.fromstring(data, dtype, sep=" ").astype(np.float64, copy=False)
+        except ValueError:
+            continue
+        if len(values) == count and -limit <= values.min() and values.max() <= limit:
+            return values
+    return None
