@@ -1,0 +1,1 @@
+"""Annealing, our extension of the paper: annealed SD-DDF, and plain Metropolis beside it."""

@@ -1,0 +1,1 @@
+"""SEQ, C-SEQ and SD-DDF: the same random processes as the reference engine, compiled."""

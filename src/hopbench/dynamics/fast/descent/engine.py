@@ -1,0 +1,132 @@
+"""Allocate for a descent, run its kernel, and collect the results."""
+
+from typing import Any
+
+import numpy as np
+
+from hopbench.dynamics.fast.descent.candidates import Pool, Scan
+from hopbench.dynamics.fast.descent.kernel import Runs, descend_all
+from hopbench.dynamics.fast.descent.neurons import Neurons
+from hopbench.dynamics.fast.descent.rules import Filtered, Meter, Sequential, Walk
+from hopbench.dynamics.fast.jit import compile_for
+from hopbench.dynamics.fast.packing import Packed, pack
+from hopbench.dynamics.fast.traces import Traces
+from hopbench.dynamics.fast.vectors import LANES, aligned_zeros
+from hopbench.dynamics.fast.weights import Dense, Sparse
+from hopbench.dynamics.fast.workers import Signals, run_threads
+from hopbench.dynamics.request import Request
+from hopbench.dynamics.result import Result
+from hopbench.dynamics.seeds import run_keys
+
+_UNLIMITED = 1 << 62
+# Runs whose first inputs share one pass over a dense matrix. Nothing interrupts that pass, so
+# the batch also shrinks as the matrix grows.
+_BATCH = 10
+_BATCH_BYTES = 2 << 30
+# A scan looks at about this many neurons in the time that a pool takes to review one.
+_REVIEW_COST = 128
+# Smaller networks stay in the cache by themselves.
+_PREFETCH_ENTRIES = 1 << 18
+
+
+def descend(request: Request) -> Result:
+    """Run SEQ, C-SEQ or SD-DDF."""
+    packed, count = pack(request.network), len(request.states)
+    runs = Runs(
+        states=request.states,
+        keys=run_keys(request.seed, str(request.dynamics), count),
+        max_steps=_limit(request.max_steps),
+        energies=np.zeros(count),
+        steps=np.zeros(count, np.int64),
+        flips=np.zeros(count, np.int64),
+        times=np.zeros(count),
+        cpu_times=np.zeros(count),
+        converged=np.zeros(count, bool),
+        started=np.zeros(count, bool),
+    )
+    traces, signals = Traces.new(count, request.trace), Signals.new()
+    threads = min(request.threads, count)
+    batch_shape = (_batch_size(packed, count // threads), packed.edges.shape[1])
+    arguments = [
+        (
+            _rule(request),
+            _walk(request, packed, signals),
+            runs,
+            traces,
+            aligned_zeros(batch_shape, packed.edges.dtype),
+            signals.tickets,
+        )
+        for _ in range(threads)
+    ]
+    report = request.progress
+    interrupted = run_threads(
+        compile_for(descend_all, *arguments[0]),
+        arguments,
+        signals,
+        request.time_limit,
+        (lambda: report(float(runs.started.mean()))) if report else None,
+    )
+    kept: Any = slice(None) if runs.started.all() else runs.started
+    all_traces = traces.collect(runs.steps, runs.energies)
+    return Result(
+        states=runs.states[kept],
+        energies=runs.energies[kept],
+        steps=runs.steps[kept],
+        flips=runs.flips[kept],
+        times=runs.times[kept],
+        cpu_times=runs.cpu_times[kept],
+        converged=runs.converged[kept],
+        traces=all_traces and [all_traces[run] for run in np.flatnonzero(runs.started)],
+        interrupted=interrupted,
+    )
+
+
+def _limit(count: int | None) -> int:
+    return _UNLIMITED if count is None else min(count, _UNLIMITED)
+
+
+def _batch_size(packed: Packed, runs_a_thread: int) -> int:
+    if not isinstance(packed.weights, Dense):
+        return 1
+    return max(1, min(_BATCH, runs_a_thread, _BATCH_BYTES // (packed.weights.rows.nbytes + 1)))
+
+
+def _rule(request: Request) -> Sequential | Filtered:
+    if request.dynamics == "sd-ddf":
+        changed = aligned_zeros(request.network.size + 1, np.uint32)
+        return Filtered(_limit(request.filter_limit), changed)
+    return Sequential(count_idle=request.dynamics == "seq")
+
+
+def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
+    network, weights = request.network, packed.weights
+    size, width, kind = network.size, packed.edges.shape[1], packed.edges.dtype
+    pool, counts = aligned_zeros(size + 1, np.uint32), aligned_zeros(3, np.int64)
+    candidates: Scan | Pool
+    if (
+        isinstance(weights, Sparse)
+        and not weights.coupling
+        and len(weights.values) * _REVIEW_COST < size**2
+    ):
+        candidates = Pool(pool, counts, size, len(weights.values) > _PREFETCH_ENTRIES)
+        # All that is known of a neuron shares a cache line, since neighbours lie anywhere.
+        records = aligned_zeros((width, 4), kind)
+        records[:, 1:3] = packed.edges.T
+        inputs, edges = records[:, 0], records[:, 1:3].T
+        spins, marks = records.view(np.int8)[:, -2:].T
+    else:
+        candidates = Scan(pool, counts, aligned_zeros(width // LANES, np.int64), size)
+        inputs, edges = aligned_zeros(width, kind), packed.edges
+        spins, marks = aligned_zeros((2, width), np.int8)
+        spins[size:] = -1
+    return Walk(
+        weights=weights,
+        neurons=Neurons(
+            inputs, edges, spins, marks, aligned_zeros(1, kind), request.ties == "keep"
+        ),
+        candidates=candidates,
+        meter=Meter(packed.unit, packed.biases, network.thresholds, request.trace),
+        stream=aligned_zeros(2, np.uint64),
+        spare=aligned_zeros(size + 1, np.uint32),
+        stop=signals.stop,
+    )

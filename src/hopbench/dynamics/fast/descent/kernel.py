@@ -1,0 +1,90 @@
+"""The loop over runs, which each thread enters once."""
+
+from typing import NamedTuple
+
+from hopbench.dynamics.fast.descent.rules import Filtered, Sequential, Walk
+from hopbench.dynamics.fast.jit import Array, inline, kernel
+from hopbench.dynamics.fast.machine import CPU_CLOCK, WALL_CLOCK, is_raised, seconds, take_ticket
+from hopbench.dynamics.fast.traces import Traces
+from hopbench.dynamics.seeds import mix
+
+
+class Runs(NamedTuple):
+    """The initial states and keys of all runs, and the place for their results."""
+
+    states: Array
+    keys: Array
+    max_steps: int
+    energies: Array
+    steps: Array
+    flips: Array
+    times: Array
+    cpu_times: Array
+    converged: Array
+    started: Array
+
+
+@kernel
+def descend_all(
+    rule: Sequential | Filtered,
+    walk: Walk,
+    runs: Runs,
+    traces: Traces,
+    batch: Array,
+    tickets: Array,
+) -> None:
+    """Take batches of runs until none is left. `batch` has a row for each one's first inputs."""
+    while True:
+        first = take_ticket(tickets) * len(batch)
+        count = min(len(batch), len(runs.states) - first)
+        if count <= 0 or (first and is_raised(walk.stop)):
+            return
+        cpu_start, start = seconds(CPU_CLOCK), seconds(WALL_CLOCK)
+        for row in range(count):
+            for column in range(batch.shape[1]):
+                batch[row, column] = 0
+        walk.weights.multiply(runs.states, first, count, batch, walk.spare)
+        share = (seconds(WALL_CLOCK) - start) / count
+        cpu_share = (seconds(CPU_CLOCK) - cpu_start) / count
+        for run in range(first, first + count):
+            if run and is_raised(walk.stop):  # the very first run is always reported
+                return
+            cpu_start, start = seconds(CPU_CLOCK), seconds(WALL_CLOCK)
+            _descend(rule, walk, runs, traces, run, batch[run - first])
+            runs.times[run] = share + (seconds(WALL_CLOCK) - start)
+            runs.cpu_times[run] = cpu_share + (seconds(CPU_CLOCK) - cpu_start)
+            runs.started[run] = True
+
+
+@inline
+def _descend(
+    rule: Sequential | Filtered, walk: Walk, runs: Runs, traces: Traces, run: int, inputs: Array
+) -> None:
+    neurons, state = walk.neurons, runs.states[run]
+    ups = 0
+    for neuron in range(len(state)):
+        neurons.inputs[neuron] = inputs[neuron]
+        neurons.spins[neuron] = state[neuron]
+        ups += state[neuron] > 0
+    neurons.shift[0] = ups * walk.weights.coupling
+    walk.stream[0], walk.stream[1] = runs.keys[run], mix(runs.keys[run])
+    walk.candidates.begin(neurons)
+
+    energy = walk.meter.energy(neurons) if traces.wanted else 0.0
+    steps = flips = serial = 0
+    while True:
+        if traces.wanted:
+            traces.record(run, serial, steps, energy)
+            serial += 1
+        steps_left = 0 if is_raised(walk.stop) else runs.max_steps - steps
+        made, flipped, change = rule.advance(walk, steps_left)
+        steps += min(made, steps_left)
+        if made == 0 or made > steps_left:
+            break
+        flips += flipped
+        energy += change
+
+    for neuron in range(len(state)):
+        state[neuron] = neurons.spins[neuron]
+    runs.energies[run] = walk.meter.energy(neurons)
+    runs.steps[run], runs.flips[run], runs.converged[run] = steps, flips, made == 0

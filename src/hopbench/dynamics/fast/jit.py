@@ -1,0 +1,76 @@
+"""How functions here are compiled and cached."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from hashlib import blake2b
+from inspect import isfunction, signature
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import numba
+from numba import types
+from numba.extending import overload_method, register_jitable
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
+
+# With Numba's runtime off, compiled code cannot allocate and counts no references. The counts
+# are atomic, and would make threads fight over the arrays that they share.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+
+
+def _source_digest() -> str:
+    here = Path(__file__).parent
+    digest = blake2b(digest_size=6)
+    for path in [*sorted(here.rglob("*.py")), here.parent / "seeds.py"]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+_DIGEST = _source_digest()
+_method_names: set[str] = set()
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile an entry point that releases the GIL, and keep it on disk where that is possible."""
+    # Numba watches only the function's own file, and would serve stale code after an edit to
+    # anything that it calls. The name picks the cache file.
+    function.__qualname__ += f"_{_DIGEST}"
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        dispatcher.enable_caching()
+    return dispatcher
+
+
+def inline(function: Function) -> Function:
+    """Let kernels call a function, at no cost."""
+    register_jitable(**_INNER)(function)
+    return function
+
+
+def with_methods(cls: Class) -> Class:
+    """Let kernels call a named tuple's methods. The class is known when a kernel is compiled."""
+    for name, member in vars(cls).items():
+        if isfunction(member) and not name.startswith("_") and name not in _method_names:
+            _method_names.add(name)
+            overload_method(types.BaseNamedTuple, name, jit_options=_INNER, strict=False)(
+                _method_finder(member)
+            )
+    return cls
+
+
+def _method_finder(method: Callable[..., Any]) -> Callable[..., Any]:
+    def find(self: Any, *args: Any) -> Any:
+        return getattr(self.instance_class, method.__name__, None)
+
+    # Numba lays out calls by this signature, so methods of one name must take like parameters.
+    vars(find)["__signature__"] = signature(method)
+    return find
+
+
+def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
+    """Compile or load a kernel now, for arguments like these. The result checks no types."""
+    return dispatcher.compile(tuple(map(numba.typeof, arguments)))

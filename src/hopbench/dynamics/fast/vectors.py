@@ -1,0 +1,154 @@
+"""Vectors of 32 numbers for kernels. LLVM maps them to the registers that the processor has.
+
+Numba's own loops widen narrow integers and check for overlap on every entry, which costs more
+than a short row does. A comparison gives a mask: an integer with one bit a lane.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
+
+from hopbench.dynamics.fast.jit import Array
+from hopbench.dynamics.fast.machine import instruction
+
+LANES = 32
+ALL_LANES = (1 << LANES) - 1
+
+_CACHE_LINE = 64
+_MASK = ir.VectorType(ir.IntType(1), LANES)
+
+
+def padded(size: int) -> int:
+    """Round up to whole vectors."""
+    return -(-size // LANES) * LANES
+
+
+def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
+    """Return zeros on cache lines of their own: no vector straddles two, no thread shares one."""
+    size = np.dtype(dtype).itemsize
+    for length in shape if isinstance(shape, tuple) else (shape,):
+        size *= length
+    memory = np.zeros(size + 3 * _CACHE_LINE, dtype=np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return np.ndarray(shape, dtype, memory, start)
+
+
+class Vector(types.Type):
+    """Numba's type for `LANES` numbers of one kind."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, LANES))
+
+
+def _pointer(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
+    data = context.make_array(array)(context, builder, value).data
+    vector = context.get_value_type(Vector(array.dtype))
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+@instruction
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Read from a contiguous array, at a flat index."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = _pointer(context, builder, array, *arguments)
+        return builder.load(pointer, align=1, typ=context.get_value_type(signature.return_type))
+
+    return Vector(array.dtype)(array, types.int64), emit
+
+
+@instruction
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write to a contiguous array, at a flat index."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _pointer(context, builder, array, *arguments[:2]), align=1)
+
+    return types.void(array, types.int64, Vector(array.dtype)), emit
+
+
+@instruction
+def splat(_: Any, number: Any, like: Any) -> Any:
+    """Fill a vector with one number, of the kind that the array `like` holds."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = context.cast(builder, arguments[0], number, like.dtype)
+        empty = context.get_value_type(signature.return_type)(ir.Undefined)
+        first = builder.insert_element(empty, value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), LANES)(None))
+
+    return Vector(like.dtype)(number, like), emit
+
+
+@instruction
+def convert(_: Any, vector: Any, like: Any) -> Any:
+    """Convert to the kind of number that the array `like` holds, as C would."""
+    source, target = vector.dtype, like.dtype
+    wider = target.bitwidth > source.bitwidth
+    match isinstance(source, types.Float), isinstance(target, types.Float):
+        case True, True:
+            operation = "fpext" if wider else "fptrunc"
+        case True, False:
+            operation = "fptosi"
+        case False, True:
+            operation = "sitofp"
+        case _:
+            operation = "sext" if wider else "trunc"
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = context.get_value_type(signature.return_type)
+        return getattr(builder, operation)(arguments[0], result)
+
+    return Vector(target)(vector, like), emit
+
+
+@instruction
+def select(_: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
+    """Choose between two vectors, lane by lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = builder.bitcast(builder.trunc(arguments[0], ir.IntType(LANES)), _MASK)
+        return builder.select(lanes, arguments[1], arguments[2])
+
+    return if_set(types.int64, if_set, if_set), emit
+
+
+@instruction
+def less(_: Any, left: Any, right: Any) -> Any:
+    """Return the mask of the lanes in which `left < right`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        floating = isinstance(left.dtype, types.Float)
+        lanes = (builder.fcmp_ordered if floating else builder.icmp_signed)("<", *arguments)
+        return builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(left, left), emit
+
+
+def _define_operator(function: Any, operation: str) -> None:
+    @type_callable(function)
+    def result_type(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Vector) and left == right else None
+
+    @lower_builtin(function, Vector, Vector)
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        prefix = "f" if isinstance(signature.return_type.dtype, types.Float) else ""
+        return getattr(builder, prefix + operation)(*arguments)
+
+
+_define_operator(operator.add, "add")
+_define_operator(operator.sub, "sub")
+_define_operator(operator.mul, "mul")
