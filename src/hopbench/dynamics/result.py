@@ -1,6 +1,7 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,3 +57,22 @@ class Result:
             f"<Result of {len(self.energies)} runs, {self.converged.sum()} converged, "
             f"best energy {self.energies[self.best]:.12g}, {self.times.sum():.3g} s>"
         )
+
+
+def keep_better(earlier: Result, later: Result) -> Result:
+    """Merge two rounds of the same runs: the lower energy stands, and the efforts add up.
+
+    Either round may have been cut short, and lack the last runs.
+    """
+    longer, shorter = sorted((earlier, later), key=lambda result: -len(result.energies))
+    both = slice(len(shorter.energies))
+    better = np.flatnonzero(shorter.energies < longer.energies[both])
+    merged = deepcopy(replace(longer, interrupted=earlier.interrupted or later.interrupted))
+    for name in ("steps", "flips", "times", "cpu_times"):
+        getattr(merged, name)[both] += getattr(shorter, name)
+    for name in ("states", "energies", "converged"):
+        getattr(merged, name)[better] = getattr(shorter, name)[better]
+    if merged.traces and shorter.traces:
+        for run in better:
+            merged.traces[run] = shorter.traces[run]
+    return merged

@@ -1,6 +1,6 @@
 """How functions here are compiled and cached."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from hashlib import blake2b
 from inspect import isfunction, signature
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import overload_method, register_jitable
 from numpy.typing import NDArray
@@ -32,6 +33,7 @@ def _source_digest() -> str:
 
 _DIGEST = _source_digest()
 _method_names: set[str] = set()
+_compiled: dict[Hashable, Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -73,4 +75,17 @@ def _method_finder(method: Callable[..., Any]) -> Callable[..., Any]:
 
 def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
     """Compile or load a kernel now, for arguments like these. The result checks no types."""
-    return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    key = (dispatcher, _fingerprint(arguments))
+    if key not in _compiled:
+        _compiled[key] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    return _compiled[key]
+
+
+def _fingerprint(value: Any) -> Hashable:
+    """Tell types apart as `numba.typeof` does, which takes longer than many a whole solve."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    if isinstance(value, tuple):
+        return type(value), *map(_fingerprint, value)
+    return type(value)

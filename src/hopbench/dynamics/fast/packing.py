@@ -29,12 +29,14 @@ class Packed:
         edges: A field is negative if the input is below `edges[0]`, and positive if it is not
             below `edges[1]`. Thresholds and tolerance enter only here, so they may be any floats
             beside whole weights. Its dtype holds every possible input.
+        largest_weight: The largest size of a stored weight, before dividing by `unit`.
     """
 
     weights: Dense | Sparse
     unit: float
     biases: Floats
     edges: Array
+    largest_weight: float
 
 
 _packed: WeakKeyDictionary[Network, Packed] = WeakKeyDictionary()
@@ -63,9 +65,9 @@ def _build(network: Network) -> Packed:
     unit = network.unit
     inputs = narrowest_integer(span / unit + 4, np.int16, np.int32) if unit else None
     values = matrix if isinstance(matrix, np.ndarray) else matrix.data
+    largest = float(max(values.max(initial=0), -values.min(initial=0)))
     if unit and inputs:
-        largest = max(values.max(initial=0), -values.min(initial=0)) / unit
-        kind = narrowest_integer(largest, np.int8, np.int16, np.int32)
+        kind = narrowest_integer(largest / unit, np.int8, np.int16, np.int32)
     else:
         unit, inputs = 1.0, np.float64
         kind = np.float32 if _fits_float32(values) else np.float64
@@ -79,7 +81,9 @@ def _build(network: Network) -> Packed:
     else:
         starts, columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         weights = Sparse(starts, columns, (values / unit).astype(kind), inputs(coupling / unit))
-    return Packed(weights, unit, network.thresholds + totals, _edges(network, totals, unit, inputs))
+    return Packed(
+        weights, unit, network.thresholds + totals, _edges(network, totals, unit, inputs), largest
+    )
 
 
 def _dense_or_sparse(network: Network) -> Weights:
@@ -90,8 +94,12 @@ def _dense_or_sparse(network: Network) -> Weights:
         return weights if is_dense and not network.coupling else network.dense()
     if entries + size > np.iinfo(np.uint32).max:
         raise HopbenchError(f"weights: {entries} sparse entries are more than can be indexed")
-    matrix = sparse.csr_array(weights)
-    return matrix - network.coupling * sparse.eye_array(size) if network.coupling else matrix
+    return with_diagonal(sparse.csr_array(weights), -network.coupling)
+
+
+def with_diagonal(matrix: sparse.csr_array, value: float) -> sparse.csr_array:
+    """Return the matrix with `value` added along its diagonal."""
+    return matrix + value * sparse.eye_array(matrix.shape[0]) if value else matrix
 
 
 def _fits_float32(values: Floats) -> bool:

@@ -26,9 +26,12 @@ class Traces(NamedTuple):
         lengths, strides = np.zeros(shape[0], np.int64), np.ones(shape[0], np.int64)
         return cls(np.empty(shape, np.int64), np.empty(shape), lengths, strides, wanted)
 
+    def takes(self, run: int, serial: int) -> bool:
+        """Say whether the run's point number `serial`, counted from zero, would be kept."""
+        return serial % self.strides[run] == 0
+
     def record(self, run: int, serial: int, step: int, energy: float) -> None:
-        """Offer the run's point number `serial`, counted from zero."""
-        if serial % self.strides[run]:
+        if not self.takes(run, serial):
             return
         length = self.lengths[run]
         if length == _CAPACITY:

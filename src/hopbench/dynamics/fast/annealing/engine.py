@@ -1,0 +1,163 @@
+"""Anneal in rounds, end each with a descent, and keep each run's best."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from hopbench.dynamics.fast.annealing.kernel import Anneals, Plan, anneal_all
+from hopbench.dynamics.fast.annealing.layout import Layout, build_layout
+from hopbench.dynamics.fast.annealing.schedule import find_schedule
+from hopbench.dynamics.fast.annealing.sweeps import Metropolis, ThermalFilter, exponential_table
+from hopbench.dynamics.fast.descent.engine import descend
+from hopbench.dynamics.fast.jit import compile_for
+from hopbench.dynamics.fast.traces import Traces
+from hopbench.dynamics.fast.vectors import aligned_zeros
+from hopbench.dynamics.fast.workers import Signals, run_threads
+from hopbench.dynamics.request import Request
+from hopbench.dynamics.result import Result, keep_better
+from hopbench.dynamics.seeds import random_states, run_keys
+from hopbench.network import Network
+from hopbench.validation import State
+
+DEFAULT_SWEEPS = 1000
+
+_FIRST_SWEEPS = 16
+_LONGEST_FOR_TARGET = 1 << 14  # with no time limit, an unreachable target must not hang the call
+_PROBED_NEURONS = 4000
+_GRACE_SECONDS = 0.4  # for the descent after Ctrl-C
+
+_layouts: WeakKeyDictionary[Network, Layout] = WeakKeyDictionary()
+
+
+def anneal(request: Request) -> Result:
+    """Run annealed-ddf or annealed-seq.
+
+    Without a time limit or a target there is one round. Otherwise rounds grow longer, unless
+    `sweeps` fixes their length, and the last one is paced by the clock to use the time in full.
+    """
+    annealer = _Annealer(request)
+    limit, target = request.time_limit, request.target
+    if limit is None and target is None:
+        return annealer.round(request.sweeps or DEFAULT_SWEEPS)
+
+    # Small steps find a target early; large ones leave most of the time to the last round.
+    growth = 4 if target is None else 2
+    sweeps = _FIRST_SWEEPS
+    if request.sweeps and limit:
+        growth, sweeps = 1, request.sweeps
+    longest = math.inf if limit else request.sweeps or _LONGEST_FOR_TARGET
+    best, expected = None, 0.0
+    while True:
+        began = time.monotonic()
+        sweeps = int(min(sweeps, longest))
+        paced = annealer.seconds_left() < expected * (1 + growth)
+        latest = annealer.round(sweeps, paced)
+        best = latest if best is None else keep_better(best, latest)
+        reached = target is not None and best.energies.min() <= target + annealer.rounding_error
+        if reached or paced or best.interrupted or sweeps >= longest or not annealer.seconds_left():
+            return best
+        expected = (time.monotonic() - began) * growth
+        sweeps *= growth
+
+
+class _Annealer:
+    """The compiled kernel and working memory of one call of `solve`."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        network = request.network
+        if network not in _layouts:
+            _layouts[network] = build_layout(network, find_schedule(network, self._probe()))
+        self.layout = layout = _layouts[network]
+        self.rounding_error = float(network.tolerance.sum())
+        self.plan = Plan(
+            *layout.schedule,
+            sweeps=1,
+            duration=0.0,
+            table=exponential_table(request.seed),
+            rounding=float(layout.resting.dtype.kind == "i"),
+            unit=layout.unit,
+            thresholds=network.thresholds,
+        )
+        first = layout.new_replicas()
+        self.batches = -(-len(request.states) // first.runs_at_once())
+        others = (layout.new_replicas() for _ in range(min(request.threads, self.batches) - 1))
+        self.workers = [(self._rule(len(first.ups)), each) for each in (first, *others)]
+        self.rounds = 0
+        shared = self._shared(self.plan)
+        self.kernel = compile_for(anneal_all, *self.workers[0], *shared)
+        self.descent_seconds = 0.0
+        self.deadline = time.monotonic() + (request.time_limit or math.inf)
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - self.descent_seconds - time.monotonic())
+
+    def round(self, sweeps: int, paced: bool = False) -> Result:
+        """Anneal every run from where it last ended; if `paced`, for all the time that is left."""
+        left = max(self.seconds_left(), 1e-6)
+        waves = -(-self.batches // len(self.workers))
+        shared = self._shared(
+            self.plan._replace(sweeps=min(sweeps, 1 << 62), duration=left / waves if paced else 0.0)
+        )
+        _, runs, traces, signals = shared
+        interrupted = run_threads(
+            self.kernel,
+            [(*worker, *shared) for worker in self.workers],
+            signals,
+            None if paced else left,
+            lambda: self._report(float(runs.sweeps.mean()) / sweeps),
+        )
+        self.rounds += 1
+        # Batches are taken in order, so the runs that were started come first.
+        count = int(np.argmin(np.append(runs.sweeps, 0) > 0))
+        began = time.monotonic()
+        final = self._descend(
+            runs.states[:count], time_limit=_GRACE_SECONDS if interrupted else None
+        )
+        self.descent_seconds = time.monotonic() - began
+        kept = slice(len(final.energies))
+        steps = runs.sweeps[kept] + final.steps
+        return replace(
+            final,
+            states=final.states.copy(),
+            steps=steps,
+            flips=runs.flips[kept] + final.flips,
+            times=runs.times[kept] + final.times,
+            cpu_times=runs.cpu_times[kept] + final.cpu_times,
+            traces=traces.collect(steps, final.energies),
+            interrupted=interrupted or final.interrupted,
+        )
+
+    def _report(self, share_of_round: float) -> None:
+        progress, limit = self.request.progress, self.request.time_limit
+        if progress:
+            progress(1 - self.seconds_left() / limit if limit else share_of_round)
+
+    def _rule(self, blocks: int) -> Metropolis | ThermalFilter:
+        if self.request.dynamics == "annealed-seq":
+            return Metropolis(blocks)
+        return ThermalFilter(aligned_zeros(blocks, np.uint32), aligned_zeros(blocks, np.uint32))
+
+    def _shared(self, plan: Plan) -> tuple[Plan, Anneals, Traces, Signals]:
+        request, count = self.request, len(self.request.states)
+        keys = run_keys(request.seed, f"{request.dynamics} round {self.rounds}", count)
+        sweeps, flips = np.zeros((2, count), np.int64)
+        runs = Anneals(request.states, keys, sweeps, flips, np.zeros(count), np.zeros(count))
+        return plan, runs, Traces.new(count, request.trace), Signals.new()
+
+    def _descend(self, states: State, **settings: Any) -> Result:
+        plain = {"dynamics": "sd-ddf", "trace": False, "progress": None, "time_limit": None}
+        return descend(replace(self.request, states=states, **plain | settings))
+
+    def _probe(self) -> State:
+        """Find a few local minima, the same whatever the caller's seed and settings."""
+        size = self.request.network.size
+        states = random_states(size, min(16, 1 + _PROBED_NEURONS // max(size, 1)), seed=0)
+        result = self._descend(states, seed=0, ties="keep", filter_limit=100)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result.states

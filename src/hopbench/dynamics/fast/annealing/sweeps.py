@@ -1,0 +1,83 @@
+"""One sweep of each annealer.
+
+A sweep gives every neuron an *allowance* `T e`, with `e` drawn from the exponential distribution.
+Flipping when the cost is below the allowance is the Metropolis rule.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hopbench.dynamics.fast.annealing.replicas import Lanes, Rows
+from hopbench.dynamics.fast.jit import Array, with_methods
+from hopbench.dynamics.fast.vectors import ALL_LANES, LANES, convert, load, select, splat
+
+_TABLE_BITS = 12  # small enough for the first-level cache
+_TABLE_SIZE = 1 << _TABLE_BITS
+LARGEST_DRAW = float(np.log(2 * _TABLE_SIZE))
+
+_SHIFT = np.uint64(64 - _TABLE_BITS)
+_MULTIPLIER = np.uint64(0xD1342543DE82EF95)  # Steele and Vigna, 2021
+
+
+def exponential_table(key: int) -> Array:
+    """Return evenly spaced quantiles of the exponential distribution, shuffled and wrapped."""
+    shares = (np.random.default_rng(key).permutation(_TABLE_SIZE) + 0.5) / _TABLE_SIZE
+    return np.resize(-np.log(shares), _TABLE_SIZE + LANES).astype(np.float32)
+
+
+@with_methods
+class Heat(NamedTuple):
+    """The allowances of one sweep. Walking the blocks again from `key` gives the same ones."""
+
+    table: Array
+    temperature: float  # in units of margin
+    # With whole fields, `margin < a` is `margin < floor(a) + 1`; this is that 1, or else 0.
+    rounding: float
+    key: np.uint64
+
+    def next_key(self, key: np.uint64) -> np.uint64:
+        return key * _MULTIPLIER + np.uint64(1)
+
+    def allowances(self, key: np.uint64, fields: Array) -> Any:
+        draws = load(self.table, np.int64(key >> _SHIFT))
+        scaled = convert(draws * splat(self.temperature, self.table), fields)
+        return scaled + splat(self.rounding, fields)
+
+
+@with_methods
+class Metropolis(NamedTuple):
+    """annealed-seq: visit the neurons in order, and flip each that can afford it."""
+
+    blocks: int
+
+    def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
+        key = heat.key
+        for block in range(self.blocks):
+            key = heat.next_key(key)
+            replicas.tally(replicas.visit(block, heat.allowances(key, replicas.fields), ALL_LANES))
+
+
+@with_methods
+class ThermalFilter(NamedTuple):
+    """annealed-ddf: one step of SD-DDF, with each filter threshold θ' lowered by its allowance."""
+
+    members: Array
+    active: Array
+
+    def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
+        fields, members, active = replicas.fields, self.members, self.active
+        key = heat.key
+        for block in range(len(members)):  # the candidates, all judged on the same state
+            key = heat.next_key(key)
+            members[block] = replicas.willing(block, heat.allowances(key, fields))
+        key = heat.key
+        for block in range(len(members)):  # phase 1 activates
+            key = heat.next_key(key)
+            active[block] = replicas.visit(block, heat.allowances(key, fields), members[block])
+        key = heat.key
+        for block in range(len(members)):  # phase 2 may also undo, if that wins the allowance back
+            key = heat.next_key(key)
+            forward = heat.allowances(key, fields)
+            either = select(active[block], splat(heat.rounding, fields) - forward, forward)
+            replicas.tally(active[block] ^ replicas.visit(block, either, members[block]))
