@@ -1,0 +1,79 @@
+"""Describe each dynamics on its own: at one size, and as the size grows."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hopbench import stats
+from hopbench.analysis.frames import mixed_hardware, tidy
+from hopbench.analysis.model import Cell, Estimate, Fit, Growth, Race, Summary
+from hopbench.stats.growth import fit_exponent, fit_quadratic
+from hopbench.stats.targets import best_against_time, time_to_target
+from hopbench.study.config import AnalysisConfig
+
+_COSTS = ["time", "cpu_time", "steps", "flips"]
+
+
+def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Cell:
+    """`runs` are those of one dynamics at one size, with the columns that `problems` adds."""
+    valid = runs[runs["valid"]]
+    share = stats.proportion_interval(len(valid), len(runs), settings.alpha)
+    known = [metric for metric in metrics if valid[metric].notna().any()]
+    return Cell(
+        instances=runs["instance"].nunique(),
+        runs=len(runs),
+        converged=runs["converged"].sum(),
+        valid=len(valid),
+        valid_share=Estimate.model_validate(share),
+        results={metric: _summary(tidy(runs, metric), settings) for metric in known},
+        effort={cost: runs[cost].mean() for cost in _COSTS},
+        centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),
+        race=_race(runs, settings) if "_gap" in runs else None,
+    )
+
+
+def _mean(table: pd.DataFrame, settings: AnalysisConfig) -> Estimate:
+    options = settings.model_dump(include={"alpha", "seed", "resamples"})
+    return Estimate.model_validate(stats.mean_interval(table, **options))
+
+
+def _summary(table: pd.DataFrame, settings: AnalysisConfig) -> Summary:
+    (found,) = stats.describe(table).values()
+    box = [found.minimum, found.q1, found.median, found.q3, found.maximum]
+    return Summary(mean=_mean(table, settings), std=found.std, box=box)
+
+
+def _race(runs: pd.DataFrame, settings: AnalysisConfig) -> Race:
+    table = runs[["instance", "time"]].assign(value=runs["_gap"], reached=runs["_reached"])
+    needed = time_to_target(table, settings.alpha)
+    times, gaps = best_against_time(table)
+    scored = runs["_gap"].notna().any()
+    return Race(
+        time_to_target=Estimate.model_validate(needed),
+        hits=needed.hits,
+        instances_reached=needed.instances_reached,
+        mean_gap=_mean(tidy(runs, "_gap"), settings) if scored else Estimate(),
+        best_gap=runs["_gap"].min() if scored else math.nan,
+        times=times,
+        gaps=gaps,
+    )
+
+
+def growth(dynamics: str, runs: pd.DataFrame, alpha: float) -> Growth | None:
+    """The paper's parabola through mean times, and exponents from the means of instances."""
+    valid = runs[runs["valid"]]
+    times = valid.groupby("neurons")["time"].mean()
+    if len(times) < 2:
+        return None
+    fit = fit_quadratic(times.index, times)
+    means = valid.groupby(["neurons", "instance"])[["time", "steps", "flips"]].mean()
+    sizes = means.index.get_level_values("neurons")
+    exponents = {cost: fit_exponent(sizes, means[cost], alpha) for cost in means}
+    return Growth(
+        dynamics=dynamics,
+        sizes=times.index.tolist(),
+        fit=Fit.model_validate(fit) if fit else None,
+        exponents={cost: Estimate.model_validate(e) for cost, e in exponents.items() if e},
+        mixed_hardware=mixed_hardware(valid),
+    )

@@ -1,0 +1,26 @@
+"""Views of the run table."""
+
+import pandas as pd
+
+EXTERNAL = "external"
+
+
+def on_engine(runs: pd.DataFrame, engine: str) -> pd.DataFrame:
+    """An engine's runs, and those of plugins and samplers, which belong to every engine."""
+    chosen = runs[runs["engine"].isin([engine, EXTERNAL])]
+    return chosen.drop_duplicates(["problem", "neurons", "instance", "dynamics", "run"])
+
+
+def tidy(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The table that hopbench.stats takes. An invalid run keeps its row, so pairing survives."""
+    columns = {
+        "algorithm": runs["dynamics"].cat.remove_unused_categories(),
+        "instance": runs["instance"],
+        "run": runs["run"],
+        "value": runs[metric].where(runs["valid"]).astype(float),
+    }
+    return pd.DataFrame(columns)
+
+
+def mixed_hardware(runs: pd.DataFrame) -> bool:
+    return bool(runs["hardware"].nunique() > 1)

@@ -1,0 +1,103 @@
+"""Analyse one problem, on every engine and at every size."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hopbench.analysis import cells
+from hopbench.analysis.comparisons import compare_sizes
+from hopbench.analysis.frames import EXTERNAL, on_engine
+from hopbench.analysis.model import Example, Problem, Scenario, Series
+from hopbench.paper import published
+from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
+from hopbench.study.config import AnalysisConfig
+
+_INSTANCE = ["neurons", "instance"]
+# The energy of these problems is mostly a constant, so a share of it would mean nothing.
+_OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
+
+
+def analyse_problem(
+    runs: pd.DataFrame,
+    meta: dict[str, Any],
+    examples: list[Example],
+    engines: Sequence[str],
+    with_targets: bool,
+    settings: AnalysisConfig,
+) -> Problem:
+    """`runs` and `meta` are this problem's alone."""
+    label = runs["problem"].iloc[0]
+    candidates = [column for column in runs if column not in KEY + MEASURES + TRAILING]
+    runs = runs.assign(**{c: runs[c].where(np.isfinite(runs[c])) for c in candidates})
+    scores = [score for score in candidates if runs[score].notna().any()]
+    maximize = meta["maximize"] if "maximize" in meta else _rising_as_energy_falls(runs, scores)
+    objective = next((score for score in _OBJECTIVES if score in scores), "energy")
+    energies = runs["energy"].where(runs["valid"])
+    runs = runs.assign(_centred=energies - _by_instance(energies, runs, "mean"))
+    relative = True
+    if with_targets or runs["best_known"].notna().any():
+        runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
+    present = [engine for engine in engines if (runs["engine"] == engine).any()] or [EXTERNAL]
+    metrics = {metric: metric in maximize for metric in ("energy", *scores, "time")}
+    theirs = meta.get("paper_parameters") and meta.get("kind") in published.PROBLEMS
+    return Problem(
+        label=label,
+        title=meta.get("title") or label,
+        paper=meta["kind"] if theirs else "",
+        scores=scores,
+        maximize=maximize,
+        objective=objective,
+        relative_gap=relative,
+        engines={e: _series(on_engine(runs, e), metrics, settings) for e in present},
+        examples=examples,
+    )
+
+
+def _by_instance(values: pd.Series, runs: pd.DataFrame, statistic: str) -> pd.Series:
+    return values.groupby([runs[key] for key in _INSTANCE]).transform(statistic)
+
+
+def _rising_as_energy_falls(runs: pd.DataFrame, scores: list[str]) -> list[str]:
+    """A run table alone does not say which scores are maximised, but its energies show it."""
+    valid = runs[runs["valid"]]
+    energy = valid["energy"] - _by_instance(valid["energy"], valid, "mean")
+    return [s for s in scores if s not in PAPER_SCORES and (valid[s] * energy).sum() < 0]
+
+
+def _with_gaps(
+    runs: pd.DataFrame, objective: str, maximize: bool, target_gap: float
+) -> tuple[pd.DataFrame, bool]:
+    """Add each run's gap to the best known value, or else to the best run on its instance."""
+    values = runs[objective].where(runs["valid"])
+    best = runs["best_known"].fillna(_by_instance(values, runs, "max" if maximize else "min"))
+    shortfall = best - values if maximize else values - best
+    # Equal values summed in another order differ in their last digits.
+    shortfall = shortfall.mask(shortfall.abs() <= 1e-12 * best.abs(), 0)
+    relative = objective != "nq_cal_rel" and not (best == 0).any()
+    gaps = shortfall / best.abs() if relative else shortfall
+    return runs.assign(_gap=gaps, _reached=shortfall <= target_gap * best.abs()), relative
+
+
+def _series(runs: pd.DataFrame, metrics: dict[str, bool], settings: AnalysisConfig) -> Series:
+    sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
+    compared = {m: compare_sizes(sizes, m, maximize, settings) for m, maximize in metrics.items()}
+    scenarios = [
+        Scenario(
+            neurons=neurons,
+            cells={
+                dynamics: cells.cell(own, list(metrics), settings)
+                for dynamics, own in group.groupby("dynamics", observed=True)
+            },
+            comparisons={m: found[neurons] for m, found in compared.items() if neurons in found},
+            random_tour_length=group["random_tour_length"].mean(),
+            best_known=group["best_known"].mean(),
+        )
+        for neurons, group in sizes.items()
+    ]
+    growths = (
+        cells.growth(dynamics, own, settings.alpha)
+        for dynamics, own in runs.groupby("dynamics", observed=True)
+    )
+    return Series(scenarios=scenarios, growth=[growth for growth in growths if growth])

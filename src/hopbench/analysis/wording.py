@@ -1,0 +1,113 @@
+"""Numbers and names as a reader sees them, the same in claims, tables and prose."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from hopbench.analysis.model import Estimate
+
+UNKNOWN = "–"
+_BUILT_IN = ("seq", "c-seq", "sd-ddf", "bp", "rg", "nq", "tsp")
+_METRICS = {
+    "normalized_cut": "normalised cut",
+    "nq_cal_rel": "faults per queen",
+    "tour_length": "tour length",
+    "cpu_time": "CPU time",
+}
+
+
+def name(label: str) -> str:
+    """The paper's dynamics and problems in capitals, and any other label as it was given."""
+    return label.upper() if label in _BUILT_IN else label
+
+
+def metric_name(metric: str) -> str:
+    return _METRICS.get(metric, metric)
+
+
+def _written(value: float, form: str) -> str:
+    if math.isnan(value):
+        return UNKNOWN
+    text = format(value, form).replace("inf", "∞")
+    if not any(digit in text for digit in "123456789∞"):
+        text = text.lstrip("+-")
+    return text.replace("-", "−")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """At least this many significant digits, and every digit before the point.
+
+    >>> number(-1414873.84), number(0.77451), number(2.43e-5, 3), number(math.nan)
+    ('−1,414,874', '0.7745', '2.43e−05', '–')
+    """
+    if value == 0 or not math.isfinite(value):
+        return _written(value, ".0f")
+    if not 1e-3 <= abs(value) < 1e15:
+        return _written(value, f".{digits - 1}e")
+    return _written(value, f",.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f")
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    return _written(value, f",.{decimals}f")
+
+
+def signed(value: float) -> str:
+    return _written(value, "+,.2f")
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return _written(share, f",.{decimals}%")
+
+
+def change(share: float) -> str:
+    """A relative change, with more decimals where it is tiny."""
+    return _written(share, "+,.1%" if abs(share) >= 0.01 else "+.3%")
+
+
+def factor(ratio: float) -> str:
+    return UNKNOWN if math.isnan(ratio) else f"{number(ratio, 3)}×"
+
+
+def seconds(value: float) -> str:
+    """A time in the unit that suits it.
+
+    >>> seconds(4.5e-5), seconds(0.1734), seconds(14.77)
+    ('45.0 µs', '173 ms', '14.8 s')
+    """
+    if not math.isfinite(value):
+        return number(value)
+    scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
+    return f"{number(value * scale, 3)} {unit}"
+
+
+def p_value(p: float) -> str:
+    return _written(p, ".3f" if p >= 0.001 else ".0e")
+
+
+def bounds(estimate: Estimate, form: Callable[[float], str] = number) -> str:
+    return "" if math.isnan(estimate.low) else f"[{form(estimate.low)}; {form(estimate.high)}]"
+
+
+def interval(estimate: Estimate, form: Callable[[float], str] = number) -> str:
+    return f"{form(estimate.value)} {bounds(estimate, form)}".rstrip()
+
+
+def span(values: Iterable[float], form: Callable[[float], str] = number) -> str:
+    """The range of the known values, or the one value where its ends read the same."""
+    known = [value for value in values if not math.isnan(value)] or [math.nan]
+    return " to ".join(dict.fromkeys((form(min(known)), form(max(known)))))
+
+
+def listing(items: Iterable[str], most: int = 6) -> str:
+    """Join words as prose does.
+
+    >>> listing("abc"), listing("abcde", most=3)
+    ('a, b and c', 'a, b, c and 2 more')
+    """
+    words = list(items)
+    if len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

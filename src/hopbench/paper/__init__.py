@@ -1,0 +1,1 @@
+"""The paper's published numbers, and its claims as checks on a study."""

@@ -1,0 +1,190 @@
+"""Is SD-DDF as much faster as the paper says? Each engine gets its own verdicts."""
+
+import math
+from itertools import groupby
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Check, Claim, Estimate, Growth
+from hopbench.paper import published
+from hopbench.paper.checks import Case, cases, check, claim, outcome
+from hopbench.stats.growth import fit_exponent
+
+TOPIC = "time"
+SAVING_SHORTFALL = 0.15
+TIME_LEFT_FACTOR = 2
+GOOD_FIT = 0.99
+
+_ORDER_RULE = (
+    "A pair holds if the interval of the speed-up (the ratio of mean times) lies above 1, "
+    "and fails if it lies below."
+)
+
+
+def claims(analysis: Analysis, engine: str) -> list[Claim]:
+    shared = list(cases(analysis, engine))
+    return [
+        _faster("fastest", "SD-DDF is the fastest", shared, engine, "sd-ddf", ["seq", "c-seq"]),
+        _faster("second", "C-SEQ is faster than SEQ", shared, engine, "c-seq", ["seq"]),
+        _saving(shared, engine, "seq"),
+        _saving(shared, engine, "c-seq"),
+        _widening(shared, engine),
+        _large_effects(analysis, engine),
+        _quadratic(analysis, engine),
+    ]
+
+
+def _speed_up(case: Case, quick: str, slow: str) -> Estimate | None:
+    """None where the two did not both run, and unknown where they ran on different machines."""
+    if not {quick, slow} <= set(case.dynamics):
+        return None
+    pair = case.scenario.pair("time", slow, quick)
+    return pair.ratio if pair and not pair.mixed_hardware else Estimate()
+
+
+def _published_speed_up(case: Case, quick: str, slow: str) -> str:
+    ratio = case.published(slow, "time") / case.published(quick, "time")
+    return "not run" if math.isnan(ratio) else wording.factor(ratio)
+
+
+def _faster(
+    key: str, statement: str, shared: list[Case], engine: str, quick: str, rivals: list[str]
+) -> Claim:
+    checks, notes = [], []
+    for rival in rivals:
+        upsets = []
+        for case in shared:
+            if ratio := _speed_up(case, quick, rival):
+                checks.append(
+                    Check(
+                        case=case.title(quick, rival),
+                        paper=_published_speed_up(case, quick, rival),
+                        ours=wording.interval(ratio, wording.factor),
+                        outcome=outcome(ratio.low > 1, ratio.high < 1),
+                        margin=ratio.value - 1,
+                    )
+                )
+                upsets += [case.title()] * (ratio.high < 1)
+        if upsets:
+            notes.append(f"{wording.name(rival)} is faster at {wording.listing(upsets, 3)}.")
+    return claim(f"{key}-{engine}", TOPIC, statement, engine, _ORDER_RULE, checks, " ".join(notes))
+
+
+def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
+    checks = []
+    for case in shared:
+        quoted = published.savings().get((case.problem, case.neurons, rival))
+        if quoted and (ratio := _speed_up(case, "sd-ddf", rival)):
+            left = ratio.inverted()
+            saved = Estimate(value=1 - left.value, low=1 - left.high, high=1 - left.low)
+            allowed = min(TIME_LEFT_FACTOR * (1 - quoted), 1 - quoted + SAVING_SHORTFALL)
+            theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
+            ours = wording.interval(saved, wording.percent)
+            checks.append(check(case.title(), theirs, ours, 1 - left.value / allowed))
+    quotes = [saving for key, saving in published.savings().items() if key[2] == rival]
+    return claim(
+        f"saving-{rival}-{engine}",
+        TOPIC,
+        f"SD-DDF saves {min(quotes):.0%} to {max(quotes):.0%} of {wording.name(rival)}'s time",
+        engine,
+        f"Each quoted saving holds if ours is at most {100 * SAVING_SHORTFALL:g} points smaller, "
+        f"and leaves at most {TIME_LEFT_FACTOR} times as much of the rival's time.",
+        checks,
+    )
+
+
+def _widening(shared: list[Case], engine: str) -> Claim:
+    checks = []
+    for label, group in groupby(shared, key=lambda case: case.label):
+        timed = [
+            (case, ratio)
+            for case in group
+            if "seq" in case.filled() and (ratio := _speed_up(case, "sd-ddf", "seq"))
+        ]
+        if len(timed) < 2:
+            continue
+        (small, first), (large, last) = timed[0], timed[-1]
+        checks.append(
+            Check(
+                case=f"{wording.name(label)} {small.neurons} to {large.neurons}",
+                paper=" to ".join(_published_speed_up(c, "sd-ddf", "seq") for c in (small, large)),
+                ours=" to ".join(wording.interval(r, wording.factor) for r in (first, last)),
+                outcome=outcome(last.low > max(first.high, 1), last.high < max(first.low, 1)),
+                margin=last.value - first.value,
+            )
+        )
+    rule = (
+        "A problem holds if the interval of SD-DDF's speed-up over SEQ at the largest size lies "
+        "above 1 and above that at the smallest; it fails if it lies below either."
+    )
+    statement = "SEQ falls further behind as networks grow"
+    return claim(f"widening-{engine}", TOPIC, statement, engine, rule, checks)
+
+
+def _large_effects(analysis: Analysis, engine: str) -> Claim:
+    checks = []
+    for case in cases(analysis, engine, largest=published.LARGEST_TESTED):
+        comparison = case.scenario.comparisons.get("time")
+        for quick, slow in (("sd-ddf", "c-seq"), ("c-seq", "seq")):
+            ratio = _speed_up(case, quick, slow)
+            if not (ratio and comparison and (pair := comparison.scheme.pair(quick, slow))):
+                continue
+            large = pair.magnitude == "large" and pair.lower == quick
+            known = not math.isnan(ratio.value + pair.effect)
+            leader = f", {wording.name(pair.lower)} faster" if pair.lower else ""
+            checks.append(
+                Check(
+                    case=case.title(quick, slow),
+                    paper="large",
+                    ours=f"{pair.magnitude}{leader}; {wording.interval(ratio, wording.factor)}",
+                    outcome=outcome(known and large, known and not large),
+                    margin=ratio.value - 1,
+                )
+            )
+    rule = (
+        "A pair (SD-DDF against C-SEQ, or C-SEQ against SEQ) holds if the effect size of the "
+        "paper's scheme, A12 or Cohen's d, is large and favours the first. The speed-up is shown "
+        "beside it."
+    )
+    return claim(
+        f"large-effects-{engine}", TOPIC, "Effects on time are large", engine, rule, checks
+    )
+
+
+def _published_exponent(problem: str, dynamics: str) -> float:
+    times = published.times(problem, dynamics)
+    exponent = fit_exponent(list(times), list(times.values()))
+    return exponent.value if exponent else math.nan
+
+
+def _quadratic(analysis: Analysis, engine: str) -> Claim:
+    theirs = {key: _published_exponent(*key) for key in published.fits()}
+    band = min(theirs.values()), max(theirs.values())
+    checks = [
+        _growth_check(wording.name(problem.label), growth, theirs[problem.paper, dynamics], band)
+        for problem in analysis.problems
+        if engine in problem.engines
+        for growth in problem.engines[engine].growth
+        if (dynamics := growth.dynamics) in published.dynamics_in(analysis)
+        and len(set(growth.sizes) & set(published.sizes(problem.paper))) >= 3
+    ]
+    rule = (
+        f"A fit holds if its R² is at least {GOOD_FIT} and the interval of the log-log exponent "
+        f"meets the range of those that the paper's own times give, {band[0]:.2f} to "
+        f"{band[1]:.2f}. A parabola fits a straight line too, and any three points, so R² alone "
+        "would not do."
+    )
+    statement = "Time grows about quadratically"
+    return claim(f"quadratic-{engine}", TOPIC, statement, engine, rule, checks)
+
+
+def _growth_check(problem: str, growth: Growth, theirs: float, band: tuple[float, float]) -> Check:
+    exponent = growth.exponents.get("time", Estimate())
+    r2 = growth.fit.r2 if growth.fit else math.nan
+    overlap = min(exponent.high - band[0], band[1] - exponent.low)
+    fit = "three points" if growth.fit and growth.fit.exact else f"R² {wording.fixed(r2, 4)}"
+    return check(
+        f"{problem}, {wording.name(growth.dynamics)}",
+        f"exponent {theirs:.2f}",
+        f"{wording.interval(exponent, wording.fixed)}, {fit}",
+        math.nan if growth.mixed_hardware else min(overlap, r2 - GOOD_FIT),
+    )
