@@ -1,0 +1,73 @@
+"""The paper's claims with their verdicts, and the evidence for each."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Claim
+from hopbench.report.study.document import Details, Text
+from hopbench.report.study.names import engine_name, level, slug
+from hopbench.report.tables import Cell, Table
+
+TONES = {"reproduced": "good", "partly": "mixed", "not reproduced": "bad", "not tested": "muted"}
+_OUTCOMES = {"holds": "good", "fails": "bad", "undecided": "mixed"}
+
+
+def topic(claim: Claim) -> str:
+    return f"Time, {claim.engine}" if claim.topic == "time" else claim.topic.capitalize()
+
+
+def _anchor(claim: Claim) -> str:
+    return f"claim-{slug(claim.key)}"
+
+
+def _tally(claim: Claim) -> str:
+    counts = Counter(check.outcome for check in claim.checks)
+    undecided = f", {counts['undecided']} undecided" if counts["undecided"] else ""
+    return f"{counts['holds']} of {counts.total()} hold{undecided}" if counts else ""
+
+
+def verdicts(analysis: Analysis, claims: Sequence[Claim], linked: bool = False) -> Table:
+    rows: list[list[Cell | str]] = []
+    for claim in claims:
+        link = _anchor(claim) if linked and claim.checks else ""
+        row: list[Cell | str] = [Cell(topic(claim), bold=True)]
+        row.append(Cell(claim.statement, note=claim.note, link=link))
+        row += [Cell(claim.verdict, tone=TONES[claim.verdict]), _tally(claim)]
+        known = [check for check in claim.checks if not math.isnan(check.margin)]
+        weakest = min(known, key=lambda c: (c.outcome != "fails", c.margin), default=None)
+        rows.append(row + ([weakest.case, weakest.paper, weakest.ours] if weakest else [""] * 3))
+    ours = f"ours [{level(analysis)} interval]"
+    header = ["topic", "the paper's claim", "verdict", "checks", "weakest check", "paper", ours]
+    return Table(header, rows, align="l" * len(header), grouped=True)
+
+
+def checks(analysis: Analysis) -> Table:
+    rows = [
+        [claim.key, check.case, check.paper, check.ours, check.outcome]
+        for claim in analysis.claims
+        for check in claim.checks
+    ]
+    header = ["claim", "case", "paper", "ours", "outcome"]
+    return Table(header, rows, "Every check of every claim.", "lllll", grouped=True)
+
+
+def evidence(analysis: Analysis, claim: Claim) -> Details:
+    rows: list[list[Cell | str]] = [
+        [check.case, check.paper, check.ours, Cell(check.outcome, tone=_OUTCOMES[check.outcome])]
+        for check in claim.checks
+    ]
+    header = ["case", "paper", f"ours [{level(analysis)} interval]", "outcome"]
+    return Details(
+        f"{claim.statement} ({engine_name(claim.engine)}): {claim.verdict}",
+        [Text(f"{claim.rule} {claim.note}".strip()), Table(header, rows, align="lrrl")],
+        _anchor(claim),
+    )
+
+
+def tally(claims: Sequence[Claim]) -> str:
+    """Such as "5 reproduced and 2 partly reproduced"."""
+    counts = Counter(claim.verdict for claim in claims)
+    words = {verdict: verdict for verdict in TONES} | {"partly": "partly reproduced"}
+    return wording.listing(f"{counts[key]} {word}" for key, word in words.items() if counts[key])

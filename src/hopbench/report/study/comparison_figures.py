@@ -1,0 +1,125 @@
+"""Figures that set the dynamics against each other."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Problem, Scenario
+from hopbench.report import style
+from hopbench.report.critical_difference import diagram_height, draw_diagram
+from hopbench.report.study import panels
+from hopbench.report.study.names import dynamics_name, engine_name
+
+Place = tuple[Problem, int]
+
+
+def _scenario(place: Place, engine: str) -> Scenario | None:
+    problem, neurons = place
+    scenarios = problem.engines[engine].scenarios if engine in problem.engines else []
+    return next((scenario for scenario in scenarios if scenario.neurons == neurons), None)
+
+
+def against_focus(
+    analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
+) -> list[panels.Marks]:
+    """Each other dynamics against the focus: time as a ratio, and anything else as an effect."""
+    series = []
+    for rival in analysis.dynamics:
+        for index, engine in enumerate(engines):
+            scenarios = [_scenario(place, engine) for place in places]
+            pairs = [s.pair(metric, rival, analysis.focus) if s else None for s in scenarios]
+            estimates = [p and (p.ratio if metric == "time" else p.effect) for p in pairs]
+            if any(estimates):
+                series.append(panels.Marks(rival, estimates, hollow=index > 0))
+    return series
+
+
+def _draw(
+    axes: Axes, analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
+) -> list[str]:
+    series = against_focus(analysis, places, metric, engines)
+    panels.draw_marks(axes, series, style.looks(analysis.dynamics))
+    if metric == "time":
+        panels.ratio_axis(axes)
+    else:
+        panels.margin_band(axes, analysis.settings.margin)
+    return [marks.dynamics for marks in series]
+
+
+def overview(analysis: Analysis) -> Figure:
+    """Every problem and size in one picture: time on each engine, then energy."""
+    places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
+    focus = panels.short(wording.name(analysis.focus), 16)
+    rows = [("time", engine) for engine in reversed(analysis.engines)]
+    rows.append(("energy", analysis.engines[0]))
+    figure = style.new_figure(panels.WIDTH, 0.5 + 1.85 * len(rows))
+    column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
+    shown = []
+    for axes, (metric, engine) in zip(column, rows, strict=True):
+        shown += _draw(axes, analysis, places, metric, [engine])
+        timed = metric == "time"
+        title = f"Time, {engine_name(engine)}" if timed else "Final energy"
+        panels.label(axes, title, y=f"÷ {focus}'s" if timed else f"− {focus}'s, in SD")
+        hint = f"above the line: {'slower' if timed else 'worse'} than {focus}"
+        axes.set_title(hint, loc="right", color=style.GREY, fontsize=8.5, fontweight="normal")
+        for index in range(1, len(places)):
+            if places[index][0] is not places[index - 1][0]:
+                axes.axvline(index - 0.5, color="#B8BEC9", linewidth=0.7)
+    _name_places(column[-1], places)
+    panels.legend(figure, analysis, shown)
+    return figure
+
+
+def _name_places(axes: Axes, places: Sequence[Place]) -> None:
+    """Sizes as ticks, with each problem's name under its own."""
+    if len({problem.label for problem, _ in places}) == len(places):
+        panels.categories(axes, [panels.short(wording.name(p.label), 24) for p, _ in places])
+        return
+    panels.categories(axes, [str(neurons) for _, neurons in places])
+    middles, names = [], []
+    for label, group in groupby(range(len(places)), key=lambda index: places[index][0].label):
+        indices = list(group)
+        middles.append((indices[0] + indices[-1]) / 2)
+        names.append(panels.short(wording.name(label), max(4, 100 * len(indices) // len(places))))
+    axes.xaxis.remove_overlapping_locs = False
+    axes.set_xticks(middles, names, minor=True, fontweight="bold")
+    axes.tick_params(axis="x", which="minor", length=0, pad=28 if len(places) > 18 * 1.2 else 18)
+    axes.set_xlabel("neurons")
+
+
+def effects(analysis: Analysis, problem: Problem) -> Figure:
+    metrics = ["energy", *problem.scores, "time"]
+    places = [(problem, size) for size in problem.sizes()]
+    focus = panels.short(wording.name(analysis.focus), 16)
+    figure, row = panels.grid(len(metrics), most_columns=3)
+    shown = []
+    for axes, metric in zip(row, metrics, strict=True):
+        shown += _draw(axes, analysis, places, metric, list(problem.engines))
+        panels.categories(axes, [str(size) for size in problem.sizes()])
+        y = f"÷ {focus}'s" if metric == "time" else f"− {focus}'s, in SD"
+        larger = " (larger is better)" if metric in problem.maximize else ""
+        panels.label(axes, wording.metric_name(metric) + larger, "neurons", y)
+    panels.legend(figure, analysis, shown, list(problem.engines))
+    return figure
+
+
+def ranks(analysis: Analysis) -> Figure:
+    diagrams = [
+        (
+            {dynamics_name(analysis, label): rank for label, rank in ranking.ranks.items()},
+            [[dynamics_name(analysis, label) for label in group] for group in ranking.groups],
+        )
+        for ranking in analysis.rankings
+    ]
+    heights = [diagram_height(*diagram) + 0.2 for diagram in diagrams]
+    figure = style.new_figure(8, sum(heights))
+    column = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    for axes, ranking, diagram in zip(column, analysis.rankings, diagrams, strict=True):
+        draw_diagram(axes, *diagram)
+        title = f"{ranking.metric.capitalize()}, {engine_name(ranking.engine)}"
+        over = wording.counted(ranking.instances, "instance")
+        axes.set_xlabel(f"{title}: mean rank over {over}", color=style.INK, weight="bold", size=9.5)
+    return figure

@@ -1,0 +1,44 @@
+"""What a study's dynamics, problems and files are called in its report."""
+
+import hashlib
+import re
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Problem, Scenario
+from hopbench.study.config import NAME_PATTERN
+
+
+def dynamics_name(analysis: Analysis, label: str) -> str:
+    ours = analysis.dynamics[label].origin == "extension"
+    return wording.name(label) + (" (our extension)" if ours else "")
+
+
+def scenario_name(problem: Problem, scenario: Scenario) -> str:
+    several = len(problem.sizes()) > 1 or problem.paper
+    return wording.name(problem.label) + (f" {scenario.neurons}" if several else "")
+
+
+def engine_name(engine: str) -> str:
+    return "external solvers" if engine == "external" else f"{engine} engine"
+
+
+def level(analysis: Analysis) -> str:
+    """The coverage of every interval, such as 95%."""
+    return f"{100 * (1 - analysis.settings.alpha):g}%"
+
+
+def slug(label: str) -> str:
+    """A file name or anchor for a label, and another for each label, even where case is folded.
+
+    >>> slug("tsp"), slug("../G1")
+    ('tsp', 'G1-2e4b0c')
+    """
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,63}", label):
+        return label
+    plain = re.sub(r"[^A-Za-z0-9]+", "-", label).strip("-")[:40] or "x"
+    return f"{plain}-{hashlib.sha256(label.encode()).hexdigest()[:6]}"
+
+
+def folder_name(study: str) -> str:
+    """The study's own name, unless a folder cannot safely have it."""
+    return study if re.fullmatch(NAME_PATTERN, study) else slug(study)

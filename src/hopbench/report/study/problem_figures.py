@@ -1,0 +1,232 @@
+"""Figures of what was measured on one problem."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Estimate, Example, Fit, Problem, Scenario
+from hopbench.paper import published
+from hopbench.report import style
+from hopbench.report.solution import draw_solution
+from hopbench.report.study import panels
+from hopbench.report.study.names import dynamics_name, engine_name
+
+Curve = tuple[Mapping[int, Estimate], Fit | None]
+
+
+def _main(problem: Problem) -> list[Scenario]:
+    return next(iter(problem.engines.values())).scenarios
+
+
+def _ran(analysis: Analysis, scenarios: Sequence[Scenario]) -> list[str]:
+    return [d for d in analysis.dynamics if any(d in scenario.cells for scenario in scenarios)]
+
+
+def times(analysis: Analysis, problem: Problem) -> Figure:
+    """The paper's semilog figure, theirs first and then ours for each engine."""
+    sources: dict[str, dict[str, Curve]] = {}
+    if set(problem.sizes()) & set(published.sizes(problem.paper)):
+        sources["The paper"] = {
+            dynamics: (
+                {n: Estimate(value=t) for n, t in published.times(problem.paper, dynamics).items()},
+                published.fits()[problem.paper, dynamics],
+            )
+            for dynamics in published.DYNAMICS
+        }
+    for engine, series in reversed(problem.engines.items()):
+        fits = {growth.dynamics: growth.fit for growth in series.growth}
+        sources[f"Ours, {engine_name(engine)}"] = {
+            d: ({s.neurons: s.mean(d, "time") for s in series.scenarios}, fits.get(d))
+            for d in _ran(analysis, series.scenarios)
+        }
+    figure, row = panels.grid(len(sources), 3 + 0.17 * max(map(len, sources.values())))
+    for axes, (title, curves) in zip(row, sources.items(), strict=True):
+        _draw_times(axes, analysis, curves)
+        panels.label(axes, title, "neurons", "mean time of a run" if axes is row[0] else "")
+    return figure
+
+
+def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> None:
+    looks = style.looks([*analysis.dynamics, *curves])
+    handles, names = [], []
+    for dynamics, (means, fit) in curves.items():
+        look = looks[dynamics]
+        points = [(n, e.value, e.low, e.high) for n, e in means.items() if e.value > 0]
+        known = dynamics in analysis.dynamics
+        name = panels.short(dynamics_name(analysis, dynamics) if known else wording.name(dynamics))
+        if points:
+            sizes, values, low, high = np.array(points).T
+            axes.plot(sizes, values, ls="", **panels.marker(look))
+            axes.vlines(sizes, np.maximum(low, values / 10), high, color=look.color, linewidth=1)
+        if points and fit:
+            x = np.linspace(sizes[0], sizes[-1], 120)
+            y = np.polyval([fit.a, fit.b, fit.c], x)
+            # A parabola can dive below zero between the points, which a log axis cannot show.
+            y[y < values.min() / 2] = np.nan
+            axes.plot(x, y, color=look.color, ls=look.linestyle, linewidth=1)
+            quality = "three points" if fit.exact else f"R² {wording.fixed(fit.r2, 4)}"
+            name += f": a = {wording.number(fit.a, 3)}, {quality}"
+        handles.append(Line2D([], [], ls=look.linestyle if fit else "", **panels.marker(look)))
+        names.append(name)
+    panels.time_axis(axes)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.legend(handles, names, loc="upper left", bbox_to_anchor=(-0.15, -0.2), fontsize=7.5)
+
+
+def _boxes(dynamics: str, boxes: Sequence[Sequence[float]]) -> panels.Marks:
+    ranges = [Estimate(value=b[2], low=b[0], high=b[4]) if b else None for b in boxes]
+    middles = [Estimate(value=b[2], low=b[1], high=b[3]) if b else None for b in boxes]
+    return panels.Marks(dynamics, ranges, boxes=middles)
+
+
+def _box(scenario: Scenario, dynamics: str, metric: str) -> list[float]:
+    cell = scenario.cells.get(dynamics)
+    if not cell or metric not in cell.results:
+        return []
+    return cell.centred_energy if metric == "energy" else cell.results[metric].box
+
+
+def distributions(analysis: Analysis, problem: Problem) -> Figure:
+    views = [(m, wording.metric_name(m), _main(problem)) for m in ("energy", *problem.scores)]
+    for engine, series in reversed(problem.engines.items()):
+        views.append(("time", f"time, {engine_name(engine)}", series.scenarios))
+    figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 4 else 2)
+    shown = []
+    for axes, (metric, title, scenarios) in zip(row, views, strict=True):
+        ran = _ran(analysis, scenarios)
+        series_of_boxes = [_boxes(d, [_box(s, d, metric) for s in scenarios]) for d in ran]
+        panels.draw_marks(axes, series_of_boxes, style.looks(analysis.dynamics))
+        panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+        if metric == "time":
+            panels.time_axis(axes)
+        if metric == "tour_length":
+            _draw_random_tours(axes, scenarios)
+        panels.label(axes, title, "neurons", "− instance's mean" if metric == "energy" else "")
+        shown += ran
+    panels.legend(figure, analysis, shown)
+    return figure
+
+
+def _draw_random_tours(axes: Axes, scenarios: Sequence[Scenario]) -> None:
+    lengths, x = [s.random_tour_length for s in scenarios], np.arange(len(scenarios))
+    if not np.isnan(lengths).all():
+        axes.hlines(lengths, x - 0.4, x + 0.4, color=style.INK, linewidth=1, label="random tour")
+        axes.legend(loc="upper left", handlelength=1.2, fontsize=7.5)
+
+
+def traces(problem: Problem) -> list[Example]:
+    """Of one engine and size: where most dynamics have one, and then the largest."""
+    groups: dict[tuple[str, int], list[Example]] = {}
+    for engine in problem.engines:
+        for example in problem.examples:
+            if example.trace and example.engine in (engine, "external"):
+                groups.setdefault((engine, example.neurons), []).append(example)
+    return max(groups.values(), key=lambda group: (len(group), group[0].neurons), default=[])
+
+
+def solution(analysis: Analysis, problem: Problem) -> Example | None:
+    pictured = [example for example in problem.examples if example.picture]
+    return min(pictured, key=lambda e: (e.dynamics != analysis.focus, e.neurons), default=None)
+
+
+def work(analysis: Analysis, problem: Problem) -> Figure:
+    """Counts that need no clock, one run's descent, and a solution."""
+    scenarios, looks = _main(problem), style.looks(analysis.dynamics)
+    ran, traced, pictured = _ran(analysis, scenarios), traces(problem), solution(analysis, problem)
+    figure, row = panels.grid(2 + bool(traced) + bool(pictured))
+    for axes, cost in zip(row, ("steps", "flips"), strict=False):
+        series = []
+        for dynamics in ran:
+            counts = [
+                s.cells[dynamics].effort[cost] if dynamics in s.cells else 0 for s in scenarios
+            ]
+            series.append(
+                panels.Marks(dynamics, [Estimate(value=c) if c > 0 else None for c in counts])
+            )
+        panels.draw_marks(axes, series, looks)
+        panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+        if axes.has_data():
+            style.log_axis(axes)
+        panels.label(axes, f"{cost} in a run", "neurons")
+    if traced:
+        _draw_traces(row[2], traced, looks)
+    if pictured and pictured.picture:
+        draw_solution(row[-1], pictured.picture)
+        row[-1].set_title(panels.short(f"best of {wording.name(pictured.dynamics)}", 26))
+    panels.legend(figure, analysis, ran + [example.dynamics for example in traced], lines=True)
+    return figure
+
+
+def _draw_traces(axes: Axes, examples: Sequence[Example], looks: Mapping[str, style.Look]) -> None:
+    for example in examples:
+        if trace := example.trace:
+            look = looks[example.dynamics]
+            axes.plot(
+                np.add(trace["steps"], 1),
+                trace["energies"],
+                drawstyle="steps-post",
+                ls=look.linestyle,
+                markevery=[-1],
+                **panels.marker(look),
+            )
+    style.log_axis(axes, "x")
+    axes.ticklabel_format(axis="y", scilimits=(-4, 5))
+    panels.label(axes, "", "step + 1", f"energy, {examples[0].neurons} neurons")
+    axes.set_title("one run", loc="right" if np.abs(axes.get_ylim()).max() >= 1e5 else "left")
+
+
+def race(analysis: Analysis, problem: Problem) -> Figure:
+    """Quality against time at each size, then time to target."""
+    scenarios, looks = _main(problem), style.looks(analysis.dynamics)
+    figure, row = panels.grid(len(scenarios) + 1, 2.9, most_columns=3)
+    for axes, scenario in zip(row, scenarios, strict=False):
+        for dynamics, cell in scenario.cells.items():
+            if cell.race and cell.race.times:
+                look = looks[dynamics]
+                curve = (cell.race.times, cell.race.gaps)
+                axes.plot(*curve, ls=look.linestyle, markevery=[0], **panels.marker(look))
+        panels.time_axis(axes, "x")
+        axes.xaxis.get_major_locator().set_params(numticks=5)  # type: ignore[call-arg]
+        gap = f"gap to the best {wording.metric_name(problem.objective)}"
+        panels.label(axes, f"{scenario.neurons} neurons", "time spent on restarts", gap)
+        if problem.relative_gap:
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
+    _draw_times_to_target(row[-1], _ran(analysis, scenarios), scenarios, looks)
+    panels.legend(figure, analysis, _ran(analysis, scenarios), lines=True)
+    return figure
+
+
+def _draw_times_to_target(
+    axes: Axes, ran: list[str], scenarios: Sequence[Scenario], looks: Mapping[str, style.Look]
+) -> None:
+    """Where the target was not reached, a hollow marker stands at the lower bound."""
+    found = {
+        d: [c.race.time_to_target if (c := s.cells.get(d)) and c.race else None for s in scenarios]
+        for d in ran
+    }
+    ends = [x for row in found.values() for e in row if e for x in (e.value, e.low, e.high)]
+    ceiling = 3 * max((end for end in ends if math.isfinite(end)), default=1)
+    for reached in (True, False):
+        series = [
+            panels.Marks(d, [_capped(e, reached, ceiling) for e in row], hollow=not reached)
+            for d, row in found.items()
+        ]
+        panels.draw_marks(axes, series, looks)
+    panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+    panels.time_axis(axes)
+    if axes.has_data():
+        axes.set_ylim(top=ceiling)
+    panels.label(axes, "time to target", "neurons")
+
+
+def _capped(time: Estimate | None, reached: bool, ceiling: float) -> Estimate | None:
+    if time is None or math.isfinite(time.value) != reached:
+        return None
+    value = time.value if reached else time.low
+    return Estimate(value=value, low=time.low, high=min(time.high, ceiling))

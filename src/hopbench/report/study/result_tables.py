@@ -1,0 +1,270 @@
+"""Tables of what was measured on one problem."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from hopbench.analysis import model, wording
+from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.paper import published
+from hopbench.report.study.names import dynamics_name, engine_name, level
+from hopbench.report.tables import Cell, Table
+
+Form = Callable[[float], str]
+
+
+def form_of(metric: str) -> Form:
+    return wording.seconds if metric in ("time", "cpu_time") else wording.number
+
+
+def cell(value: float, form: Form = wording.number, bold: bool = False) -> Cell:
+    return Cell(form(value), value, bold)
+
+
+def count(value: float) -> Cell:
+    return cell(value, lambda whole: wording.fixed(whole, 0))
+
+
+def with_interval(estimate: Estimate, form: Form = wording.number) -> list[Cell]:
+    """Three cells, so that each end is a number of its own in CSV."""
+    return [cell(value, form) for value in (estimate.value, estimate.low, estimate.high)]
+
+
+def _each_cell(problem: Problem) -> Iterator[tuple[str, Scenario, str, model.Cell]]:
+    for engine, series in problem.engines.items():
+        for scenario in series.scenarios:
+            yield from ((engine, scenario, *entry) for entry in scenario.cells.items())
+
+
+def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
+    keep = [i for i in range(len(header)) if any(row[i].text != wording.UNKNOWN for row in rows)]
+    shown = [[row[i] for i in keep] for row in rows]
+    return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
+
+
+def means(analysis: Analysis, problem: Problem) -> Table:
+    """The table to read first: one row for each size and dynamics."""
+    header = ["neurons", "dynamics"]
+    for metric in ("energy", *problem.scores):
+        header += [wording.metric_name(metric), "paper's"]
+    header += ["random tour", "best known", "mean gap", "best gap"]
+    header += [f"time, {engine}" for engine in problem.engines] + ["paper's", "valid runs"]
+    first_engine: dict[tuple[int, str], Scenario] = {}
+    for _, scenario, dynamics, _ in _each_cell(problem):
+        first_engine.setdefault((scenario.neurons, dynamics), scenario)
+    rows = [
+        _means_row(analysis, problem, first_engine[neurons, dynamics], dynamics)
+        for neurons in problem.sizes()
+        for dynamics in analysis.dynamics
+        if (neurons, dynamics) in first_engine
+    ]
+    caption = (
+        f"{problem.title}: means over valid runs, the best in bold, and the share of valid runs "
+        f"with its {level(analysis)} interval."
+    )
+    if len(problem.engines) > 1:
+        caption += f" Except for times, the {engine_name(next(iter(problem.engines)))} is shown."
+    return _without_empty_columns(header, rows, caption)
+
+
+def _means_row(
+    analysis: Analysis, problem: Problem, scenario: Scenario, dynamics: str
+) -> list[Cell]:
+    kind = problem.paper if dynamics in published.dynamics_in(analysis) else ""
+    result = scenario.cells[dynamics]
+    row = [count(scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
+    for metric in ("energy", *problem.scores):
+        row.append(_best_in_bold(problem, scenario, dynamics, metric))
+        row.append(cell(published.value(kind, scenario.neurons, dynamics, metric)))
+    row += [cell(scenario.random_tour_length), cell(scenario.best_known)]
+    race = None if math.isnan(scenario.best_known) else result.race
+    gaps = (race.mean_gap.value, race.best_gap) if race else (math.nan, math.nan)
+    row += [cell(gap, gap_form(problem)) for gap in gaps]
+    for series in problem.engines.values():
+        same = next((s for s in series.scenarios if s.neurons == scenario.neurons), None)
+        row.append(_best_in_bold(problem, same, dynamics, "time") if same else cell(math.nan))
+    row.append(cell(published.value(kind, scenario.neurons, dynamics, "time"), wording.seconds))
+    share = wording.interval(result.valid_share, lambda x: wording.percent(x, 0))
+    return [*row, Cell(share, result.valid_share.value)]
+
+
+def gap_form(problem: Problem) -> Form:
+    return (lambda gap: wording.percent(gap, 2)) if problem.relative_gap else wording.number
+
+
+def _best_in_bold(problem: Problem, scenario: Scenario, dynamics: str, metric: str) -> Cell:
+    values = [scenario.mean(each, metric).value for each in scenario.cells]
+    value = scenario.mean(dynamics, metric).value
+    return cell(value, form_of(metric), value == _best(values, metric in problem.maximize))
+
+
+def _best(values: list[float], largest: bool) -> float:
+    known = [value for value in values if not math.isnan(value)]
+    return (max if largest else min)(known) if len(known) > 1 else math.nan
+
+
+def paper_layout(analysis: Analysis, problem: Problem, engine: str, beside: bool = False) -> Table:
+    """The paper's table: a column for each dynamics, then the variations of the focus."""
+    scenarios = problem.engines[engine].scenarios
+    ran = [d for d in analysis.dynamics if any(d in scenario.cells for scenario in scenarios)]
+    rivals = [d for d in ran if d != analysis.focus] if analysis.focus in ran else []
+    theirs = published.DYNAMICS if beside else ()
+    focus = wording.name(analysis.focus)
+    header = ["neurons", "measure", *(dynamics_name(analysis, d) for d in ran)]
+    header += [f"{focus} / {wording.name(rival)} − 1" for rival in rivals]
+    header += [f"paper's {wording.name(dynamics)}" for dynamics in theirs]
+    rows = []
+    for scenario in scenarios:
+        for metric, statistic in _measures(problem):
+            values = {d: _statistic(scenario, d, metric, statistic) for d in ran}
+            largest = metric == "valid" or (metric in problem.maximize and statistic != "std")
+            best = math.nan if metric == "valid" else _best(list(values.values()), largest)
+            form = _layout_form(metric)
+            name = f"{wording.metric_name(metric)} ({statistic})"
+            row = [count(scenario.neurons), Cell("valid cases" if metric == "valid" else name)]
+            row += [cell(value, form, value == best) for value in values.values()]
+            row += [_variation(values[analysis.focus], values[rival]) for rival in rivals]
+            for dynamics in theirs:
+                value = published.value(
+                    problem.paper, scenario.neurons, dynamics, metric, statistic
+                )
+                row.append(cell(value, form))
+            rows.append(row)
+    caption = f"{problem.title}, {engine_name(engine)}: valid runs, the best of each row in bold."
+    return Table(header, rows, caption, "ll" + "r" * (len(header) - 2), grouped=True)
+
+
+def _measures(problem: Problem) -> Iterator[tuple[str, str]]:
+    for metric in ("energy", "time", *problem.scores):
+        extreme = "max" if metric in problem.maximize else "min"
+        yield from ((metric, statistic) for statistic in ("mean", extreme, "std"))
+    yield "valid", "count"
+
+
+def _layout_form(metric: str) -> Form:
+    if metric == "valid":
+        return lambda value: wording.fixed(value, 0)
+    if metric == "energy":
+        return lambda value: wording.fixed(value) if abs(value) >= 10 else wording.number(value)
+    return form_of(metric)
+
+
+def _statistic(scenario: Scenario, dynamics: str, metric: str, statistic: str) -> float:
+    result = scenario.cells.get(dynamics)
+    if result and metric == "valid":
+        return result.valid
+    known = result and result.results.get(metric)
+    return known.statistic(statistic) if known else math.nan
+
+
+def _variation(value: float, rival: float) -> Cell:
+    return cell(value / rival - 1 if rival else math.nan, lambda share: wording.fixed(share, 4))
+
+
+def descriptives(analysis: Analysis, problem: Problem) -> Table:
+    rows = [
+        [
+            Cell(engine),
+            count(scenario.neurons),
+            Cell(dynamics_name(analysis, dynamics)),
+            Cell(wording.metric_name(metric)),
+            *with_interval(summary.mean, form_of(metric)),
+            *(cell(value, form_of(metric)) for value in (summary.std, *summary.box)),
+        ]
+        for engine, scenario, dynamics, result in _each_cell(problem)
+        for metric, summary in result.results.items()
+    ]
+    header = ["engine", "neurons", "dynamics", "metric", "mean", "low", "high", "std"]
+    header += ["min", "first quartile", "median", "third quartile", "max"]
+    caption = f"{problem.title}: valid runs. Low and high bound the mean at {level(analysis)}."
+    return Table(header, rows, caption, "lrll" + "r" * 9, grouped=True)
+
+
+def effort(analysis: Analysis, problem: Problem) -> Table:
+    costs = ("time", "cpu_time", "steps", "flips")
+    rows = [
+        [
+            Cell(engine),
+            count(scenario.neurons),
+            Cell(dynamics_name(analysis, dynamics)),
+            *(cell(result.effort[cost], form_of(cost)) for cost in costs),
+            *map(count, (result.runs, result.converged, result.valid)),
+            *with_interval(result.valid_share, wording.percent),
+        ]
+        for engine, scenario, dynamics, result in _each_cell(problem)
+    ]
+    header = ["engine", "neurons", "dynamics", *map(wording.metric_name, costs)]
+    header += ["runs", "converged", "valid", "valid share", "low", "high"]
+    caption = (
+        f"{problem.title}: mean cost of a run, valid or not. "
+        f"Low and high bound the valid share at {level(analysis)}."
+    )
+    return Table(header, rows, caption, "lrl" + "r" * 10, grouped=True)
+
+
+def growth(analysis: Analysis, problem: Problem) -> Table:
+    rows = []
+    for engine, series in problem.engines.items():
+        for each in series.growth:
+            exponents = with_interval(each.exponents.get("time", Estimate()), wording.fixed)
+            for count_name in ("steps", "flips"):
+                exponent = each.exponents.get(count_name, Estimate())
+                exponents.append(Cell(wording.interval(exponent, wording.fixed), exponent.value))
+            names = [Cell(engine), Cell(dynamics_name(analysis, each.dynamics))]
+            rows.append([*names, *_fit(each.fit, each.mixed_hardware), *exponents])
+    for (kind, dynamics), fit in published.fits().items() if rows else ():
+        if kind == problem.paper:
+            names = [Cell("paper"), Cell(wording.name(dynamics))]
+            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * 5])
+    header = ["source", "dynamics", "a", "b", "c", "R²", "caveat"]
+    header += ["time exponent", "low", "high", "steps exponent", "flips exponent"]
+    caption = (
+        f"{problem.title}: mean seconds fitted as a n² + b n + c for n neurons, and log-log "
+        f"exponents with {level(analysis)} intervals. A parabola passes through any three points."
+    )
+    return _without_empty_columns(header, rows, caption)
+
+
+def _fit(fit: model.Fit | None, mixed_hardware: bool) -> list[Cell]:
+    caveats = ["three points"] * bool(fit and fit.exact) + ["mixed hardware"] * mixed_hardware
+    a, b, c, r2 = (fit.a, fit.b, fit.c, fit.r2) if fit else [math.nan] * 4
+    return [
+        *(cell(value, lambda x: wording.number(x, 3)) for value in (a, b, c)),
+        cell(r2, lambda x: wording.fixed(x, 4)),
+        Cell(", ".join(caveats)),
+    ]
+
+
+def targets(analysis: Analysis, problem: Problem) -> Table:
+    rows = [
+        [
+            Cell(engine),
+            count(scenario.neurons),
+            Cell(dynamics_name(analysis, dynamics)),
+            Cell(f"{race.hits} of {result.runs}"),
+            Cell(f"{race.instances_reached} of {result.instances}"),
+            Cell(_time_or_never(race.time_to_target.value), race.time_to_target.value),
+            *with_interval(race.time_to_target, wording.seconds)[1:],
+            Cell(wording.interval(race.mean_gap, gap_form(problem)), race.mean_gap.value),
+            cell(race.best_gap, gap_form(problem)),
+        ]
+        for engine, scenario, dynamics, result in _each_cell(problem)
+        if (race := result.race)
+    ]
+    header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
+    header += ["time to target", "low", "high", "mean gap", "best gap"]
+    caption = (
+        f"{problem.title}: time for restarts to come within {analysis.settings.target_gap:.2%} of "
+        f"{target_name(problem)} with 99% certainty, as a median over instances. Low and high "
+        f"bound it at {level(analysis)}; where it was not reached, only low is known."
+    )
+    return Table(header, rows, caption, "lrl" + "r" * 7, grouped=True)
+
+
+def target_name(problem: Problem) -> str:
+    known = any(not math.isnan(scenario.best_known) for _, scenario, *_ in _each_cell(problem))
+    objective = wording.metric_name(problem.objective)
+    return f"the best known {objective}" if known else f"the best {objective} found in this study"
+
+
+def _time_or_never(seconds: float) -> str:
+    return "not reached" if math.isinf(seconds) else wording.seconds(seconds)
