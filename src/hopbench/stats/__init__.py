@@ -6,6 +6,7 @@ in sorted order, or in the order of the categories if that column is categorical
 frozen dataclasses, and a number that cannot be computed is NaN.
 """
 
+from hopbench.stats.any_table import MetricComparison, TableComparison, compare
 from hopbench.stats.descriptive import Description, describe
 from hopbench.stats.intervals import mean_interval, proportion_interval, ratio_interval
 from hopbench.stats.ranking import RankSummary, rank_summary
@@ -18,11 +19,14 @@ __all__ = [
     "Comparison",
     "Description",
     "Interval",
+    "MetricComparison",
     "Omnibus",
     "Pair",
     "PaperScheme",
     "RankSummary",
+    "TableComparison",
     "adjust_family",
+    "compare",
     "compare_paired",
     "describe",
     "mean_interval",

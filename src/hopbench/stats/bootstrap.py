@@ -23,7 +23,7 @@ class Estimate:
 
     value: float = nan
     error: float = nan
-    freedom: int = 0
+    freedom: float = 0
 
     def interval(self, alpha: float, limits: tuple[float, float] = (-np.inf, np.inf)) -> Interval:
         """Student's interval. On five instances, percentiles would miss one time in six."""
@@ -49,10 +49,12 @@ def bootstrap(
     paired: bool,
     seed: int,
     resamples: int,
+    standardised: bool = False,
 ) -> Estimate:
     """Estimate `statistic`, which maps one (batch, values) array for each sample to (batch,).
 
-    Paired samples are resampled by the same draws.
+    Paired samples are resampled by the same draws. Resampling n values shrinks their variance by
+    (n − 1) / n; that is undone, unless it cancels because the statistic is `standardised`.
     """
     size = min(len(sample.values) for sample in samples)
     if size == 0:
@@ -71,9 +73,15 @@ def bootstrap(
             draws *= len(samples) // len(draws)
             resampled = (s.values.take(draw) for s, draw in zip(samples, draws, strict=True))
             replicates.append(statistic(*resampled))
-        # Resampling n values shrinks their variance by (n − 1) / n.
-        spread = Sample.whole(np.concatenate(replicates)).deviations[0] * np.sqrt(size / freedom)
-    return Estimate(value, float(spread), freedom)
+    spread = Sample.whole(np.concatenate(replicates)).deviations[0]
+    spread *= 1 if standardised else np.sqrt(size / freedom)
+    return Estimate(value, float(spread), freedom if paired else _satterthwaite(samples))
+
+
+def _satterthwaite(samples: Sequence[Sample]) -> float:
+    """The degrees of freedom of a contrast of independent samples that are equally spread."""
+    sizes = np.array([len(sample.values) for sample in samples], float)
+    return float(np.sum(1 / sizes) ** 2 / np.sum(1 / sizes**2 / (sizes - len(samples[0].counts))))
 
 
 def bootstrap_mean(values: Floats, seed: int, resamples: int) -> Estimate:

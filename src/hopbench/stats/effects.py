@@ -47,6 +47,7 @@ def hedges_g(
             paired=paired,
             seed=seed,
             resamples=resamples,
+            standardised=True,
         )
     excess = np.var(by_instance) - np.mean(1 / x.counts + 1 / y.counts)
     return Effect(estimate, int(infinite.sum()), float(np.sqrt(max(excess, 0))))

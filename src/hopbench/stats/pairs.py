@@ -29,6 +29,9 @@ def measure_pair(grid: Grid, a: int, b: int, scope: Scope, plan: Plan, settings:
     effect = hedges_g(x, y, scope=scope, paired=paired, seed=seed, resamples=resamples)
     within = nan if effect.infinite else effect.estimate.p_within(settings.margin)
     notes = _effect_notes(effect, test, settings)
+    interval = effect.estimate.interval(settings.alpha)
+    if scope == "problem" and test.p > settings.alpha and interval.low * interval.high > 0:
+        notes.append("g's interval excludes 0, but the test weighs instances in the values' units.")
     if _identical(*units, paired or scope == "problem"):
         # As for a difference, each block that agrees is one toss of a coin.
         within = min(1.0, 2.0 ** (1 - min(len(unit.values) for unit in units)))
@@ -49,7 +52,7 @@ def measure_pair(grid: Grid, a: int, b: int, scope: Scope, plan: Plan, settings:
         units=test.units,
         direction=int(np.sign(test.direction)),
         difference=float(shifts.mean()),
-        effect=effect.estimate.interval(settings.alpha),
+        effect=interval,
         a12=_a12(x, y, scope, settings),
         wins=int(np.sum(gains > 0)),
         ties=int(np.sum(gains == 0)),

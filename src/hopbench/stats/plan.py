@@ -86,7 +86,7 @@ def _across_instances(grid: Grid, settings: Settings) -> Plan:
             "are taken as normal."
         )
     else:
-        reason = f"{units}; ranks need neither normality nor a common scale."
+        reason = f"{units}; ranks need no normality."
         return Plan(rank_tests.friedman(blocks), reason, _signed_rank)
     return Plan(anova.repeated_measures(blocks), reason, _paired_t)
 

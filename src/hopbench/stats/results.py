@@ -1,7 +1,7 @@
 """What a comparison returns. A number that cannot be computed is NaN."""
 
 from dataclasses import dataclass, replace
-from math import nan
+from math import isnan, nan
 from typing import Literal
 
 from hopbench.errors import HopbenchError
@@ -66,6 +66,10 @@ class Pair:
     verdict: Verdict = "inconclusive"
     #: What the verdict alone would leave out, or "".
     note: str = ""
+
+    def leading_effect(self) -> tuple[str, Interval]:
+        """Hedges' g where runs vary, and otherwise A12, with its name."""
+        return ("A12", self.a12) if isnan(self.effect.value) else ("Hedges' g", self.effect)
 
     def reversed(self) -> "Pair":
         """The same result, told as b against a."""

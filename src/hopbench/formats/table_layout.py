@@ -1,0 +1,111 @@
+"""Find the header and the body of a table among titles, notes, margins and blank rows."""
+
+import itertools
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from hopbench.errors import InputError
+
+log = logging.getLogger(__name__)
+
+#: The line or row number, and the cells.
+Row = tuple[int, list[str]]
+
+_SAMPLE_ROWS = 200
+_CHUNK_ROWS = 20_000
+_NUMBER = re.compile(r"[+\-−]?[\d.,' \xa0\u202f]*\d\.?([eE][+-]?\d+)?\s?%?")
+
+
+def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
+    """The body as trimmed text under its header, with an index that is named `unit`."""
+    filled = _trimmed(rows)
+    head = list(itertools.islice(filled, _SAMPLE_ROWS))
+    if len(head) < 2:
+        raise InputError(path, "there is no table here: it needs a header and rows of values")
+    place, header = _find_header([cells for _, cells in head])
+    if place:
+        log.warning("%s: the header is %s %d; what is above is skipped", path, unit, head[place][0])
+    body = _without_notes(path, itertools.chain(head[place + 1 :], filled), unit)
+    chunks = []
+    while chunk := list(itertools.islice(body, _CHUNK_ROWS)):
+        chunks.append(_frame(path, chunk, len(header)))
+    if not chunks:
+        raise InputError(path, "there are no rows under the header", head[place][0])
+    table = pd.concat(chunks).set_axis(header, axis=1).rename_axis(unit)
+    margins = [not name and table.iloc[:, at].eq("").all() for at, name in enumerate(header)]
+    return table.loc[:, [not margin for margin in margins]]
+
+
+def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
+    for number, raw in rows:
+        cells = list(map(str.strip, raw))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield number, cells
+
+
+def _find_header(rows: list[list[str]]) -> tuple[int, list[str]]:
+    """The first row that spans the table, unless the next such row is more like a header."""
+    spans = Counter(len(row) for row in rows[len(rows) // 2 :])
+    width = max(spans, key=lambda span: (span > 1, spans[span], span))
+    spanning = [at for at, row in enumerate(rows) if len(row) >= width and _filled(row) > 1]
+    place = spanning[0] if spanning else 0
+    for following in spanning[1:]:
+        if not _like_a_header(rows, following):
+            break
+        place = following
+    if place and len(rows[place - 1]) == width - 1 > 1 and not _like_a_header(rows, place):
+        return place - 1, ["", *rows[place - 1]]  # R writes no heading over its row names
+    return place, rows[place]
+
+
+def _filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _like_a_header(rows: list[list[str]], place: int) -> bool:
+    """Distinct words, with no gap, none of which comes again in its column."""
+    cells = list(itertools.dropwhile(lambda cell: not cell, rows[place]))
+    if len(set(cells)) < len(cells) or any(not c or _NUMBER.fullmatch(c) for c in cells):
+        return False
+    below = [row for row in rows[place + 1 :] if row != rows[place]]
+    again = any(a and a == b for row in below for a, b in zip(rows[place], row, strict=False))
+    # In a wide table no name comes again, so a row of failures must be told by its words.
+    failures = {"na", "n/a", "nan", "-", "failed", "timeout", "error"} & {c.lower() for c in cells}
+    return bool(below) and not again and len(failures) < (len(cells) - 1)
+
+
+def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
+    """Leave out comments, and rows at the very end that hold a single piece of text."""
+    held: list[Row] = []
+    for row in rows:
+        cells = row[1]
+        if cells[0].startswith("#") and not any(map(_NUMBER.fullmatch, cells[1:])):
+            log.warning("%s, %s %d: skipped as a comment", path, unit, row[0])
+        elif len(cells) == 1 and not _NUMBER.fullmatch(cells[0]):
+            held.append(row)
+        else:
+            yield from held
+            held.clear()
+            yield row
+    for number, cells in held:
+        log.warning(
+            "%s, %s %d: %r has no values, and is skipped", path, unit, number, cells[0][:60]
+        )
+
+
+def _frame(path: Path, rows: list[Row], width: int) -> pd.DataFrame:
+    for number, cells in rows:
+        if len(cells) > width:
+            cause = f"{len(cells)} cells, where the header has {width}"
+            raise InputError(path, f"{cause}; quote a cell that holds the separator", number)
+        cells += [""] * (width - len(cells))
+    numbers, body = zip(*rows, strict=True)
+    columns = {at: pd.array(c, "string[pyarrow]") for at, c in enumerate(zip(*body, strict=True))}
+    return pd.DataFrame(columns, index=list(numbers))

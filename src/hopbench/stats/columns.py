@@ -1,0 +1,194 @@
+"""Decide which column of anyone's table plays which part."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hopbench.errors import unknown_choice
+from hopbench.stats.cells import is_blank, is_numeric, read_names
+from hopbench.stats.source import Source
+
+Names = str | Sequence[str] | None
+
+# The likeliest heading comes first. A final "name" or "id" is ignored.
+_USUAL = {
+    "algorithm": "algorithm algo alg dynamics classifier solver optimizer optimiser method "
+    "heuristic learner estimator model approach technique variant system treatment group condition",
+    "instance": "instance dataset problem benchmark task function environment env graph testcase "
+    "case file data block subject participant player",
+    "run": "run execution repetition rep repeat replicate replication trial fold seed randomseed",
+    "metric": "metric indicator qualityindicator measure criterion",
+    "value": "value indicatorvalue metricvalue",
+}
+# These tell instances apart beside another column, and may be values on their own.
+_SIZES = ("size", "n", "neurons", "dimension", "dimensions", "dim")
+_ROW_NUMBERS = re.compile(r"unnamed\d+|id|index|row|no|")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[-+.,\deE]*")
+_RUN_TABLE = {"problem", "neurons", "instance", "dynamics", "engine", "run", "energy", "valid"}
+_RUN_TABLE_VALUES = ["energy", "time", "normalized_cut", "nq_cal_rel", "tour_length"]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns of each part: algorithm, instance, run, metric, value, by and valid.
+
+    `headings` is what the headings of the value columns name: "metric", or in a wide table
+    "algorithm" (or "instance", if the algorithms run down its side).
+    """
+
+    parts: dict[str, list[str]]
+    headings: str
+    guessed: frozenset[str]
+    unused: list[str]
+
+
+def simplified(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def match_names(kind: str, given: Names, choices: Sequence[str], source: Source) -> list[str]:
+    """Find each given name, in any letter case; one that is not found may be a list with commas."""
+    found = []
+    for name in [given] if isinstance(given, str) else map(str, given or []):
+        alike = [c for c in choices if c == name.strip()]
+        alike = alike or [c for c in choices if c.casefold() == name.strip().casefold()]
+        alike = alike or [c for c in choices if simplified(c) == simplified(name) != ""]
+        if len(alike) == 1:
+            found += alike
+        elif "," in name:
+            found += match_names(kind, name.split(","), choices, source)
+        else:
+            raise source.error(unknown_choice(kind, name, choices))
+    return list(dict.fromkeys(found))
+
+
+def choose_columns(source: Source, given: dict[str, Names], wide: bool) -> Columns:
+    """Take the columns that were named, and guess the others from their headings and cells."""
+    headings = list(source.frame.columns)
+    parts = {part: match_names("column", names, headings, source) for part, names in given.items()}
+    named = [column for columns in parts.values() for column in columns]
+    if twice := [column for column in named if named.count(column) > 1]:
+        raise source.error(f"the column {twice[0]!r} cannot play two parts")
+    guesser = _Guesser(source, {**parts, "valid": []})
+    if set(headings) >= _RUN_TABLE:
+        guesser.as_run_table()
+    guesser.by_heading(wide)
+    wide = wide or guesser.looks_wide()
+    meaning = guesser.as_wide() if wide else guesser.as_long()
+    guessed = frozenset(
+        part for part, found in guesser.parts.items() if found and not parts.get(part)
+    )
+    return Columns(guesser.parts, meaning, guessed, guesser.free())
+
+
+@dataclass
+class _Guesser:
+    source: Source
+    parts: dict[str, list[str]]
+
+    def free(self) -> list[str]:
+        taken = {column for columns in self.parts.values() for column in columns}
+        return [column for column in self.source.frame.columns if column not in taken]
+
+    def offer(self, part: str, columns: list[str]) -> None:
+        self.parts[part] = self.parts[part] or [c for c in columns if c in self.free()]
+
+    def usual(self, part: str) -> list[str]:
+        stems = {c: re.sub(r"(?<=.)(name|id|number|no)$", "", simplified(c)) for c in self.free()}
+        return [c for name in _USUAL[part].split() for c in stems if stems[c] in (name, f"{name}s")]
+
+    def numeric(self) -> list[str]:
+        """The free columns of numbers, but for those that number the rows."""
+        named = [c for c in self.free() if not _ROW_NUMBERS.fullmatch(simplified(c) or c)]
+        return [column for column in named if is_numeric(self.source.frame[column])]
+
+    def as_run_table(self) -> None:
+        """hopbench's own runs.csv: each problem apart, and each engine's dynamics as its own."""
+        self.offer("algorithm", ["dynamics", "engine"])
+        self.offer("instance", ["neurons", "instance"])
+        self.offer("by", ["problem"])
+        self.offer("run", ["run"])
+        self.offer("valid", ["valid"])
+        self.offer("value", _RUN_TABLE_VALUES)
+
+    def by_heading(self, wide: bool) -> None:
+        frame = self.source.frame
+        # In a wide table, a column of results may well be called "Heuristic" or "Model".
+        results = {c for c in self.free() if is_numeric(frame[c]) and not self._is_key(c)}
+
+        def keys(part: str) -> list[str]:
+            return [column for column in self.usual(part) if column not in results]
+
+        if not wide:
+            self.offer("algorithm", keys("algorithm")[:1])
+            self.offer("value", self.usual("value")[:1])
+        instance = keys("instance")
+        if instance and self.parts["algorithm"] and len(self.numeric()) > 1:
+            instance += [c for c in self.free() if simplified(c) in _SIZES and c not in results]
+        self.offer("instance", [column for column in frame.columns if column in instance])
+        self.offer("run", [column for column in frame.columns if column in keys("run")])
+        self.offer("metric", [c for c in self.usual("metric") if not is_numeric(frame[c])][:1])
+
+    def _is_key(self, column: str) -> bool:
+        """Whether a column of numbers holds only whole ones, as a key would."""
+        names = read_names(self.source.frame[column].iloc[:1000]).categories
+        return len(names) > 0 and all(re.fullmatch(r"-?\d+(\.0)?", name) for name in names)
+
+    def _labels_rows(self, column: str) -> bool:
+        """Whether a first column holds names, or whole numbers that count the rows."""
+        cells = self.source.frame[column]
+        if not is_numeric(cells) or _ROW_NUMBERS.fullmatch(simplified(column) or column):
+            return True
+        if not self._is_key(column):
+            return False
+        names = set(read_names(cells).categories)
+        return any(names == set(map(str, np.arange(len(cells)) + start)) for start in (0, 1))
+
+    def looks_wide(self) -> bool:
+        if self.parts["algorithm"] or self.parts["value"] or len(self.numeric()) < 2:
+            return False
+        if all(_NUMBER.fullmatch(column) for column in self.numeric()):
+            return False
+        words = [c for c in self.free() if not is_numeric(self.source.frame[c])]
+        if any(self.source.frame[column].astype(str).duplicated().any() for column in words):
+            return False
+        first = self.source.frame.columns[0]
+        return bool(self.parts["instance"] or self.parts["run"]) or self._labels_rows(first)
+
+    def as_wide(self) -> str:
+        frame = self.source.frame
+        if not self.parts["instance"]:
+            self.offer(
+                "algorithm", [c for c in self.usual("algorithm") if not is_numeric(frame[c])]
+            )
+        if not self.parts["algorithm"] and self.free():
+            first = self.free()[0]
+            numbers_runs = self.parts["run"] and is_numeric(frame[first])
+            if not self.parts["instance"] and not numbers_runs and self._labels_rows(first):
+                self.offer("instance", [first])
+        self.offer("value", self.numeric())
+        if len(self.parts["value"]) < 2:
+            raise self._lost("a wide table needs two or more columns of numbers")
+        return "instance" if self.parts["algorithm"] else "algorithm"
+
+    def as_long(self) -> str:
+        frame = self.source.frame
+        words = [column for column in self.free() if not is_numeric(frame[column])]
+        headless = any(_NUMBER.fullmatch(column) for column in frame.columns)
+        if len(words) == 1 and not headless and self.numeric() + self.parts["value"]:
+            self.offer("algorithm", words)
+        if not self.parts["algorithm"]:
+            advice = "name it with --algorithm, or give --wide if each algorithm has a column"
+            raise self._lost(f"cannot tell which column holds the algorithm; {advice}")
+        self.offer("value", [column for column in self.numeric() if not is_blank(frame[column])])
+        # A single column left must be the values, whose text can then be reported by row.
+        self.offer("value", self.free() if len(self.free()) == 1 else [])
+        if not self.parts["value"]:
+            raise self._lost("no column holds numbers; name the values with --value")
+        return "metric"
+
+    def _lost(self, cause: str) -> Exception:
+        listing = ", ".join(map(repr, self.source.frame.columns[:30]))
+        return self.source.error(f"{cause}. The header has: {listing}")
