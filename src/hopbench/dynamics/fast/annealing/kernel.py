@@ -56,6 +56,7 @@ def anneal_all(
             return
         cpu_start, start = seconds(CPU_CLOCK), seconds(WALL_CLOCK)
         replicas.enter(runs.states, first, count)
+        rule.reset()
         sweep, reported, done = 0, 0, 0.0
         while done < 1 and not (sweep and is_raised(signals.stop)):
             for lane in range(count if traces.wanted else 0):

@@ -7,7 +7,7 @@ import numpy as np
 from hopbench.network import Network
 from hopbench.validation import State
 
-_HOT, _COLD = 0.28, 0.04
+_HOT, _COLD = 0.28, 0.02
 
 
 class Schedule(NamedTuple):

@@ -14,7 +14,10 @@ from hopbench.dynamics.fast.vectors import ALL_LANES, LANES, convert, load, sele
 
 _TABLE_BITS = 12  # small enough for the first-level cache
 _TABLE_SIZE = 1 << _TABLE_BITS
-LARGEST_DRAW = float(np.log(2 * _TABLE_SIZE))
+# Candidates are chosen this much hotter, so that the filter has neurons to take in that other
+# flips have just made affordable.
+_CANDIDATE_HEAT = 2.0
+LARGEST_DRAW = _CANDIDATE_HEAT * float(np.log(2 * _TABLE_SIZE))
 
 _SHIFT = np.uint64(64 - _TABLE_BITS)
 _MULTIPLIER = np.uint64(0xD1342543DE82EF95)  # Steele and Vigna, 2021
@@ -51,6 +54,9 @@ class Metropolis(NamedTuple):
 
     blocks: int
 
+    def reset(self) -> None:
+        """Forget the previous anneal."""
+
     def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
         key = heat.key
         for block in range(self.blocks):
@@ -65,19 +71,30 @@ class ThermalFilter(NamedTuple):
     members: Array
     active: Array
 
+    def reset(self) -> None:
+        for block in range(len(self.active)):
+            self.active[block] = 0
+
     def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
         fields, members, active = replicas.fields, self.members, self.active
+        # The candidates, all judged on the same state.
+        hotter = Heat(heat.table, _CANDIDATE_HEAT * heat.temperature, heat.rounding, heat.key)
         key = heat.key
-        for block in range(len(members)):  # the candidates, all judged on the same state
+        for block in range(len(members)):
             key = heat.next_key(key)
-            members[block] = replicas.willing(block, heat.allowances(key, fields))
+            members[block] = replicas.willing(block, hotter.allowances(key, fields))
+        # Phase 1 activates. Neurons that the last step flipped wait for phase 2: otherwise, in a
+        # fixed order, they flip straight back and domain walls never move.
         key = heat.key
-        for block in range(len(members)):  # phase 1 activates
+        for block in range(len(members)):
             key = heat.next_key(key)
-            active[block] = replicas.visit(block, heat.allowances(key, fields), members[block])
+            rested = int(members[block]) & ~np.int64(active[block])
+            active[block] = replicas.visit(block, heat.allowances(key, fields), rested)
+        # Phase 2 also drops active members, if that gains more than their allowance.
         key = heat.key
-        for block in range(len(members)):  # phase 2 may also undo, if that wins the allowance back
+        for block in range(len(members)):
             key = heat.next_key(key)
             forward = heat.allowances(key, fields)
             either = select(active[block], splat(heat.rounding, fields) - forward, forward)
-            replicas.tally(active[block] ^ replicas.visit(block, either, members[block]))
+            active[block] ^= replicas.visit(block, either, members[block])
+            replicas.tally(active[block])
