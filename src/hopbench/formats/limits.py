@@ -9,11 +9,12 @@ from hopbench.errors import InputError
 
 MAX_VERTICES = 50_000_000
 MAX_ENTRIES = 1_000_000_000
-MAX_CITIES = 5_000
+MAX_CITIES = 1_000
 
 # Generous peaks from reading to solving; a vertex pays for its state in each run.
 BYTES_PER_VERTEX = 400
 BYTES_PER_ENTRY = 160
+BYTES_PER_TOUR_WEIGHT = 64
 
 
 def available_memory() -> int:
@@ -48,9 +49,10 @@ def check_size(path: Path, size: int, entries: int, line: int | None = None) -> 
 
 
 def check_cities(path: Path, count: int, line: int | None = None) -> None:
-    """Refuse a number of cities that makes no tour, or too large a distance matrix."""
+    """Refuse a number of cities that makes no tour, or too large a network."""
     if count < 3:
         raise InputError(path, f"a tour needs at least 3 cities, not {count}", line)
     if count > MAX_CITIES:
         raise InputError(path, f"{count:,} cities is over the limit of {MAX_CITIES:,}", line)
-    check_memory(path, 64 * count**2, f"the distances between {count:,} cities", line)
+    what = f"the network of {count**2:,} neurons for {count:,} cities"
+    check_memory(path, BYTES_PER_TOUR_WEIGHT * 4 * count**3, what, line)

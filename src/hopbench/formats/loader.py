@@ -9,10 +9,9 @@ from hopbench.formats.cities import Cities
 from hopbench.formats.detect import FORMATS, PROBLEMS, Source
 from hopbench.formats.entries import REPEATS, Entries
 from hopbench.formats.grid import cities_from_matrix
-from hopbench.formats.limits import check_memory
 from hopbench.problems.cuts import Bisection, MaxCut
 from hopbench.problems.qubo import Qubo
-from hopbench.problems.tour import Tour, tour_memory
+from hopbench.problems.tour import Tour
 from hopbench.problems.user import UserProblem
 from hopbench.validation import whole_number
 
@@ -58,7 +57,7 @@ def load_problem(
     ):
         raise HopbenchError(f"--sense {sense} does not apply to {source.problem}, only to qubo")
     if isinstance(content, Cities) or source.problem == "tsp":
-        return _tour(source.path, content, penalty)
+        return _tour(content, penalty)
     if source.problem == "qubo":
         sense = sense or ("max" if source.format == "orlib" else "min")
         return Qubo(content.quadratic_form(repeats), content.labels, sense)
@@ -72,8 +71,6 @@ def _check_choice(kind: str, given: str | None, choices: Collection[str]) -> Non
         raise HopbenchError(unknown_choice(kind, given, choices))
 
 
-def _tour(path: Path, content: Cities | Entries, penalty: float | None) -> Tour:
-    count = len(content.labels)
-    check_memory(path, tour_memory(count), f"the {count**2:,} neurons for {count:,} cities")
+def _tour(content: Cities | Entries, penalty: float | None) -> Tour:
     cities = content if isinstance(content, Cities) else cities_from_matrix(content)
     return Tour(cities.distances, cities.labels, cities.coordinates, penalty)

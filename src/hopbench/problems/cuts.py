@@ -1,6 +1,7 @@
 """Two ways to split a user's weighted graph: the largest cut, and the smallest between halves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from hopbench.network import Network
-from hopbench.problems.user import UserProblem
+from hopbench.problems.user import Stage, UserProblem, just_above, rising
 from hopbench.validation import Floats, State, finite_number
 
 _LARGEST_PICTURE = 100_000
@@ -17,7 +18,7 @@ _LARGEST_PICTURE = 100_000
 class Cut(UserProblem):
     """The objective is the weight of the edges between the +1 and the -1 vertices."""
 
-    measure, energy_per_unit = "cut", 2.0
+    measure = "cut"
     adjacency: sparse.csr_array
 
     def objectives(self, states: State) -> Floats:
@@ -40,7 +41,7 @@ class Cut(UserProblem):
 class MaxCut(Cut):
     """The weights are minus the adjacency, so the energy is the total weight less twice the cut."""
 
-    kind = "maxcut"
+    kind, energy_per_unit = "maxcut", 2.0
 
     def __init__(self, adjacency: sparse.csr_array, labels: Sequence[int | str]) -> None:
         self.adjacency = adjacency
@@ -63,13 +64,11 @@ class Bisection(Cut):
     ) -> None:
         self.adjacency = adjacency
         self._fixed = penalty is not None
-        strengths = abs(adjacency).sum(axis=1)
-        self._edge = float(strengths.sum() / adjacency.nnz) if adjacency.nnz else 1.0
-        self._strongest = float(strengths.max())
-        if penalty is None:
-            penalty = self._edge
-        self.penalty = finite_number("penalty", penalty, positive=True)
-        super().__init__(self._network(self.penalty), labels, "min")
+        self._edge = float(np.abs(adjacency.data).mean()) if adjacency.nnz else 1.0
+        # By default, moving a vertex to the smaller side is worth cutting one more edge, not two.
+        given = just_above(0.7 * self._edge) if penalty is None else penalty
+        network = self._network(finite_number("penalty", given, positive=True))
+        super().__init__(network, labels, "min")
 
     def describe(self) -> str:
         return f"bipartition of {self._size()} into halves"
@@ -81,8 +80,17 @@ class Bisection(Cut):
         imbalance = float(abs(self._checked(state).sum()))
         return super().score(state) | {"imbalance": imbalance}
 
-    def stages(self, annealed: bool) -> Iterator[Network]:
-        yield self.network
+    def stages(self, annealed: bool) -> list[Stage]:
+        if self._fixed:
+            return super().stages(annealed)
+        strengths = abs(self.adjacency).sum(axis=1)
+        # The larger side has a vertex of at most the median strength, which this penalty moves.
+        sure = just_above(max(float(np.median(strengths)), self._edge) / 2)
+        # Much weaker than this, and one side swallows the other.
+        weak = max(float(strengths.mean()), self._edge) / (2 * len(strengths))
+        if annealed:
+            weak = max(2 * weak, self._edge / 64)
+        return [partial(self._network, penalty) for penalty in [*rising(weak, sure, 1.5), sure]]
 
     def _network(self, penalty: float) -> Network:
         return Network(self.adjacency, coupling=-2 * penalty)

@@ -1,6 +1,7 @@
 """The shortest closed tour through a user's cities."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from hopbench.network import Network
-from hopbench.problems.lines import grid_memory, grid_network
-from hopbench.problems.user import UserProblem
-from hopbench.validation import Floats, Indices, State
+from hopbench.problems.lines import grid_network
+from hopbench.problems.user import Stage, UserProblem, just_above, rising
+from hopbench.validation import Floats, Indices, State, finite_number
+
+# Each stage builds a network of about 4n³ weights, so large instances take fewer.
+_FINE_STAGES_UP_TO = 100
 
 
 class Tour(UserProblem):
-    """Neuron `i * n + t` is +1 if city i is the t-th stop, as in the paper."""
+    """Neuron `i * n + t` is +1 if city i is the t-th stop, as in the paper.
 
-    kind, measure, energy_per_unit = "tsp", "tour length", 1.0
+    `penalty` fixes the cost of a missing visit. By default it exceeds any two legs, so that every
+    stable state of `network` is a tour.
+    """
+
+    kind, measure = "tsp", "tour length"
 
     def __init__(
         self,
@@ -27,8 +35,11 @@ class Tour(UserProblem):
     ) -> None:
         self.distances = np.where(np.eye(len(distances), dtype=bool), 0.0, distances)
         self.coordinates = coordinates
-        reward = 2.1 * self.distances.max()
-        super().__init__(tour_network(self.distances, reward, reward * 1.05), labels, "min")
+        self._fixed = penalty is not None
+        self._longest = float(self.distances.max()) or 1.0
+        given = just_above(2 * self._longest) if penalty is None else penalty
+        reward = finite_number("penalty", given, positive=True)
+        super().__init__(tour_network(self.distances, reward, just_above(reward)), labels, "min")
 
     def describe(self) -> str:
         return f"tour of {len(self.labels):,} cities"
@@ -78,29 +89,50 @@ class Tour(UserProblem):
             "labels": list(self.labels),
         }
 
-    def _some_valid_state(self) -> State:
-        return self.state(np.arange(len(self.labels)))
+    def stages(self, annealed: bool) -> list[Stage]:
+        final = super().stages(annealed)
+        if self._fixed:
+            return final
+        nearest = np.where(self.distances > 0, self.distances, self._longest).min(axis=1).mean()
+        ratio = 1.5 if len(self.labels) <= _FINE_STAGES_UP_TO else 2.5
+        reaches = rising(1.5 * nearest, ratio * self._longest, ratio)
+        stages: list[Stage] = [partial(self._growing, reach) for reach in reaches]
+        if annealed:
+            stages.insert(0, partial(self._loose, just_above(8 * nearest)))
+        return stages + final
+
+    def _growing(self, reach: float) -> Network:
+        """Make legs shorter than `reach` a gain and a visit a small loss.
+
+        No city can then settle at a stop by itself: paths grow from their ends, short legs first.
+        """
+        gains = np.where(np.eye(len(self.labels), dtype=bool), 0.0, self.distances - reach)
+        return tour_network(gains, -reach / 4, 4 * reach)
+
+    def _loose(self, reward: float) -> Network:
+        """Let an annealer leave stops empty, which is how single flips can reorder a tour."""
+        return tour_network(np.minimum(self.distances, reward), reward, reward * 0.75)
 
     def _visits(self, states: State) -> NDArray[np.bool_]:
         """Return whether, in run r, city i is at stop t."""
         return states.reshape(-1, *self.distances.shape) > 0
 
 
-def tour_network(distances: Floats, reward: Floats | float, conflict: float) -> Network:
-    """Return the network with energy `length + conflict · clashes - reward · visits` + const.
+def tour_network(legs: Floats, reward: float, clash: float) -> Network:
+    """Return the network with the energy `Σ legs + clash · clashes - reward · visits` + const.
 
-    A clash is two visits to one city or at one stop.
+    A clash is a pair of visits to one city or at one stop.
     """
-    size = len(distances)
-    same, others = sparse.eye_array(size), sparse.csr_array(1 - np.eye(size))
-    following = sparse.csr_array(np.roll(np.eye(size), 1, axis=1))
-    legs = sparse.kron(sparse.csr_array(distances), following, format="csr")
-    clashes = sparse.kron(same, others, format="csr") + sparse.kron(others, same, format="csr")
-    weights = (legs + legs.T + conflict * clashes) * -0.25
-    rewards = np.repeat(np.broadcast_to(reward, size), size)
-    return grid_network(weights, -weights.sum(axis=1) - rewards / 2)
-
-
-def tour_memory(cities: int) -> int:
-    """Return the peak bytes for building and solving; a neuron has about `4 * cities` weights."""
-    return grid_memory(cities)
+    size = len(legs)
+    # The weights repeat from stop to stop, so each city's are laid out once: its own other stops,
+    # then every city at the stops before, at and after its own.
+    city = step = np.arange(size, dtype=np.int32)
+    others = ~np.eye(size, dtype=bool)
+    costs = np.hstack([clash * others[[0] * size], legs.T, clash * others, legs])
+    cities = np.hstack([np.repeat(city[:, None], size, axis=1), np.tile(city, (size, 3))])
+    shifts = np.concatenate([step, np.repeat(np.array([-1, 0, 1], dtype=np.int32), size)])
+    columns = cities[:, None, :] * size + (step[:, None] + shifts) % size
+    starts = np.arange(size**2 + 1, dtype=np.int32 if columns.size < 2**31 else np.int64) * 4 * size
+    values = np.repeat(costs * -0.25, size, axis=0)
+    weights = sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(size**2,) * 2)
+    return grid_network(weights, np.repeat(costs.sum(axis=1) / 4 - reward / 2, size))

@@ -1,8 +1,9 @@
 """What a problem from a user's file offers beyond a network: an answer in the user's terms."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,14 +12,15 @@ from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.validation import Floats, State, checked_states
 
+Stage: TypeAlias = Callable[[], Network]
+
 
 class UserProblem(Problem, ABC):
     """A problem with labelled vertices, variables or cities, and one score called `objective`."""
 
     kind: ClassVar[str]
-    # What the objective is called, and by how much a valid state's energy changes with it.
-    measure: ClassVar[str]
-    energy_per_unit: ClassVar[float]
+    measure: ClassVar[str]  # what the objective is called
+    energy_per_unit: ClassVar[float | None] = None  # of the objective, if there is no penalty
 
     def __init__(self, network: Network, labels: Sequence[int | str], sense: str) -> None:
         super().__init__(network)
@@ -49,23 +51,41 @@ class UserProblem(Problem, ABC):
         """Return the answer that a state stands for: here, 0 or 1 for each label."""
         return (self._checked(state) > 0).astype(int).tolist()
 
-    def stages(self, annealed: bool) -> Iterator[Network]:
-        """Yield networks to solve in turn, each going on from the states that are still invalid.
+    def stages(self, annealed: bool) -> list[Stage]:
+        """Return builders of networks to solve in turn, each going on from what is still invalid.
 
         A penalty strong enough to force a constraint also freezes the search at the first valid
         state. So a constrained problem starts with a weak one, and ends with one under which
         every stable state is valid.
         """
-        yield self.network
+        return [lambda: self.network]
 
-    def energy_at(self, objective: float, network: Network) -> float:
-        """Return the energy, in one of the `stages`, of a valid state with this objective."""
-        state = self._some_valid_state()
+    def energy_at(self, objective: float) -> float | None:
+        """Return the energy that means this objective; None if an invalid state could have it."""
+        if self.energy_per_unit is None:
+            return None
+        zeros = np.full(self.network.size, -1)  # cuts nothing, and makes x'Qx zero
         slope = -self.energy_per_unit if self.sense == "max" else self.energy_per_unit
-        return network.energy(state) + slope * (objective - self.score(state)["objective"])
-
-    def _some_valid_state(self) -> State:
-        return np.resize(np.array([1, -1], dtype=np.int8), self.network.size)
+        return self.network.energy(zeros) + slope * objective
 
     def _checked(self, state: ArrayLike) -> State:
         return checked_states("state", state, self.network.size)
+
+
+def just_above(value: float) -> float:
+    """Round a penalty up to four binary digits, so that whole weights stay narrow integers.
+
+    >>> just_above(0.7), just_above(1000), just_above(1024)
+    (0.75, 1024.0, 1152.0)
+    """
+    mantissa, exponent = math.frexp(value)
+    return math.ldexp(math.floor(mantissa * 16) + 1, exponent - 4)
+
+
+def rising(start: float, end: float, ratio: float) -> list[float]:
+    """Return penalties from `start` up to below `end`, in at most 24 steps of at least `ratio`."""
+    if start >= end:
+        return []
+    span = math.log(end) - math.log(start)
+    count = min(24, math.ceil(span / math.log(ratio)))
+    return [just_above(value) for value in np.geomspace(start, end, count, endpoint=False)]

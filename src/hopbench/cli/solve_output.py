@@ -1,0 +1,224 @@
+"""What `hopbench solve` prints, writes and draws."""
+
+import json
+import logging
+import math
+import sys
+import textwrap
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hopbench.cli.solve_file import format_solution
+from hopbench.dynamics import ANNEALERS
+from hopbench.errors import HopbenchError, InputError
+from hopbench.files import write_atomically
+from hopbench.problems.cuts import Cut
+from hopbench.problems.polish import polish
+from hopbench.problems.tour import Tour
+from hopbench.problems.user import UserProblem
+from hopbench.report.escape import one_line
+from hopbench.search import Answer, meets
+from hopbench.validation import State
+
+log = logging.getLogger(__name__)
+
+_PICTURES = (".png", ".svg", ".pdf")
+_LONGEST_SHOWN = 300
+_QUIET_SECONDS = 0.7
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A state of a file's problem, and in `work` how it was found."""
+
+    file: Path
+    problem: UserProblem
+    state: State
+    work: dict[str, Any]
+    target: float | None
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The content of the JSON."""
+        problem = self.problem
+        score, solution = problem.score(self.state), problem.solution(self.state)
+        record = {
+            "problem": problem.kind,
+            "objective": _plain(score["objective"]),
+            "sense": problem.sense,
+            "valid": score["valid"],
+            "energy": _plain(problem.network.energy(self.state)),
+            **self.work,
+        }
+        if self.target is not None:
+            reached = score["valid"] and meets(problem, score["objective"], self.target)
+            record["target_reached"] = reached
+        if isinstance(problem, Cut) and solution:
+            record["sizes"] = [solution.count(0), solution.count(1)]
+        if not isinstance(problem, Tour) and not isinstance(problem.labels, range):
+            record["labels"] = list(problem.labels)
+        return record | {"solution": solution}
+
+    def polished(self) -> "Outcome":
+        if not isinstance(self.problem, Tour) or (order := self.problem.order(self.state)) is None:
+            return self
+        state = self.problem.state(polish(self.problem.distances, order))
+        work = self.work | {"objective_before_polish": self.record["objective"]}
+        return replace(self, state=state, work=work)
+
+    def json(self) -> str:
+        return json.dumps(self.record, allow_nan=False)
+
+    def summary(self) -> str:
+        lines = [one_line(f"{self.file.name}: {self.problem.describe()}")]
+        for name, text in self._facts():
+            indents: dict[str, Any] = {
+                "initial_indent": f"  {name:<13}",
+                "subsequent_indent": " " * 15,
+            }
+            lines.append(textwrap.fill(one_line(text), 100, break_on_hyphens=False, **indents))
+        printable = "\n".join(lines + self._advice())
+        return printable.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
+
+    def write(self, path: Path) -> None:
+        if path.suffix.lower() == ".json":
+            write_atomically(path, self.json() + "\n")
+        elif self.record["valid"]:
+            write_atomically(path, format_solution(path, self.problem, self.state))
+        else:  # only JSON could say that it is not valid
+            log.warning("%s was not written: there is no valid answer", path)
+
+    def draw(self, path: Path) -> None:
+        from hopbench.report import style
+        from hopbench.report.solution import draw_solution
+
+        picture = self.problem.picture(self.state)
+        if picture is None and isinstance(self.problem, Cut):  # too large to be plain data
+            picture = {"kind": "partition", "sides": self.state > 0, "edges": self.problem.edges()}
+        with style.applied():
+            figure = style.new_figure(6.4, 5.4)
+            axes = figure.subplots()
+            draw_solution(axes, picture or {})
+            axes.set_title(
+                one_line(f"{self.file.name}: {' '.join(next(self._facts()))}"), wrap=True
+            )
+            write_atomically(path, style.render(figure, path.suffix[1:].lower()))
+
+    def _facts(self) -> Iterator[tuple[str, str]]:
+        record, measure = self.record, self.problem.measure
+        if record["valid"]:
+            yield measure, f"{record['objective']:.15g}"
+        elif record["solution"] is None:
+            yield "NOT VALID", "it does not visit every city exactly once"
+        else:
+            yield (
+                "NOT VALID",
+                f"the sides are not halves; the {measure} is {record['objective']:.15g}",
+            )
+        if "sizes" in record:
+            yield "sides", "{:,} and {:,} vertices".format(*record["sizes"])
+        if "objective_before_polish" in record:
+            yield "polished", f"from {record['objective_before_polish']:.15g}, by 2-opt and Or-opt"
+        if self.target is not None:
+            yield (
+                "target",
+                f"{self.target:.15g}, {'' if record['target_reached'] else 'not '}reached",
+            )
+        if "dynamics" in record:
+            yield "search", self._search()
+        if record["solution"] is not None:
+            yield from self._solution(record["solution"])
+
+    def _search(self) -> str:
+        work = self.work
+        name = work["dynamics"] + " (our extension)" * (work["dynamics"] in ANNEALERS)
+        valid = f" ({work['valid_runs']:,} valid)" * (work["valid_runs"] != work["runs"])
+        runs = f"best of {work['runs']:,} runs" if work["runs"] != 1 else "1 run"
+        ending = ", interrupted" * work["interrupted"]
+        return f"{name}, {runs}{valid}, seed {work['seed']}, {work['seconds']:.2f} s{ending}"
+
+    def _solution(self, solution: list[Any]) -> Iterator[tuple[str, str]]:
+        labels = self.problem.labels
+        if len(solution) > _LONGEST_SHOWN:
+            yield "solution", "too long to show; use --out FILE or --json"
+        elif isinstance(self.problem, Tour):
+            yield "tour", _listed(solution)
+        elif isinstance(self.problem, Cut):
+            for side in (0, 1):
+                yield (
+                    f"side {side}",
+                    _listed([v for v, s in zip(labels, solution, strict=True) if s == side]),
+                )
+        else:
+            yield "x", " ".join(map(str, solution))
+
+    def _advice(self) -> list[str]:
+        if "dynamics" not in self.work:
+            return []
+        advice = []
+        if not self.record["valid"] and not self.work["interrupted"]:
+            advice.append("No run was valid: raise --penalty, or leave it out.")
+        if self.work["dynamics"] not in ANNEALERS:
+            advice.append(
+                "For a better answer, add --dynamics annealed-ddf --time-limit 10 (our extension)."
+            )
+        if isinstance(self.problem, Tour) and "objective_before_polish" not in self.work:
+            advice.append("A network's tours are long; --polish shortens them by local search.")
+        return advice
+
+
+def describe_work(answer: Answer, dynamics: str, seed: int) -> dict[str, Any]:
+    counts = {"runs": answer.runs, "valid_runs": answer.valid_runs}
+    timing = {"seconds": round(answer.seconds, 4), "interrupted": answer.interrupted}
+    return {"dynamics": dynamics, "seed": seed, **counts, **timing}
+
+
+def check_destinations(out: Path | None, plot: Path | None, inputs: list[Path | None]) -> None:
+    """Refuse, before any work, an output that cannot be written or would destroy an input."""
+    if plot and plot.suffix.lower() not in _PICTURES:
+        raise InputError(plot, f"--plot needs a name that ends in {', '.join(_PICTURES)}")
+    if out and plot and out.resolve() == plot.resolve():
+        raise HopbenchError("--out and --plot name the same file")
+    for path in filter(None, (out, plot)):
+        if path.is_dir():
+            raise InputError(path, "this is a folder; name a file")
+        if path.is_file() and any(i and i.exists() and path.samefile(i) for i in inputs):
+            raise InputError(path, "writing there would overwrite an input; choose another name")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float], None] | None]:
+    """Show a bar on a terminal's stderr once the work has lasted a moment."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("Preparing", total=None)
+    delay = threading.Timer(_QUIET_SECONDS, bar.start)
+    delay.start()
+    try:
+        yield lambda done: bar.update(task, description="Searching", total=1, completed=done)
+    finally:
+        delay.cancel()
+        delay.join()
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _plain(value: float) -> int | float | None:
+    if math.isnan(value):
+        return None
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _listed(labels: list[Any]) -> str:
+    return (" " if all(isinstance(label, int) for label in labels) else ", ").join(map(str, labels))

@@ -1,0 +1,195 @@
+"""The best valid answer to a user's problem: stages of penalties, restarts and time limits."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hopbench.dynamics import ANNEALERS, Result, solve
+from hopbench.dynamics.solver import DEFAULT_RUNS
+from hopbench.errors import HopbenchError
+from hopbench.network import Network
+from hopbench.problems.user import UserProblem
+from hopbench.validation import State, finite_number, whole_number
+
+ANNEALS_A_THREAD = 32
+
+_ROUND_BYTES = 1 << 24
+_ROUND_GROWTH = 4
+# Sweeps of the rounds in which a constrained problem looks for its target.
+_FIRST_SWEEPS, _LAST_SWEEPS = 1 << 7, 1 << 14
+
+
+@dataclass
+class Answer:
+    """The best valid run, or failing that the run of the lowest energy, and the work done."""
+
+    state: State
+    valid: bool = False
+    objective: float = math.nan
+    runs: int = 0
+    valid_runs: int = 0
+    seconds: float = 0.0
+    interrupted: bool = False
+
+
+def search(
+    problem: UserProblem,
+    dynamics: str = "sd-ddf",
+    *,
+    runs: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    time_limit: float | None = None,
+    sweeps: int | None = None,
+    target: float | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Answer:
+    """Solve a problem from `load_problem`. Ctrl-C returns the best so far.
+
+    The arguments are those of `solve`, with two differences. `target` is an objective, not an
+    energy. And with `time_limit` but no `runs`, a descent restarts until the time is used.
+    """
+    if time_limit is not None:
+        time_limit = finite_number("time_limit", time_limit, positive=True)
+    if target is not None:
+        target = finite_number("target", target)
+    if sweeps is not None and dynamics not in ANNEALERS:
+        raise HopbenchError(f"sweeps applies only to {' and '.join(ANNEALERS)}")
+    seed, threads = whole_number("seed", seed, 0), whole_number("threads", threads, 1)
+    job = _Search(problem, dynamics, seed, threads, time_limit, target, progress)
+    try:
+        if dynamics in ANNEALERS:
+            job.anneal(ANNEALS_A_THREAD * threads if runs is None else runs, sweeps)
+        else:
+            job.descend(runs)
+    except KeyboardInterrupt:
+        if not job.answer.runs:
+            raise
+        job.answer.interrupted = True
+    job.answer.seconds = job.elapsed()
+    return job.answer
+
+
+def meets(problem: UserProblem, objective: float, target: float) -> bool:
+    """Say whether an objective is as good as the target, rounding apart."""
+    better = objective > target if problem.sense == "max" else objective < target
+    return better or math.isclose(objective, target, rel_tol=1e-12)
+
+
+class _Search:
+    def __init__(
+        self,
+        problem: UserProblem,
+        dynamics: str,
+        seed: int,
+        threads: int,
+        time_limit: float | None,
+        target: float | None,
+        progress: Callable[[float], object] | None,
+    ) -> None:
+        self.problem, self.dynamics, self.seed, self.threads = problem, dynamics, seed, threads
+        self.time_limit, self.target, self.progress = time_limit, target, progress
+        self.stages = problem.stages(annealed=dynamics in ANNEALERS)
+        self.answer = Answer(np.full(problem.network.size, -1, dtype=np.int8))
+        self.calls = 0
+        self.began = time.monotonic()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+    def descend(self, runs: int | None) -> None:
+        if runs is not None or self.time_limit is None:
+            self._round(runs, time_limit=self.time_limit)
+            return
+        most = max(self.threads, _ROUND_BYTES // self.problem.network.size)
+        runs = min(DEFAULT_RUNS, most)
+        while True:
+            before = self._left()
+            self._round(runs, time_limit=before)
+            if self._finished():
+                return
+            affordable = math.ceil(runs * self._left() / max(before - self._left(), 1e-6))
+            runs = min(runs * _ROUND_GROWTH, most, affordable)
+
+    def anneal(self, runs: int, sweeps: int | None) -> None:
+        energy = None if self.target is None else self.problem.energy_at(self.target)
+        if self.target is None or energy is not None:
+            self._round(runs, time_limit=self.time_limit, sweeps=sweeps, target=energy)
+            return
+        # An invalid state could reach the target's energy, so look at the answers between rounds.
+        length = sweeps or _FIRST_SWEEPS
+        while True:
+            before = self.elapsed()
+            self._round(runs, sweeps=length)
+            if self._finished() or (not self.time_limit and (sweeps or length >= _LAST_SWEEPS)):
+                return
+            length = sweeps or 2 * length
+            if self._left() < 4 * (self.elapsed() - before):
+                self._round(runs, time_limit=self._left(), sweeps=sweeps)
+                return
+
+    def _left(self) -> float:
+        return max(1e-6, (self.time_limit or math.inf) - self.elapsed())
+
+    def _out_of_time(self) -> bool:
+        return self.answer.interrupted or self.elapsed() >= (self.time_limit or math.inf)
+
+    def _finished(self) -> bool:
+        best = self.answer
+        reached = self.target is not None and meets(self.problem, best.objective, self.target)
+        return self._out_of_time() or (best.valid and reached)
+
+    def _round(self, runs: int | None, **effort: Any) -> None:
+        """Start runs on the first stage, and take those that are invalid through the others."""
+        first, *later = self.stages
+        result = self._solve(first(), self.dynamics, runs=runs, **effort)
+        invalid = self._keep_best(result)
+        self.answer.runs += len(result.states)
+        descent = "sd-ddf" if self.dynamics in ANNEALERS else self.dynamics
+        # An anneal has used up its time by now, and still deserves its finish.
+        patient = self.dynamics in ANNEALERS or not self.answer.valid
+        for stage in later:
+            if not len(invalid) or (self._out_of_time() and not patient):
+                return
+            if self.answer.interrupted and stage is not later[-1]:
+                continue
+            invalid = self._keep_best(self._solve(stage(), descent, initial_states=invalid))
+
+    def _solve(self, network: Network, dynamics: str, **settings: Any) -> Result:
+        seed = self.seed + (self.calls << 64)
+        self.calls += 1
+        result = solve(
+            network, dynamics, seed=seed, threads=self.threads, progress=self._report, **settings
+        )
+        self.answer.interrupted |= result.interrupted
+        return result
+
+    def _report(self, share_of_call: float) -> None:
+        if self.progress:
+            self.progress(self.elapsed() / self.time_limit if self.time_limit else share_of_call)
+
+    def _keep_best(self, result: Result) -> State:
+        """Note the best of a result, and return its invalid states."""
+        problem, best = self.problem, self.answer
+        valid = problem.valid(result.states)
+        best.valid_runs += int(valid.sum())
+        if valid.any():
+            state, objective = self._best_valid(result, valid)
+            if not best.valid or not meets(problem, best.objective, objective):
+                best.state, best.objective, best.valid = state.copy(), objective, True
+        elif len(valid) and not best.valid:
+            best.state = result.states[result.best].copy()
+        return result.states[~valid]
+
+    def _best_valid(self, result: Result, valid: np.ndarray) -> tuple[State, float]:
+        if len(self.stages) > 1:
+            states = result.states[valid]
+        else:  # the energy ranks valid states exactly, and is already known
+            states = result.states[[np.where(valid, result.energies, np.inf).argmin()]]
+        objectives = self.problem.objectives(states)
+        place = objectives.argmax() if self.problem.sense == "max" else objectives.argmin()
+        return states[place], float(objectives[place])
