@@ -19,11 +19,11 @@ if not workflow.configfiles and DEFAULT_CONFIG.exists():
 
 
 @contextmanager
-def plain_errors():
+def plain_errors(context=""):
     try:
         yield
     except (HopbenchError, OSError) as error:
-        raise WorkflowError(str(error)) from None
+        raise WorkflowError(f"{error}{context}") from None
 
 
 with plain_errors():
@@ -45,7 +45,7 @@ def share_memory():
 
 
 def call(log, function, *arguments, **placement):
-    with plain_errors():
+    with plain_errors(f"\n(log: {log[0]})"):
         workers.call(function, *arguments, log=Path(log[0]), **placement)
 
 

@@ -28,6 +28,7 @@ rule solve:
         mem_mb=study.mem_mb,
         runtime=study.runtime,
         timer=1,
+        slurm_extra=lambda _: "--exclusive" if study.config.run_alone else None,
     params:
         fingerprint=study.fingerprint,
     run:

@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
-_DETAILED = {"-n", "-np", "--dry-run", "--dryrun", "--verbose"}
+# Ten lines on each of hundreds of jobs bury the progress, so they are left out, except in a dry
+# run and on a cluster, where they say which log to read.
+_WANT_DETAIL = ("-n", "--dry", "--verbose", "--profile", "--workflow-profile", "--executor")
 
 
 def run(
@@ -30,8 +32,8 @@ def run(
         check_readable(path)
     # --configfile takes all that follows it, so it goes before an option and not before a target.
     chosen = ["--configfile", *(str(path.absolute()) for path in files)] if files else []
-    # Ten lines on each of hundreds of jobs would bury the progress; a dry run is there for them.
-    quiet = [] if _DETAILED.intersection(context.args) else ["--quiet", "rules"]
+    detailed = any(argument.startswith(_WANT_DETAIL) for argument in context.args)
+    quiet = [] if detailed else ["--quiet", "rules"]
     command = ["-P", "-m", "snakemake", *chosen, *quiet, "--snakefile", str(SNAKEFILE)]
     # Snakemake takes over this process, so a signal or a kill reaches the run itself.
     os.execv(sys.executable, [sys.executable, *command, *context.args])

@@ -18,7 +18,7 @@ from hopbench.study.resources import Footprint
 # The dynamics to which each option applies.
 _OPTIONS = {
     "ties": (*DESCENTS, *ANNEALERS, "plugin"),
-    "filter_limit": ("sd-ddf", "annealed-ddf"),
+    "filter_limit": ("sd-ddf",),
     "max_steps": (*DESCENTS, "plugin"),
     "time_limit": (*DESCENTS, *ANNEALERS, "plugin"),
     "sweeps": ANNEALERS,
@@ -45,8 +45,7 @@ def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int]
     for index, problem in enumerate(config.problems):
         place = ("problems", index)
         if problem.file is not None:
-            with _at(*place, "file"):
-                footprints[problem.name, 0] = _file_footprint(problem)
+            footprints[problem.name, 0] = _check_file(problem, place)
             continue
         _check_generator(config, problem, place)
         for size in problem.sizes:
@@ -114,13 +113,13 @@ def _check_parameters(function: Callable[..., Any], fixed: int, given: dict[str,
         raise HopbenchError(f"cannot call {function.__name__}: {error}") from None
 
 
-def _file_footprint(entry: ProblemConfig) -> Footprint:
-    try:
+def _check_file(entry: ProblemConfig, place: Place) -> Footprint:
+    from hopbench.formats import load_problem
+
+    with _at(*place, "parameters"):
+        _check_parameters(load_problem, 2, entry.parameters)
+    with _at(*place, "file"):
         return resources.file_footprint(entry)
-    except TypeError as error:
-        if not entry.parameters:
-            raise
-        raise HopbenchError(f"its parameters were refused: {error}") from None
 
 
 def _check_generator(config: StudyConfig, entry: ProblemConfig, place: Place) -> None:

@@ -4,6 +4,7 @@ Snakemake sees neither imported modules nor config keys. With these hashes as a 
 an edit reruns what it can affect and nothing else.
 """
 
+import ast
 import hashlib
 import json
 from functools import cache
@@ -12,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.dynamics import ANNEALERS
-from hopbench.problems import GENERATORS
 from hopbench.study.bundle import PACKAGE
 from hopbench.study.jobs import Job
 from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind, step_module
@@ -29,7 +29,6 @@ _ENGINES = {
     "plugin": ("dynamics/reference/**/*",),
     "sampler": ("convert.py", "study/samplers.py"),
 }
-_FILE_READERS = ("formats/*.py", "problems/*.py", "convert.py")
 _NUMERICS = ("numpy", "scipy", "numba", "networkx")
 
 _STAGES = {
@@ -57,9 +56,11 @@ def job_fingerprint(job: Job) -> str:
 def _problem(job: Job) -> Any:
     entry = job.instance.problem
     if entry.file is not None:
-        return _code(_FILE_READERS), _file(Path(entry.file).expanduser())
-    own = _file(Path(str(generator_module(entry).__file__)))
-    return own, _shared_problem_code() if problem_kind(entry) != "plugin" else None
+        return _with_imports("formats.loader"), _file(Path(entry.file).expanduser())
+    module = generator_module(entry)
+    if problem_kind(entry) == "plugin":
+        return _file(Path(str(module.__file__)))
+    return _with_imports(module.__name__.removeprefix("hopbench."))
 
 
 def _dynamics(job: Job) -> Any:
@@ -72,10 +73,18 @@ def _dynamics(job: Job) -> Any:
 
 
 @cache
-def _shared_problem_code() -> str:
-    generators = {Path(str(module.__file__)).name for module in GENERATORS.values()}
-    names = sorted(path.name for path in PACKAGE.glob("problems/*.py"))
-    return _code(tuple(f"problems/{name}" for name in names if name not in generators))
+def _with_imports(module: str) -> str:
+    """Hash one of hopbench's modules and those that it imports, however indirectly."""
+    found, pending = set(), [module]
+    while pending:
+        name = pending.pop().replace(".", "/") + ".py"
+        if name not in found and (PACKAGE / name).is_file():
+            found.add(name)
+            for node in ast.walk(ast.parse((PACKAGE / name).read_bytes())):
+                if isinstance(node, ast.ImportFrom) and str(node.module).startswith("hopbench"):
+                    names = [node.module, *(f"{node.module}.{item.name}" for item in node.names)]
+                    pending += [str(item).removeprefix("hopbench.") for item in names]
+    return _code(tuple(sorted(found)))
 
 
 @cache

@@ -39,7 +39,7 @@ def _answer(function: str, arguments: tuple[Any, ...], log: Path) -> str | None:
             traceback.print_exc()
         if isinstance(error, HopbenchError | OSError):
             return str(error)
-        return f"{type(error).__name__}: {error} (the traceback is in {log})"
+        return f"{type(error).__name__}: {error}"
     return None
 
 

@@ -1,0 +1,78 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from hopbench.study.execute import write_job
+from hopbench.study.plan import Plan
+from hopbench.study.store import load_study
+from hopbench.study.table import write_metadata, write_runs
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Folder:
+    """A study's folder, in which commands run as a user would type them."""
+
+    def __init__(self, path):
+        self.path = path
+        search = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self.env = os.environ | {"PATH": search, "XDG_CACHE_HOME": str(path / ".cache")}
+
+    def write(self, name, text):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(text, encoding="utf-8")
+        return self.path / name
+
+    def configure(self, **keys):
+        small = {"name": "tiny", "instances": 1, "runs": 4, "engines": ["reference"]}
+        small["problems"] = [{"name": "rg", "sizes": [10]}]
+        return self.write("config/config.yaml", yaml.safe_dump(small | keys))
+
+    def shell(self, command, succeeds=True):
+        done = subprocess.run(
+            ["bash", "-ec", command],
+            cwd=self.path,
+            env=self.env,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
+
+    def run_in_process(self, **keys):
+        """Do what the rules do up to the stored study, without Snakemake's start-up."""
+        plan = Plan([self.configure(**keys)])
+        for job, (path, fingerprint) in zip(
+            plan.jobs.values(), plan.job_files.items(), strict=True
+        ):
+            write_job(job, fingerprint, path)
+        results = plan.results
+        write_runs(plan.config, plan.job_files, results / "runs.csv", results / "examples.json")
+        write_metadata(plan.config, plan.job_files, results / "study.json")
+        return load_study(results)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Folder(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def code_blocks():
+    def read(page, language):
+        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        return re.findall(rf"```{language}\n(.*?)```", text, flags=re.DOTALL)
+
+    return read

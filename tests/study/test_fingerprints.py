@@ -1,0 +1,92 @@
+"""Snakemake sees neither imported modules nor config keys; the fingerprints must."""
+
+import shutil
+
+import pytest
+
+from hopbench.study import fingerprints
+from hopbench.study.plan import Plan
+
+PROBLEMS = [
+    {"name": "rg", "sizes": [6]},
+    {"name": "nq", "sizes": [4]},
+    {"name": "edge", "file": "edge.txt", "problem": "maxcut"},
+]
+DYNAMICS = ["sd-ddf", "annealed-ddf", {"name": "mine", "plugin": "rule.py"}]
+STAGES = ("table", "analysis", "report")
+
+
+def _forget():
+    for cached in (fingerprints._code, fingerprints._file, fingerprints._with_imports):
+        cached.cache_clear()
+
+
+@pytest.fixture
+def snapshot(folder, monkeypatch):
+    """Take all fingerprints, with the package's source in a copy that may be edited."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(fingerprints.PACKAGE, folder.path / "hopbench", ignore=ignored)
+    monkeypatch.setattr(fingerprints, "PACKAGE", copy)
+    folder.write("edge.txt", "3 2\n1 2 1\n2 3 1\n")
+    folder.write("rule.py", "def step(network, state, rng): return []\n")
+
+    def take(**keys):
+        _forget()
+        study = {"problems": PROBLEMS, "dynamics": DYNAMICS, "engines": ["fast", "reference"]}
+        plan = Plan([folder.configure(**study | keys)])
+        stages = {stage: fingerprints.stage_fingerprint(stage) for stage in STAGES}
+        return dict(zip(plan.jobs, plan.job_files.values(), strict=True)) | stages
+
+    yield take
+    _forget()
+
+
+def _changed(before, after):
+    return {label for label in after if after[label] != before.get(label)}
+
+
+def _matching(labels, parts):
+    return {label for label in labels if any(part in label for part in parts)}
+
+
+@pytest.mark.parametrize(
+    ("edited", "affected"),
+    [
+        ("hopbench/network.py", ["/"]),
+        ("hopbench/dynamics/reference/ddf.py", [".reference", ".external"]),
+        ("hopbench/dynamics/fast/descent/kernel.py", [".fast"]),
+        ("hopbench/dynamics/fast/annealing/kernel.py", ["annealed"]),
+        ("hopbench/problems/queens.py", ["nq/"]),
+        ("hopbench/problems/lines.py", ["nq/", "edge/"]),
+        ("hopbench/formats/triplets.py", ["edge/"]),
+        ("hopbench/stats/growth.py", ["analysis"]),
+        ("hopbench/report/style.py", ["report"]),
+        ("hopbench/report/templates/base.html", ["report"]),
+        ("hopbench/cli/run.py", []),
+        ("rule.py", ["mine"]),
+        ("edge.txt", ["edge/"]),
+    ],
+)
+def test_an_edit_reruns_just_what_depends_on_it(folder, snapshot, edited, affected):
+    before, path = snapshot(), folder.path / edited
+    path.write_bytes(path.read_bytes() + b"\n")
+    assert _changed(before, snapshot()) == _matching(before, affected)
+
+
+@pytest.mark.parametrize(
+    ("keys", "affected"),
+    [
+        ({"seed": 1}, ["/"]),
+        ({"runs": 5}, ["/"]),
+        ({"ties": "up"}, ["/"]),
+        ({"run_alone": True}, ["/"]),
+        ({"analysis": {"alpha": 0.01}, "memory_gb": 9}, []),
+        ({"problems": [PROBLEMS[2] | {"best_known": 2, "title": "An edge"}]}, []),
+        ({"problems": [{"name": "rg", "sizes": [5, 6]}]}, ["rg/5/"]),
+        ({"problems": [PROBLEMS[0], PROBLEMS[1] | {"parameters": {"row": 1}}]}, ["nq/"]),
+        ({"dynamics": [{"name": "sd-ddf", "filter_limit": None}, *DYNAMICS[1:]]}, ["sd-ddf"]),
+    ],
+)
+def test_a_setting_reruns_just_what_depends_on_it(snapshot, keys, affected):
+    before, after = snapshot(), snapshot(**keys)
+    assert _changed(before, after) == _matching(after, affected)

@@ -1,0 +1,141 @@
+import dataclasses
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hopbench
+from hopbench.errors import HopbenchError
+from hopbench.study import execute, instances
+from hopbench.study.columns import TIMES
+from hopbench.study.plan import Plan
+from hopbench.study.records import read_records
+
+FIXED_COLUMNS = (
+    "problem,neurons,instance,dynamics,engine,run,seed,energy,time,steps,flips,converged,valid,"
+    "normalized_cut,nq_cal_rel,tour_length,"
+)
+
+
+def test_a_row_is_that_run_of_solve_with_its_seed(folder):
+    problems = [{"name": "rg", "sizes": [30], "parameters": {"resolution": 0}}]
+    variant = {"name": "short", "base": "sd-ddf", "filter_limit": 1}
+    study = folder.run_in_process(seed=7, instances=2, problems=problems, dynamics=[variant])
+    rows = study.runs.query("instance == 1")
+    network = hopbench.problems.generate("rg", 30, instance=1, seed=7, resolution=0).network
+    seed = int(rows["seed"].iloc[0])
+    result = hopbench.solve(network, runs=4, seed=seed, engine="reference", filter_limit=1)
+    assert rows["energy"].tolist() == [network.energy(state) for state in result.states]
+    assert rows["steps"].tolist() == result.steps.tolist()
+    assert (folder.path / "results/tiny/runs.csv").read_text().startswith(FIXED_COLUMNS)
+    assert study.meta["dynamics"] == {
+        "short": {"base": "sd-ddf", "origin": "variant", "options": {"filter_limit": 1}}
+    }
+    assert not study.meta["problems"]["rg"]["paper_parameters"]
+
+
+def test_results_do_not_depend_on_the_rest_of_the_grid(folder):
+    alone = folder.run_in_process(dynamics=["sd-ddf"]).runs
+    problems = [{"name": "bp", "sizes": [10]}, {"name": "rg", "sizes": [8, 10]}]
+    crowd = folder.run_in_process(instances=2, runs=6, problems=problems).runs
+    same = crowd.query("problem == 'rg' and size == 10 and instance == 0 and run < 4")
+    same = same[same["dynamics"] == "sd-ddf"].reset_index(drop=True)
+    pd.testing.assert_frame_equal(
+        same.drop(columns=[*TIMES]), alone.drop(columns=[*TIMES]), check_exact=True
+    )
+    seeds = crowd.groupby(["problem", "size", "instance"])["seed"]
+    assert (seeds.nunique() == 1).all()
+    assert seeds.first().is_unique
+
+
+def test_only_tours_are_valid_and_only_the_smallest_size_is_pictured(folder):
+    study = folder.run_in_process(
+        runs=40, dynamics=["sd-ddf"], problems=[{"name": "tsp", "sizes": [8, 5]}]
+    )
+    runs = study.runs
+    assert runs["converged"].all()
+    assert 0 < runs["valid"].sum() < len(runs)
+    assert (runs["valid"] == runs["tour_length"].notna()).all()
+    assert (runs["random_tour_length"] > 0).all()
+    small, large = study.examples
+    assert sorted(small["picture"]["order"]) == list(range(5))
+    assert large["picture"] is None
+    assert large["trace"]["energies"][-1] == runs.query("size == 8")["energy"].iloc[0]
+
+
+def test_the_study_records_where_it_came_from(folder):
+    study = folder.run_in_process()
+    provenance = study.meta["provenance"]
+    assert provenance["versions"]["numpy"] == np.__version__
+    assert set(provenance["hardware"]) == set(study.runs["hardware"])
+    assert study.meta["config"]["analysis"]["alpha"] == 0.05
+
+
+def test_a_file_is_scored_in_its_own_terms(folder):
+    folder.write("square.txt", "4 4\n1 2 1\n2 3 1\n3 4 1\n4 1 1\n")
+    entry = {"name": "NA", "file": "square.txt", "problem": "maxcut", "best_known": 4}
+    study = folder.run_in_process(runs=20, problems=[entry])
+    assert set(study.runs["problem"]) == {"NA"}
+    assert set(study.runs["objective"]) == {2, 4}  # the stable cuts of a square
+    assert set(study.runs["best_known"]) == set(study.runs["size"]) == {4}
+    assert study.meta["problems"]["NA"]["maximize"] == ["objective"]
+
+
+def test_annealers_take_their_effort_from_the_config(folder):
+    dynamics = [{"name": "brief", "base": "annealed-seq", "sweeps": 40}]
+    study = folder.run_in_process(engines=["fast", "reference"], dynamics=dynamics)
+    assert set(study.runs["engine"]) == {"fast"}
+    assert study.runs["steps"].between(40, 60).all()
+    assert study.meta["dynamics"]["brief"]["origin"] == "extension"
+
+
+def test_an_interrupted_job_stores_nothing(folder, monkeypatch):
+    def interrupted(*arguments, **options):
+        return dataclasses.replace(hopbench.solve(*arguments, **options), interrupted=True)
+
+    monkeypatch.setattr(execute, "solve", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        folder.run_in_process()
+    assert not (folder.path / "results").exists()
+
+
+def test_an_instance_is_built_once_for_all_its_dynamics(folder, monkeypatch):
+    built, build = [], instances.build
+    monkeypatch.setattr(instances, "build", lambda each: built.append(each.index) or build(each))
+    folder.run_in_process(seed=123, instances=2)
+    assert built == [0, 1]
+
+
+def _change_an_energy(text):
+    stored = json.loads(text)
+    stored["record"]["runs"][0]["energy"] -= 1
+    return json.dumps(stored)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda t: t[:90], lambda t: "", lambda t: "[]", _change_an_energy]
+)
+def test_every_damaged_record_is_named(folder, damage):
+    folder.run_in_process()
+    files = Plan([folder.configure()]).job_files
+    first, second, third = files
+    first.write_text(damage(first.read_text()))
+    third.write_text(second.read_text())
+    with pytest.raises(HopbenchError) as refusal:
+        read_records(files)
+    assert f"{first}: damaged" in str(refusal.value)
+    assert f"{third}: made by another job" in str(refusal.value)
+    assert str(second) not in str(refusal.value)
+
+
+def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):
+    plan = Plan([folder.configure(runs=30, problems=[{"name": "rg", "sizes": [100, 4000]}])])
+    cell = {"problem": "rg", "instance": "0", "dynamics": "c-seq", "engine": "reference"}
+    small, large = cell | {"size": "100"}, cell | {"size": "4000"}
+    assert plan.mem_mb(large) - plan.mem_mb(small) > 8 * 4000**2 / 1e6
+    assert plan.runtime(small) < plan.runtime(large) < plan.runtime(large, attempt=2)
+    assert (plan.group(small), plan.group(large)) == ("short", "long")
+    assert plan.priority(large) == plan.priority(large | {"dynamics": "seq"}) > plan.priority(small)
+    with pytest.raises(HopbenchError, match=r"did you mean 'rg/100/0/c-seq\.reference'"):
+        plan.job(cell | {"size": "101"})

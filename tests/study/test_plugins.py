@@ -1,0 +1,160 @@
+import itertools
+import sys
+from importlib.metadata import entry_points
+
+import numpy as np
+import pytest
+import yaml
+
+import hopbench
+from hopbench.errors import HopbenchError
+from hopbench.study import plugins
+
+STEP = "def step(network, state, rng):\n"
+PROBLEM = """
+import hopbench
+class Mine(hopbench.problems.Problem):
+    def score(self, state):
+        return {score}
+def generate(size, rng):
+    return Mine(hopbench.Network([[0, 1], [1, 0]]))
+"""
+
+
+def test_the_manuals_rule_and_problem_run(folder, code_blocks):
+    rule, problem = code_blocks("extending.md", "python")
+    folder.write("share.py", rule)
+    folder.write("ring.py", problem)
+    study = folder.run_in_process(
+        **yaml.safe_load("".join(code_blocks("extending.md", "yaml")[:2]))
+    )
+    own = study.runs.query("dynamics == 'third'")
+    assert set(own["engine"]) == {"external"}
+    assert own["valid"].all()
+    assert own["agreement"].between(0.5, 1).all()
+    assert study.meta["problems"]["ring"]["maximize"] == ["agreement"]
+
+
+def test_the_parallel_update_oscillates_on_two_neurons_that_disagree(folder, root):
+    folder.write("pair.py", PROBLEM.format(score="{}"))
+    runs = folder.run_in_process(
+        runs=20,
+        problems=[{"name": "pair", "plugin": "pair.py", "sizes": [2]}],
+        dynamics=[{"name": "parallel", "plugin": str(root / "examples/parallel_update.py")}],
+    ).runs
+    starts = hopbench.dynamics.random_states(2, 20, int(runs["seed"][0]))
+    agree = starts[:, 0] == starts[:, 1]
+    assert 0 < agree.sum() < 20
+    assert runs["converged"].tolist() == runs["valid"].tolist() == agree.tolist()
+
+
+def test_one_stored_pattern_is_always_recalled(folder, root):
+    entry = {"name": "memory", "plugin": str(root / "examples/hebbian_memory.py"), "sizes": [21]}
+    runs = folder.run_in_process(problems=[entry | {"parameters": {"load": 0.01}}]).runs
+    assert set(runs["recall"]) == {1}
+    assert set(runs["energy"]) == {-21 * 20 / 2}
+
+
+def test_a_rule_that_stops_early_is_not_believed(folder):
+    folder.write("lazy.py", STEP + "    return []")
+    runs = folder.run_in_process(dynamics=[{"name": "lazy", "plugin": "lazy.py"}]).runs
+    network = hopbench.problems.generate("rg", 10).network
+    starts = hopbench.dynamics.random_states(10, 4, int(runs["seed"][0]))
+    assert runs["energy"].tolist() == network.energy(starts).tolist()
+    assert not runs["converged"].any()
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def step(:", r"rule\.py, line 1: SyntaxError"),
+        ("\nimport absent", r"rule\.py, line 2: ModuleNotFoundError"),
+        ("def stpe(): ...", r"rule\.py: it defines no function step"),
+        ("def step(state): ...", "cannot call step"),
+        (STEP + "    return 1 / 0", r"rule\.py, line 2: ZeroDivisionError"),
+        (STEP + "    raise SystemExit(0)", r"rule\.py, line 2: SystemExit"),
+        (STEP + "    return [99]", "99"),
+    ],
+)
+def test_a_faulty_rule_is_named(folder, source, message):
+    folder.write("rule.py", source)
+    with pytest.raises(HopbenchError, match=message):
+        folder.run_in_process(dynamics=[{"name": "mine", "plugin": "rule.py"}])
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def generate(size, rng): return 3", "must return a hopbench.problems.Problem, not int"),
+        (PROBLEM.format(score="{'energy': 1}"), "'energy' cannot name a score"),
+        (PROBLEM.format(score="{'=1+1': 1}"), "cannot name a score"),
+        (PROBLEM.format(score="{'fit': 'good'}"), "'fit' is 'good', not a number"),
+        (PROBLEM.format(score="0.5"), "must return a dict"),
+        (PROBLEM.format(score="state[7]"), r"mine\.py, line 5: IndexError"),
+    ],
+)
+def test_a_faulty_problem_is_named(folder, source, message):
+    path = folder.write("mine.py", source)
+    with pytest.raises(HopbenchError, match=message):
+        folder.run_in_process(problems=[{"name": "mine", "plugin": str(path), "sizes": [2]}])
+
+
+def test_entry_points_work_like_built_in_names(folder, monkeypatch):
+    folder.write("site/addon.py", PROBLEM.format(score="{'one': 1}") + STEP + "    return []")
+    folder.write("site/addon-1.dist-info/METADATA", "Name: addon\nVersion: 1\n")
+    groups = "[hopbench.dynamics]\nidle = addon\n[hopbench.problems]\npair = addon\n"
+    folder.write("site/addon-1.dist-info/entry_points.txt", groups)
+    monkeypatch.syspath_prepend(folder.path / "site")
+    monkeypatch.setattr(plugins, "_installed", lambda group: entry_points(group=group))
+    runs = folder.run_in_process(dynamics=["idle"], problems=[{"name": "pair", "sizes": [2]}]).runs
+    assert (set(runs["one"]), set(runs["flips"])) == ({1}, {0})
+
+
+def _ground_energy(size):
+    states = np.array(list(itertools.product((-1, 1), repeat=size)))
+    return hopbench.problems.generate("rg", size).network.energy(states).min()
+
+
+@pytest.mark.parametrize(
+    "sampler",
+    ["dimod.ExactSolver", "dwave.samplers.TabuSampler", "dwave.samplers.SimulatedAnnealingSampler"],
+)
+def test_samplers_reach_the_ground_state_found_by_brute_force(folder, sampler):
+    pytest.importorskip(sampler.rpartition(".")[0])
+    study = folder.run_in_process(dynamics=[{"name": "peer", "sampler": sampler}])
+    assert len(study.runs) == 4
+    assert study.runs["energy"].min() == _ground_energy(10)
+    assert study.runs["steps"].isna().all()
+    assert "dimod" in study.meta["provenance"]["versions"]
+
+
+def test_a_sampler_gets_the_shared_starts_and_is_judged_afresh(folder, monkeypatch):
+    dimod = pytest.importorskip("dimod")
+
+    class Echo:
+        """Returns its starts with the columns reversed, and false energies."""
+
+        parameters = dict.fromkeys(["num_reads", "initial_states"])
+
+        def sample(self, model, num_reads, initial_states):
+            states, labels = initial_states
+            reverse = (states[:, ::-1], list(labels)[::-1])
+            return dimod.SampleSet.from_samples(
+                reverse, "SPIN", energy=[-1e9] * num_reads, sort_labels=False
+            )
+
+    monkeypatch.setattr(sys.modules["dimod"], "Echo", Echo, raising=False)
+    runs = folder.run_in_process(dynamics=[{"name": "echo", "sampler": "dimod.Echo"}]).runs
+    starts = hopbench.dynamics.random_states(10, 4, int(runs["seed"][0]))
+    network = hopbench.problems.generate("rg", 10).network
+    assert runs["energy"].tolist() == network.energy(starts).tolist()
+    assert not runs["valid"].any()
+
+
+def test_a_misspelt_sampler_or_parameter_is_named(folder):
+    pytest.importorskip("dwave.samplers")
+    entry = {"name": "peer", "sampler": "dwave.samplers.TabuSampler"}
+    with pytest.raises(HopbenchError, match="did you mean 'timeout'"):
+        folder.run_in_process(dynamics=[entry | {"parameters": {"timout": 5}}])
+    with pytest.raises(HopbenchError, match="did you mean 'TabuSampler'"):
+        folder.run_in_process(dynamics=[entry | {"sampler": "dwave.samplers.TabuSamplr"}])

@@ -1,0 +1,190 @@
+"""The workflow through Snakemake itself. Each start takes seconds, so a test tells a story."""
+
+import re
+import subprocess
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+
+from hopbench.errors import HopbenchError
+from hopbench.study.columns import TIMES
+from hopbench.study.scaffold import write_study
+from hopbench.study.store import load_study
+
+TO_TABLE = "hopbench run results/tiny/runs.csv"
+RULE = "def step(network, state, rng):\n    return network.unstable(state)[:1]\n"
+# Notes its process and its thread limits, and waits for as long as the file `hold` exists.
+SPY = """
+import os, pathlib, time
+def step(network, state, rng):
+    if network.size == 6:
+        limits = [os.environ[f"{name}_NUM_THREADS"] for name in ("NUMBA", "OPENBLAS", "OMP")]
+        pathlib.Path(f"seen-{os.getpid()}-{''.join(limits)}").touch()
+        while pathlib.Path("hold").exists():
+            time.sleep(0.05)
+    return network.unstable(state)[:1]
+"""
+
+
+def _untimed(runs):
+    return runs.drop(columns=[*TIMES]).to_csv()
+
+
+def _written(folder):
+    files = folder.path.glob("results/tiny/jobs/**/*.json")
+    return {str(path.relative_to(folder.path)): path.stat().st_mtime_ns for path in files}
+
+
+def _planned(output):
+    return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", output, flags=re.M)}
+
+
+def _wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def _ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_the_readers_walk_through(folder, root, code_blocks):
+    output = folder.shell(code_blocks("studies.md", "sh")[0])
+    assert "4 of 4 jobs match" in output
+    study = folder.path / "my-study"
+    assert "SD-DDF" in (study / "reports/smoke/index.html").read_text(encoding="utf-8")
+    # The folder's default study has other problems and sizes, and smoke inherits none of them.
+    assert len(load_study(study / "results/smoke").runs) == 4 * 3 * 2 * 3 * 2 * 6
+
+    smoke = f"cd my-study; snakemake -s '{root}/Snakefile' --configfile config/smoke.yaml"
+    assert "Nothing to be done" in folder.shell(smoke)
+    folder.shell(f"{smoke} --report report.html")
+    assert "runs.csv" in (study / "report.html").read_text(encoding="utf-8")
+    planned = _planned(folder.shell(f"{smoke} -n --config 'analysis={{alpha: 0.01}}'"))
+    assert set(planned) == {"describe", "analyse", "tabulate", "plot", "publish", "all", "total"}
+
+
+def test_the_researchers_walk_through(folder, code_blocks):
+    folder.shell(code_blocks("extending.md", "sh")[0])
+    runs = load_study(folder.path / "my-rule/results/examples").runs
+    converged = runs.query("problem == 'rg'").groupby("dynamics")["converged"].mean()
+    assert converged["parallel"] < 0.9
+    assert converged["sd-ddf"] == 1
+    report = (folder.path / "my-rule/reports/examples/report.md").read_text(encoding="utf-8")
+    assert all(word in report.lower() for word in ("parallel", "hebbian memory", "recall"))
+
+
+def test_cores_change_nothing_and_edits_rerun_only_their_jobs(folder):
+    folder.write("rule.py", RULE)
+    keys = {"instances": 2, "dynamics": ["seq", "sd-ddf", {"name": "mine", "plugin": "rule.py"}]}
+    folder.configure(**keys)
+    folder.shell(f"{TO_TABLE} --cores 2")
+    first, before = load_study("results/tiny").runs, _written(folder)
+
+    folder.write("rule.py", RULE + "# edited\n")
+    folder.configure(**keys, problems=[{"name": "rg", "sizes": [10, 12]}])
+    folder.shell(f"{TO_TABLE} --cores 1")
+    after = _written(folder)
+    rerun = {name for name in after if after[name] != before.get(name)}
+    assert rerun == {name for name in after if "/12/" in name or "mine" in name}
+    second = load_study("results/tiny").runs
+    assert _untimed(second.query("size == 10")) == _untimed(first)
+    assert _untimed(second) == _untimed(
+        folder.run_in_process(
+            **keys, name="other", problems=[{"name": "rg", "sizes": [10, 12]}]
+        ).runs
+    )
+
+
+def test_a_killed_study_is_finished_and_a_live_one_is_left_alone(folder):
+    folder.write("spy.py", SPY)
+    hold = folder.write("hold", "")
+    keys = {
+        "instances": 2,
+        "dynamics": ["c-seq", {"name": "spy", "plugin": "spy.py"}],
+        "problems": [{"name": "rg", "sizes": [6, 20]}],
+    }
+    folder.configure(**keys)
+    command = [*TO_TABLE.split(), "--cores", "2"]
+    first = subprocess.Popen(command, env=folder.env, stderr=subprocess.DEVNULL)
+    try:
+        # Two jobs wait at once in two processes: they share no GIL.
+        _wait_until(lambda: len(list(folder.path.glob("seen-*-111"))) == 2)
+        workers = psutil.Process(first.pid).children()
+        assert len(workers) == 2
+        assert "still running" in folder.shell(TO_TABLE, succeeds=False)
+        assert first.poll() is None
+        finished = {name: stamp for name, stamp in _written(folder).items() if "/20/" in name}
+        first.kill()
+        _wait_until(lambda: all(map(_ended, workers)))
+    finally:
+        first.kill()
+        first.wait()
+        hold.unlink()
+    folder.shell(TO_TABLE)
+    assert len(finished) == 4
+    assert finished.items() <= _written(folder).items()
+    recovered = load_study("results/tiny").runs
+    folder.write("spy.py", RULE)
+    assert _untimed(recovered) == _untimed(folder.run_in_process(**keys, name="other").runs)
+
+
+def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
+    # Each job's file fits the limit, and the run table does not.
+    folder.configure(instances=4, runs=150, dynamics=["c-seq", "sd-ddf"])
+    output = folder.shell(f"ulimit -f 64; {TO_TABLE}", succeeds=False)
+    assert "runs.csv" in output
+    assert not [*folder.path.glob("results/tiny/runs.csv"), *folder.path.glob("**/*.partial")]
+    finished = _written(folder)
+    assert len(finished) == 8
+
+    damaged = folder.path / "results/tiny/jobs/rg/10/1/c-seq.reference.json"
+    damaged.write_text(damaged.read_text()[:100])
+    output = folder.shell(TO_TABLE, succeeds=False)
+    assert "results/tiny/jobs/rg/10/1/c-seq.reference.json: damaged" in output
+    assert "Traceback" not in output
+    assert not (folder.path / "results/tiny/runs.csv").exists()
+
+    damaged.unlink()
+    folder.shell(TO_TABLE)
+    assert len(finished.items() & _written(folder).items()) == 7
+    assert len(pd.read_csv("results/tiny/runs.csv")) == 8 * 150
+
+
+def test_timed_jobs_can_run_alone(folder):
+    folder.configure(run_alone=True, instances=2)
+    output = folder.shell(f"{TO_TABLE} --cores 2")
+    assert set(re.findall(r"Execute (\d+) jobs", output)) == {"1"}
+
+
+def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder):
+    folder.configure()
+    folder.write("other.yaml", "runs: 3\n")
+    output = folder.shell("hopbench run --configfile other.yaml", succeeds=False)
+    assert "other.yaml: problems: this key is required" in output
+    assert "Traceback" not in output
+    assert not (folder.path / "results").exists()
+
+
+def test_the_workflow_is_formatted_and_passes_the_linter(folder, root):
+    folder.configure()
+    folder.shell(f"snakefmt --check '{root}/Snakefile' '{root}/workflow'")
+    assert "good condition" in folder.shell("hopbench run --lint")
+
+
+def test_init_never_replaces_a_users_file(folder):
+    write_study(folder.path / "study")
+    write_study(folder.path / "study")
+    (folder.path / "study/config/smoke.yaml").unlink()
+    edited = folder.write("study/config/config.yaml", "mine")
+    with pytest.raises(HopbenchError, match=r"config\.yaml: already exists"):
+        write_study(folder.path / "study")
+    assert edited.read_text() == "mine"
+    assert not (folder.path / "study/config/smoke.yaml").exists()
