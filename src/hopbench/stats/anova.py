@@ -71,6 +71,10 @@ def repeated_measures(blocks: Floats) -> Outcome:
     contrasts = np.column_stack([differences(column, blocks[:, 0]) for column in blocks.T])
     if not np.ptp(contrasts, axis=0).any():
         return Outcome(name, units=count)
+    if count == 2:
+        # pingouin refuses two blocks, for which the correction leaves one degree of freedom.
+        f = blocked(contrasts.ravel(), *np.indices(contrasts.shape).reshape(2, -1)).statistic
+        return Outcome(f"{name} (Greenhouse-Geisser)", f, special.fdtrc(1, 1, f), count)
     import pingouin
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):

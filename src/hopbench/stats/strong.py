@@ -46,11 +46,11 @@ def compare_paired(
 
 def analyse(grid: Grid, settings: Settings) -> Comparison:
     """Compare in each scope that the data allow."""
-    leading, *others = (_in_scope(grid, scope, settings) for scope in choose_scopes(grid, settings))
+    leading, *others = (in_scope(grid, scope, settings) for scope in choose_scopes(grid, settings))
     return replace(leading, other_scope=others[0] if others else None)
 
 
-def _in_scope(grid: Grid, scope: Scope, settings: Settings) -> Comparison:
+def in_scope(grid: Grid, scope: Scope, settings: Settings) -> Comparison:
     units = grid.instance_means if scope == "problem" else grid
     settings = replace(settings, resamples=affordable(settings.resamples, len(units.values)))
     plan = plan_tests(grid, scope, settings)
