@@ -1,6 +1,6 @@
 # Load and check the config before any job starts; hand steps to the workers.
 
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -18,24 +18,20 @@ if not workflow.configfiles and DEFAULT_CONFIG.exists():
     configfile: str(DEFAULT_CONFIG)
 
 
-@contextmanager
-def plain_errors(context=""):
-    try:
-        yield
-    except (HopbenchError, OSError) as error:
-        raise WorkflowError(f"{error}{context}") from None
-
-
-with plain_errors():
+try:
     study = Plan(workflow.configfiles, config, check_memory=workflow.is_main_process)
+except HopbenchError as error:
+    raise WorkflowError(str(error)) from None
 
 workers = Pool()
 held = ExitStack()
 
 
 def hold_lock():
-    with plain_errors():
+    try:
         held.enter_context(lock_study(study.results))
+    except (HopbenchError, OSError) as error:
+        raise WorkflowError(str(error)) from None
 
 
 def share_memory():
@@ -45,8 +41,10 @@ def share_memory():
 
 
 def call(log, function, *arguments, **placement):
-    with plain_errors(f"\n(log: {log[0]})"):
+    try:
         workers.call(function, *arguments, log=Path(log[0]), **placement)
+    except HopbenchError as error:
+        raise WorkflowError(f"{error}\n(log: {log[0]})") from None
 
 
 def solve_job(wildcards, output, log):

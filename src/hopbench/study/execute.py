@@ -63,7 +63,7 @@ def run_job(job: Job) -> Record:
 
 def _solve(job: Job, network: Network, runs: int, trace: bool = False) -> Result:
     dynamics: Any = dynamics_kind(job.dynamics)
-    options = job.dynamics.options | {"ties": job.ties}
+    options: dict[str, Any] = job.dynamics.options | {"ties": job.ties}
     source = None
     if dynamics == "plugin":
         module = step_module(job.dynamics)

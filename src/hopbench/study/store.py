@@ -184,7 +184,7 @@ def _parse(path: Path, line: int, row: list[str], header: list[str]) -> list[Any
 
 def _default_meta(name: str, runs: pd.DataFrame) -> dict[str, Any]:
     """Describe a run table from its labels alone."""
-    problems = {
+    problems: dict[str, dict[str, Any]] = {
         label: {
             "title": _PAPER_PROBLEMS.get(label, label),
             "kind": label if label in _PAPER_PROBLEMS else "plugin",
