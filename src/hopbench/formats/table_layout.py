@@ -18,6 +18,7 @@ Row = tuple[int, list[str]]
 
 _SAMPLE_ROWS = 200
 _CHUNK_ROWS = 20_000
+_COMMENT = re.compile(r"#+(\s|$)")  # and not a spreadsheet's #DIV/0!
 _NUMBER = re.compile(r"[+\-−]?[\d.,' \xa0\u202f]*\d\.?([eE][+-]?\d+)?\s?%?")
 
 
@@ -86,7 +87,7 @@ def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
     held: list[Row] = []
     for row in rows:
         cells = row[1]
-        if cells[0].startswith("#") and not any(map(_NUMBER.fullmatch, cells[1:])):
+        if _COMMENT.match(cells[0]) and not any(map(_NUMBER.fullmatch, cells[1:])):
             log.warning("%s, %s %d: skipped as a comment", path, unit, row[0])
         elif len(cells) == 1 and not _NUMBER.fullmatch(cells[0]):
             held.append(row)

@@ -47,13 +47,13 @@ def _text(column: pd.Series) -> pd.Series:
     return text.mask(text.str.lower().isin(_MISSING), "")
 
 
-def is_numeric(column: pd.Series) -> bool:
-    """Whether numbers are at least as common as words, so that the words are the mistakes."""
+def is_numeric(column: pd.Series, share: float = 0.5) -> bool:
+    """Whether this share of the filled cells are numbers, so that any words are the mistakes."""
     if _is_typed(column):
         return column.dtype.kind != "b"
     text = _text(column.iloc[:: max(1, len(column) // _SAMPLE)]).str.rstrip("% ")
     numbers = text.str.fullmatch(f"(?:{_pattern('.')}|{_pattern(',')})").sum()
-    return 2 * numbers >= text.ne("").sum()
+    return numbers >= share * text.ne("").sum()
 
 
 def is_blank(column: pd.Series) -> bool:

@@ -97,12 +97,17 @@ class _Guesser:
 
     def usual(self, part: str) -> list[str]:
         stems = {c: re.sub(r"(?<=.)(name|id|number|no)$", "", simplified(c)) for c in self.free()}
-        return [c for name in _USUAL[part].split() for c in stems if stems[c] in (name, f"{name}s")]
+        plural = "" if part == "run" else "s"  # "trials" would be a count
+        return [c for x in _USUAL[part].split() for c in stems if stems[c] in (x, x + plural)]
 
-    def numeric(self) -> list[str]:
-        """The free columns of numbers, but for those that number the rows."""
+    def numeric(self, share: float = 0.5) -> list[str]:
+        """The free columns of numbers, but for those that number rows or runs."""
         named = [c for c in self.free() if not _ROW_NUMBERS.fullmatch(simplified(c) or c)]
-        return [column for column in named if is_numeric(self.source.frame[column])]
+        named = [c for c in named if c not in self.usual("run") or not self._is_key(c)]
+        return [column for column in named if is_numeric(self.source.frame[column], share)]
+
+    def words(self) -> list[str]:
+        return [column for column in self.free() if not is_numeric(self.source.frame[column])]
 
     def as_run_table(self) -> None:
         """hopbench's own runs.csv: each problem apart, and each engine's dynamics as its own."""
@@ -115,26 +120,28 @@ class _Guesser:
 
     def by_heading(self, wide: bool) -> None:
         frame = self.source.frame
-        # In a wide table, a column of results may well be called "Heuristic" or "Model".
-        results = {c for c in self.free() if is_numeric(frame[c]) and not self._is_key(c)}
 
-        def keys(part: str) -> list[str]:
-            return [column for column in self.usual(part) if column not in results]
+        def keys(names: list[str]) -> list[str]:
+            # In a wide table, a column of results may well be called "Heuristic" or "Model".
+            return [c for c in names if not is_numeric(frame[c]) or self._is_key(c)]
 
         if not wide:
-            self.offer("algorithm", keys("algorithm")[:1])
+            self.offer("algorithm", keys(self.usual("algorithm"))[:1])
             self.offer("value", self.usual("value")[:1])
-        instance = keys("instance")
-        if instance and self.parts["algorithm"] and len(self.numeric()) > 1:
-            instance += [c for c in self.free() if simplified(c) in _SIZES and c not in results]
+        instance = keys(self.usual("instance"))
+        if instance and self.parts["algorithm"] and len(self.numeric() + self.parts["value"]) > 1:
+            instance += keys([c for c in self.free() if simplified(c) in _SIZES])
         self.offer("instance", [column for column in frame.columns if column in instance])
-        self.offer("run", [column for column in frame.columns if column in keys("run")])
-        self.offer("metric", [c for c in self.usual("metric") if not is_numeric(frame[c])][:1])
+        run = keys(self.usual("run"))
+        # Beside a run's number, its seed may differ between algorithms.
+        self.offer("run", [column for column in run if "seed" not in simplified(column)] or run)
+        self.offer("metric", [c for c in self.usual("metric") if c in self.words()][:1])
 
     def _is_key(self, column: str) -> bool:
         """Whether a column of numbers holds only whole ones, as a key would."""
-        names = read_names(self.source.frame[column].iloc[:1000]).categories
-        return len(names) > 0 and all(re.fullmatch(r"-?\d+(\.0)?", name) for name in names)
+        cells = self.source.frame[column]
+        names = read_names(cells.iloc[:: max(1, len(cells) // 1000)]).categories
+        return all(re.fullmatch(r"-?\d+(\.0)?", name) for name in names)
 
     def _labels_rows(self, column: str) -> bool:
         """Whether a first column holds names, or whole numbers that count the rows."""
@@ -151,8 +158,7 @@ class _Guesser:
             return False
         if all(_NUMBER.fullmatch(column) for column in self.numeric()):
             return False
-        words = [c for c in self.free() if not is_numeric(self.source.frame[c])]
-        if any(self.source.frame[column].astype(str).duplicated().any() for column in words):
+        if any(self.source.frame[c].astype(str).duplicated().any() for c in self.words()):
             return False
         first = self.source.frame.columns[0]
         return bool(self.parts["instance"] or self.parts["run"]) or self._labels_rows(first)
@@ -168,17 +174,19 @@ class _Guesser:
             numbers_runs = self.parts["run"] and is_numeric(frame[first])
             if not self.parts["instance"] and not numbers_runs and self._labels_rows(first):
                 self.offer("instance", [first])
-        self.offer("value", self.numeric())
+        # An algorithm that mostly timed out is still one, and its cells are reported.
+        self.offer("value", self.numeric(share=1e-9))
         if len(self.parts["value"]) < 2:
             raise self._lost("a wide table needs two or more columns of numbers")
         return "instance" if self.parts["algorithm"] else "algorithm"
 
     def as_long(self) -> str:
-        frame = self.source.frame
-        words = [column for column in self.free() if not is_numeric(frame[column])]
+        frame, words = self.source.frame, self.words()
         headless = any(_NUMBER.fullmatch(column) for column in frame.columns)
         if len(words) == 1 and not headless and self.numeric() + self.parts["value"]:
             self.offer("algorithm", words)
+            if self.words() and self._crosses_algorithms(words[0]):
+                self.offer("instance", words)
         if not self.parts["algorithm"]:
             advice = "name it with --algorithm, or give --wide if each algorithm has a column"
             raise self._lost(f"cannot tell which column holds the algorithm; {advice}")
@@ -188,6 +196,14 @@ class _Guesser:
         if not self.parts["value"]:
             raise self._lost("no column holds numbers; name the values with --value")
         return "metric"
+
+    def _crosses_algorithms(self, column: str) -> bool:
+        """Whether each of a column's names comes with every algorithm, as an instance's would."""
+        frame = self.source.frame
+        names, algorithms = (read_names(frame[c]) for c in (column, self.parts["algorithm"][0]))
+        width, height = len(algorithms.categories), len(names.categories)
+        cells = np.unique(names.codes.astype(np.int64) * width + algorithms.codes)
+        return height > 1 and len(cells) > 0.8 * width * height and not names.isna().any()
 
     def _lost(self, cause: str) -> Exception:
         listing = ", ".join(map(repr, self.source.frame.columns[:30]))

@@ -1,6 +1,7 @@
 """Turn anyone's table into one tidy table for each metric, reporting its faults by row."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,9 +13,9 @@ from hopbench.stats.source import Source, some
 
 _MOST_ALGORITHMS = 200
 _MOST_COMPARISONS = 1000
-_SUMMARY = re.compile(
-    r"(grand )?(total|sum|mean|average|avg\.?|median|std|sd)( ranks?)?:?|ranks?", re.IGNORECASE
-)
+_SUMMARY = re.compile(r"((grand )?total|mean|average|avg\.?)( ranks?)?:?", re.IGNORECASE)
+# An instance may have such a name, so these count only beside a row of means or totals.
+_MAYBE_SUMMARY = re.compile(r"sum|median|std|sd|min|max|ranks?", re.IGNORECASE)
 _KEYS = ("algorithm", "instance", "run", "metric", "by")
 
 
@@ -28,11 +29,8 @@ def tidy_tables(
             cause = f"{count:,} different {part}s is over the limit of {most}"
             raise source.error(f"{cause}; is --{part} the right column?")
     has_runs = bool(columns.parts["run"])
-    if paired and not has_runs and columns.headings != "algorithm":
-        if long.duplicated(["by", "metric", "algorithm", "instance"]).any():
-            raise source.error("--paired needs a column that says which runs pair up; give --run")
-    elif not has_runs and columns.headings == "algorithm":
-        long["run"] = long["position"]
+    if paired and not has_runs and long.duplicated(list(_KEYS)).any():
+        raise source.error("--paired needs a column that says which runs pair up; give --run")
     for (group, metric), table in long.groupby(["by", "metric"], observed=True):
         about = " ".join(filter(None, (metric, group and f"({group})")))
         if table["value"].isna().all() and long["value"].notna().any():
@@ -62,23 +60,28 @@ def _long_table(source: Source, columns: Columns, decimal: str | None) -> pd.Dat
         keys[columns.headings] = _joined([keys[columns.headings], named])
     if columns.headings != "metric" and not columns.parts["metric"]:
         keys["metric"] = keys["metric"].rename_categories(["value"])
+    if columns.headings == "algorithm" and not columns.parts["run"]:
+        # Each row is a run. Numbering them by their values makes their order immaterial.
+        keys["run"] = np.argsort(np.lexsort(values.reshape(-1, size)))[rows]
     _warn_of_spellings(source, keys["algorithm"], source.frame.index[rows])
     return pd.DataFrame({**keys, "value": values, "position": source.frame.index[rows]})
 
 
 def _drop_summary_rows(source: Source, columns: Columns) -> None:
-    """A last row of means or totals is not one more instance."""
-    labels = columns.parts["instance"] + columns.parts["run"] or columns.parts["algorithm"]
-    if not labels:
-        return
-    label = min(labels, key=list(source.frame.columns).index)
-    while len(source.frame) > 1:
-        names = source.frame[label]
-        name = str(names.iloc[-1]).strip()
-        if not _SUMMARY.fullmatch(name) or names.eq(names.iloc[-1]).sum() > 1:
-            return
-        source.warn(f"{name!r} is taken for a summary, and is left out", names.index[-1:])
-        source.frame = source.frame.iloc[:-1]
+    """Last rows of means or totals are not further instances."""
+    for label in (c for part in ("algorithm", "instance", "run") for c in columns.parts[part]):
+        cells = source.frame[label]
+        tail = []
+        for cell in cells.iloc[:0:-1].head(10).dropna():
+            name = str(cell).strip()
+            summary = _SUMMARY.fullmatch(name) or _MAYBE_SUMMARY.fullmatch(name)
+            if not summary or cells.eq(cell).sum() > 1:
+                break
+            tail.append(name)
+        if any(map(_SUMMARY.fullmatch, tail)):
+            names = ", ".join(map(repr, reversed(tail)))
+            source.warn(f"left out as a summary of the others ({names})", cells.index[-len(tail) :])
+            source.frame = source.frame.iloc[: -len(tail)]
 
 
 def _key(source: Source, part: str, columns: list[str]) -> pd.Categorical:
@@ -125,7 +128,7 @@ def _check_keys(source: Source, table: pd.DataFrame, has_runs: bool, has_instanc
     key = _describe(first) + (f", run {first['run']}" if has_runs else "")
     rest = table["position"][repeated & ~table["position"].isin(same["position"])]
     more = f" (other duplicates: {source.where(rest)})" if len(rest) else ""
-    advice = "remove one, or name the column that tells them apart with --run, --instance or --by"
+    advice = "remove one, or name what tells them apart with --run, --instance, --metric or --by"
     raise source.error(f"duplicate rows for {key}{more}; {advice}", same["position"])
 
 
@@ -144,7 +147,7 @@ def _warn_of_gaps(source: Source, table: pd.DataFrame, about: str, paired: bool)
             f"{', '.join(sorted(algorithms - set(names)))} on {', run '.join(key).lstrip(', ')}"
             for key, names in gaps
         )
-        cause = f"beside these, a row of {about} is missing for {some(named, gaps.ngroups)}"
+        cause = f"no matching row: {about} is missing for {some(named, gaps.ngroups)}"
         source.warn(cause, short["position"])
 
 
@@ -168,9 +171,14 @@ def _warn_of_constants(source: Source, table: pd.DataFrame, about: str) -> None:
 
 
 def _warn_of_spellings(source: Source, names: pd.Categorical, positions: pd.Index) -> None:
+    """A mistyped name makes an algorithm of its own."""
+    counts = dict(zip(names.categories, np.bincount(names.codes), strict=True))
+    usual = np.median(list(counts.values()))
     seen: dict[str, str] = {}
-    for name in names.categories[:_MOST_ALGORITHMS]:
-        if (other := seen.setdefault(name.casefold(), name)) != name:
-            rarer = min((names == name, names == other), key=np.sum)
-            cause = f"{name!r} and {other!r} differ only in case, and count as two algorithms"
-            source.warn(cause, positions[rarer])
+    for name in sorted(counts, key=lambda name: -counts[name])[:_MOST_ALGORITHMS]:
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if other != name:
+            cause = f"{name!r} looks like {other!r}, but counts as another algorithm"
+            source.warn(cause, positions[names == name])
+        elif counts[name] == 1 and usual > 2:
+            source.warn(f"the algorithm {name!r} has no other row", positions[names == name])

@@ -73,7 +73,10 @@ def _slugs(found: TableComparison) -> list[str]:
     """A safe file name for each metric, numbered where two would be the same."""
     slugs: list[str] = []
     for entry in found.comparisons:
-        stem = slug = "-".join(re.findall(r"[a-z0-9]+", entry.title.lower()))[:60] or "metric"
+        stem = slug = (
+            "-".join(re.findall(r"[a-z0-9]+", entry.title.lower().replace("+", " plus")))[:60]
+            or "metric"
+        )
         count = 1
         while slug in slugs:
             count += 1
