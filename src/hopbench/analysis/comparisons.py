@@ -121,7 +121,5 @@ def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranki
     ranks = blocks.rank(axis="columns").reset_index(drop=True).rename_axis("instance")
     table = ranks.melt(var_name="algorithm", ignore_index=False).reset_index().assign(run=0)
     summary = stats.rank_summary(table, alpha=alpha)
-    groups = [list(group) for group in summary.groups]
-    return Ranking(
-        metric=metric, engine=engine, instances=len(blocks), ranks=summary.ranks, groups=groups
-    )
+    place = {"metric": metric, "engine": engine, "instances": len(blocks)}
+    return Ranking.model_validate(vars(summary) | place)

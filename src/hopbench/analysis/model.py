@@ -1,7 +1,7 @@
 """What analysis.json holds: every number that the report shows. An unknown number is NaN."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
 
@@ -230,6 +230,9 @@ class Problem(Record):
     engines: dict[str, Series]
     examples: list[Example]
 
+    def main_scenarios(self) -> list[Scenario]:
+        return next(iter(self.engines.values())).scenarios
+
     def sizes(self) -> list[int]:
         return sorted({s.neurons for series in self.engines.values() for s in series.scenarios})
 
@@ -248,6 +251,7 @@ class Ranking(Record):
     instances: int
     ranks: dict[str, float]
     groups: list[list[str]]
+    warnings: list[str]
 
 
 class Check(Record):
@@ -288,6 +292,9 @@ class Analysis(Record):
     provenance: dict[str, Any]
     hardware: dict[str, str]
     claims: list[Claim] = []
+
+    def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
+        return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]
 
     def scenarios(self, engine: str) -> Iterator[tuple[Problem, Scenario]]:
         for problem in self.problems:

@@ -46,7 +46,7 @@ def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
         settings=settings,
         runs=len(runs),
         engines=engines,
-        focus=_focus(runs, labels),
+        focus=_focus(runs, dynamics),
         dynamics=dynamics,
         problems=problems,
         rankings=[found for found in rankings if found],
@@ -58,7 +58,7 @@ def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
 
 def _configured(study: StoredStudy, key: str) -> list[str]:
     entries = study.meta["config"].get(key, [])
-    return [entry.get("name") if isinstance(entry, dict) else entry for entry in entries]
+    return [str(entry.get("name") if isinstance(entry, dict) else entry) for entry in entries]
 
 
 def _ordered(labels: pd.Series, configured: Iterable[str], usual: Iterable[str]) -> list[str]:
@@ -89,7 +89,11 @@ def _engines(runs: pd.DataFrame) -> list[str]:
     return sorted(counts.index, key=lambda engine: (-counts[engine], engine)) or [EXTERNAL]
 
 
-def _focus(runs: pd.DataFrame, labels: list[str]) -> str:
+def _focus(runs: pd.DataFrame, dynamics: dict[str, Dynamics]) -> str:
     """The dynamics that a study is most likely about. It needs valid runs to be compared."""
-    usable = set(runs.loc[runs["valid"], "dynamics"])
-    return next((label for label in (*_FOCUS, *labels) if label in usable), labels[0])
+    valid = set(runs.loc[runs["valid"], "dynamics"])
+    usable = [label for label in dynamics if label in valid] or list(dynamics)
+    for base in _FOCUS:
+        if variants := [label for label in usable if dynamics[label].base == base]:
+            return base if base in variants else variants[len(variants) // 2]
+    return usable[0]

@@ -60,7 +60,7 @@ def percent(share: float, decimals: int = 1) -> str:
 
 def change(share: float) -> str:
     """A relative change, with more decimals where it is tiny."""
-    return _written(share, "+,.1%" if abs(share) >= 0.01 else "+.3%")
+    return _written(share, "+,.1%" if abs(share) >= 0.01 else "+.2%")
 
 
 def factor(ratio: float) -> str:

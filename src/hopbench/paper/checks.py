@@ -43,7 +43,7 @@ class Case:
 def cases(
     analysis: Analysis, engine: str, only: str | None = None, largest: float = math.inf
 ) -> Iterator[Case]:
-    unaltered = published.dynamics_in(analysis)
+    unaltered = published.unaltered(analysis)
     for problem, scenario in analysis.scenarios(engine):
         shared = scenario.neurons in published.sizes(problem.paper) and scenario.neurons <= largest
         if shared and only in (None, problem.paper):

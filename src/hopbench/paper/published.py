@@ -5,7 +5,7 @@ import math
 from functools import cache
 from importlib.resources import files
 
-from hopbench.analysis.model import Analysis, Fit
+from hopbench.analysis.model import Analysis, Fit, Problem
 
 CITATION = (
     "Requena-Domínguez, Benítez-Rochel and López-Rubio, “New Synchronous Computation Dynamics "
@@ -72,7 +72,12 @@ def savings() -> dict[tuple[str, int, str], float]:
     }
 
 
-def dynamics_in(analysis: Analysis) -> list[str]:
+def unaltered(analysis: Analysis) -> list[str]:
     """The paper's dynamics that a study ran unaltered. A variant that takes the name is not one."""
     origins = {label: dynamics.origin for label, dynamics in analysis.dynamics.items()}
     return [label for label in DYNAMICS if origins.get(label) == "paper"]
+
+
+def overlaps(analysis: Analysis, problem: Problem) -> bool:
+    """Whether the paper's results are worth showing beside a study's on this problem."""
+    return len(unaltered(analysis)) > 1 and bool(set(problem.sizes()) & set(sizes(problem.paper)))

@@ -56,7 +56,7 @@ def _faster(
             if ratio := _speed_up(case, quick, rival):
                 checks.append(
                     Check(
-                        case=case.title(quick, rival),
+                        case=f"{case.title()}, speed-up over {wording.name(rival)}",
                         paper=_published_speed_up(case, quick, rival),
                         ours=wording.interval(ratio, wording.factor),
                         outcome=outcome(ratio.low > 1, ratio.high < 1),
@@ -65,7 +65,7 @@ def _faster(
                 )
                 upsets += [case.title()] * (ratio.high < 1)
         if upsets:
-            notes.append(f"{wording.name(rival)} is faster at {wording.listing(upsets, 3)}.")
+            notes.append(f"{wording.name(rival)} is faster at {wording.listing(upsets, 2)}.")
     return claim(f"{key}-{engine}", TOPIC, statement, engine, _ORDER_RULE, checks, " ".join(notes))
 
 
@@ -164,8 +164,10 @@ def _quadratic(analysis: Analysis, engine: str) -> Claim:
         for problem in analysis.problems
         if engine in problem.engines
         for growth in problem.engines[engine].growth
-        if (dynamics := growth.dynamics) in published.dynamics_in(analysis)
-        and len(set(growth.sizes) & set(published.sizes(problem.paper))) >= 3
+        if (dynamics := growth.dynamics) in published.unaltered(analysis)
+        and problem.paper
+        # The exponent rises with size, so only a fit over all the paper's sizes is comparable.
+        and set(growth.sizes) >= set(published.sizes(problem.paper, dynamics))
     ]
     rule = (
         f"A fit holds if its R² is at least {GOOD_FIT} and the interval of the log-log exponent "

@@ -12,7 +12,7 @@ from hopbench.report import style
 from hopbench.report.escape import one_line
 
 _BAR_GAP = 0.45
-_NAME_WIDTH = 28
+_NAME_WIDTH = 34
 
 
 def diagram_height(ranks: Mapping[str, float], groups: Sequence[Iterable[str]]) -> float:

@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,8 @@ from pathlib import Path
 from hopbench.files import write_atomically
 from hopbench.report import escape
 
-_ROWS_ON_A_PAGE = 60
+_ROWS_ON_A_PAGE = 52
+_UNBROKEN = 19
 
 
 @dataclass(frozen=True)
@@ -147,6 +149,8 @@ def _cells(row: Iterable[Cell | str]) -> list[Cell]:
 
 def _html(cell: Cell) -> str:
     text = html.escape(cell.text)
+    if len(cell.text) <= _UNBROKEN and cell.value is None and re.search("[ -]", cell.text):
+        text = f'<span class="short">{text}</span>'
     if cell.bold:
         text = f"<b>{text}</b>"
     if cell.tone:

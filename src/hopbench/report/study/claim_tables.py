@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Claim
-from hopbench.report.study.document import Details, Text
+from hopbench.report.study.document import Details, Points, Text
 from hopbench.report.study.names import engine_name, level, slug
 from hopbench.report.tables import Cell, Table
 
 TONES = {"reproduced": "good", "partly": "mixed", "not reproduced": "bad", "not tested": "muted"}
+_CODE = {"reference": "in plain NumPy ", "fast": "in tuned, compiled code "}
+_SUBJECTS = {"energy": "on how the dynamics compare in energy", "tables": "on the tables' values"}
 _OUTCOMES = {"holds": "good", "fails": "bad", "undecided": "mixed"}
 
 
-def topic(claim: Claim) -> str:
+def _topic(claim: Claim) -> str:
     return f"Time, {claim.engine}" if claim.topic == "time" else claim.topic.capitalize()
 
 
@@ -32,9 +34,12 @@ def verdicts(analysis: Analysis, claims: Sequence[Claim], linked: bool = False) 
     rows: list[list[Cell | str]] = []
     for claim in claims:
         link = _anchor(claim) if linked and claim.checks else ""
-        row: list[Cell | str] = [Cell(topic(claim), bold=True)]
-        row.append(Cell(claim.statement, note=claim.note, link=link))
-        row += [Cell(claim.verdict, tone=TONES[claim.verdict]), _tally(claim)]
+        row: list[Cell | str] = [
+            Cell(_topic(claim), bold=True),
+            Cell(claim.statement, note=claim.note, link=link),
+            Cell(claim.verdict, tone=TONES[claim.verdict]),
+            _tally(claim),
+        ]
         known = [check for check in claim.checks if not math.isnan(check.margin)]
         weakest = min(known, key=lambda c: (c.outcome != "fails", c.margin), default=None)
         rows.append(row + ([weakest.case, weakest.paper, weakest.ours] if weakest else [""] * 3))
@@ -66,8 +71,24 @@ def evidence(analysis: Analysis, claim: Claim) -> Details:
     )
 
 
+def headline(claims: Sequence[Claim]) -> Points:
+    """A count for each topic, since one total would weigh the paper by our number of engines."""
+    topics: dict[str, list[Claim]] = {}
+    for claim in claims:
+        timed = f"on time, {_CODE.get(claim.engine, '')}({engine_name(claim.engine)})"
+        topics.setdefault(_SUBJECTS.get(claim.topic, timed), []).append(claim)
+    cards = []
+    for topic, own in topics.items():
+        counts = Counter(claim.verdict for claim in own)
+        partly = f"; {counts['partly']} more in part" if counts["partly"] else ""
+        cards.append(
+            (f"{counts['reproduced']} of {len(own)}", f"claims reproduced {topic}{partly}")
+        )
+    return Points(cards, "cards")
+
+
 def tally(claims: Sequence[Claim]) -> str:
     """Such as "5 reproduced and 2 partly reproduced"."""
-    counts = Counter(claim.verdict for claim in claims)
+    counts: Counter[str] = Counter(claim.verdict for claim in claims)
     words = {verdict: verdict for verdict in TONES} | {"partly": "partly reproduced"}
     return wording.listing(f"{counts[key]} {word}" for key, word in words.items() if counts[key])

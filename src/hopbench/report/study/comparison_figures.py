@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Problem, Scenario
+from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
@@ -22,7 +23,7 @@ def _scenario(place: Place, engine: str) -> Scenario | None:
     return next((scenario for scenario in scenarios if scenario.neurons == neurons), None)
 
 
-def against_focus(
+def _against_focus(
     analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
 ) -> list[panels.Marks]:
     """Each other dynamics against the focus: time as a ratio, and anything else as an effect."""
@@ -31,7 +32,7 @@ def against_focus(
         for index, engine in enumerate(engines):
             scenarios = [_scenario(place, engine) for place in places]
             pairs = [s.pair(metric, rival, analysis.focus) if s else None for s in scenarios]
-            estimates = [p and (p.ratio if metric == "time" else p.effect) for p in pairs]
+            estimates = [(p.ratio if metric == "time" else p.effect) if p else None for p in pairs]
             if any(estimates):
                 series.append(panels.Marks(rival, estimates, hollow=index > 0))
     return series
@@ -40,7 +41,7 @@ def against_focus(
 def _draw(
     axes: Axes, analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
 ) -> list[str]:
-    series = against_focus(analysis, places, metric, engines)
+    series = _against_focus(analysis, places, metric, engines)
     panels.draw_marks(axes, series, style.looks(analysis.dynamics))
     if metric == "time":
         panels.ratio_axis(axes)
@@ -49,28 +50,52 @@ def _draw(
     return [marks.dynamics for marks in series]
 
 
+def _axis_name(analysis: Analysis, metric: str) -> str:
+    focus = panels.short(wording.name(analysis.focus), 20)
+    return f"time ÷ {focus}'s" if metric == "time" else f"SD above {focus}"
+
+
 def overview(analysis: Analysis) -> Figure:
     """Every problem and size in one picture: time on each engine, then energy."""
     places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
-    focus = panels.short(wording.name(analysis.focus), 16)
     rows = [("time", engine) for engine in reversed(analysis.engines)]
     rows.append(("energy", analysis.engines[0]))
-    figure = style.new_figure(panels.WIDTH, 0.5 + 1.85 * len(rows))
+    figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
-    shown = []
+    shown, beside = [], _draw_published(column[0], analysis, places, rows[0][1])
     for axes, (metric, engine) in zip(column, rows, strict=True):
         shown += _draw(axes, analysis, places, metric, [engine])
         timed = metric == "time"
         title = f"Time, {engine_name(engine)}" if timed else "Final energy"
-        panels.label(axes, title, y=f"÷ {focus}'s" if timed else f"− {focus}'s, in SD")
+        panels.label(axes, title, y=_axis_name(analysis, metric))
+        focus = panels.short(wording.name(analysis.focus))
         hint = f"above the line: {'slower' if timed else 'worse'} than {focus}"
         axes.set_title(hint, loc="right", color=style.GREY, fontsize=8.5, fontweight="normal")
+        axes.tick_params(axis="x", which="minor", length=0)
         for index in range(1, len(places)):
             if places[index][0] is not places[index - 1][0]:
                 axes.axvline(index - 0.5, color="#B8BEC9", linewidth=0.7)
     _name_places(column[-1], places)
-    panels.legend(figure, analysis, shown)
+    panels.legend(figure, analysis, shown, hollow="the paper's times" if beside else "")
     return figure
+
+
+def _draw_published(axes: Axes, analysis: Analysis, places: Sequence[Place], engine: str) -> bool:
+    """Put the paper's ratios of times behind ours, and say whether there are any."""
+    unaltered = published.unaltered(analysis)
+    if analysis.focus != "sd-ddf" or "sd-ddf" not in unaltered:
+        return False
+    series = []
+    for ours in _against_focus(analysis, places, "time", [engine]):
+        ratios = [
+            published.value(problem.paper, neurons, ours.dynamics, "time")
+            / published.value(problem.paper, neurons, "sd-ddf", "time")
+            for problem, neurons in places
+        ]
+        known = [Estimate(value=ratio) for ratio in ratios if ours.dynamics in unaltered]
+        series.append(panels.Marks(ours.dynamics, known, hollow=True))
+    panels.draw_marks(axes, series, style.looks(analysis.dynamics))
+    return axes.has_data()
 
 
 def _name_places(axes: Axes, places: Sequence[Place]) -> None:
@@ -78,7 +103,7 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
     if len({problem.label for problem, _ in places}) == len(places):
         panels.categories(axes, [panels.short(wording.name(p.label), 24) for p, _ in places])
         return
-    panels.categories(axes, [str(neurons) for _, neurons in places])
+    slanted = panels.categories(axes, [str(neurons) for _, neurons in places])
     middles, names = [], []
     for label, group in groupby(range(len(places)), key=lambda index: places[index][0].label):
         indices = list(group)
@@ -86,23 +111,22 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
         names.append(panels.short(wording.name(label), max(4, 100 * len(indices) // len(places))))
     axes.xaxis.remove_overlapping_locs = False
     axes.set_xticks(middles, names, minor=True, fontweight="bold")
-    axes.tick_params(axis="x", which="minor", length=0, pad=28 if len(places) > 18 * 1.2 else 18)
+    axes.tick_params(axis="x", which="minor", pad=30 if slanted else 18)
     axes.set_xlabel("neurons")
 
 
 def effects(analysis: Analysis, problem: Problem) -> Figure:
-    metrics = ["energy", *problem.scores, "time"]
+    metrics, engines = ["energy", *problem.scores, "time"], list(problem.engines)[:2]
     places = [(problem, size) for size in problem.sizes()]
-    focus = panels.short(wording.name(analysis.focus), 16)
     figure, row = panels.grid(len(metrics), most_columns=3)
     shown = []
     for axes, metric in zip(row, metrics, strict=True):
-        shown += _draw(axes, analysis, places, metric, list(problem.engines))
+        shown += _draw(axes, analysis, places, metric, engines)
         panels.categories(axes, [str(size) for size in problem.sizes()])
-        y = f"÷ {focus}'s" if metric == "time" else f"− {focus}'s, in SD"
-        larger = " (larger is better)" if metric in problem.maximize else ""
-        panels.label(axes, wording.metric_name(metric) + larger, "neurons", y)
-    panels.legend(figure, analysis, shown, list(problem.engines))
+        title = wording.metric_name(metric) + " (larger is better)" * (metric in problem.maximize)
+        panels.label(axes, title, "neurons", _axis_name(analysis, metric))
+    filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")
+    panels.legend(figure, analysis, shown, filled=filled, hollow=hollow)
     return figure
 
 

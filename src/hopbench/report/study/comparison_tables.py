@@ -125,10 +125,14 @@ def normality(analysis: Analysis, problem: Problem) -> Table:
     return Table([*_PLACE, "dynamics", "instance", "W", "p"], rows, caption, "lrllrrr", True)
 
 
-def warnings(problem: Problem, of_scheme: bool) -> list[tuple[str, str]]:
-    """Each distinct warning once, with the places where it applies."""
-    places: dict[str, list[str]] = {}
-    for place, _, comparison in _each_comparison(problem):
+def warnings(problem: Problem, of_scheme: bool) -> Table:
+    """A row for each warning at each size, however many metrics share it."""
+    metrics: dict[tuple[Cell, Cell, str], list[str]] = {}
+    for (engine, neurons, metric), _, comparison in _each_comparison(problem):
         for warning in comparison.scheme.warnings if of_scheme else comparison.warnings:
-            places.setdefault(warning, []).append(" ".join(part.text for part in place))
-    return [(f"{wording.listing(where, 3)}:", warning) for warning, where in places.items()]
+            metrics.setdefault((engine, neurons, warning), []).append(metric.text)
+    rows: list[list[Cell | str]] = [
+        [engine, neurons, ", ".join(names), warning]
+        for (engine, neurons, warning), names in metrics.items()
+    ]
+    return Table([*_PLACE, "warning"], rows, align="lrll", grouped=True)

@@ -26,7 +26,7 @@ def _tested(analysis: Analysis) -> list[Claim]:
 
 def _about_the_paper(analysis: Analysis) -> bool:
     """A study with dynamics of its own asks another question, so the claims come last there."""
-    only_theirs = len(published.dynamics_in(analysis)) == len(analysis.dynamics) > 1
+    only_theirs = len(published.unaltered(analysis)) == len(analysis.dynamics) > 1
     return only_theirs and bool(_tested(analysis))
 
 
@@ -61,9 +61,10 @@ def sections(analysis: Analysis) -> list[Section]:
 
 
 def _summary(analysis: Analysis) -> list[Part]:
+    dynamics = [dynamics_name(analysis, label) for label in analysis.dynamics]
     scope = (
         f"{wording.counted(analysis.runs, 'run')} of "
-        f"{wording.listing(dynamics_name(analysis, label) for label in analysis.dynamics)} on "
+        f"{wording.listing(dynamics) if len(dynamics) < 5 else f'{len(dynamics)} dynamics'} on "
         f"{wording.listing(wording.name(problem.label) for problem in analysis.problems)}"
     )
     found = Points(findings.findings(analysis))
@@ -73,7 +74,7 @@ def _summary(analysis: Analysis) -> list[Part]:
         return [*opening, table] if table.rows else [*opening]
     return [
         Text(f"Study “{analysis.name}”: {scope}, set against {published.CITATION}.", "quiet"),
-        Text(f"Of {len(analysis.claims)} claims: {claim_tables.tally(analysis.claims)}.", "lead"),
+        claim_tables.headline(_tested(analysis)),
         *_hardware_warning(analysis),
         found,
         *_claim_table(analysis),
@@ -121,6 +122,8 @@ def _overview(analysis: Analysis) -> list[Part]:
             "those that Wilcoxon tests with Holm's correction do not tell apart."
         )
         parts.append(Plot("ranks", caption, partial(comparison_figures.ranks, analysis)))
+        warnings = (warning for ranking in analysis.rankings for warning in ranking.warnings)
+        parts += [Text(warning, "warning") for warning in dict.fromkeys(warnings)]
     return parts
 
 
@@ -148,6 +151,11 @@ def _method(analysis: Analysis) -> list[Part]:
             "flip. Plugins and samplers are timed as they are, and shown beside each engine.",
         ),
         (
+            "Readings.",
+            "The paper gives neither its instances nor one rule for a field of zero, so a verdict "
+            "is about our reading of it, on new instances. The tie rule matters on BP and NQ.",
+        ),
+        (
             "Verdicts on pairs.",
             f"Runs are paired by instance and start. With alpha = {settings.alpha:g}, a pair is "
             f"equivalent if its difference is shown to lie within {settings.margin:g} "
@@ -156,7 +164,8 @@ def _method(analysis: Analysis) -> list[Part]:
         ),
         (
             "Intervals.",
-            f"All are at {level(analysis)}, one at a time. Bootstraps respect instances, with "
+            f"All are at {level(analysis)}, one at a time. Those of means, ratios and effects are "
+            "for the instances that were run: the bootstrap resamples runs within each, with "
             f"{settings.resamples:,} resamples and seed {settings.seed}.",
         ),
     ]

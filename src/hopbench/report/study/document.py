@@ -13,7 +13,7 @@ from hopbench.report.tables import Table
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph; `look` is lead, quiet, warning or nothing."""
+    """A paragraph; `look` is quiet, warning or nothing."""
 
     kind: ClassVar[str] = "text"
     text: str
@@ -22,10 +22,11 @@ class Text:
 
 @dataclass(frozen=True)
 class Points:
-    """A list of (a few words in bold, a sentence or two)."""
+    """A list of (a few words in bold, a sentence or two); `look` is cards or nothing."""
 
     kind: ClassVar[str] = "points"
     items: Sequence[tuple[str, str]]
+    look: str = ""
 
 
 @dataclass(frozen=True)

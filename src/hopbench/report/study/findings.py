@@ -2,17 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Pair, Problem, Scenario
-from hopbench.report.study.names import dynamics_name, engine_name, scenario_name
+from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.tables import Table
 
 Point = tuple[str, str]
 Scenarios = Sequence[tuple[Problem, Scenario]]
 
-_VERDICTS = ("better", "equivalent", "worse", "inconclusive")
+_VERDICTS = ("better", "worse", "equivalent", "inconclusive")
 _RIVALS_IN_PROSE = 2
 
 
@@ -22,13 +22,13 @@ def findings(analysis: Analysis, problem: Problem | None = None) -> list[Point]:
     def scenarios(engine: str) -> Scenarios:
         return [each for each in analysis.scenarios(engine) if problem in (None, each[0])]
 
-    main = scenarios(next(iter(problem.engines)) if problem else analysis.engines[0])
-    points = [
-        (f"Time, {engine_name(engine)}.", _time(analysis, scenarios(engine)))
-        for engine in reversed(analysis.engines)
-    ]
+    engines = list(problem.engines) if problem else analysis.engines
+    engine, main = engines[0], scenarios(engines[0])
+    points = [(f"Time, {engine_name(e)}.", _time(analysis, scenarios(e))) for e in engines[::-1]]
     points += [("Energy.", _energy(analysis, main)), ("Best known.", _gaps(analysis, main))]
-    points += [("Valid runs.", _validity(analysis, main))]
+    points += [("Time to target.", _first_to_target(analysis, main))]
+    whose = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
+    points += [(f"Valid runs{whose}.", _validity(analysis, main))]
     return [point for point in points if point[1]]
 
 
@@ -40,21 +40,37 @@ def _pairs(scenarios: Scenarios, metric: str, a: str, b: str) -> list[Pair]:
     return [pair for _, scenario in scenarios if (pair := scenario.pair(metric, a, b))]
 
 
-def _leaders(analysis: Analysis, scenarios: Scenarios, metric: str) -> str:
-    """Who has the lowest mean, and how often."""
+def _tally_of_lowest(analysis: Analysis, contests: Iterable[Mapping[str, float]]) -> str:
+    """Who has the lowest finite value, and how often."""
     leaders: Counter[str] = Counter()
-    for _, scenario in scenarios:
-        means = {d: scenario.mean(d, metric).value for d, c in scenario.cells.items() if c.valid}
-        lowest = [d for d, mean in means.items() if mean == min(means.values())]
-        if len(means) > 1:
-            leaders[dynamics_name(analysis, lowest[0]) if len(lowest) == 1 else "a tie"] += 1
-    if not leaders:
-        return ""
+    for values in contests:
+        lowest = [d for d, value in values.items() if value == min(values.values()) < math.inf]
+        if len(values) > 1:
+            shared = "a tie" if lowest else "none"
+            leaders[dynamics_name(analysis, lowest[0]) if len(lowest) == 1 else shared] += 1
+    if leaders.total() < 2:
+        return "".join(leaders)
     (first, wins), *others = leaders.most_common()
-    if leaders.total() == 1:
-        return f"Lowest mean {metric}: {first}."
-    counts = [f"{first} in {wins} of {leaders.total()} scenarios"]
-    return f"Lowest mean {metric}: {', '.join(counts + [f'{d} in {n}' for d, n in others])}."
+    rest = "".join(f", {name} in {count}" for name, count in others)
+    return f"{first} in {wins} of {leaders.total()} scenarios{rest}"
+
+
+def _leaders(analysis: Analysis, scenarios: Scenarios, metric: str) -> str:
+    means = [
+        {d: scenario.mean(d, metric).value for d, cell in scenario.cells.items() if cell.valid}
+        for _, scenario in scenarios
+    ]
+    tally = _tally_of_lowest(analysis, means)
+    return f"Lowest mean {metric}: {tally}." if tally else ""
+
+
+def _first_to_target(analysis: Analysis, scenarios: Scenarios) -> str:
+    times = [
+        {d: cell.race.time_to_target.value for d, cell in scenario.cells.items() if cell.race}
+        for _, scenario in scenarios
+    ]
+    tally, gap = _tally_of_lowest(analysis, times), analysis.settings.target_gap
+    return f"First within {100 * gap:g}% of the best: {tally}." if tally else ""
 
 
 def _alone(analysis: Analysis, scenarios: Scenarios, metric: str) -> str:
@@ -77,42 +93,55 @@ def _time(analysis: Analysis, scenarios: Scenarios) -> str:
     for rival in _rivals(analysis):
         name = dynamics_name(analysis, rival)
         timed = [
-            (scenario_name(problem, scenario), pair.ratio)
+            (problem, scenario.neurons, pair.ratio)
             for problem, scenario in scenarios
             if (pair := scenario.pair("time", rival, analysis.focus)) and not pair.mixed_hardware
         ]
-        if timed:
-            ratios.append(
-                f"{name} takes {wording.span((r.value for _, r in timed), wording.factor)}"
-            )
-        if wins := [place for place, ratio in timed if ratio.high < 1]:
-            where = (
-                "everywhere" if len(wins) == len(timed) > 1 else f"at {wording.listing(wins, 3)}"
-            )
-            upsets.append(f"{name} is clearly faster than {focus} {where}.")
+        if known := [ratio.value for *_, ratio in timed if not math.isnan(ratio.value)]:
+            ratios.append(f"{name} takes {wording.span(known, wording.factor)}")
+        if wins := [(problem, neurons) for problem, neurons, ratio in timed if ratio.high < 1]:
+            upsets.append(f"{name} is clearly faster than {focus} {_where(wins, len(timed))}.")
     sentences = [_leaders(analysis, scenarios, "time") or _alone(analysis, scenarios, "time")]
     if 0 < len(ratios) <= _RIVALS_IN_PROSE:
         sentences += [f"{wording.listing(ratios)} the time of {focus}.", *upsets]
     return " ".join(sentences)
 
 
+def _where(places: Sequence[tuple[Problem, int]], total: int) -> str:
+    problems = list(dict.fromkeys(wording.name(problem.label) for problem, _ in places))
+    if len(problems) > 1:
+        return f"in {len(places)} of {total}, on {wording.listing(problems, 3)}"
+    return f"on {problems[0]} with {wording.listing(str(size) for _, size in places)} neurons"
+
+
 def _energy(analysis: Analysis, scenarios: Scenarios) -> str:
+    focus = dynamics_name(analysis, analysis.focus)
     against = [
-        f"against {dynamics_name(analysis, rival)}, {_counts(pairs)}"
+        f"Against {dynamics_name(analysis, rival)}, {focus} is {_counts(pairs)}."
         for rival in _rivals(analysis)
         if (pairs := _pairs(scenarios, "energy", analysis.focus, rival))
     ]
-    text = _leaders(analysis, scenarios, "energy") or _alone(analysis, scenarios, "energy")
     if 0 < len(against) <= _RIVALS_IN_PROSE:
-        text += f" {dynamics_name(analysis, analysis.focus)} is, {'; '.join(against)}."
-    return text
+        return " ".join([_widest_gap(scenarios), *against]).strip()
+    return _leaders(analysis, scenarios, "energy") or _alone(analysis, scenarios, "energy")
+
+
+def _widest_gap(scenarios: Scenarios) -> str:
+    """A reminder that a significant difference can be a small one."""
+    gaps = []
+    for _, scenario in scenarios:
+        means = [scenario.mean(d, "energy").value for d, c in scenario.cells.items() if c.valid]
+        if len(means) > 1 and any(means):
+            gaps.append((max(means) - min(means)) / max(map(abs, means)))
+    return f"Means differ by up to {wording.percent(max(gaps), 2)}." if gaps else ""
 
 
 def _counts(pairs: Iterable[Pair]) -> str:
     counts = Counter(pair.verdict for pair in pairs)
     if counts.total() == 1:
         return next(iter(counts))
-    return wording.listing(f"{verdict} in {count}" for verdict, count in counts.most_common())
+    words = [f"{v} in {counts[v]}" for v in _VERDICTS if counts[v]]
+    return f"{wording.listing(words)} of {counts.total()} scenarios"
 
 
 def _gaps(analysis: Analysis, scenarios: Scenarios) -> str:
@@ -126,7 +155,8 @@ def _gaps(analysis: Analysis, scenarios: Scenarios) -> str:
                 wording.percent(abs(gap), 2) if problem.relative_gap else wording.number(abs(gap))
             )
             how = "reached" if gap == 0 else f"{'missed' if gap > 0 else 'beaten'} by {size}"
-            clauses.append(f"{wording.name(problem.label)}: {how} ({wording.listing(who, 2)})")
+            by = wording.listing(who) if len(who) < 3 else f"{len(who)} dynamics"
+            clauses.append(f"{wording.name(problem.label)}: {how}, by {by}")
     return "; ".join(clauses) + "." if clauses else ""
 
 

@@ -4,18 +4,13 @@ import hashlib
 import re
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Problem, Scenario
+from hopbench.analysis.model import Analysis
 from hopbench.study.config import NAME_PATTERN
 
 
 def dynamics_name(analysis: Analysis, label: str) -> str:
     ours = analysis.dynamics[label].origin == "extension"
     return wording.name(label) + (" (our extension)" if ours else "")
-
-
-def scenario_name(problem: Problem, scenario: Scenario) -> str:
-    several = len(problem.sizes()) > 1 or problem.paper
-    return wording.name(problem.label) + (f" {scenario.neurons}" if several else "")
 
 
 def engine_name(engine: str) -> str:
@@ -28,12 +23,12 @@ def level(analysis: Analysis) -> str:
 
 
 def slug(label: str) -> str:
-    """A file name or anchor for a label, and another for each label, even where case is folded.
+    """A file name or anchor for a label, and a different one for each label.
 
     >>> slug("tsp"), slug("../G1")
-    ('tsp', 'G1-2e4b0c')
+    ('tsp', 'G1-cc9203')
     """
-    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,63}", label):
+    if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", label):
         return label
     plain = re.sub(r"[^A-Za-z0-9]+", "-", label).strip("-")[:40] or "x"
     return f"{plain}-{hashlib.sha256(label.encode()).hexdigest()[:6]}"

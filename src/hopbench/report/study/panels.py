@@ -16,7 +16,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Estimate
 from hopbench.report import style
 from hopbench.report.escape import one_line
-from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.report.study.names import dynamics_name
 
 WIDTH = 10.5
 _LEGEND_CHARACTERS = 130
@@ -30,6 +30,7 @@ class Marks:
     estimates: Sequence[Estimate | None]
     hollow: bool = False
     boxes: Sequence[Estimate | None] = ()
+    line: str = "-"
 
 
 def short(text: str, most: int = 34) -> str:
@@ -49,10 +50,10 @@ def grid(count: int, height: float = 2.7, most_columns: int = 4) -> tuple[Figure
 def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
     axes.set_title(short(title, 60 if axes.get_position().width > 0.5 else 30))
     axes.set_xlabel(x)
-    axes.set_ylabel(textwrap.fill(one_line(y), 30, max_lines=2, placeholder="…"))
+    axes.set_ylabel(textwrap.fill(one_line(y), 25, max_lines=2, break_on_hyphens=False))
     axes.grid(axis="y")
     if axes.get_yscale() == "linear":
-        axes.yaxis.set_major_locator(MaxNLocator(5))
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if not axes.has_data():
         axes.text(0.5, 0.5, "no data", color=style.GREY, ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
@@ -67,10 +68,12 @@ def legend(
     figure: Figure,
     analysis: Analysis,
     shown: Iterable[str],
-    engines: Sequence[str] = (),
+    *,
+    filled: str = "",
+    hollow: str = "",
     lines: bool = False,
 ) -> None:
-    """One legend under all panels. With two engines, the second has hollow markers."""
+    """One legend under all panels. `filled` and `hollow` say what those markers stand for."""
     looks, wanted = style.looks(analysis.dynamics), set(shown)
     entries = [
         (Line2D([], [], **marker(look), ls=look.linestyle if lines else ""), name)
@@ -78,13 +81,14 @@ def legend(
         if dynamics in wanted and (name := short(dynamics_name(analysis, dynamics), 44))
     ]
     grey = style.Look(style.GREY, "o", "")
-    for index, engine in enumerate(engines if len(engines) > 1 else ()):
-        entries.append((Line2D([], [], **marker(grey, index > 0), ls=""), engine_name(engine)))
+    for meaning, is_hollow in ((filled, False), (hollow, True)):
+        if meaning:
+            entries.append((Line2D([], [], **marker(grey, is_hollow), ls=""), short(meaning)))
     if not entries:
         return
     handles, names = zip(*entries, strict=True)
     room = int(_LEGEND_CHARACTERS * figure.get_figwidth() / WIDTH)
-    columns = max(1, room // (max(map(len, names)) + 8))
+    columns = max(1, room // (max(map(len, names)) + 7))
     figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(names) / columns))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)
 
@@ -98,7 +102,7 @@ def draw_marks(axes: Axes, series: Sequence[Marks], looks: Mapping[str, style.Lo
         for estimates, width in ((marks.estimates, 1.0), (marks.boxes, 3.5)):
             if (points := _points(estimates)).size:
                 x, _, low, high = points.T
-                axes.vlines(x + offset, low, high, color=look.color, linewidth=width)
+                axes.vlines(x + offset, low, high, color=look.color, lw=width, ls=marks.line)
         if (points := _points(marks.estimates)).size:
             hollow = marks.hollow or bool(marks.boxes)
             axes.plot(points[:, 0] + offset, points[:, 1], ls="", **marker(look, hollow))
@@ -109,13 +113,14 @@ def _points(estimates: Sequence[Estimate | None]) -> np.ndarray:
     return np.array([row for row in rows if math.isfinite(row[1])])
 
 
-def categories(axes: Axes, names: Sequence[str]) -> None:
-    """Name the categories that `draw_marks` placed at 0, 1, 2 and so on."""
-    room = 9 * axes.get_position().width * WIDTH / max(1, len(names))
-    slanted = max(map(len, names), default=0) > room + 1
+def categories(axes: Axes, names: Sequence[str]) -> bool:
+    """Name the categories at 0, 1, 2 and so on, and say whether they had to slant to fit."""
+    inches = axes.bbox.width / axes.figure.dpi / len(names)
+    slanted = max(map(len, names)) > 14 * inches
     turn: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     axes.set_xticks(range(len(names)), names, **(turn if slanted else {}))
     axes.set_xlim(-0.6, len(names) - 0.4)
+    return slanted
 
 
 def margin_band(axes: Axes, margin: float) -> None:
@@ -126,7 +131,9 @@ def margin_band(axes: Axes, margin: float) -> None:
 def ratio_axis(axes: Axes) -> None:
     axes.axhline(1, color=style.GREY, linewidth=0.8, zorder=1)
     low, high = axes.dataLim.intervaly
-    axes.set_ylim(min(low, 0.85) / 1.2 if low > 0 else 0.1, max(high, 1.3) * 1.2)
+    low, high = min(low, 0.85) if low > 0 else 0.1, max(high, 1.3)
+    room = (high / low) ** 0.08
+    axes.set_ylim(low / room, high * room)
     style.log_axis(axes)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.9g}×"))
 

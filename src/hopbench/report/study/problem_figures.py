@@ -1,13 +1,12 @@
 """Figures of what was measured on one problem."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Estimate, Example, Fit, Problem, Scenario
@@ -20,18 +19,10 @@ from hopbench.report.study.names import dynamics_name, engine_name
 Curve = tuple[Mapping[int, Estimate], Fit | None]
 
 
-def _main(problem: Problem) -> list[Scenario]:
-    return next(iter(problem.engines.values())).scenarios
-
-
-def _ran(analysis: Analysis, scenarios: Sequence[Scenario]) -> list[str]:
-    return [d for d in analysis.dynamics if any(d in scenario.cells for scenario in scenarios)]
-
-
 def times(analysis: Analysis, problem: Problem) -> Figure:
     """The paper's semilog figure, theirs first and then ours for each engine."""
     sources: dict[str, dict[str, Curve]] = {}
-    if set(problem.sizes()) & set(published.sizes(problem.paper)):
+    if published.overlaps(analysis, problem):
         sources["The paper"] = {
             dynamics: (
                 {n: Estimate(value=t) for n, t in published.times(problem.paper, dynamics).items()},
@@ -39,16 +30,17 @@ def times(analysis: Analysis, problem: Problem) -> Figure:
             )
             for dynamics in published.DYNAMICS
         }
+    whose = "Ours, " if sources else ""
     for engine, series in reversed(problem.engines.items()):
         fits = {growth.dynamics: growth.fit for growth in series.growth}
-        sources[f"Ours, {engine_name(engine)}"] = {
+        sources[whose + engine_name(engine)] = {
             d: ({s.neurons: s.mean(d, "time") for s in series.scenarios}, fits.get(d))
-            for d in _ran(analysis, series.scenarios)
+            for d in analysis.dynamics_in(series.scenarios)
         }
     figure, row = panels.grid(len(sources), 3 + 0.17 * max(map(len, sources.values())))
     for axes, (title, curves) in zip(row, sources.items(), strict=True):
         _draw_times(axes, analysis, curves)
-        panels.label(axes, title, "neurons", "mean time of a run" if axes is row[0] else "")
+        panels.label(axes, title, "neurons", "mean time of a run" * (axes is row[0]))
     return figure
 
 
@@ -71,7 +63,7 @@ def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> 
             y[y < values.min() / 2] = np.nan
             axes.plot(x, y, color=look.color, ls=look.linestyle, linewidth=1)
             quality = "three points" if fit.exact else f"R² {wording.fixed(fit.r2, 4)}"
-            name += f": a = {wording.number(fit.a, 3)}, {quality}"
+            name += f": a = {wording.number(fit.a, 3)}, {quality}" * (len(name) <= 12)
         handles.append(Line2D([], [], ls=look.linestyle if fit else "", **panels.marker(look)))
         names.append(name)
     panels.time_axis(axes)
@@ -93,13 +85,15 @@ def _box(scenario: Scenario, dynamics: str, metric: str) -> list[float]:
 
 
 def distributions(analysis: Analysis, problem: Problem) -> Figure:
-    views = [(m, wording.metric_name(m), _main(problem)) for m in ("energy", *problem.scores)]
+    views = [
+        (m, wording.metric_name(m), problem.main_scenarios()) for m in ("energy", *problem.scores)
+    ]
     for engine, series in reversed(problem.engines.items()):
         views.append(("time", f"time, {engine_name(engine)}", series.scenarios))
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 4 else 2)
     shown = []
     for axes, (metric, title, scenarios) in zip(row, views, strict=True):
-        ran = _ran(analysis, scenarios)
+        ran = analysis.dynamics_in(scenarios)
         series_of_boxes = [_boxes(d, [_box(s, d, metric) for s in scenarios]) for d in ran]
         panels.draw_marks(axes, series_of_boxes, style.looks(analysis.dynamics))
         panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
@@ -107,7 +101,9 @@ def distributions(analysis: Analysis, problem: Problem) -> Figure:
             panels.time_axis(axes)
         if metric == "tour_length":
             _draw_random_tours(axes, scenarios)
-        panels.label(axes, title, "neurons", "− instance's mean" if metric == "energy" else "")
+        panels.label(
+            axes, title, "neurons", "above the instance's mean" if metric == "energy" else ""
+        )
         shown += ran
     panels.legend(figure, analysis, shown)
     return figure
@@ -137,8 +133,12 @@ def solution(analysis: Analysis, problem: Problem) -> Example | None:
 
 def work(analysis: Analysis, problem: Problem) -> Figure:
     """Counts that need no clock, one run's descent, and a solution."""
-    scenarios, looks = _main(problem), style.looks(analysis.dynamics)
-    ran, traced, pictured = _ran(analysis, scenarios), traces(problem), solution(analysis, problem)
+    scenarios, looks = problem.main_scenarios(), style.looks(analysis.dynamics)
+    ran, traced, pictured = (
+        analysis.dynamics_in(scenarios),
+        traces(problem),
+        solution(analysis, problem),
+    )
     figure, row = panels.grid(2 + bool(traced) + bool(pictured))
     for axes, cost in zip(row, ("steps", "flips"), strict=False):
         series = []
@@ -179,54 +179,3 @@ def _draw_traces(axes: Axes, examples: Sequence[Example], looks: Mapping[str, st
     axes.ticklabel_format(axis="y", scilimits=(-4, 5))
     panels.label(axes, "", "step + 1", f"energy, {examples[0].neurons} neurons")
     axes.set_title("one run", loc="right" if np.abs(axes.get_ylim()).max() >= 1e5 else "left")
-
-
-def race(analysis: Analysis, problem: Problem) -> Figure:
-    """Quality against time at each size, then time to target."""
-    scenarios, looks = _main(problem), style.looks(analysis.dynamics)
-    figure, row = panels.grid(len(scenarios) + 1, 2.9, most_columns=3)
-    for axes, scenario in zip(row, scenarios, strict=False):
-        for dynamics, cell in scenario.cells.items():
-            if cell.race and cell.race.times:
-                look = looks[dynamics]
-                curve = (cell.race.times, cell.race.gaps)
-                axes.plot(*curve, ls=look.linestyle, markevery=[0], **panels.marker(look))
-        panels.time_axis(axes, "x")
-        axes.xaxis.get_major_locator().set_params(numticks=5)  # type: ignore[call-arg]
-        gap = f"gap to the best {wording.metric_name(problem.objective)}"
-        panels.label(axes, f"{scenario.neurons} neurons", "time spent on restarts", gap)
-        if problem.relative_gap:
-            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
-    _draw_times_to_target(row[-1], _ran(analysis, scenarios), scenarios, looks)
-    panels.legend(figure, analysis, _ran(analysis, scenarios), lines=True)
-    return figure
-
-
-def _draw_times_to_target(
-    axes: Axes, ran: list[str], scenarios: Sequence[Scenario], looks: Mapping[str, style.Look]
-) -> None:
-    """Where the target was not reached, a hollow marker stands at the lower bound."""
-    found = {
-        d: [c.race.time_to_target if (c := s.cells.get(d)) and c.race else None for s in scenarios]
-        for d in ran
-    }
-    ends = [x for row in found.values() for e in row if e for x in (e.value, e.low, e.high)]
-    ceiling = 3 * max((end for end in ends if math.isfinite(end)), default=1)
-    for reached in (True, False):
-        series = [
-            panels.Marks(d, [_capped(e, reached, ceiling) for e in row], hollow=not reached)
-            for d, row in found.items()
-        ]
-        panels.draw_marks(axes, series, looks)
-    panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
-    panels.time_axis(axes)
-    if axes.has_data():
-        axes.set_ylim(top=ceiling)
-    panels.label(axes, "time to target", "neurons")
-
-
-def _capped(time: Estimate | None, reached: bool, ceiling: float) -> Estimate | None:
-    if time is None or math.isfinite(time.value) != reached:
-        return None
-    value = time.value if reached else time.low
-    return Estimate(value=value, low=time.low, high=min(time.high, ceiling))

@@ -10,6 +10,7 @@ from hopbench.report.study import (
     comparison_tables,
     findings,
     problem_figures,
+    race_figure,
     result_tables,
 )
 from hopbench.report.study.document import Details, Part, Plot, Points, Section
@@ -41,7 +42,7 @@ def problem_section(analysis: Analysis, problem: Problem) -> Section:
     tables = problem_tables(analysis, problem)
     parts: list[Part] = [Points(findings.findings(analysis, problem)), tables["means"]]
     parts += _plots(analysis, problem, tables)
-    beside = bool(set(problem.sizes()) & set(published.sizes(problem.paper)))
+    beside = published.overlaps(analysis, problem)
     whose = ", ours beside the paper's" if beside else ""
     folded: dict[str, list[Table]] = {
         f"Full results, {engine_name(engine)}{whose}": [
@@ -57,9 +58,10 @@ def problem_section(analysis: Analysis, problem: Problem) -> Section:
         ("Paired tests, effect sizes and equivalence", ("pairs", "global-tests"), False),
         ("The paper's statistical scheme", ("scheme-branches", "scheme-pairs"), True),
     ):
-        if held := [tables[name] for name in names if tables[name].rows]:
-            warnings = comparison_tables.warnings(problem, of_scheme)
-            parts.append(Details(summary, [*held, Points(warnings)] if warnings else held))
+        shown: list[Part] = [tables[name] for name in names if tables[name].rows]
+        if (warnings := comparison_tables.warnings(problem, of_scheme)).rows:
+            shown.insert(0, Details(wording.counted(len(warnings.rows), "warning"), [warnings]))
+        parts += [Details(summary, shown)] if shown else []
     short = wording.name(problem.label)
     title = problem.title if short in problem.title else f"{problem.title} ({short})"
     return Section(f"problem-{slug(problem.label)}", title, problem.title, parts)
@@ -70,8 +72,8 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
         "race": (
             f"Quality against time. Each curve is the typical gap to "
             f"{result_tables.target_name(problem)} after restarts, from one run (the marker) to "
-            f"all. Time to target has its {level(analysis)} interval; a hollow marker is a lower "
-            "bound, where the target was not reached."
+            f"all. Time to target has its {level(analysis)} interval; where the target was not "
+            "reached, a dotted line rises from the least time that the runs leave possible."
         ),
         "time": (
             f"Mean time against size, with {level(analysis)} intervals. Lines are the fits "
@@ -79,7 +81,8 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
         ),
         "effects": (
             f"Effect sizes against {dynamics_name(analysis, analysis.focus)}, with "
-            f"{level(analysis)} intervals. The shaded band is the margin of equivalence."
+            f"{level(analysis)} intervals. The shaded band is the margin of equivalence. A mark is "
+            "missing where runs do not vary, or no two valid ones can be paired."
         ),
         "distributions": (
             "The spread of valid runs. The marker is the median, the bar the middle half, and the "
@@ -88,7 +91,7 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
         "work": _work_caption(analysis, problem),
     }
     drawings = {
-        "race": (problem_figures.race, tables["targets"].rows),
+        "race": (race_figure.race, tables["targets"].rows),
         "time": (problem_figures.times, tables["growth"].rows),
         "effects": (comparison_figures.effects, tables["pairs"].rows),
         "distributions": (problem_figures.distributions, tables["descriptives"].rows),

@@ -45,9 +45,9 @@ def means(analysis: Analysis, problem: Problem) -> Table:
     """The table to read first: one row for each size and dynamics."""
     header = ["neurons", "dynamics"]
     for metric in ("energy", *problem.scores):
-        header += [wording.metric_name(metric), "paper's"]
+        header += [wording.metric_name(metric), f"paper's {wording.metric_name(metric)}"]
     header += ["random tour", "best known", "mean gap", "best gap"]
-    header += [f"time, {engine}" for engine in problem.engines] + ["paper's", "valid runs"]
+    header += [f"time, {engine}" for engine in problem.engines] + ["paper's time", "valid runs"]
     first_engine: dict[tuple[int, str], Scenario] = {}
     for _, scenario, dynamics, _ in _each_cell(problem):
         first_engine.setdefault((scenario.neurons, dynamics), scenario)
@@ -69,7 +69,7 @@ def means(analysis: Analysis, problem: Problem) -> Table:
 def _means_row(
     analysis: Analysis, problem: Problem, scenario: Scenario, dynamics: str
 ) -> list[Cell]:
-    kind = problem.paper if dynamics in published.dynamics_in(analysis) else ""
+    kind = problem.paper if dynamics in published.unaltered(analysis) else ""
     result = scenario.cells[dynamics]
     row = [count(scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
     for metric in ("energy", *problem.scores):
@@ -105,7 +105,7 @@ def _best(values: list[float], largest: bool) -> float:
 def paper_layout(analysis: Analysis, problem: Problem, engine: str, beside: bool = False) -> Table:
     """The paper's table: a column for each dynamics, then the variations of the focus."""
     scenarios = problem.engines[engine].scenarios
-    ran = [d for d in analysis.dynamics if any(d in scenario.cells for scenario in scenarios)]
+    ran = analysis.dynamics_in(scenarios)
     rivals = [d for d in ran if d != analysis.focus] if analysis.focus in ran else []
     theirs = published.DYNAMICS if beside else ()
     focus = wording.name(analysis.focus)
@@ -252,8 +252,9 @@ def targets(analysis: Analysis, problem: Problem) -> Table:
     ]
     header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
     header += ["time to target", "low", "high", "mean gap", "best gap"]
+    gap = analysis.settings.target_gap
     caption = (
-        f"{problem.title}: time for restarts to come within {analysis.settings.target_gap:.2%} of "
+        f"{problem.title}: time for restarts to come within {100 * gap:g}% of "
         f"{target_name(problem)} with 99% certainty, as a median over instances. Low and high "
         f"bound it at {level(analysis)}; where it was not reached, only low is known."
     )

@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from hopbench.analysis.study import analyse
+from hopbench.paper import published
+from hopbench.study.config import AnalysisConfig
+from hopbench.study.store import load_study
+
+SCORES = {"bp": "normalized_cut", "nq": "nq_cal_rel", "tsp": "tour_length"}
+
+
+def _runs(problem, neurons, dynamics, count=20, instances=2, engine="fast", **columns):
+    index = pd.MultiIndex.from_product([range(instances), range(count)], names=["instance", "run"])
+    fixed = {"problem": problem, "neurons": neurons, "dynamics": dynamics, "engine": engine}
+    usual = {"seed": 0, "steps": neurons, "flips": neurons, "converged": True, "valid": True}
+    return index.to_frame(index=False).assign(**fixed | usual | {"hardware": "one"} | columns)
+
+
+@pytest.fixture(scope="session")
+def make_runs():
+    """One cell of a run table; keyword arguments are its columns."""
+    return _runs
+
+
+@pytest.fixture(scope="session")
+def paper_like():
+    """Runs with exactly the paper's mean times and scores, and C-SEQ's mean energy for all."""
+
+    def build(problem, sizes, count=75):
+        rng = np.random.default_rng(1)
+
+        def around(mean, deviation):
+            noise = rng.normal(size=(2, count))
+            return mean + deviation * (noise - noise.mean(axis=1, keepdims=True)).ravel()
+
+        cells = []
+        for size in sizes:
+            mean, std = (
+                published.value(problem, size, "c-seq", "energy", s) for s in ("mean", "std")
+            )
+            for dynamics in published.DYNAMICS:
+                if np.isnan(time := published.value(problem, size, dynamics, "time")):
+                    continue
+                columns = {"energy": around(mean, std), "time": around(time, time / 10)}
+                if score := SCORES.get(problem):
+                    value = published.value(problem, size, dynamics, score)
+                    columns[score] = around(value, value / 20)
+                cells.append(_runs(problem, size, dynamics, count, **columns))
+        return pd.concat(cells, ignore_index=True)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def analysed(tmp_path_factory):
+    """Analyse a run table by way of its file."""
+
+    def run(runs, **settings):
+        path = tmp_path_factory.mktemp("study") / "runs.csv"
+        runs.to_csv(path, index=False)
+        return analyse(load_study(path), AnalysisConfig(**{"resamples": 200} | settings))
+
+    return run

@@ -1,0 +1,86 @@
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hopbench.analysis import write_analysis
+from hopbench.analysis.model import read_analysis
+from hopbench.errors import InputError
+from hopbench.study.config import AnalysisConfig
+
+
+@pytest.fixture
+def tours(paper_like):
+    runs = paper_like("tsp", [64], count=20)
+    invalid = np.random.default_rng(0).random(len(runs)) < 0.2
+    return runs.assign(valid=~invalid, energy=runs.energy.mask(invalid, 1e9))
+
+
+def test_invalid_runs_are_counted_and_left_out(analysed, tours):
+    (scenario,) = analysed(tours).problems[0].main_scenarios()
+    for dynamics, own in tours.groupby("dynamics"):
+        cell, valid = scenario.cells[dynamics], own[own.valid]
+        assert (cell.runs, cell.valid) == (40, len(valid))
+        assert cell.valid_share.low < len(valid) / 40 < cell.valid_share.high
+        assert cell.effort["time"] == pytest.approx(own.time.mean(), rel=1e-12)
+        for statistic in ("mean", "min", "std"):
+            expected = valid.energy.agg(statistic)
+            assert cell.results["energy"].statistic(statistic) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_pair_reads_the_same_from_either_side(analysed, tours):
+    (scenario,) = analysed(tours).problems[0].main_scenarios()
+    forth, back = scenario.pair("time", "seq", "sd-ddf"), scenario.pair("time", "sd-ddf", "seq")
+    both = tours[tours.valid].pivot(index=["instance", "run"], columns="dynamics", values="time")
+    means = both[["seq", "sd-ddf"]].dropna().mean()
+    assert forth.ratio.value == pytest.approx(means["seq"] / means["sd-ddf"])
+    assert (forth.verdict, back.verdict) == ("worse", "better")
+    assert (back.ratio.low, back.effect.low) == (1 / forth.ratio.high, -forth.effect.high)
+
+
+def test_row_order_changes_nothing(analysed, tours):
+    first, second = analysed(tours), analysed(tours.sample(frac=1, random_state=0))
+    assert first.model_dump_json(exclude={"name"}) == second.model_dump_json(exclude={"name"})
+
+
+def test_holms_family_spans_the_sizes_of_a_problem(analysed, paper_like):
+    scenarios = analysed(paper_like("rg", [100, 200], count=10)).problems[0].main_scenarios()
+    pairs = [pair for scenario in scenarios for pair in scenario.comparisons["time"].pairs]
+    strongest = min(pairs, key=lambda pair: pair.p)
+    assert strongest.p_adjusted / strongest.p == pytest.approx(6)
+
+
+def test_a_competitor_meets_every_engine_and_ranks_last_if_it_never_solves(analysed, paper_like):
+    ours = paper_like("rg", [100], count=8)
+    theirs = ours[ours.dynamics == "seq"].assign(dynamics="rival", engine="external", valid=False)
+    analysis = analysed(pd.concat([ours, ours.assign(engine="reference"), theirs]))
+    assert analysis.engines == ["fast", "reference"]
+    for engine in analysis.engines:
+        ((_, scenario),) = analysis.scenarios(engine)
+        assert scenario.pair("energy", "rival", "sd-ddf").verdict == "inconclusive"
+    assert [ranking.ranks["rival"] for ranking in analysis.rankings] == [4, 4, 4]
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["maximised", "minimised"])
+def test_gaps_are_to_the_best_known_value_in_either_sense(analysed, make_runs, sign):
+    quality = np.array([200, 199, 190, 180])
+    columns = {"energy": -quality, "objective": sign * quality, "best_known": sign * 200}
+    runs = make_runs("file", 50, "annealed-ddf", count=4, instances=1, time=1.0, **columns)
+    race = analysed(runs).problems[0].main_scenarios()[0].cells["annealed-ddf"].race
+    assert (race.hits, race.best_gap) == (2, 0)
+    assert race.mean_gap.value == pytest.approx(31 / 4 / 200)
+    assert race.time_to_target.value == pytest.approx(math.log(0.01) / math.log(0.5))
+
+
+def test_the_stored_analysis_is_strict_json_and_damage_is_named(tours, tmp_path):
+    tours.to_csv(tmp_path / "runs.csv", index=False)
+    path = tmp_path / "analysis.json"
+    write_analysis(tmp_path / "runs.csv", AnalysisConfig(resamples=50), path)
+    text = path.read_text(encoding="utf-8")
+    json.loads(text, parse_constant=pytest.fail)
+    assert read_analysis(path).model_dump_json() == text
+    path.write_text(text[:500], encoding="utf-8")
+    with pytest.raises(InputError, match=r"analysis\.json: damaged"):
+        read_analysis(path)

@@ -1,0 +1,137 @@
+"""Runs made to agree with the paper reproduce its claims, and altered runs do not."""
+
+from pathlib import Path
+
+import pytest
+
+from hopbench.analysis.model import Check
+from hopbench.paper.checks import verdict
+from hopbench.paper.claims import judge
+
+TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects", "quadratic")
+YES, PARTLY, NO, UNTESTED = "reproduced", "partly", "not reproduced", "not tested"
+
+
+@pytest.fixture(scope="module")
+def verdicts(analysed):
+    return lambda runs, **settings: {c.key: c.verdict for c in analysed(runs, **settings).claims}
+
+
+@pytest.fixture(scope="module")
+def faithful(paper_like):
+    return paper_like("rg", [100, 200, 400, 800, 1600])
+
+
+def changed(runs, dynamics, column, by=0, times=1):
+    return runs.assign(
+        **{column: runs[column].mask(runs.dynamics == dynamics, runs[column] * times + by)}
+    )
+
+
+def test_the_papers_own_numbers_pass(verdicts, faithful):
+    found = verdicts(faithful)
+    energy = ["rg-energy", "similar-energy", "no-significant-difference", "same-energy"]
+    assert {found[key] for key in [*energy, *(f"{key}-fast" for key in TIME)]} == {YES}
+    assert found["bp-energy"] == found["tsp-winner"] == UNTESTED
+
+
+def test_growth_is_not_judged_on_part_of_the_papers_range(analysed, faithful):
+    claims = {claim.key: claim for claim in analysed(faithful[faithful.neurons <= 400]).claims}
+    assert [check.case for check in claims["quadratic-fast"].checks] == ["RG, SEQ"]
+
+
+def test_each_engine_has_its_own_verdicts_on_time(analysed, faithful):
+    # SEQ quickest, C-SEQ slowest, and hardly any growth.
+    level = faithful.dynamics.map({"seq": 1, "sd-ddf": 3, "c-seq": 2}) * (1 + faithful.run / 1000)
+    upside_down = faithful.assign(time=level * faithful.neurons**0.3)
+    both = faithful.assign(engine="reference").merge(upside_down, how="outer")
+    claims = {claim.key: claim for claim in analysed(both).claims}
+    assert {claims[f"{key}-reference"].verdict for key in TIME} == {YES}
+    assert {claims[f"{key}-fast"].verdict for key in TIME} == {NO}
+    assert claims["fastest-fast"].note.startswith("SEQ is faster at RG 100, RG 200 and RG 400.")
+
+
+def test_losing_at_one_size_is_partly(verdicts, faithful):
+    slow = (faithful.dynamics == "sd-ddf") & (faithful.neurons == 200)
+    found = verdicts(faithful.assign(time=faithful.time.mask(slow, faithful.time * 5)))
+    assert found["fastest-fast"] == found["large-effects-fast"] == PARTLY
+    assert found["second-fast"] == YES
+
+
+def test_times_from_different_machines_decide_nothing(verdicts, faithful):
+    found = verdicts(faithful.assign(hardware=faithful.instance.map({0: "one", 1: "two"})))
+    assert {found[f"{key}-fast"] for key in TIME} == {UNTESTED}
+    assert found["rg-energy"] == YES
+
+
+@pytest.mark.parametrize(("shift", "winner"), [(300, YES), (-300, NO)])
+def test_a_shift_in_energy_is_found(verdicts, faithful, shift, winner):
+    found = verdicts(changed(faithful, "sd-ddf", "energy", by=shift))
+    assert found["same-energy"] == found["no-significant-difference"] == NO
+    assert found["similar-energy"] == NO
+    assert (found["rg-energy"], found["rg-winner"]) == (PARTLY, winner)
+
+
+@pytest.mark.parametrize(
+    ("problem", "size", "score", "leaders"),
+    [
+        ("bp", 100, "normalized_cut", ["c-seq"]),
+        ("nq", 64, "nq_cal_rel", ["sd-ddf", "seq"]),
+        ("tsp", 64, "tour_length", []),
+    ],
+)
+def test_each_problems_claims_flip(verdicts, paper_like, problem, size, score, leaders):
+    runs = paper_like(problem, [size])
+    leads = runs.dynamics.isin(leaders)
+    keys = [f"{problem}-energy", f"{problem}-{score.replace('_', '-')}", f"{problem}-winner"]
+    found = verdicts(runs.assign(energy=runs.energy - leads))
+    assert [found[key] for key in keys] == [YES] * 3
+    behind = leads if leaders else runs.dynamics == "seq"
+    altered = runs.assign(energy=1.3 * runs.energy + 1000 * behind, **{score: 1.2 * runs[score]})
+    found = verdicts(altered)
+    assert [found[key] for key in keys] == [NO] * 3
+
+
+@pytest.mark.parametrize(("valid_runs", "expected"), [(51, YES), (49, NO)])
+def test_two_tours_in_three_are_needed(verdicts, paper_like, valid_runs, expected):
+    runs = paper_like("tsp", [64])
+    assert verdicts(runs.assign(valid=runs.run < valid_runs))["tsp-valid"] == expected
+
+
+def test_too_few_runs_do_not_show_equality(verdicts, paper_like):
+    assert verdicts(paper_like("rg", [100], count=3))["same-energy"] == UNTESTED
+
+
+def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):
+    runs = paper_like("rg", [100])
+    ours = analysed(runs)
+    problems = [problem.model_copy(update={"paper": ""}) for problem in ours.problems]
+    variants = {k: d.model_copy(update={"origin": "variant"}) for k, d in ours.dynamics.items()}
+    for claims in (
+        analysed(runs.assign(neurons=101)).claims,
+        judge(ours.model_copy(update={"problems": problems})),
+        judge(ours.model_copy(update={"dynamics": variants})),
+    ):
+        assert {claim.verdict for claim in claims} == {UNTESTED}
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "expected", "if_one_refutes"),
+    [
+        ("", UNTESTED, UNTESTED),
+        ("undecided", UNTESTED, UNTESTED),
+        ("holds holds", YES, YES),
+        ("holds undecided", PARTLY, PARTLY),
+        ("holds fails", PARTLY, NO),
+        ("holds fails fails", NO, NO),
+    ],
+)
+def test_the_rule_from_checks_to_a_verdict(outcomes, expected, if_one_refutes):
+    checks = [Check(case="", paper="", ours="", outcome=o, margin=0) for o in outcomes.split()]
+    assert (verdict(checks), verdict(checks, one_refutes=True)) == (expected, if_one_refutes)
+
+
+def test_the_manual_names_every_claim(verdicts, paper_like):
+    manual = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
+    for key in verdicts(paper_like("rg", [100], count=3)):
+        assert f"`{key.removesuffix('-fast')}`" in manual

@@ -1,0 +1,186 @@
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from markdown_it import MarkdownIt
+from typer.testing import CliRunner
+
+from hopbench.cli import app
+from hopbench.report import style
+from hopbench.report.critical_difference import critical_difference
+from hopbench.report.study import contents, document
+
+HOSTILE = ["<b>x</b><script>", r"$\frac{$ a_b & 5%", "=1+1", "[a](b) | *c* `d`", "_日本é"]
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self.attributes, self.text = set(), [], ""
+        self.feed(source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        self.text += data
+
+    def values(self, name):
+        return [value for key, value in self.attributes if key == name]
+
+
+def report(runs, folder, *flags, name="runs.csv"):
+    runs.to_csv(folder / name, index=False)
+    quick = ["--resamples", "50", "--figure-formats", "png"]
+    arguments = ["report", str(folder / name), "--out", str(folder / "out"), *quick, *flags]
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert result.exit_code == 0
+    return folder / "out"
+
+
+def both_pages(out):
+    markdown = (
+        MarkdownIt("commonmark").enable("table").render((out / "report.md").read_text("utf-8"))
+    )
+    return Page((out / "index.html").read_text("utf-8")), Page(markdown)
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def test_a_report_from_compressed_runs_and_stored_settings(paper_like, tmp_path):
+    runs = paper_like("tsp", [64, 100, 400], count=8).assign(random_tour_length=1234.0)
+    stored = {"name": "mine", "config": {"analysis": {"alpha": 0.2, "margin": 0.8}}}
+    (tmp_path / "study.json").write_text(json.dumps(stored))
+    board = {"kind": "board", "size": 4, "queens": [[0, 1]]}
+    example = {"problem": "tsp", "neurons": 64, "dynamics": "seq", "engine": "fast"}
+    example |= {"trace": {"steps": [0, 9], "energies": [0, -5]}, "picture": board}
+    (tmp_path / "examples.json").write_text(json.dumps([example]))
+    out = report(runs, tmp_path, "--alpha", "0.1", name="runs.csv.gz")
+
+    page, twin = both_pages(out)
+    for each in (page, twin):
+        assert "alpha = 0.1" in each.text and "within 0.8" in each.text
+        assert each.text.index("SD-DDF is the fastest") < each.text.index("random tour")
+        assert "three points" in each.text and "1,234" in each.text
+        links = {link for link in each.values("href") if link != "data:,"}
+        assert links <= {f"#{anchor}" for anchor in each.values("id")}
+    assert len(page.values("src")) == len(twin.values("src")) == 6
+    assert all(source.startswith("data:image/png") for source in page.values("src"))
+    assert all((out / source).exists() for source in twin.values("src"))
+
+    header, *rows = rows_of(out / "tables" / "tsp.results-fast.csv")
+    assert header[2:] == ["SEQ", "C-SEQ", "SD-DDF", "SD-DDF / SEQ − 1", "SD-DDF / C-SEQ − 1"]
+    (times,) = (row[2:] for row in rows if row[:2] == ["400", "time (mean)"])
+    expected = [0.8903, 0.1105, 0.0279, 0.0279 / 0.8903 - 1, 0.0279 / 0.1105 - 1]
+    assert list(map(float, times)) == pytest.approx(expected)
+    markdown = (out / "tables" / "tsp.results-fast.md").read_text("utf-8")
+    assert "| 13.3 ms | 3.10 ms | **1.40 ms** |" in markdown
+
+
+@pytest.fixture(scope="module")
+def hostile(make_runs, tmp_path_factory):
+    rng = np.random.default_rng(0)
+    cells = [
+        make_runs("../$<i>", 9, name, count=4, energy=rng.normal(size=8), time=rng.random(8))
+        for name in HOSTILE
+    ]
+    runs = pd.concat(cells).assign(**{"@<u>$^$": rng.random(40)})
+    return report(runs, tmp_path_factory.mktemp("hostile"))
+
+
+def test_hostile_names_stay_text_on_both_pages(hostile):
+    for page in both_pages(hostile):
+        assert all(name in page.text for name in [*HOSTILE, "../$<i>", "@<u>$^$"])
+        assert not page.tags & {"script", "i", "u", "em", "code"}
+    assert {path.name for path in hostile.parent.iterdir()} == {"out", "runs.csv"}
+
+
+def test_no_table_holds_a_formula(hostile):
+    cells = {c for path in hostile.glob("tables/*.csv") for row in rows_of(path) for c in row}
+    assert "'=1+1" in cells
+    assert not [cell for cell in cells if re.match(r"[=+@]|-(?![\d.]|inf)", cell)]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_compile(hostile, tmp_path):
+    tables = "\\clearpage\n".join(p.read_text("utf-8") for p in hostile.glob("tables/*.tex"))
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "all.tex").write_text(f"{preamble}\n{tables}\\end{{document}}", "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "all.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    assert "Float too large" not in done.stdout
+
+
+ODD = {
+    "one run": (lambda r: r[r.dynamics == "seq"].head(1), "The mean of a run is"),
+    "no valid run": (
+        lambda r: r.assign(valid=False, converged=False),
+        "did not converge in 8 of 8",
+    ),
+    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "a tie"),
+    "only competitors": (lambda r: r.assign(engine="external", steps=None), "external solvers"),
+    "two machines": (lambda r: r.assign(hardware=r.dynamics), "Timed on different hardware"),
+    "out of reach": (
+        lambda r: r.replace("seq", "annealed-seq").assign(objective=r.energy, best_known=-1e4),
+        "not reached",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", ODD)
+def test_an_unusual_study_gets_a_page(paper_like, tmp_path, case):
+    alter, expected = ODD[case]
+    page, _ = both_pages(report(alter(paper_like("rg", [100], 4).assign(neurons=7)), tmp_path))
+    assert expected in page.text
+    assert not re.search(r"\b(nan|inf|None)\b", page.text)
+    assert page.text.index("Mean steps") < page.text.index("22 claims not tested")
+    assert ("annealed-seq (our extension)" in page.text) == (case == "out of reach")
+
+
+def test_the_summary_says_where_seq_wins(analysed, paper_like):
+    runs = paper_like("rg", [100, 200], count=8)
+    wins = (runs.dynamics == "seq") & (runs.neurons == 200)
+    analysis = analysed(runs.assign(time=runs.time.mask(wins, runs.time / 1000)))
+    summary = document.markdown("", contents.sections(analysis)[:1])
+    assert "SEQ is clearly faster than SD-DDF on RG with 200 neurons." in summary
+
+
+@pytest.mark.parametrize("ending", ["pdf", "svg", "png"])
+def test_a_figure_is_the_same_bytes_each_time(ending):
+    first, second = (
+        style.render(critical_difference({"$a": 1.2, "b$": 1.8}, [["$a", "b$"]]), ending)
+        for _ in range(2)
+    )
+    assert first == second
+    assert b"Date" not in first
+
+
+def test_a_bad_setting_is_named_and_nothing_is_written(paper_like, tmp_path):
+    paper_like("rg", [100], count=2).to_csv(tmp_path / "runs.csv", index=False)
+    command = [sys.executable, "-m", "hopbench", "report", "runs.csv", "--alpha", "5"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (
+        2,
+        "error: --alpha: Input should be less than 1, not 5.0\n",
+    )
+    assert not (tmp_path / "reports").exists()
+
+
+def test_drawing_a_report_loads_no_solver_and_no_statistics():
+    code = "import sys, hopbench.report.study; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"numba", "hopbench.stats", "pandas"} & set(loaded.stdout.split())
