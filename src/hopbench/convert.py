@@ -93,7 +93,7 @@ def from_bqm(bqm: "dimod.BinaryQuadraticModel") -> tuple[Network, float]:
 
     # Float32 biases would be rounded again on the way from binary to spin.
     spins = dimod.BinaryQuadraticModel(bqm, dtype=np.float64).change_vartype(dimod.SPIN)
-    linear, (rows, columns, values), offset = spins.to_numpy_vectors(list(bqm.variables))
+    linear, (rows, columns, values), offset, *_ = spins.to_numpy_vectors(list(bqm.variables))
     half = sparse.csr_array((-values, (rows, columns)), shape=(len(linear),) * 2)
     return Network(half + half.T, linear, copy=False), float(offset)
 

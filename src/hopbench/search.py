@@ -12,6 +12,7 @@ from hopbench.dynamics import ANNEALERS, Result, solve
 from hopbench.dynamics.solver import DEFAULT_RUNS
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
+from hopbench.problems.tour import Tour
 from hopbench.problems.user import UserProblem
 from hopbench.validation import State, finite_number, whole_number
 
@@ -19,6 +20,9 @@ ANNEALS_A_THREAD = 32
 
 _ROUND_BYTES = 1 << 24
 _ROUND_GROWTH = 4
+# The runs of the lowest energies, which are scored in the user's own terms.
+_FINALISTS = 32
+_POLISHED_NEURONS = 200_000
 # Sweeps of the rounds in which a constrained problem looks for its target.
 _FIRST_SWEEPS, _LAST_SWEEPS = 1 << 7, 1 << 14
 
@@ -30,6 +34,7 @@ class Answer:
     state: State
     valid: bool = False
     objective: float = math.nan
+    unpolished: float | None = None  # the best objective of the network alone
     runs: int = 0
     valid_runs: int = 0
     seconds: float = 0.0
@@ -46,12 +51,14 @@ def search(
     time_limit: float | None = None,
     sweeps: int | None = None,
     target: float | None = None,
+    polish: bool = False,
     progress: Callable[[float], object] | None = None,
 ) -> Answer:
     """Solve a problem from `load_problem`. Ctrl-C returns the best so far.
 
     The arguments are those of `solve`, with two differences. `target` is an objective, not an
     energy. And with `time_limit` but no `runs`, a descent restarts until the time is used.
+    `polish` shortens the best tours of each round by classical local search.
     """
     if time_limit is not None:
         time_limit = finite_number("time_limit", time_limit, positive=True)
@@ -59,8 +66,10 @@ def search(
         target = finite_number("target", target)
     if sweeps is not None and dynamics not in ANNEALERS:
         raise HopbenchError(f"sweeps applies only to {' and '.join(ANNEALERS)}")
+    if polish and not isinstance(problem, Tour):
+        raise HopbenchError(f"polish shortens tours, and does not apply to {problem.kind}")
     seed, threads = whole_number("seed", seed, 0), whole_number("threads", threads, 1)
-    job = _Search(problem, dynamics, seed, threads, time_limit, target, progress)
+    job = _Search(problem, dynamics, seed, threads, time_limit, target, polish, progress)
     try:
         if dynamics in ANNEALERS:
             job.anneal(ANNEALS_A_THREAD * threads if runs is None else runs, sweeps)
@@ -80,21 +89,20 @@ def meets(problem: UserProblem, objective: float, target: float) -> bool:
     return better or math.isclose(objective, target, rel_tol=1e-12)
 
 
+@dataclass
 class _Search:
-    def __init__(
-        self,
-        problem: UserProblem,
-        dynamics: str,
-        seed: int,
-        threads: int,
-        time_limit: float | None,
-        target: float | None,
-        progress: Callable[[float], object] | None,
-    ) -> None:
-        self.problem, self.dynamics, self.seed, self.threads = problem, dynamics, seed, threads
-        self.time_limit, self.target, self.progress = time_limit, target, progress
-        self.stages = problem.stages(annealed=dynamics in ANNEALERS)
-        self.answer = Answer(np.full(problem.network.size, -1, dtype=np.int8))
+    problem: UserProblem
+    dynamics: str
+    seed: int
+    threads: int
+    time_limit: float | None
+    target: float | None
+    polish: bool
+    progress: Callable[[float], object] | None
+
+    def __post_init__(self) -> None:
+        self.stages = self.problem.stages(annealed=self.dynamics in ANNEALERS)
+        self.answer = Answer(np.full(self.problem.network.size, -1, dtype=np.int8))
         self.calls = 0
         self.began = time.monotonic()
 
@@ -178,18 +186,19 @@ class _Search:
         valid = problem.valid(result.states)
         best.valid_runs += int(valid.sum())
         if valid.any():
-            state, objective = self._best_valid(result, valid)
-            if not best.valid or not meets(problem, best.objective, objective):
-                best.state, best.objective, best.valid = state.copy(), objective, True
+            ranked = np.flatnonzero(valid)[np.argsort(result.energies[valid], kind="stable")]
+            self._consider(result.states[ranked[:_FINALISTS]])
         elif len(valid) and not best.valid:
             best.state = result.states[result.best].copy()
         return result.states[~valid]
 
-    def _best_valid(self, result: Result, valid: np.ndarray) -> tuple[State, float]:
-        if len(self.stages) > 1:
-            states = result.states[valid]
-        else:  # the energy ranks valid states exactly, and is already known
-            states = result.states[[np.where(valid, result.energies, np.inf).argmin()]]
-        objectives = self.problem.objectives(states)
-        place = objectives.argmax() if self.problem.sense == "max" else objectives.argmin()
-        return states[place], float(objectives[place])
+    def _consider(self, states: State) -> None:
+        problem, best = self.problem, self.answer
+        if self.polish and isinstance(problem, Tour):
+            best.unpolished = min(best.unpolished or math.inf, problem.objectives(states).min())
+            affordable = max(1, _POLISHED_NEURONS // problem.network.size)
+            states = np.array([problem.polished(state) for state in states[:affordable]])
+        objectives = problem.objectives(states)
+        place = objectives.argmax() if problem.sense == "max" else objectives.argmin()
+        if not (best.valid and meets(problem, best.objective, objectives[place])):
+            best.state, best.objective, best.valid = states[place], float(objectives[place]), True

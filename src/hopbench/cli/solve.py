@@ -69,7 +69,7 @@ def solve(
         _option(_EFFORT, "VALUE", "Fix the constraints' weight; answers may then be invalid."),
     ] = None,
     polish: Annotated[
-        bool, _option(_EFFORT, None, "Shorten the tour by 2-opt and Or-opt.", "--polish")
+        bool, _option(_EFFORT, None, "Shorten tours by 2-opt and Or-opt.", "--polish")
     ] = False,
     evaluate: Annotated[
         Path | None, _option(_EFFORT, "FILE", "Score this solution instead of searching.")
@@ -87,12 +87,12 @@ def solve(
     from hopbench.formats.solutions import read_solution
     from hopbench.search import search
 
+    if evaluate and polish:
+        raise HopbenchError("--evaluate scores a solution as it is, so leave out --polish")
     output.check_destinations(out, plot, inputs=[file, evaluate])
     reading = {"format": format, "sense": sense, "repeats": repeats, "encoding": encoding}
     with output.progress_bar() as progress:
         instance = load_problem(file, problem, index=index, penalty=penalty, **reading)
-        if polish and instance.kind != "tsp":
-            raise HopbenchError(f"--polish shortens tours, and does not apply to {instance.kind}")
         if evaluate:
             state, work = read_solution(evaluate, instance, encoding), {}
         else:
@@ -103,13 +103,12 @@ def solve(
                 seed=seed,
                 threads=threads,
                 target=target,
+                polish=polish,
                 progress=progress,
                 **effort,
             )
             state, work = answer.state, output.describe_work(answer, dynamics, seed)
     outcome = output.Outcome(file, instance, state, work, target)
-    if polish:
-        outcome = outcome.polished()
     # Printed first, so that a file that cannot be written loses no work.
     print(outcome.json() if json else outcome.summary(), flush=True)
     if out:

@@ -8,7 +8,7 @@ import textwrap
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ from hopbench.dynamics import ANNEALERS
 from hopbench.errors import HopbenchError, InputError
 from hopbench.files import write_atomically
 from hopbench.problems.cuts import Cut
-from hopbench.problems.polish import polish
 from hopbench.problems.tour import Tour
 from hopbench.problems.user import UserProblem
 from hopbench.report.escape import one_line
@@ -64,13 +63,6 @@ class Outcome:
             record["labels"] = list(problem.labels)
         return record | {"solution": solution}
 
-    def polished(self) -> "Outcome":
-        if not isinstance(self.problem, Tour) or (order := self.problem.order(self.state)) is None:
-            return self
-        state = self.problem.state(polish(self.problem.distances, order))
-        work = self.work | {"objective_before_polish": self.record["objective"]}
-        return replace(self, state=state, work=work)
-
     def json(self) -> str:
         return json.dumps(self.record, allow_nan=False)
 
@@ -104,9 +96,9 @@ class Outcome:
             figure = style.new_figure(6.4, 5.4)
             axes = figure.subplots()
             draw_solution(axes, picture or {})
-            axes.set_title(
-                one_line(f"{self.file.name}: {' '.join(next(self._facts()))}"), wrap=True
-            )
+            title = one_line(f"{self.file.name}: {' '.join(next(self._facts()))}")
+            # Matplotlib's own wrapping reads $...$ as a formula, whatever the settings say.
+            axes.set_title(textwrap.fill(title, 60))
             write_atomically(path, style.render(figure, path.suffix[1:].lower()))
 
     def _facts(self) -> Iterator[tuple[str, str]]:
@@ -122,8 +114,8 @@ class Outcome:
             )
         if "sizes" in record:
             yield "sides", "{:,} and {:,} vertices".format(*record["sizes"])
-        if "objective_before_polish" in record:
-            yield "polished", f"from {record['objective_before_polish']:.15g}, by 2-opt and Or-opt"
+        if "unpolished" in record:
+            yield "polished", f"by 2-opt and Or-opt; the network's best was {record['unpolished']}"
         if self.target is not None:
             yield (
                 "target",
@@ -167,7 +159,7 @@ class Outcome:
             advice.append(
                 "For a better answer, add --dynamics annealed-ddf --time-limit 10 (our extension)."
             )
-        if isinstance(self.problem, Tour) and "objective_before_polish" not in self.work:
+        if isinstance(self.problem, Tour) and "unpolished" not in self.work:
             advice.append("A network's tours are long; --polish shortens them by local search.")
         return advice
 
@@ -175,7 +167,8 @@ class Outcome:
 def describe_work(answer: Answer, dynamics: str, seed: int) -> dict[str, Any]:
     counts = {"runs": answer.runs, "valid_runs": answer.valid_runs}
     timing = {"seconds": round(answer.seconds, 4), "interrupted": answer.interrupted}
-    return {"dynamics": dynamics, "seed": seed, **counts, **timing}
+    polish = {} if answer.unpolished is None else {"unpolished": _plain(float(answer.unpolished))}
+    return {"dynamics": dynamics, "seed": seed, **counts, **timing, **polish}
 
 
 def check_destinations(out: Path | None, plot: Path | None, inputs: list[Path | None]) -> None:

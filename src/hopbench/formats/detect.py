@@ -1,6 +1,7 @@
 """Tell a file's format from its content, and hand it to the reader of that format."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from hopbench.errors import InputError
@@ -48,7 +49,7 @@ _SIGNATURES = {
 }
 _OPENING = 1 << 16
 _ENDINGS = {".graph": "metis", ".metis": "metis", ".chaco": "metis", ".tsp": "tsplib"}
-_TEXT_READERS = {
+_TEXT_READERS: dict[str, Callable[[Path, str], Entries | Cities]] = {
     "matrixmarket": read_matrix_market,
     "tsplib": read_tsplib,
     "dimacs": read_dimacs,
@@ -139,8 +140,7 @@ class Source:
         if self.problem is None:
             raise self._ask("the file does not say which problem it is", "problem", PROBLEMS)
         if self.problem == "tsp":
-            grid = Grid(sheet)
-            return "matrix" if grid.is_square() and not grid.names_axes() else "coordinates"
+            return "matrix" if Grid(sheet).holds_distances() else "coordinates"
         if counts == 2 and (widths[:1] == [3] or (not widths and first[1] == "0")):
             return "biqmac" if self.problem == "qubo" else "gset"
         if self.problem == "qubo":

@@ -54,7 +54,7 @@ class Entries:
     def quadratic_form(self, repeats: str | None = None) -> sparse.csr_array:
         """Return a matrix Q for which x'Qx is the objective."""
         if not self.triangle:
-            return self._summed(*self.pairs.T, self._weights())
+            return self._summed(self.pairs[:, 0], self.pairs[:, 1], self._weights())
         upper = self._upper(repeats)
         return upper + sparse.triu(upper, 1, format="csr").T
 

@@ -37,15 +37,26 @@ class Grid:
         if _numbers_the_columns(self.rows):
             self.header, self.rows = self.rows[0], self.rows[1:]
 
-    def is_square(self) -> bool:
-        """Say whether there is a column for each row, beside one of labels."""
-        width = len(self.rows[0].cells)
-        labelled = self.header is not None or not is_number(self.rows[0].cells[0])
-        return width == len(self.rows) or (labelled and width == len(self.rows) + 1)
+    def holds_distances(self) -> bool:
+        """Tell a matrix from coordinates, of which a few rows can be square too."""
+        if not self._is_square():
+            return False
+        size = len(self.rows)
+        diagonal = {
+            row.cells[place - size] for place, row in enumerate(self.rows) if len(row.cells) >= size
+        }
+        return len(diagonal) == 1 or (size > 4 and self._named_axes() is None)
+
+    def _is_square(self) -> bool:
+        """Say whether there is a column for each row, beside any column of labels."""
+        extra = len(self.rows[0].cells) - len(self.rows)
+        if not is_number(self.rows[0].cells[0]) and not is_number(self.rows[-1].cells[0]):
+            return extra == 1
+        return extra == 0 or (extra == 1 and self.header is not None)
 
     def matrix(self) -> Entries:
         size, width = len(self.rows), len(self.rows[0].cells)
-        if not self.is_square():
+        if not self._is_square():
             cause = (
                 f"expected a square matrix, but the file ends after {size} rows of {width} values"
             )
@@ -62,9 +73,6 @@ class Grid:
                 columns = [place[str(label)] for label in labels]
         lines = np.array([row.line for row in self.rows])
         return Entries.from_matrix(self.path, self._numbers(columns, width), labels, lines)
-
-    def names_axes(self) -> bool:
-        return self._named_axes() is not None
 
     def cities(self, certain: bool) -> Cities:
         """Read coordinates. Three bare numbers are x, y, z only if the user is `certain`."""
@@ -90,8 +98,6 @@ class Grid:
 
     def _named_axes(self) -> tuple[list[int], bool] | None:
         names = self._names()
-        if len(names) > 4 and self.is_square() and all(map(is_number, self.rows[0].cells[1:])):
-            return None  # a matrix between places called x and y
         if {"x", "y"} <= set(names):
             return [names.index(axis) for axis in "xyz" if axis in names], False
         latitude, longitude = find_column(names, _LATITUDE), find_column(names, _LONGITUDE)
@@ -141,13 +147,17 @@ def cities_from_matrix(entries: Entries) -> Cities:
     distances = entries.dense()
     if not (np.triu(distances, 1).any() and np.tril(distances, -1).any()):
         distances = distances + distances.T
+    if gaps := np.count_nonzero(np.triu(distances + distances.T == 0, 1)):
+        cause = f"{gaps:,} pairs of cities have no distance, or one of 0"
+        if gaps > len(distances) ** 2 / 8:
+            raise InputError(path, f"{cause}; a tour needs the distance between every pair")
+        log.warning("%s: %s; they count as being in one place", path, cause)
     return Cities(entries.labels, distances)
 
 
 def _holds_data(row: Row) -> bool:
-    """Tell the first row of data from a title such as 'Table 1, 2024' and from a header."""
-    numbers = sum(map(is_number, row.cells))
-    return numbers >= 2 or (len(row.cells) == 2 and numbers == 1 and is_number(row.cells[0]))
+    """A row with any number counts as data, so that one with a slip is not taken for a header."""
+    return len(row.cells) > 1 and any(map(is_number, row.cells))
 
 
 def _numbers_the_columns(rows: list[Row]) -> bool:

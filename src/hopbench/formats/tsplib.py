@@ -135,6 +135,9 @@ def _explicit(document: _Document, size: int, symmetric: bool) -> Cities:
         starts, ends = triangle(size, offset)
     lines = rows.value_lines()
     document.check_count("EDGE_WEIGHT_SECTION", lines, len(starts), "distances")
+    if (place := first_true((rows.values < 0) & (starts != ends))) is not None:
+        cause = f"the distance {rows.values[place]:g} is negative"
+        raise InputError(rows.path, cause, int(lines[place]))
     distances = np.zeros((size, size))
     distances[ends, starts] = rows.values
     distances[starts, ends] = rows.values

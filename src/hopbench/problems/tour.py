@@ -10,6 +10,7 @@ from scipy import sparse
 
 from hopbench.network import Network
 from hopbench.problems.lines import grid_network
+from hopbench.problems.polish import polish
 from hopbench.problems.user import Stage, UserProblem, just_above, rising
 from hopbench.validation import Floats, Indices, State, finite_number
 
@@ -78,6 +79,11 @@ class Tour(UserProblem):
         """Return the state that visits the cities with these indices in turn."""
         visits = np.arange(len(self.labels))[:, None] == np.asarray(order)
         return np.where(visits, 1, -1).astype(np.int8).ravel()
+
+    def polished(self, state: ArrayLike) -> State:
+        """Return the state of this tour after classical local search."""
+        order = self.order(state)
+        return self._checked(state) if order is None else self.state(polish(self.distances, order))
 
     def picture(self, state: ArrayLike) -> dict[str, Any]:
         order = self.order(state)

@@ -1,7 +1,7 @@
 """A picture of one solution: a board, a tour, a partition or a vector of bits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -39,7 +39,7 @@ def _board(axes: Axes, picture: Picture) -> str:
     attacks = np.argwhere(np.triu((rows == 0) | (columns == 0) | (rows == columns), 1))
     points = queens[:, ::-1]
     _lines(axes, points[attacks], color=style.VERMILION, linewidth=1.2)
-    axes.scatter(*points.T, s=(110 / size) ** 2, color=style.INK, zorder=3)
+    axes.plot(*points.T, "o", markersize=110 / size, color=style.INK)
     return f"{len(queens)} queens; " + ("lines join attackers" if attacks.size else "no attack")
 
 
@@ -48,16 +48,29 @@ def _tour(axes: Axes, picture: Picture) -> str:
     points = np.array(picture["coordinates"]) if placed else _embed(np.array(picture["distances"]))
     if (order := picture["order"]) is not None:
         axes.plot(*points[[*order, order[0]]].T, color=style.BLUE)
-    axes.scatter(*points.T, s=14, color=style.INK, zorder=3)
+    axes.plot(*points.T, "o", markersize=3.5, color=style.INK)
     if len(points) <= _NAMED_CITIES:
-        names = picture.get("labels") or range(1, len(points) + 1)
-        for name, point in zip(names, points, strict=True):
-            offset: dict[str, Any] = {"xytext": (3, 3), "textcoords": "offset points"}
-            axes.annotate(str(name), point, fontsize=7, parse_math=False, **offset)
+        _name_cities(axes, points, picture.get("labels") or range(1, len(points) + 1))
     axes.margins(0.08)
     axes.set_adjustable("datalim")
     notes = ["not a tour"] * (order is None) + ["positions only suggest distances"] * (not placed)
     return "; ".join(notes)
+
+
+def _name_cities(axes: Axes, points: NDArray[np.float64], names: Iterable[object]) -> None:
+    """Name each city, unless its name would cover another's."""
+    letter = np.ptp(points, axis=0).max() / 45
+    taken: list[tuple[float, float, float]] = []
+    for name, (x, y) in zip(map(str, names), points, strict=True):
+        end = x + letter * (len(name) + 0.5)
+        if not any(
+            x < right and left < end and abs(y - level) < 1.6 * letter
+            for left, right, level in taken
+        ):
+            taken.append((x, end, y))
+            axes.annotate(
+                name, (x, y), (3, 3), textcoords="offset points", fontsize=7, parse_math=False
+            )
 
 
 def _embed(distances: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -79,7 +92,7 @@ def _partition(axes: Axes, picture: Picture) -> str:
         members = np.flatnonzero(sides == side)
         inner = edges[~cut & (sides[edges[:, 0]] == side)]
         points[members] = _spread(members, inner) + np.array([2.6 * side, 0])
-        axes.scatter(*points[members].T, s=18, color=color, marker=marker, zorder=3)
+        axes.plot(*points[members].T, marker, markersize=4, color=color, zorder=3)
     _lines(axes, points[edges[~cut]], color=style.GREY, linewidth=0.4, alpha=0.5)
     _lines(axes, points[edges[cut]], color=style.VERMILION, linewidth=0.5, alpha=0.6)
     return f"{cut.sum():,} of {len(edges):,} edges cross between the sides"
@@ -108,7 +121,7 @@ def _partition_matrix(axes: Axes, sides: NDArray[np.int64], edges: NDArray[np.in
     for draw_line in (axes.axhline, axes.axvline):
         draw_line(size - sides.sum(), color=style.INK, linewidth=0.7)
     axes.spines[:].set_visible(True)
-    return f"adjacency matrix sorted by side;\n{cut.sum():,} of {len(edges):,} edges cross (red)"
+    return f"adjacency matrix sorted by side;\n{cut.sum():,} of {len(edges):,} edges cross (orange)"
 
 
 def _bits(axes: Axes, picture: Picture) -> str:
