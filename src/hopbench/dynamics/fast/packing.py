@@ -120,6 +120,4 @@ def _edges(network: Network, totals: Floats, unit: float, kind: Any) -> Array:
         low, high = middle - margin, np.nextafter(middle + margin, np.inf)
     edges = aligned_zeros((2, padded(network.size)), kind)
     edges[:, : network.size] = low, high
-    # The padding stands for neurons at -1 that no input can wake.
-    edges[:, network.size :] = np.inf if kind is np.float64 else np.iinfo(kind).max
     return edges

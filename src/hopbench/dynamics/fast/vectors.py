@@ -4,6 +4,7 @@ Numba's own loops widen narrow integers and check for overlap on every entry, wh
 than a short row does. A comparison gives a mask: an integer with one bit a lane.
 """
 
+import ctypes
 import operator
 from typing import Any
 
@@ -34,7 +35,7 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     for length in shape if isinstance(shape, tuple) else (shape,):
         size *= length
     memory = np.zeros(size + 3 * _CACHE_LINE, dtype=np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % _CACHE_LINE
     return np.ndarray(shape, dtype, memory, start)
 
 

@@ -39,13 +39,19 @@ def run(request: Request) -> Result:
     request.network.tolerance  # noqa: B018 (found on first use, which no run should pay for)
     deadline = time.perf_counter() + (request.time_limit or math.inf)
     runs: list[_Run] = []
+    between_runs = False
     with _blas().limit(limits=1):
-        for state, key in zip(request.states, keys, strict=True):
-            runs.append(_walk(request, step, state, int(key), max_steps, deadline))
-            if runs[-1].interrupted or time.perf_counter() >= deadline:
-                break
-            if request.progress:
-                request.progress(len(runs) / len(keys))
+        try:
+            for state, key in zip(request.states, keys, strict=True):
+                runs.append(_walk(request, step, state, int(key), max_steps, deadline))
+                if runs[-1].interrupted or time.perf_counter() >= deadline:
+                    break
+                if request.progress:
+                    request.progress(len(runs) / len(keys))
+        except KeyboardInterrupt:
+            if not runs:
+                raise
+            between_runs = True
         states = request.states[: len(runs)]
         energies = request.network.energy(states)
     return Result(
@@ -57,7 +63,7 @@ def run(request: Request) -> Result:
         cpu_times=np.array([each.cpu_time for each in runs]),
         converged=np.array([each.converged for each in runs]),
         traces=[each.trace for each in runs] if request.trace else None,
-        interrupted=runs[-1].interrupted,
+        interrupted=between_runs or runs[-1].interrupted,
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -34,32 +35,39 @@ _layouts: WeakKeyDictionary[Network, Layout] = WeakKeyDictionary()
 
 
 def anneal(request: Request) -> Result:
-    """Run annealed-ddf or annealed-seq.
-
-    Without a time limit or a target there is one round. Otherwise rounds grow longer, unless
-    `sweeps` fixes their length, and the last one is paced by the clock to use the time in full.
-    """
+    """Run annealed-ddf or annealed-seq."""
     annealer = _Annealer(request)
-    limit, target = request.time_limit, request.target
-    if limit is None and target is None:
+    if request.time_limit is None and request.target is None:
         return annealer.round(request.sweeps or DEFAULT_SWEEPS)
+    goal = -math.inf if request.target is None else request.target
+    goal += request.network.tolerance.sum()
+    rounds = _rounds(annealer)
+    best = next(rounds)
+    try:
+        while best.energies.min() > goal and not best.interrupted:
+            if (latest := next(rounds, None)) is None:
+                break
+            best = keep_better(best, latest)
+    except KeyboardInterrupt:
+        return replace(best, interrupted=True)
+    return best
 
+
+def _rounds(annealer: "_Annealer") -> Iterator[Result]:
+    """Yield ever longer anneals. Under a time limit the clock paces the last, to use it in full."""
+    request = annealer.request
     # Small steps find a target early; large ones leave most of the time to the last round.
-    growth = 4 if target is None else 2
-    sweeps = _FIRST_SWEEPS
-    if request.sweeps and limit:
-        growth, sweeps = 1, request.sweeps
-    longest = math.inf if limit else request.sweeps or _LONGEST_FOR_TARGET
-    best, expected = None, 0.0
+    sweeps, growth = _FIRST_SWEEPS, 4 if request.target is None else 2
+    if request.sweeps and request.time_limit:
+        sweeps, growth = request.sweeps, 1
+    longest = math.inf if request.time_limit else request.sweeps or _LONGEST_FOR_TARGET
+    expected = 0.0
     while True:
         began = time.monotonic()
-        sweeps = int(min(sweeps, longest))
         paced = annealer.seconds_left() < expected * (1 + growth)
-        latest = annealer.round(sweeps, paced)
-        best = latest if best is None else keep_better(best, latest)
-        reached = target is not None and best.energies.min() <= target + annealer.rounding_error
-        if reached or paced or best.interrupted or sweeps >= longest or not annealer.seconds_left():
-            return best
+        yield annealer.round(int(min(sweeps, longest)), paced)
+        if paced or sweeps >= longest or not annealer.seconds_left():
+            return
         expected = (time.monotonic() - began) * growth
         sweeps *= growth
 
@@ -73,7 +81,6 @@ class _Annealer:
         if network not in _layouts:
             _layouts[network] = build_layout(network, find_schedule(network, self._probe()))
         self.layout = layout = _layouts[network]
-        self.rounding_error = float(network.tolerance.sum())
         self.plan = Plan(
             *layout.schedule,
             sweeps=1,

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics.fast.descent.candidates import Pool, Scan
 from hopbench.dynamics.fast.descent.kernel import Runs, descend_all
 from hopbench.dynamics.fast.descent.neurons import Neurons
+from hopbench.dynamics.fast.descent.pool import Pool
 from hopbench.dynamics.fast.descent.rules import Filtered, Meter, Sequential, Walk
+from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.packing import Packed, pack
 from hopbench.dynamics.fast.traces import Traces
-from hopbench.dynamics.fast.vectors import LANES, aligned_zeros
+from hopbench.dynamics.fast.vectors import aligned_zeros
 from hopbench.dynamics.fast.weights import Dense, Sparse
 from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
@@ -101,13 +102,13 @@ def _rule(request: Request) -> Sequential | Filtered:
 def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
     network, weights = request.network, packed.weights
     size, width, kind = network.size, packed.edges.shape[1], packed.edges.dtype
-    pool, counts = aligned_zeros(size + 1, np.uint32), aligned_zeros(3, np.int64)
     candidates: Scan | Pool
     if (
         isinstance(weights, Sparse)
         and not weights.coupling
         and len(weights.values) * _REVIEW_COST < size**2
     ):
+        pool, counts = aligned_zeros(size + 1, np.uint32), aligned_zeros(3, np.int64)
         candidates = Pool(pool, counts, size, len(weights.values) > _PREFETCH_ENTRIES)
         # All that is known of a neuron shares a cache line, since neighbours lie anywhere.
         records = aligned_zeros((width, 4), kind)
@@ -115,18 +116,15 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         inputs, edges = records[:, 0], records[:, 1:3].T
         spins, marks = records.view(np.int8)[:, -2:].T
     else:
-        candidates = Scan(pool, counts, aligned_zeros(width // LANES, np.int64), size)
         inputs, edges = aligned_zeros(width, kind), packed.edges
+        candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
-        spins[size:] = -1
+    shift, spare = aligned_zeros(1, kind), aligned_zeros(size + 1, np.uint32)
     return Walk(
         weights=weights,
-        neurons=Neurons(
-            inputs, edges, spins, marks, aligned_zeros(1, kind), request.ties == "keep"
-        ),
+        neurons=Neurons(inputs, edges, spins, marks, shift, spare, request.ties == "keep"),
         candidates=candidates,
         meter=Meter(packed.unit, packed.biases, network.thresholds, request.trace),
         stream=aligned_zeros(2, np.uint64),
-        spare=aligned_zeros(size + 1, np.uint32),
         stop=signals.stop,
     )

@@ -43,7 +43,7 @@ def descend_all(
         for row in range(count):
             for column in range(batch.shape[1]):
                 batch[row, column] = 0
-        walk.weights.multiply(runs.states, first, count, batch, walk.spare)
+        walk.weights.multiply(runs.states, first, count, batch, walk.neurons.spare)
         share = (seconds(WALL_CLOCK) - start) / count
         cpu_share = (seconds(CPU_CLOCK) - cpu_start) / count
         for run in range(first, first + count):

@@ -6,9 +6,9 @@ No steps means that the state is stable; more than `steps_left` that nothing was
 
 from typing import NamedTuple
 
-from hopbench.dynamics.fast.descent.candidates import NONE, Pool, Scan
-from hopbench.dynamics.fast.descent.neurons import ACTIVE, STALE, TOUCHED, Neurons
-from hopbench.dynamics.fast.draws import below
+from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, TOUCHED, Neurons
+from hopbench.dynamics.fast.descent.pool import Pool
+from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import is_raised
 from hopbench.dynamics.fast.weights import Dense, Sparse
@@ -47,7 +47,6 @@ class Walk(NamedTuple):
     candidates: Scan | Pool
     meter: Meter
     stream: Array
-    spare: Array
     stop: Array
 
 
@@ -85,19 +84,18 @@ class Filtered(NamedTuple):
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
         weights, neurons, candidates = walk.weights, walk.neurons, walk.candidates
-        length, span = candidates.gather(neurons)
-        if not length or not steps_left:
-            return int(length > 0), 0, 0.0
+        unstable = candidates.gather(neurons)
+        if not unstable or not steps_left:
+            return int(unstable), 0, 0.0
         marks = neurons.marks
-        barred = STALE | ACTIVE  # phase 1 only activates
-        changes = touched = 0
+        phase, changes, touched = 1, 0, 0
         change = 0.0
         while changes < self.limit:
-            neuron = self.choose(walk, length, span, barred)
+            neuron = candidates.choose(neurons, weights, walk.stream, phase)
             if neuron == NONE:
-                if barred == STALE:
+                if phase == 2:
                     break
-                barred = STALE
+                phase = 2
                 continue
             change += walk.meter.cost(neurons, neuron)
             neurons.flip(weights, neuron)
@@ -115,22 +113,3 @@ class Filtered(NamedTuple):
         for index in range(touched):
             candidates.follow(neurons, weights, self.changed[index])
         return 1, flips, change
-
-    def choose(self, walk: Walk, length: int, span: int, barred: int) -> int:
-        """Pick uniformly among the members that the filter would change; NONE if there is none."""
-        neurons, pool = walk.neurons, walk.candidates.pool
-        for _ in range(length // 4):
-            walk.candidates.look_ahead(neurons, walk.weights, walk.stream)
-            index = below(walk.stream, span)
-            if index < length and self.would_change(neurons, pool[index], barred):
-                return int(pool[index])
-        eligible = 0
-        for index in range(length):
-            walk.spare[eligible] = pool[index]
-            eligible += self.would_change(neurons, pool[index], barred)
-        return int(walk.spare[below(walk.stream, eligible)]) if eligible else NONE
-
-    def would_change(self, neurons: Neurons, neuron: int, barred: int) -> bool:
-        # H' = 0 activates an inactive member, and keeps an active one.
-        mark = neurons.marks[neuron]
-        return (mark & barred == 0) & neurons.wants_flip(neuron, mark & ACTIVE == 0)

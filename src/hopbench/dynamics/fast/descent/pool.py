@@ -1,101 +1,20 @@
-"""Two ways to know which neurons are unstable.
-
-Both list candidates in `pool`, and both pick uniformly. A pick is tried at random first, where
-that is likely to succeed; rejection does not bias it.
-"""
+"""Knowing the candidates from a list that is kept up to date: for large sparse networks."""
 
 from typing import NamedTuple
 
-from hopbench.dynamics.fast.descent.neurons import POOLED, STALE, Neurons
+from hopbench.dynamics.fast.descent.neurons import NONE, POOLED, STALE, Neurons
 from hopbench.dynamics.fast.draws import below, foresee, trials_until
 from hopbench.dynamics.fast.jit import Array, with_methods
-from hopbench.dynamics.fast.machine import count_bits, lowest_bit, prefetch
-from hopbench.dynamics.fast.vectors import ALL_LANES, LANES, less, load, select, splat
-from hopbench.dynamics.fast.weights import Dense, Sparse
-
-NONE = -1
+from hopbench.dynamics.fast.machine import prefetch
+from hopbench.dynamics.fast.weights import Sparse
 
 # The entries of `counts`.
 _MEMBERS, _LENGTH, _SPAN = 0, 1, 2
-# With fewer candidates than this, random tries cost more than a scan.
-_FEW = 64
-
-
-@with_methods
-class Scan(NamedTuple):
-    """Look at all neurons, a vector at a time. For networks in which one flip reaches many."""
-
-    pool: Array
-    counts: Array
-    masks: Array
-    size: int
-
-    def begin(self, neurons: Neurons) -> None:
-        self.counts[_MEMBERS] = self.size
-
-    def follow(self, neurons: Neurons, weights: Dense | Sparse, neuron: int) -> None:
-        """Take note that `neuron` has flipped."""
-
-    def look_ahead(self, neurons: Neurons, weights: Dense | Sparse, stream: Array) -> None:
-        """Prepare for the draws that are coming."""
-
-    def scan(self, neurons: Neurons) -> int:
-        """Fill `masks` with one bit for each candidate, and return how many there are."""
-        inputs, edges, spins = neurons.inputs, neurons.edges, neurons.spins
-        width = edges.shape[1]
-        shift, zero = splat(neurons.shift[0], inputs), splat(0, spins)
-        for_down = width if neurons.keep_ties else 0
-        members = 0
-        for word in range(len(self.masks)):
-            first = word * LANES
-            down = less(load(spins, first), zero)
-            edge = select(down, load(edges, for_down + first), load(edges, first))
-            mask = (less(load(inputs, first) + shift, edge) ^ down) & ALL_LANES
-            self.masks[word] = mask
-            members += count_bits(mask)
-        return members
-
-    def gather(self, neurons: Neurons) -> tuple[int, int]:
-        """Return the pool's length, zero if the state is stable, and the range to draw from."""
-        self.scan(neurons)
-        length = 0
-        for word in range(len(self.masks)):
-            mask = self.masks[word]
-            while mask:
-                self.pool[length] = word * LANES + lowest_bit(mask)
-                length += 1
-                mask &= mask - 1
-        return length, length
-
-    def pick(
-        self, neurons: Neurons, weights: Dense | Sparse, stream: Array, count_idle: bool
-    ) -> tuple[int, int]:
-        """Return a random candidate or NONE, and the picks among all neurons that SEQ spent."""
-        tries = 0
-        if self.counts[_MEMBERS] >= _FEW:
-            while tries * _FEW < 2 * self.size:
-                tries += 1
-                neuron = below(stream, self.size)
-                if neurons.is_unstable(neuron):
-                    return int(neuron), tries
-        members = self.counts[_MEMBERS] = self.scan(neurons)
-        if not members:
-            return NONE, 0
-        if count_idle:
-            tries += trials_until(stream, members / self.size)
-        rank, word = int(below(stream, members)), 0
-        while rank >= count_bits(self.masks[word]):
-            rank -= count_bits(self.masks[word])
-            word += 1
-        mask = self.masks[word]
-        for _ in range(rank):
-            mask &= mask - 1
-        return word * LANES + lowest_bit(mask), tries
 
 
 @with_methods
 class Pool(NamedTuple):
-    """Keep the list up to date, so that a step costs only the neighbours of what it flips.
+    """A step costs only the neighbours of what it flips.
 
     A neuron that stops being a candidate stays listed, marked STALE, until half of the list is.
     Draws cover a span a little beyond the list's end and the span seldom changes, so the coming
@@ -149,8 +68,8 @@ class Pool(NamedTuple):
             for entry in range(starts[neuron], starts[neuron + 1]):
                 prefetch(neurons.inputs, weights.columns[entry])
 
-    def gather(self, neurons: Neurons) -> tuple[int, int]:
-        """Return the pool's length, zero if the state is stable, and the range to draw from."""
+    def gather(self, neurons: Neurons) -> bool:
+        """Tidy the list, and say whether there is any candidate."""
         pool, counts = self.pool, self.counts
         if 2 * counts[_MEMBERS] < counts[_LENGTH]:
             length = 0
@@ -163,15 +82,15 @@ class Pool(NamedTuple):
             counts[_LENGTH] = counts[_SPAN] = length
         if counts[_LENGTH] > counts[_SPAN]:
             counts[_SPAN] = min(counts[_LENGTH] + counts[_LENGTH] // 32, self.size)
-        return counts[_LENGTH], counts[_SPAN]
+        return counts[_LENGTH] > 0
 
     def pick(
         self, neurons: Neurons, weights: Sparse, stream: Array, count_idle: bool
     ) -> tuple[int, int]:
         """Return a random candidate or NONE, and the picks among all neurons that SEQ spent."""
-        length, span = self.gather(neurons)
-        if not length:
+        if not self.gather(neurons):
             return NONE, 0
+        length, span = self.counts[_LENGTH], self.counts[_SPAN]
         # A stream of its own, or the draws that look_ahead foresaw would be used up here.
         tries = trials_until(stream[1:], self.counts[_MEMBERS] / self.size) if count_idle else 1
         while True:
@@ -179,3 +98,13 @@ class Pool(NamedTuple):
             index = below(stream, span)
             if index < length and not neurons.marks[self.pool[index]] & STALE:
                 return int(self.pool[index]), tries
+
+    def choose(self, neurons: Neurons, weights: Sparse, stream: Array, phase: int) -> int:
+        """Pick uniformly among the members that the filter would change; NONE if there is none."""
+        length, span = self.counts[_LENGTH], self.counts[_SPAN]
+        for _ in range(length // 4):
+            self.look_ahead(neurons, weights, stream)
+            index = below(stream, span)
+            if index < length and neurons.would_change(self.pool[index], phase):
+                return int(self.pool[index])
+        return neurons.choose_among(self.pool, length, stream, phase)

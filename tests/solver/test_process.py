@@ -1,0 +1,172 @@
+"""Both engines against the random process itself, enumerated exactly from the definitions."""
+
+from collections import Counter, defaultdict
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import sparse, stats
+
+from hopbench import Network, problems, solve
+
+# Small whole weights, so that zero fields occur, in the network and in its filters.
+WEIGHTS = np.array(
+    [
+        [0, -2, 1, -1, 2, 0, 1],
+        [-2, 0, -1, 2, 1, -1, 0],
+        [1, -1, 0, -2, -1, 1, -2],
+        [-1, 2, -2, 0, -1, -2, 1],
+        [2, 1, -1, -1, 0, -1, -1],
+        [0, -1, 1, -2, -1, 0, -2],
+        [1, 0, -2, 1, -1, -2, 0],
+    ]
+)
+THRESHOLDS = np.array([1, -1, 0, 1, 1, -1, 1])
+SIZE = len(WEIGHTS)
+START = (1, 1, 1, 1, -1, 1, 1)
+CASES = [
+    ("seq", "keep", 100),
+    ("seq", "up", 100),
+    ("c-seq", "keep", 100),
+    ("c-seq", "up", 100),
+    ("sd-ddf", "keep", None),
+    ("sd-ddf", "up", None),
+    ("sd-ddf", "keep", 2),
+]
+
+
+def candidates(state, ties):
+    fields = WEIGHTS @ state - THRESHOLDS
+    if ties == "up":
+        return [i for i in range(SIZE) if (1 if fields[i] >= 0 else -1) != state[i]]
+    return [i for i in range(SIZE) if state[i] * fields[i] < 0]
+
+
+def filter_outcomes(state, members, limit):
+    """The chance of each subset, from the paper's w' and θ'."""
+    fields = WEIGHTS @ state - THRESHOLDS
+    outcomes = defaultdict(float)
+
+    def explore(active, phase, changes, chance):
+        def wanted(r):
+            inputs = sum(4 * WEIGHTS[r, j] * state[r] * state[j] for j in active)
+            return inputs - 2 * fields[r] * state[r] >= 0
+
+        eligible = [
+            r for r in members if wanted(r) != (r in active) and (phase == 2 or r not in active)
+        ]
+        if changes == limit or (phase == 2 and not eligible):
+            outcomes[active] += chance
+        elif not eligible:
+            explore(active, 2, changes, chance)
+        else:
+            for r in eligible:
+                explore(active ^ {r}, phase, changes + 1, chance / len(eligible))
+
+    explore(frozenset(), 1, 0, 1.0)
+    return outcomes
+
+
+@cache
+def exact(dynamics, ties, limit):
+    """The chance of each final state, and the expected steps and flips, as an absorbing chain."""
+    states = [tuple(1 - 2 * (code >> i & 1) for i in range(SIZE)) for code in range(2**SIZE)]
+    index = {state: position for position, state in enumerate(states)}
+    moves, costs = np.zeros((len(states), len(states))), np.zeros((len(states), 2))
+    for state in states:
+        members = candidates(state, ties)
+        if not members:
+            continue
+        if dynamics == "sd-ddf":
+            subsets = filter_outcomes(state, members, limit)
+        else:
+            subsets = {(i,): 1 / (SIZE if dynamics == "seq" else len(members)) for i in members}
+            subsets[()] = 1 - sum(subsets.values())
+        for subset, chance in subsets.items():
+            following = tuple(-s if i in subset else s for i, s in enumerate(state))
+            moves[index[state], index[following]] += chance
+            costs[index[state]] += chance, chance * len(subset)
+    visits = np.linalg.inv(np.eye(len(states)) - moves)[index[START]]
+    finals = {s: visits[index[s]] for s in states if not candidates(s, ties)}
+    return {s: chance for s, chance in finals.items() if chance > 1e-12}, *(visits @ costs)
+
+
+def embedded(storage):
+    """The same seven neurons, dressed so that the fast engine takes one or another path."""
+    if storage == "whole":
+        return Network(WEIGHTS, THRESHOLDS), np.arange(SIZE)
+    if storage == "rounded":
+        return Network(WEIGHTS * 0.1, THRESHOLDS * 0.1), np.arange(SIZE)
+    # Further neurons rest at -1 under a high threshold, and spread the seven over several words.
+    size, coupling = 200, float(storage == "coupled")
+    places = np.arange(SIZE) * 31
+    weights = np.zeros((size, size))
+    weights[np.ix_(places, places)] = WEIGHTS - coupling * (1 - np.eye(SIZE))
+    thresholds = np.full(size, 1000.0)
+    thresholds[places] = THRESHOLDS - coupling * (size - SIZE)
+    return Network(sparse.csr_array(weights), thresholds, coupling=coupling), places
+
+
+def agreement(counts, chances):
+    if not set(counts) <= set(chances):
+        return 0.0
+    total = sum(counts.values())
+    observed = [counts[state] for state in chances]
+    return stats.chisquare(observed, [total * chance for chance in chances.values()]).pvalue
+
+
+def sample(engine, storage, dynamics, ties, limit, runs):
+    network, places = embedded(storage)
+    start = np.full(network.size, -1)
+    start[places] = START
+    result = solve(network, dynamics, runs, 0, engine, 1, start, ties, limit)
+    return result, Counter(map(tuple, result.states[:, places].tolist())), network.size
+
+
+@pytest.mark.parametrize(("dynamics", "ties", "limit"), CASES)
+@pytest.mark.parametrize(
+    ("engine", "storage", "runs"),
+    [
+        ("reference", "whole", 2000),
+        ("reference", "rounded", 1000),
+        *[("fast", storage, 40_000) for storage in ("whole", "rounded", "sparse", "coupled")],
+    ],
+)
+def test_final_states_steps_and_flips_follow_the_exact_process(
+    engine, storage, runs, dynamics, ties, limit
+):
+    chances, steps, flips = exact(dynamics, ties, limit)
+    result, counts, size = sample(engine, storage, dynamics, ties, limit, runs)
+    if dynamics == "seq":
+        steps *= size / SIZE
+    assert len(chances) > 1
+    assert agreement(counts, chances) > 1e-4
+    for observed, expected in ((result.steps, steps), (result.flips, flips)):
+        assert abs(observed.mean() - expected) <= 4 * stats.sem(observed) + 1e-9
+
+
+@pytest.mark.parametrize(
+    "other", [("c-seq", "keep", 100), ("sd-ddf", "up", None), ("sd-ddf", "keep", 2)]
+)
+def test_the_check_tells_the_processes_apart(other):
+    _, counts, _ = sample("fast", "whole", *other, 40_000)
+    assert agreement(counts, exact("sd-ddf", "keep", None)[0]) < 1e-10
+
+
+@pytest.mark.parametrize("dynamics", ["seq", "c-seq", "sd-ddf"])
+@pytest.mark.parametrize("kind", ["bp", "ring"])
+def test_the_engines_agree_where_picks_are_made_by_rejection(kind, dynamics):
+    if kind == "bp":
+        network = problems.generate("bp", 70).network
+    else:
+        ring = np.roll(np.eye(300), 1, axis=1) * np.random.default_rng(0).integers(1, 4, 300)
+        network = Network(sparse.csr_array(ring + ring.T))
+    slow = solve(network, dynamics, 60, engine="reference", filter_limit=30)
+    fast = solve(network, dynamics, 2000, seed=1, filter_limit=30)
+    for name in ("energies", "steps", "flips"):
+        assert stats.mannwhitneyu(getattr(slow, name), getattr(fast, name)).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("ties", ["keep", "up"])
+def test_seq_and_c_seq_end_alike(ties):
+    assert exact("seq", ties, 100)[0] == pytest.approx(exact("c-seq", ties, 100)[0])
