@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Further flags for Snakemake, as in: make reproduce FLAGS="--cores 1"
+FLAGS ?=
+
+.PHONY: reproduce smoke setup test lint format bench pin
+
+reproduce: setup
+	$(BIN)/hopbench run $(FLAGS)
+
+smoke: setup
+	$(BIN)/hopbench run --configfile config/smoke.yaml $(FLAGS)
+
+setup: .venv/.ready
+
+.venv/.ready: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hopbench needs Python 3.11 or later; name one with PYTHON=...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[dev,peers,slurm]'
+	touch $@
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+format: setup
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+# One at a time, on a machine that does nothing else. Each prints a table and names missed targets.
+BENCHMARKS ?= descent scaling startup annealing quality compare_scaling
+bench: setup
+	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+
+# Records the versions in .venv.
+pin:
+	$(BIN)/pip freeze --exclude-editable > requirements.txt
