@@ -83,7 +83,11 @@ def test_a_shift_in_energy_is_found(verdicts, faithful, shift, winner):
 def test_each_problems_claims_flip(verdicts, paper_like, problem, size, score, leaders):
     runs = paper_like(problem, [size])
     leads = runs.dynamics.isin(leaders)
-    keys = [f"{problem}-energy", f"{problem}-{score.replace('_', '-')}", f"{problem}-winner"]
+    keys = [
+        f"{problem}-energy",
+        f"{problem}-{score.removeprefix('nq_').replace('_', '-')}",
+        f"{problem}-winner",
+    ]
     found = verdicts(runs.assign(energy=runs.energy - leads))
     assert [found[key] for key in keys] == [YES] * 3
     behind = leads if leaders else runs.dynamics == "seq"

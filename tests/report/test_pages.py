@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 from typer.testing import CliRunner
 
 from hopbench.cli import app
+from hopbench.errors import HopbenchError
 from hopbench.report import style
 from hopbench.report.critical_difference import critical_difference
 from hopbench.report.study import contents, document
@@ -184,3 +185,22 @@ def test_drawing_a_report_loads_no_solver_and_no_statistics():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"numba", "hopbench.stats", "pandas"} & set(loaded.stdout.split())
+
+
+EXAMPLE = {"problem": "rg", "neurons": 100, "dynamics": "seq", "engine": "fast"}
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "cause"),
+    [
+        ("study.json", {"problems": {"rg": 3}}, "problems.rg"),
+        ("study.json", {"provenance": {"hardware": []}}, "provenance.hardware"),
+        ("study.json", {"config": {"analysis": {"margin": -1}}}, "margin"),
+        ("examples.json", [EXAMPLE | {"trace": {"steps": [0], "energies": []}}], "trace"),
+        ("examples.json", [EXAMPLE | {"picture": {"kind": "board"}}], "picture"),
+    ],
+)
+def test_a_damaged_file_beside_the_runs_is_named(paper_like, tmp_path, file, content, cause):
+    (tmp_path / file).write_text(json.dumps(content))
+    with pytest.raises(HopbenchError, match=f"{file}.*{cause}"):
+        report(paper_like("rg", [100], count=2).head(2), tmp_path)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
@@ -202,6 +202,17 @@ class Series(Record):
     growth: list[Growth]
 
 
+class Trace(Record):
+    steps: list[float]
+    energies: list[float]
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if not 0 < len(self.steps) == len(self.energies):
+            raise ValueError("a trace needs one energy for each step")
+        return self
+
+
 class Example(Record):
     """One run's energy trace, and a picture of the best solution, on the first instance."""
 
@@ -209,7 +220,7 @@ class Example(Record):
     neurons: int
     dynamics: str
     engine: str
-    trace: dict[str, list[float]] | None = None
+    trace: Trace | None = None
     picture: dict[str, Any] | None = None
 
 
@@ -289,7 +300,8 @@ class Analysis(Record):
     dynamics: dict[str, Dynamics]
     problems: list[Problem]
     rankings: list[Ranking]
-    provenance: dict[str, Any]
+    commit: str | None
+    versions: dict[str, str | None]
     hardware: dict[str, str]
     claims: list[Claim] = []
 

@@ -1,7 +1,6 @@
 """Analyse one problem, on every engine and at every size."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,8 @@ import pandas as pd
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes
 from hopbench.analysis.frames import EXTERNAL, on_engine
-from hopbench.analysis.model import Example, Problem, Scenario, Series
+from hopbench.analysis.metadata import Metadata
+from hopbench.analysis.model import Problem, Scenario, Series
 from hopbench.paper import published
 from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.config import AnalysisConfig
@@ -21,18 +21,20 @@ _OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
 
 def analyse_problem(
     runs: pd.DataFrame,
-    meta: dict[str, Any],
-    examples: list[Example],
+    meta: Metadata,
     engines: Sequence[str],
     with_targets: bool,
     settings: AnalysisConfig,
 ) -> Problem:
-    """`runs` and `meta` are this problem's alone."""
-    label = runs["problem"].iloc[0]
+    """`runs` are this problem's alone."""
+    label, ran = runs["problem"].iloc[0], set(runs["dynamics"])
+    about = meta.problems[label]
     candidates = [column for column in runs if column not in KEY + MEASURES + TRAILING]
     runs = runs.assign(**{c: runs[c].where(np.isfinite(runs[c])) for c in candidates})
     scores = [score for score in candidates if runs[score].notna().any()]
-    maximize = meta["maximize"] if "maximize" in meta else _rising_as_energy_falls(runs, scores)
+    maximize = about.maximize
+    if not maximize and not meta.config.problems:
+        maximize = _rising_as_energy_falls(runs, scores)
     objective = next((score for score in _OBJECTIVES if score in scores), "energy")
     energies = runs["energy"].where(runs["valid"])
     runs = runs.assign(_centred=energies - _by_instance(energies, runs, "mean"))
@@ -41,17 +43,17 @@ def analyse_problem(
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
     present = [engine for engine in engines if (runs["engine"] == engine).any()] or [EXTERNAL]
     metrics = {metric: metric in maximize for metric in ("energy", *scores, "time")}
-    theirs = meta.get("paper_parameters") and meta.get("kind") in published.PROBLEMS
+    theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return Problem(
         label=label,
-        title=meta.get("title") or label,
-        paper=meta["kind"] if theirs else "",
+        title=about.title or label,
+        paper=about.kind if theirs else "",
         scores=scores,
         maximize=maximize,
         objective=objective,
         relative_gap=relative,
         engines={e: _series(on_engine(runs, e), metrics, settings) for e in present},
-        examples=examples,
+        examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
     )
 
 

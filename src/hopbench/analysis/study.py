@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 import pandas as pd
-from pydantic import ValidationError
 
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, on_engine
-from hopbench.analysis.model import Analysis, Dynamics, Example
+from hopbench.analysis.metadata import Entry, read_metadata
+from hopbench.analysis.model import Analysis, Dynamics
 from hopbench.analysis.problems import analyse_problem
 from hopbench.errors import HopbenchError
 from hopbench.paper import published
@@ -23,24 +23,20 @@ def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
     """The result depends on which runs there are, and not on the order of their rows."""
     if settings.resamples < 2:
         raise HopbenchError("analysis.resamples must be 2 or more")
-    meta = study.meta
+    meta = read_metadata(study)
     runs = study.runs.sort_values(list(KEY), ignore_index=True)
-    labels = _ordered(runs["dynamics"], _configured(study, "dynamics"), published.DYNAMICS)
+    labels = _ordered(runs["dynamics"], meta.config.dynamics, published.DYNAMICS)
     runs["dynamics"] = pd.Categorical(runs["dynamics"], labels)
-    dynamics, examples = _read_descriptions(study, labels)
+    dynamics = {label: meta.dynamics[label] for label in labels}
     engines = _engines(runs)
     with_targets = any(each.origin in ("extension", "sampler") for each in dynamics.values())
-    problems = []
-    for label in _ordered(runs["problem"], _configured(study, "problems"), published.PROBLEMS):
-        described = dict(meta["problems"][label])
-        if not meta["config"] and not described.get("maximize"):
-            described.pop("maximize", None)
-        shown = [e for e in examples if e.problem == label and e.dynamics in dynamics]
-        own = runs[runs["problem"] == label]
-        problems.append(analyse_problem(own, described, shown, engines, with_targets, settings))
+    problems = [
+        analyse_problem(runs[runs["problem"] == label], meta, engines, with_targets, settings)
+        for label in _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
+    ]
     views = [("energy", engines[0]), *(("time", engine) for engine in reversed(engines))]
     rankings = [ranking(on_engine(runs, e), metric, e, settings.alpha) for metric, e in views]
-    machines = meta["provenance"].get("hardware", {})
+    machines = meta.provenance.hardware
     analysis = Analysis(
         name=study.name,
         settings=settings,
@@ -50,37 +46,18 @@ def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
         dynamics=dynamics,
         problems=problems,
         rankings=[found for found in rankings if found],
-        provenance=meta["provenance"],
+        commit=meta.provenance.commit,
+        versions=meta.provenance.versions,
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},
     )
     return analysis.model_copy(update={"claims": judge(analysis)})
 
 
-def _configured(study: StoredStudy, key: str) -> list[str]:
-    entries = study.meta["config"].get(key, [])
-    return [str(entry.get("name") if isinstance(entry, dict) else entry) for entry in entries]
-
-
-def _ordered(labels: pd.Series, configured: Iterable[str], usual: Iterable[str]) -> list[str]:
+def _ordered(labels: pd.Series, configured: Iterable[Entry], usual: Iterable[str]) -> list[str]:
     """In the config's order, or else the paper's, and then by name."""
     present = set(labels)
-    wanted = dict.fromkeys([*configured, *usual, *sorted(present)])
+    wanted = dict.fromkeys([*(entry.name for entry in configured), *usual, *sorted(present)])
     return [label for label in wanted if label in present]
-
-
-def _read_descriptions(
-    study: StoredStudy, labels: list[str]
-) -> tuple[dict[str, Dynamics], list[Example]]:
-    try:
-        dynamics = {d: Dynamics.model_validate(study.meta["dynamics"][d]) for d in labels}
-        return dynamics, [Example.model_validate(example) for example in study.examples]
-    except ValidationError as error:
-        file = "examples.json" if error.title == "Example" else "study.json"
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "an entry"
-        raise HopbenchError(
-            f"{file} of {study.name!r} is damaged: {place}: {fault['msg']}"
-        ) from None
 
 
 def _engines(runs: pd.DataFrame) -> list[str]:

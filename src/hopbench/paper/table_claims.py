@@ -45,7 +45,7 @@ def _means(analysis: Analysis, engine: str, problem: str, metric: str) -> Claim:
     rule = ", then ".join(f"{limit:.1%} up to {size} neurons" for limit, size in limits.items())
     misses = sum(each.outcome == "fails" for each in checks)
     return claim(
-        f"{problem}-{metric.replace('_', '-')}",
+        f"{problem}-{metric.removeprefix('nq_').replace('_', '-')}",
         TOPIC,
         f"{problem.upper()}: mean {wording.metric_name(metric)}",
         engine,

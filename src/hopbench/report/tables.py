@@ -13,6 +13,7 @@ from hopbench.files import write_atomically
 from hopbench.report import escape
 
 _ROWS_ON_A_PAGE = 52
+_CHARACTERS_ON_A_LINE = 100
 _UNBROKEN = 19
 
 
@@ -82,7 +83,7 @@ class Table:
         pages: list[list[str]] = [[]]
         lines = 0
         for starts, row in self._shown_rows():
-            height = max(1 + len(cell.text + cell.note) // 45 for cell in row)
+            height = max(1 + len(cell.text + cell.note) // 28 for cell in row)
             if lines + height > _ROWS_ON_A_PAGE:
                 pages.append([])
                 lines = 0
@@ -123,13 +124,16 @@ class Table:
             max((len(cell.text + cell.note) for cell in _cells(column)), default=0)
             for column in zip(self.header, *self.rows, strict=True)
         ]
+        crowded = sum(widths) > _CHARACTERS_ON_A_LINE
         columns = "".join(
-            "p{6cm}" if side == "l" and width > 45 else side
+            f"p{{{min(4.5, max(2, width / 14)):.1f}cm}}"
+            if crowded and side == "l" and width > 20
+            else side
             for side, width in zip(self._sides(), widths, strict=True)
         )
         lines = [
-            r"\begin{table}[htbp]\centering\scriptsize",
-            *([rf"\caption{{{escape.latex(caption)}}}"] if caption else []),
+            r"\begin{table}[htbp]\centering\scriptsize\setlength{\tabcolsep}{3pt}",
+            *([rf"\caption{{{escape.latex(caption)}}}\smallskip"] if caption else []),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{columns}}}",
             r"\toprule",

@@ -182,10 +182,10 @@ def _provenance(analysis: Analysis) -> list[Part]:
         ]
         for label, each in analysis.dynamics.items()
     ]
-    facts = {"commit": analysis.provenance.get("commit") or "not recorded"}
+    facts = {"commit": analysis.commit or "not recorded"}
     facts |= {f"hardware {key}": text for key, text in analysis.hardware.items()}
-    facts |= analysis.provenance.get("versions", {})
+    facts |= {package: version for package, version in analysis.versions.items() if version}
     return [
         Table(["dynamics", "what it is", "based on", "options"], dynamics, align="llll"),
-        Table(["the runs' source", ""], [[key, str(v)] for key, v in facts.items()], align="ll"),
+        Table(["the runs' source", ""], list(facts.items()), align="ll"),
     ]

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Estimate, Example, Fit, Problem, Scenario
+from hopbench.errors import InputError
 from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
@@ -157,7 +158,11 @@ def work(analysis: Analysis, problem: Problem) -> Figure:
     if traced:
         _draw_traces(row[2], traced, looks)
     if pictured and pictured.picture:
-        draw_solution(row[-1], pictured.picture)
+        try:
+            draw_solution(row[-1], pictured.picture)
+        except (LookupError, TypeError, ValueError) as error:
+            cause = f"the picture of {problem.label!r} cannot be drawn ({error!r})"
+            raise InputError("examples.json", cause) from None
         row[-1].set_title(panels.short(f"best of {wording.name(pictured.dynamics)}", 26))
     panels.legend(figure, analysis, ran + [example.dynamics for example in traced], lines=True)
     return figure
@@ -168,8 +173,8 @@ def _draw_traces(axes: Axes, examples: Sequence[Example], looks: Mapping[str, st
         if trace := example.trace:
             look = looks[example.dynamics]
             axes.plot(
-                np.add(trace["steps"], 1),
-                trace["energies"],
+                np.add(trace.steps, 1),
+                trace.energies,
                 drawstyle="steps-post",
                 ls=look.linestyle,
                 markevery=[-1],

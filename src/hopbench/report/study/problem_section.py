@@ -77,7 +77,7 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
         ),
         "time": (
             f"Mean time against size, with {level(analysis)} intervals. Lines are the fits "
-            "a n² + b n + c. Each panel has its own scale."
+            "a n² + b n + c, broken where they dive towards zero. Each panel has its own scale."
         ),
         "effects": (
             f"Effect sizes against {dynamics_name(analysis, analysis.focus)}, with "

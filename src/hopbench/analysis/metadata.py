@@ -1,0 +1,49 @@
+"""What the analysis reads from study.json and examples.json. Other keys are passed over."""
+
+from pydantic import Field, ValidationError
+
+from hopbench.analysis.model import Dynamics, Example, Record
+from hopbench.errors import InputError
+from hopbench.study.store import StoredStudy
+
+
+class Entry(Record):
+    name: str
+
+
+class Order(Record):
+    """The problems and dynamics as the config lists them; empty for a run table alone."""
+
+    problems: list[Entry] = Field(default_factory=list)
+    dynamics: list[Entry] = Field(default_factory=list)
+
+
+class About(Record):
+    title: str | None = None
+    kind: str = ""
+    paper_parameters: bool = False
+    maximize: list[str] = Field(default_factory=list)
+
+
+class Provenance(Record):
+    commit: str | None = None
+    versions: dict[str, str | None] = Field(default_factory=dict)
+    hardware: dict[str, str] = Field(default_factory=dict)
+
+
+class Metadata(Record):
+    config: Order
+    problems: dict[str, About]
+    dynamics: dict[str, Dynamics]
+    provenance: Provenance
+    examples: list[Example]
+
+
+def read_metadata(study: StoredStudy) -> Metadata:
+    try:
+        return Metadata.model_validate(study.meta | {"examples": study.examples})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        file = "examples.json" if fault["loc"][0] == "examples" else "study.json"
+        place = ".".join(map(str, fault["loc"]))
+        raise InputError(file, f"damaged at {place}: {fault['msg']}") from None
