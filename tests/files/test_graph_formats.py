@@ -10,7 +10,7 @@ import scipy.io
 from scipy import sparse
 
 from hopbench.errors import HopbenchError, InputError
-from hopbench.formats import limits, load_problem
+from hopbench.formats import edge_list, limits, load_problem
 
 # A weighted path and an isolated vertex.
 PATH = np.zeros((5, 5))
@@ -28,12 +28,13 @@ SAME_GRAPH = {
     "quoted.csv": '"u","v","w"\n"1","2","2"\n"2","3","-0,001"\n"3","4","1,5"\n"5"\n',
     "gephi.csv": "Weight,Type,Target,Source\n2,U,1,2\n-1e-3,U,2,3\n1.5,U,3,4\n1,U,5,5\n",
     "header.tsv": "left\tright\tstrength\n1\t2\t2\n2\t3\t-1e-3\n3\t4\t1.5\n5\n",
-    "margin.csv": ",,1,2,2\n,,2,3,-1e-3\n,,3,4,1.5\n,,5,,\n",
+    "margin.csv": ",,1,,2,2\n,,2,,3,-1e-3\n,,3,,4,1.5\n,,5,,,\n",
+    "pasted.csv": "```csv\nfrom,,to,weight\n1,,2,2\n2\xa0,,3,-1e-3\n3,,4,1.5\n5\n```\n",
     "metis.graph": "% c\n5 3 1\n2 2\n% between\n1 2 3 -1e-3\n2 -1e-3 4 1.5\n3 1.5\n",
     "metis.txt": "5 3 001\n2 2\n1 2 3 -1e-3\n2 -1e-3 4 1.5\n3 1.5\n\n\n",
-    "sized.graph": "5 3 111 2\n1 7 7 2 2\n1 7 7 1 2 3 -.001\n1 7 7 2 -.001 4 1.5\n1 7 7 3 1.5\n1 7 7",
+    "sized.graph": "5 3 111 1\n1 7 2 2\n1 7 1 2 3 -.001\n1 7 2 -.001 4 1.5\n1 7 3 1.5\n1 7",
     "dimacs.col": "c x\np edge 5 3\nn 1 9\ne 1 2 2\nc y\n e\t2 3 -1e-3\nE 3 4 1.5\n",
-    "market.mtx": "%%MatrixMarket matrix coordinate real symmetric\n5 5 3\n2 1 2\n3 2 -1e-3\n4 3 1.5",
+    "m.mtx": "%%MatrixMarket matrix coordinate real symmetric\n5 5 3\n2 1 2\n3 2 -1e-3\n4 3 1.5",
     "matrix.csv": pd.DataFrame(PATH).to_csv(index=False, header=False),
     "triangle.txt": pd.DataFrame(np.triu(PATH)).to_csv(index=False, header=False, sep=" "),
     "indexed.csv": pd.DataFrame(PATH).to_csv(),
@@ -113,6 +114,30 @@ def test_labels_are_kept_as_written(write, content, labels):
     assert load_problem(write(content), "maxcut").labels == labels
 
 
+@pytest.mark.parametrize(
+    ("content", "in_bulk"),
+    [
+        ("# c\nb a 1.5\nNA b -2e0\na NA 3\n\n", True),
+        ("weight,to,from\n1,a b,c\n2,c,null\n", True),
+        ("b\ta\n007\tb\n", True),
+        ("b,a\nc, a\n", False),
+        ("b a\nc\nd a\n", False),
+        ("b a\n\nd a\n", False),
+        ("b  a\nd  a\n", False),
+    ],
+)
+def test_long_lists_read_as_short_ones_do(write, monkeypatch, content, in_bulk):
+    short = load_problem(write(content), "maxcut")
+    monkeypatch.setattr(edge_list, "_LONG_TEXT", 0)
+    if in_bulk:
+        monkeypatch.delattr(edge_list, "_read_by_line")
+    long = load_problem(write(content), "maxcut")
+    assert long.labels == short.labels
+    assert (long.adjacency != short.adjacency).nnz == 0
+    with pytest.raises(InputError, match="line 3: the pair b, a has the value 2"):
+        load_problem(write("# c\na b 1\nb a 2\n"), "maxcut")
+
+
 def test_repeated_pairs(write, caplog):
     twice = write("a b 2\na b 2\n")
     assert adjacency(twice, repeats="sum")[0, 1] == 4
@@ -161,6 +186,7 @@ MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("g", "a b 1\na b 1\n", 2, "--repeats once"),
         ("g", 'a,b\n"c,d\n', 2, "quotation mark"),
         ("g", "source,target,year\na,b,1999\n", 1, "no column is called 'weight'"),
+        ("g", "source,weight\na,1\n", 1, "only one end"),
         ("g", "source,target\n", 1, "no edges"),
         ("g", "0,1,1,1\n1,0,1,1\n1,1,0,1\n", 3, "square matrix"),
         ("g", "0,1,1,1\n1,0,,1\n1,1,0,1\n1,1,1,0\n", 2, "missing"),

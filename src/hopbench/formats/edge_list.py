@@ -11,7 +11,7 @@ import numpy as np
 from hopbench.errors import InputError
 from hopbench.formats.entries import Entries
 from hopbench.formats.limits import check_size
-from hopbench.formats.rows import Floats, Integers, first_true, try_rows
+from hopbench.formats.rows import LARGEST, Floats, Integers, first_true, try_rows
 from hopbench.formats.sheet import Row, Sheet, column_names, find_column, is_number, typed_labels
 
 log = logging.getLogger(__name__)
@@ -28,6 +28,7 @@ _END_NAMES = [
 _SHORT_END_NAMES = [("u", "v"), ("i", "j")]
 _WEIGHT_NAMES = ("weight", "weights", "w", "value", "cost")
 _TITLE_ROWS = 10
+_LONG_TEXT = 1 << 20  # from here on, importing Arrow pays
 
 
 class Columns(NamedTuple):
@@ -59,10 +60,14 @@ def named_columns(sheet: Sheet) -> Columns | None:
 
 def read_edge_list(sheet: Sheet) -> Entries:
     columns = named_columns(sheet) or _unnamed_columns(sheet)
-    if columns.from_line > sheet.head[-1].line and len(sheet.head) <= _TITLE_ROWS:
+    if columns.from_line > sheet.head[-1].line:
         raise InputError(sheet.path, "there are no edges below the header", sheet.head[-1].line)
     check_size(sheet.path, 1, sheet.text.count("\n"))
-    return _read_numbered(sheet, columns) or _read_labelled(sheet, columns)
+    return (
+        _read_numbered(sheet, columns)
+        or _read_regular(sheet, columns)
+        or _read_by_line(sheet, columns)
+    )
 
 
 def edges_from_numbers(
@@ -103,6 +108,8 @@ def _unnamed_columns(sheet: Sheet) -> Columns:
     numbered = len(below) > words and all(is_number(c) for row in below for c in row.cells[:2])
     weighted = words > 0 and bool(below) and len(head[words - 1].cells) == len(below[0].cells) == 3
     start = words if numbered or weighted else 0
+    if not start and column_names(head[0])[1:] == ["weight"]:
+        raise InputError(sheet.path, "the header names only one end of an edge", head[0].line)
     if start and not weighted:
         log.warning("%s: took the words above line %d for a header", sheet.path, head[start].line)
     first = next((row for row in head[start:] if len(row.cells) > 1), head[start])
@@ -130,7 +137,41 @@ def _read_numbered(sheet: Sheet, columns: Columns) -> Entries | None:
     return edges_from_numbers(sheet.path, table, rows.lines[~alone], isolated)
 
 
-def _read_labelled(sheet: Sheet, columns: Columns) -> Entries:
+def _read_regular(sheet: Sheet, columns: Columns) -> Entries | None:
+    """Read a long list of named vertices with Arrow, if no line of it needs special care."""
+    delimiter = sheet.delimiter or " "
+    if len(sheet.text) < _LONG_TEXT or '"' in sheet.text or sheet.decimal_comma:
+        return None
+    import pyarrow as pa
+    from pyarrow import csv
+
+    source, target, *weight = (f"f{place}" for place in columns.places)
+    kinds = {source: pa.string(), target: pa.string()} | dict.fromkeys(weight, pa.float64())
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(sheet.text.split("\n", columns.from_line - 1)[-1].rstrip().encode()),
+            csv.ReadOptions(autogenerate_column_names=True),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=kinds),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_columns != columns.width:
+        return None
+    in_turn = np.arange(2 * len(table)).reshape(2, -1).T.ravel()
+    ends = pa.concat_arrays([*table[source].chunks, *table[target].chunks]).take(in_turn)
+    encoded = ends.dictionary_encode()
+    names = encoded.dictionary.to_pylist()
+    values = table[weight[0]].to_numpy() if weight else None
+    if any(name.strip().split(sheet.delimiter) != [name] or not name for name in names):
+        return None
+    if values is not None and not (np.abs(values) <= LARGEST).all():
+        return None
+    lines = columns.from_line + np.arange(len(table))
+    return _named_entries(sheet.path, names, encoded.indices.to_numpy(), values, lines)
+
+
+def _read_by_line(sheet: Sheet, columns: Columns) -> Entries:
     source, target, *weight = columns.places
     last = max(columns.places)
     index: dict[str, int] = {}
@@ -149,9 +190,15 @@ def _read_labelled(sheet: Sheet, columns: Columns) -> Entries:
         lines.append(line)
         if weight:
             weights.append(sheet.number(cells[weight[0]], line))
-    labels = typed_labels(list(index))
-    pairs = np.array(ends).reshape(-1, 2)
+    values = np.array(weights) if weight else None
+    return _named_entries(sheet.path, list(index), np.array(ends), values, np.array(lines))
+
+
+def _named_entries(
+    path: Path, names: list[str], ends: Integers, values: Floats | None, lines: Integers
+) -> Entries:
+    labels = typed_labels(names)
+    pairs = ends.astype(np.int64).reshape(-1, 2)
     if isinstance(labels[0], int):
         pairs, labels = np.argsort(np.argsort(labels))[pairs], sorted(map(int, labels))
-    values = np.array(weights) if weight else None
-    return Entries(sheet.path, labels, pairs, values, np.array(lines))
+    return Entries(path, labels, pairs, values, lines)

@@ -1,6 +1,7 @@
 """A rectangle of numbers from CSV: a square matrix, or the coordinates of cities."""
 
 import logging
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,8 +32,9 @@ class Grid:
                 raise InputError(self.path, "expected rows of numbers", rows[0].line)
             start = 0
         width = len(rows[start].cells)
-        above = rows[start - 1] if start else None
-        self.header = above if above and len(above.cells) >= max(2, width - 1) else None
+        above = [row for row in rows[:start] if len(row.cells) >= max(2, width - 1)]
+        naming = [row for row in above if {"x", *_LATITUDE} & set(column_names(row))]
+        self.header = (naming or above)[-1] if above else None
         self.rows = rows[start:]
         if _numbers_the_columns(self.rows):
             self.header, self.rows = self.rows[0], self.rows[1:]
@@ -42,10 +44,9 @@ class Grid:
         if not self._is_square():
             return False
         size = len(self.rows)
-        diagonal = {
-            row.cells[place - size] for place, row in enumerate(self.rows) if len(row.cells) >= size
-        }
-        return len(diagonal) == 1 or (size > 4 and self._named_axes() is None)
+        full = [(place, row.cells) for place, row in enumerate(self.rows) if len(row.cells) >= size]
+        diagonal = {re.sub(r"^[0.,]+([eE].*)?$", "0", cells[place - size]) for place, cells in full}
+        return len(diagonal) == 1 or (size > 3 and self._named_axes() is None)
 
     def _is_square(self) -> bool:
         """Say whether there is a column for each row, beside any column of labels."""
@@ -84,6 +85,8 @@ class Grid:
             label = 0
         points = self._numbers(axes, width)
         labels = range(1, len(points) + 1) if label is None else self._labels(label)
+        if str(labels[-1]).lower() in ("total", "sum"):
+            raise InputError(self.path, "a row of totals is not a city", self.rows[-1].line)
         if not on_globe:
             return Cities(labels, euclidean(points), points[:, :2])
         if (row := first_true(np.abs(points[:, 0]) > 90)) is not None:
@@ -166,7 +169,10 @@ def _numbers_the_columns(rows: list[Row]) -> bool:
     if len(rows) < 2:
         return False
     if len(cells) == len(rows) and cells[1:] == [row.cells[0] for row in rows[1:]]:
-        return not is_number(cells[0])
+        # The first row and column of a symmetric matrix agree too, but seldom rise.
+        numbers = [float(cell) for cell in cells[1:] if cell.isdecimal()]
+        rising = len(numbers) == len(cells) - 1 and numbers == sorted(set(numbers))
+        return not is_number(cells[0]) and (rising or not all(map(is_number, cells[1:])))
     if not cells[0]:
         return cells[1:] in ([str(n + base) for n in range(len(cells) - 1)] for base in (0, 1))
     counting = cells in ([str(n + base) for n in range(len(cells))] for base in (0, 1))

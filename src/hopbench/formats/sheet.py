@@ -1,11 +1,10 @@
 """Cells of text as people and spreadsheets save them, whatever separates them."""
 
 import csv
-import io
 import math
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,26 +31,31 @@ class Sheet:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         text = re.sub(r'\A"?sep=[;,\t]"?', "", text)  # Excel's hint
+        text = re.sub(r"```\w*(?=\n|$)", "", text.replace("\xa0", " "))  # as pasted from a page
         self.text = strip_comments(text)
         self.delimiter = _find_delimiter(self.text)
         if self.delimiter and self.text is not text:
             marked = _DELIMITED_COMMENT.sub(lambda hit: hit[0][0], f"\n{text}")
             self.text = marked[1:]
         self.decimal_comma = self._has_decimal_commas()
-        self._margin = 0
-        self.head = list(islice(self.rows(), _SAMPLE))
-        if not self.head:
+        self._unused: list[int] = []
+        sample = [row.cells for row in islice(self.rows(), _SAMPLE)]
+        if not sample:
             raise InputError(path, "the file holds no data")
-        self._margin = min(_leading_blanks(row.cells) for row in self.head)
-        self.head = [Row(line, cells[self._margin :]) for line, cells in self.head]
+        columns = enumerate(zip_longest(*sample))
+        self._unused = [place for place, cells in columns if not any(cells)]
+        self.head = list(islice(self.rows(), _SAMPLE))
 
     def rows(self, from_line: int = 1) -> Iterator[Row]:
-        """Yield the rows that are not empty, trimmed."""
+        """Yield the rows that are not empty, trimmed, and without columns that are empty."""
         for line, cells in self._split():
             while cells and not cells[-1]:
                 cells.pop()
+            for place in reversed(self._unused):
+                if cells[place : place + 1] == [""]:
+                    del cells[place]
             if cells and line >= from_line:
-                yield Row(line, cells if any(cells[: self._margin]) else cells[self._margin :])
+                yield Row(line, cells)
 
     def plain(self, from_line: int = 1) -> str:
         """Return the text from a line on, with spaces between cells and decimal points."""
@@ -89,7 +93,8 @@ class Sheet:
         return bool(_DECIMAL_COMMA.search(self.text))
 
     def _split(self) -> Iterator[tuple[int, list[str]]]:
-        for line, text in enumerate(io.StringIO(self.text, newline="\n"), 1):
+        for line, match in enumerate(re.finditer(".*\n?", self.text), 1):
+            text = match[0]
             cells = self._split_quoted(text, line) if '"' in text else text.split(self.delimiter)
             if self.delimiter:
                 cells = list(map(str.strip, cells))
@@ -127,10 +132,6 @@ def typed_labels(names: list[str]) -> list[int] | list[str]:
     if all(re.fullmatch(r"0|-?[1-9][0-9]{0,30}", name) for name in names):
         return [int(name) for name in names]
     return names
-
-
-def _leading_blanks(cells: list[str]) -> int:
-    return next(place for place, cell in enumerate(cells) if cell)
 
 
 def _find_delimiter(text: str) -> str | None:

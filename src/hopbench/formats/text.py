@@ -111,6 +111,10 @@ def _decode_unmarked(path: Path, data: bytes) -> str:
         line = data.count(b"\n", 0, error.start) + 1
     if b"\0" in data:
         return data.decode("latin-1")  # binary, which the caller refuses
+    salvaged = data.decode("utf-8", "replace")
+    if len(salvaged) - len(salvaged.encode("ascii", "ignore")) > 2 * salvaged.count("\ufffd"):
+        cause = "the text is UTF-8 but for a stray byte; mend it, or name another --encoding"
+        raise InputError(path, cause, line)
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
