@@ -1,6 +1,6 @@
 """How functions here are compiled and cached."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import blake2b
 from inspect import isfunction, signature
@@ -19,8 +19,9 @@ Class = TypeVar("Class", bound=type)
 
 # With Numba's runtime off, compiled code cannot allocate and counts no references. The counts
 # are atomic, and would make threads fight over the arrays that they share.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_METHOD: dict[str, Any] = {"jit_options": _INNER, "strict": False}
 
 
 def _source_digest() -> str:
@@ -33,7 +34,7 @@ def _source_digest() -> str:
 
 _DIGEST = _source_digest()
 _method_names: set[str] = set()
-_compiled: dict[Hashable, Callable[..., Any]] = {}
+_compiled: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -58,9 +59,7 @@ def with_methods(cls: Class) -> Class:
     for name, member in vars(cls).items():
         if isfunction(member) and not name.startswith("_") and name not in _method_names:
             _method_names.add(name)
-            overload_method(types.BaseNamedTuple, name, jit_options=_INNER, strict=False)(
-                _method_finder(member)
-            )
+            overload_method(types.BaseNamedTuple, name, **_METHOD)(_method_finder(member))
     return cls
 
 
@@ -81,7 +80,7 @@ def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
     return _compiled[key]
 
 
-def _fingerprint(value: Any) -> Hashable:
+def _fingerprint(value: Any) -> object:
     """Tell types apart as `numba.typeof` does, which takes longer than many a whole solve."""
     if isinstance(value, np.ndarray):
         flags = value.flags

@@ -20,13 +20,13 @@ class Dense(NamedTuple):
     rows: Array
     coupling: float  # always zero: the rows include it
 
-    def add_row(self, inputs: Array, neuron: int, sign: int) -> None:
+    def add_row(self, inputs: Array, neuron: int, factor: float) -> None:
         rows = self.rows
         width = rows.shape[1]
-        factor = splat(sign, inputs)
+        factors = splat(factor, inputs)
         for column in range(0, width, LANES):
             row = convert(load(rows, neuron * width + column), inputs)
-            store(inputs, column, load(inputs, column) + factor * row)
+            store(inputs, column, load(inputs, column) + factors * row)
 
     def multiply(self, states: Array, first: int, count: int, inputs: Array, spare: Array) -> None:
         """Add the inputs of `count` states, from `first` on, to the rows of `inputs`."""
@@ -65,10 +65,10 @@ class Sparse(NamedTuple):
     values: Array
     coupling: float
 
-    def add_row(self, inputs: Array, neuron: int, sign: int) -> None:
+    def add_row(self, inputs: Array, neuron: int, factor: float) -> None:
         columns, values = self.columns, self.values
         for entry in range(self.starts[neuron], self.starts[neuron + 1]):
-            inputs[columns[entry]] += sign * values[entry]
+            inputs[columns[entry]] += factor * values[entry]
 
     def multiply(self, states: Array, first: int, count: int, inputs: Array, spare: Array) -> None:
         """Add the inputs of `count` states, from `first` on, to the rows of `inputs`."""

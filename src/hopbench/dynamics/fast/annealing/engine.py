@@ -157,8 +157,10 @@ class _Annealer:
         return plan, runs, Traces.new(count, request.trace), Signals.new()
 
     def _descend(self, states: State, **settings: Any) -> Result:
-        plain = {"dynamics": "sd-ddf", "trace": False, "progress": None, "time_limit": None}
-        return descend(replace(self.request, states=states, **plain | settings))
+        plain = replace(
+            self.request, dynamics="sd-ddf", trace=False, progress=None, time_limit=None
+        )
+        return descend(replace(plain, states=states, **settings))
 
     def _probe(self) -> State:
         """Find a few local minima, the same whatever the caller's seed and settings."""

@@ -37,7 +37,7 @@ class Heat(NamedTuple):
     temperature: float  # in units of margin
     # With whole fields, `margin < a` is `margin < floor(a) + 1`; this is that 1, or else 0.
     rounding: float
-    key: np.uint64
+    key: Any
 
     def next_key(self, key: np.uint64) -> np.uint64:
         return key * _MULTIPLIER + np.uint64(1)
@@ -88,7 +88,7 @@ class ThermalFilter(NamedTuple):
         key = heat.key
         for block in range(len(members)):
             key = heat.next_key(key)
-            rested = int(members[block]) & ~np.int64(active[block])
+            rested = members[block] & ~np.int64(active[block])
             active[block] = replicas.visit(block, heat.allowances(key, fields), rested)
         # Phase 2 also drops active members, if that gains more than their allowance.
         key = heat.key

@@ -4,14 +4,13 @@
 No steps means that the state is stable; more than `steps_left` that nothing was done.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, TOUCHED, Neurons
 from hopbench.dynamics.fast.descent.pool import Pool
 from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import is_raised
-from hopbench.dynamics.fast.weights import Dense, Sparse
 
 
 @with_methods
@@ -42,7 +41,7 @@ class Meter(NamedTuple):
 class Walk(NamedTuple):
     """All that one thread needs for a run."""
 
-    weights: Dense | Sparse
+    weights: Any  # Dense or Sparse; a Pool needs Sparse
     neurons: Neurons
     candidates: Scan | Pool
     meter: Meter
