@@ -64,7 +64,8 @@ def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> 
             y[y < values.min() / 2] = np.nan
             axes.plot(x, y, color=look.color, ls=look.linestyle, linewidth=1)
             quality = "three points" if fit.exact else f"R² {wording.fixed(fit.r2, 4)}"
-            name += f": a = {wording.number(fit.a, 3)}, {quality}" * (len(name) <= 12)
+            leading = f"a = {wording.number(fit.a, 3)}, " if len(name) <= 12 else ""
+            name += f": {leading}{quality}"
         handles.append(Line2D([], [], ls=look.linestyle if fit else "", **panels.marker(look)))
         names.append(name)
     panels.time_axis(axes)

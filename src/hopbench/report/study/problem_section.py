@@ -90,6 +90,11 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
         ),
         "work": _work_caption(analysis, problem),
     }
+    if any(dynamics.origin == "extension" for dynamics in analysis.dynamics.values()):
+        captions["race"] += (
+            " Our annealers do many runs at once, and a run's time is its share of the batch: an "
+            "answer comes no sooner than one whole batch."
+        )
     drawings = {
         "race": (race_figure.race, tables["targets"].rows),
         "time": (problem_figures.times, tables["growth"].rows),
