@@ -14,6 +14,7 @@ from hopbench.report import escape
 
 _ROWS_ON_A_PAGE = 52
 _CHARACTERS_ON_A_LINE = 100
+_CHARACTERS_A_CM = 6
 _UNBROKEN = 19
 
 
@@ -80,18 +81,22 @@ class Table:
 
     def latex(self) -> str:
         """Floats that need booktabs and graphicx. Wide ones shrink, and long ones continue."""
+        widths = self._wrapped_widths()
         pages: list[list[str]] = [[]]
         lines = 0
-        for starts, row in self._shown_rows():
-            height = max(1 + len(cell.text + cell.note) // 28 for cell in row)
-            if lines + height > _ROWS_ON_A_PAGE:
+        for (starts, shown), whole in zip(self._shown_rows(), map(_cells, self.rows), strict=True):
+            height = max(
+                1 + int(len(_joined(cell)) / (width * _CHARACTERS_A_CM)) if width else 1
+                for cell, width in zip(whole, widths, strict=True)
+            )
+            if lines + height > _ROWS_ON_A_PAGE and pages[-1]:
                 pages.append([])
                 lines = 0
             if starts and pages[-1]:
                 pages[-1].append(r"\midrule")
-            pages[-1].append(" & ".join(map(_latex, row)) + r" \\")
+            pages[-1].append(" & ".join(map(_latex, shown if pages[-1] else whole)) + r" \\")
             lines += height
-        captions = [self.caption] + ["Continued."] * (len(pages) - 1)
+        captions = [self.caption] + ["Continued." if self.caption else ""] * (len(pages) - 1)
         floats = map(self._latex_float, pages, captions)
         return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
 
@@ -119,17 +124,22 @@ class Table:
             above = row[0]
             yield self.grouped and not repeats, [Cell(""), *row[1:]] if repeats else row
 
-    def _latex_float(self, body: list[str], caption: str) -> str:
-        widths = [
-            max((len(cell.text + cell.note) for cell in _cells(column)), default=0)
+    def _wrapped_widths(self) -> list[float]:
+        """Centimetres for each column of prose in a crowded table, and 0 for any other."""
+        lengths = [
+            max(len(_joined(cell)) for cell in _cells(column))
             for column in zip(self.header, *self.rows, strict=True)
         ]
-        crowded = sum(widths) > _CHARACTERS_ON_A_LINE
+        crowded = sum(lengths) > _CHARACTERS_ON_A_LINE
+        return [
+            min(4.5, max(2.5, length / 14)) if crowded and side == "l" and length > 24 else 0
+            for side, length in zip(self._sides(), lengths, strict=True)
+        ]
+
+    def _latex_float(self, body: list[str], caption: str) -> str:
         columns = "".join(
-            f"p{{{min(4.5, max(2, width / 14)):.1f}cm}}"
-            if crowded and side == "l" and width > 20
-            else side
-            for side, width in zip(self._sides(), widths, strict=True)
+            f"p{{{width:.1f}cm}}" if width else side
+            for side, width in zip(self._sides(), self._wrapped_widths(), strict=True)
         )
         lines = [
             r"\begin{table}[htbp]\centering\scriptsize\setlength{\tabcolsep}{3pt}",
@@ -149,6 +159,10 @@ class Table:
 
 def _cells(row: Iterable[Cell | str]) -> list[Cell]:
     return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
+
+
+def _joined(cell: Cell) -> str:
+    return f"{cell.text} ({cell.note})" if cell.note else cell.text
 
 
 def _html(cell: Cell) -> str:
@@ -177,10 +191,10 @@ def _latex(cell: Cell) -> str:
     text = escape.latex(cell.text)
     if cell.bold:
         text = rf"\textbf{{\boldmath {text}}}"
-    return f"{text} {escape.latex(cell.note)}".rstrip()
+    return f"{text} ({escape.latex(cell.note)})" if cell.note else text
 
 
 def _csv(cell: Cell) -> str:
     if cell.value is not None:
         return "" if math.isnan(cell.value) else str(cell.value)
-    return escape.spreadsheet(f"{cell.text} {cell.note}" if cell.note else cell.text)
+    return escape.spreadsheet(_joined(cell))
