@@ -4,7 +4,6 @@ import csv
 import html
 import io
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -167,8 +166,8 @@ def _joined(cell: Cell) -> str:
 
 def _html(cell: Cell) -> str:
     text = html.escape(cell.text)
-    if len(cell.text) <= _UNBROKEN and cell.value is None and re.search("[ -]", cell.text):
-        text = f'<span class="short">{text}</span>'
+    if len(cell.text) > _UNBROKEN and cell.value is None:
+        text = f'<span class="long">{text}</span>'
     if cell.bold:
         text = f"<b>{text}</b>"
     if cell.tone:
