@@ -51,7 +51,9 @@ def cost(path: Path, flags: list[str]) -> np.ndarray:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000, help="a multiple of 400")
-    rows = parser.parse_args().rows
+    parser.add_argument("--repeats", type=int, default=3, help="the least cost counts")
+    options = parser.parse_args()
+    rows = options.rows
     print(f"| shape | 400 rows | {rows // 10:,} rows | {rows:,} rows | time ratio | memory ratio |")
     print("|:--|--:|--:|--:|--:|--:|")
     worst = 0.0
@@ -61,7 +63,7 @@ def main() -> int:
             costs = []
             for size in (400, rows // 10, rows):
                 write_table(path, size, runs)
-                costs.append(cost(path, flags))
+                costs.append(np.min([cost(path, flags) for _ in range(options.repeats)], axis=0))
             ratios = (costs[2] - costs[0]) / (costs[1] - costs[0])
             cells = [f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in costs]
             print(

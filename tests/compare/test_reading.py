@@ -107,6 +107,7 @@ def test_a_first_row_of_failures_is_not_taken_for_the_header(tmp_path):
         ("group,y\n", "no table"),
         ("a,1.5\na,2.5\nb,3.5\nb,4.5\n", "The header has: 'a', '1.5'"),
         ("group,y\na,1\na,2,5\nb,3\nb,4\n", "line 3: 3 cells, where the header has 2"),
+        ("group,y\na,1,5\na,2,5\nb,3,5\nb,4,5\n", "line 2: 3 cells, where the header has 2"),
         ('group,y\na,1\n"a,2\nb,3\n', "line 3: a quotation mark is never closed"),
         ('group,y\n"a\nb",1\n\nb,oops\nb,4\n', "line 5: 'oops' in column 'y'"),
         ("y,group\n1,a\n#DIV/0!,a\n3,b\n4,b\n", "line 3: '#DIV/0!'"),

@@ -33,8 +33,8 @@ def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
         log.warning("%s: the header is %s %d; what is above is skipped", path, unit, head[place][0])
     body = _without_notes(path, itertools.chain(head[place + 1 :], filled), unit)
     chunks = []
-    while chunk := list(itertools.islice(body, _CHUNK_ROWS)):
-        chunks.append(_frame(path, chunk, len(header)))
+    while len(chunk := _frame(path, itertools.islice(body, _CHUNK_ROWS), len(header))):
+        chunks.append(chunk)
     if not chunks:
         raise InputError(path, "there are no rows under the header", head[place][0])
     table = pd.concat(chunks).set_axis(header, axis=1).rename_axis(unit)
@@ -61,9 +61,13 @@ def _find_header(rows: list[list[str]]) -> tuple[int, list[str]]:
         if not _like_a_header(rows, following):
             break
         place = following
-    if place and len(rows[place - 1]) == width - 1 > 1 and not _like_a_header(rows, place):
-        return place - 1, ["", *rows[place - 1]]  # R writes no heading over its row names
-    return place, rows[place]
+    above = rows[place - 1] if place else []
+    if _filled(above) < 2 or _like_a_header(rows, place) or not _like_a_header(rows, place - 1):
+        return place, rows[place]
+    # The header is shorter than its rows. That is a fault, unless R has numbered them.
+    firsts = [row[0] for row in rows[place:]]
+    numbered = all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
+    return place - 1, ["", *above] if numbered and len(above) == width - 1 else above
 
 
 def _filled(cells: list[str]) -> int:
@@ -101,12 +105,14 @@ def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
         )
 
 
-def _frame(path: Path, rows: list[Row], width: int) -> pd.DataFrame:
+def _frame(path: Path, rows: Iterable[Row], width: int) -> pd.DataFrame:
+    # One flat list: keeping a list for each row would keep the garbage collector busy.
+    numbers, flat = [], []
     for number, cells in rows:
         if len(cells) > width:
             cause = f"{len(cells)} cells, where the header has {width}"
             raise InputError(path, f"{cause}; quote a cell that holds the separator", number)
-        cells += [""] * (width - len(cells))
-    numbers, body = zip(*rows, strict=True)
-    columns = {at: pd.array(c, "string[pyarrow]") for at, c in enumerate(zip(*body, strict=True))}
-    return pd.DataFrame(columns, index=list(numbers))
+        numbers.append(number)
+        flat += cells + [""] * (width - len(cells))
+    columns = {at: pd.array(flat[at::width], "string[pyarrow]") for at in range(width)}
+    return pd.DataFrame(columns, index=numbers)

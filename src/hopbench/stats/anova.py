@@ -33,7 +33,8 @@ def one_way(groups: Sequence[Floats]) -> Outcome:
     units = sum(map(len, groups))
     if len(groups) < 2 or not any(np.ptp(group) for group in groups):
         return Outcome("one-way ANOVA", units=units)
-    return Outcome("one-way ANOVA", *stats.f_oneway(*normalised_groups(groups)), units)
+    statistic, p = stats.f_oneway(*normalised_groups(groups))
+    return Outcome("one-way ANOVA", statistic, p, units)
 
 
 def tukey(groups: Sequence[Floats]) -> dict[tuple[int, int], tuple[Outcome, float]]:
@@ -102,7 +103,7 @@ def blocked(values: Floats, strata: Integers, algorithm: Integers) -> Outcome:
         return Outcome(name)
     centred = centred_within(normalised(values), strata)
     explained, freedom, totals = between_algorithms(centred, strata, algorithm)
-    residual = centred @ centred - explained
+    residual = float(centred @ centred) - explained
     left = len(values) - np.count_nonzero(np.bincount(strata)) - freedom
     if freedom == 0 or left == 0 or residual <= 1e-12 * explained:
         return Outcome(name, units=len(values))

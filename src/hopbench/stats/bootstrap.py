@@ -62,6 +62,8 @@ def bootstrap(
     freedom = size - len(samples[0].counts)
     rng = np.random.default_rng(seed)
     batch = max(1, _BATCH_VALUES // size)
+    drawn = samples[:1] if paired else samples
+    layouts = [(x.counts[x.strata].astype(float), x.starts[x.strata]) for x in drawn]
     replicates = []
     with np.errstate(divide="ignore", invalid="ignore"):
         value = float(statistic(*(sample.values[None] for sample in samples))[0])
@@ -69,11 +71,11 @@ def bootstrap(
             return Estimate(value if np.isfinite(value) else nan)
         for done in range(0, resamples, batch):
             count = min(batch, resamples - done)
-            draws = [_draw(sample, count, rng) for sample in (samples[:1] if paired else samples)]
+            draws = [_draw(sizes, starts, count, rng) for sizes, starts in layouts]
             draws *= len(samples) // len(draws)
             resampled = (s.values.take(draw) for s, draw in zip(samples, draws, strict=True))
             replicates.append(statistic(*resampled))
-    spread = Sample.whole(np.concatenate(replicates)).deviations[0]
+        spread = Sample.whole(np.concatenate(replicates)).deviations[0]
     spread *= 1 if standardised else np.sqrt(size / freedom)
     return Estimate(value, float(spread), freedom if paired else _satterthwaite(samples))
 
@@ -90,9 +92,10 @@ def bootstrap_mean(values: Floats, seed: int, resamples: int) -> Estimate:
     return bootstrap(lambda x: x.mean(axis=1), samples, paired=True, seed=seed, resamples=resamples)
 
 
-def _draw(sample: Sample, count: int, rng: np.random.Generator) -> Integers:
-    uniform = rng.random((count, len(sample.values)))
-    uniform *= sample.counts[sample.strata]
+def _draw(sizes: Floats, starts: Integers, count: int, rng: np.random.Generator) -> Integers:
+    """For each value, `count` places in its own stratum."""
+    uniform = rng.random((count, len(sizes)))
+    uniform *= sizes
     places = uniform.astype(np.intp)
-    places += sample.starts[sample.strata]
+    places += starts
     return places

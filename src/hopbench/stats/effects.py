@@ -50,7 +50,7 @@ def hedges_g(
             standardised=True,
         )
     excess = np.var(by_instance) - np.mean(1 / x.counts + 1 / y.counts)
-    return Effect(estimate, int(infinite.sum()), float(np.sqrt(max(excess, 0))))
+    return Effect(estimate, int(infinite.sum()), max(float(excess), 0) ** 0.5)
 
 
 def _standardised(x: Sample, y: Sample) -> tuple[Sample, Sample]:
@@ -66,7 +66,7 @@ def _standardised(x: Sample, y: Sample) -> tuple[Sample, Sample]:
 def _g(x: Sample, y: Sample, first: Floats, second: Floats) -> Floats:
     """Hedges' g in each instance, for standardised values laid out like x and y."""
     freedom = x.counts + y.counts - 2
-    means, squares = [], 0.0
+    means, squares = [], np.zeros(1)
     for sample, values in ((x, first), (y, second)):
         centred = values - sample.means[sample.strata]
         shift = sample.sums(centred) / sample.counts

@@ -126,7 +126,7 @@ class Grid:
         for column in self.usable:
             means[self.counts[:, column] > 0, column] = self.sample(column).means
         rows = np.arange(len(means))
-        means = snap(means.ravel(), np.repeat(rows, means.shape[1])).reshape(means.shape)
+        means = snap(means.ravel(), np.repeat(rows, len(self.algorithms))).reshape(means.shape)
         return replace(self, instance=rows, values=means, paired=True)
 
     def column(self, algorithm: str) -> int:
@@ -145,7 +145,7 @@ class Grid:
         if paired:
             rows = self.valid[:, a] & self.valid[:, b]
         else:
-            rows = self.counts[:, [a, b]].all(axis=1)[self.instance]
+            rows = ((self.counts[:, a] > 0) & (self.counts[:, b] > 0))[self.instance]
         return self.sample(a, rows), self.sample(b, rows)
 
     def complete_blocks(self) -> Floats:

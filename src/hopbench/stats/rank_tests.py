@@ -22,7 +22,8 @@ def friedman(blocks: Floats) -> Outcome:
     if count < 2 or width < 2 or not np.ptp(blocks, axis=1).any():
         return Outcome("Friedman", units=count)
     if width > 2:
-        return Outcome("Friedman", *stats.friedmanchisquare(*blocks.T), count)
+        statistic, p = stats.friedmanchisquare(*blocks.T)
+        return Outcome("Friedman", statistic, p, count)
     # SciPy refuses two columns, where the test is the sign test.
     signs = np.sign(blocks[:, 0] - blocks[:, 1])
     untied = np.count_nonzero(signs)

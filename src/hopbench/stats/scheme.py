@@ -150,5 +150,15 @@ def _pair(
         (max(effect, 1 - effect), _A12_STEPS) if kind == "A12" else (abs(effect), _D_STEPS)
     )
     magnitude = "" if np.isnan(effect) else _MAGNITUDES[sum(size >= step for step in steps)]
-    numbers = test.statistic, test.p, adjusted, test.units
-    return PaperPair(*names, test.test, *numbers, adjusted <= alpha, kind, effect, magnitude)
+    return PaperPair(
+        *names,
+        test=test.test,
+        statistic=test.statistic,
+        p=test.p,
+        p_adjusted=adjusted,
+        units=test.units,
+        significant=adjusted <= alpha,
+        effect_name=kind,
+        effect=effect,
+        magnitude=magnitude,
+    )

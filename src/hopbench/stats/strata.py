@@ -28,7 +28,7 @@ def between_algorithms(
     )
     weighted = counts.T * weights
     covariance = np.diag(weighted.sum(axis=1)) - (weighted / sizes) @ counts
-    totals = np.bincount(algorithm, centred)
+    totals = np.bincount(algorithm, centred).astype(np.float64)
     roots, axes = np.linalg.eigh(covariance)
     real = roots > 1e-10 * weighted.sum(axis=1).max()
     return float(np.sum((totals @ axes[:, real]) ** 2 / roots[real])), int(real.sum()), totals

@@ -38,6 +38,8 @@ def tidy_tables(
                 source.warn(f"{about} has no values at all, and is left out", table["position"])
             continue
         _check_keys(source, table, has_runs, bool(columns.parts["instance"]))
+        if not columns.parts["valid"]:
+            _warn_of_blanks(source, table, about)
         _warn_of_gaps(source, table, about, paired and has_runs)
         _warn_of_constants(source, table, about)
         yield metric, group, table
@@ -49,9 +51,10 @@ def _long_table(source: Source, columns: Columns, decimal: str | None) -> pd.Dat
     values = np.concatenate(read_numbers(source, headings, decimal))
     rows = np.tile(np.arange(size), len(headings))
     for column in columns.parts["valid"]:
-        values[source.frame[column].astype(str).str.lower().isin(["false", "0"]).array[rows]] = (
-            np.nan
-        )
+        invalid = source.frame[column].astype(str).str.lower().isin(["false", "0"]).to_numpy()
+        if invalid.any():
+            values[invalid[rows]] = np.nan
+            source.warn("these runs are not valid, and are left out", source.frame.index[invalid])
     keys = {part: _key(source, part, columns.parts[part])[rows] for part in _KEYS}
     named = read_names(pd.Series(headings)).repeat(size)
     if not columns.parts[columns.headings]:
@@ -132,11 +135,14 @@ def _check_keys(source: Source, table: pd.DataFrame, has_runs: bool, has_instanc
     raise source.error(f"duplicate rows for {key}{more}; {advice}", same["position"])
 
 
-def _warn_of_gaps(source: Source, table: pd.DataFrame, about: str, paired: bool) -> None:
+def _warn_of_blanks(source: Source, table: pd.DataFrame, about: str) -> None:
     if len(missing := table[table["value"].isna()]):
         cells = missing.drop_duplicates(["algorithm", "instance"])
         listing = some((_describe(row) for _, row in cells.iterrows()), len(cells))
         source.warn(f"{about} is missing for {listing}; these are left out", missing["position"])
+
+
+def _warn_of_gaps(source: Source, table: pd.DataFrame, about: str, paired: bool) -> None:
     block = ["instance", "run"] if paired else ["instance"]
     present = table.drop_duplicates([*block, "algorithm"])
     algorithms = set(present["algorithm"].unique())

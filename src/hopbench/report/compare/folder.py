@@ -40,11 +40,13 @@ def _files(found: TableComparison) -> dict[str, str | bytes]:
             "ranks": tables.ranks_table(entry),
             "pairs": tables.pairs_table(entry.title, entry.result),
             "other_pairs": other and tables.pairs_table(entry.title, other),
-            "instances": tables.instances_table(entry),
         }
-        latex.append("\n".join(table.latex() for table in shown.values() if table))
+        instances = tables.instance_tables(entry)
+        latex.append("\n".join(table.latex() for table in [*shown.values(), *instances] if table))
         diagram = data_uri(images["svg"], "svg") if images else ""
-        sections.append({"entry": entry, "slug": slug, "diagram": diagram, **shown})
+        sections.append(
+            {"entry": entry, "slug": slug, "diagram": diagram, "instances": instances, **shown}
+        )
     methods = prose.methods(found)
     title = f"Comparison of {Path(found.source).name}"
     page = render_page("compare.html", title=title, found=found, sections=sections, prose=prose)

@@ -12,6 +12,7 @@ from hopbench.report.tables import Cell, Table
 from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
 
 _MOST_INSTANCES = 200
+_COLUMNS = 5
 _TONES = {"better": "good", "worse": "bad", "equivalent": "mixed", "inconclusive": "muted"}
 
 
@@ -38,7 +39,7 @@ def pairs_table(title: str, result: Comparison) -> Table:
 
     pairs = [x.reversed() if places(x)[0] > places(x)[1] else x for x in result.pairs]
     several = result.instances > 1
-    rows = [
+    rows: list[list[Cell | str]] = [
         [
             pair.a,
             pair.b,
@@ -55,11 +56,11 @@ def pairs_table(title: str, result: Comparison) -> Table:
     return Table(header, rows, caption, "lllrrrr"[: len(header)])
 
 
-def instances_table(entry: MetricComparison) -> Table | None:
+def instance_tables(entry: MetricComparison) -> list[Table]:
     """Each algorithm's mean and median on each instance, unless there are too many to read."""
     cells = entry.cells
     if not 1 < cells["instance"].nunique() <= _MOST_INSTANCES:
-        return None
+        return []
     names = list(entry.result.ranks or entry.summary)
     repeated = bool((cells["runs"] > 1).any())
     by_instance = dict(list(cells.groupby("instance", observed=True)))
@@ -76,7 +77,14 @@ def instances_table(entry: MetricComparison) -> Table | None:
         rows.append(row)
     content = "mean ± SD (median) of the runs" if repeated else "the values"
     caption = f"{entry.title}: {content} on each instance, the best in bold."
-    return Table(["instance", *names], rows, caption)
+    return [
+        Table(
+            ["instance", *names[at : at + _COLUMNS]],
+            [[row[0], *row[1 + at : 1 + at + _COLUMNS]] for row in rows],
+            "Continued." if at else caption,
+        )
+        for at in range(0, len(names), _COLUMNS)
+    ]
 
 
 def summary_csv(found: TableComparison) -> str:

@@ -34,10 +34,12 @@ def _blocks(entry: MetricComparison) -> Iterator[str]:
     yield _aligned(tables.ranks_table(entry))
     if len(result.pairs) <= _MOST_PAIRS:
         yield _aligned(tables.pairs_table(entry.title, result))
+    else:
+        yield f"  The report lists all {len(result.pairs):,} pairs."
     notes = [prose.omnibus(result), result.reason, prose.effects_key(result), prose.scope(result)]
     yield _wrapped(" ".join(notes))
     if other := result.other_scope:
-        yield _wrapped(f"{prose.scope_title(other)}: {prose.verdict(other)}")
+        yield _wrapped(f"{prose.scope_title(other)}: {prose.verdict(other)} {other.reason}")
     if warnings := dict.fromkeys(result.warnings + (other.warnings if other else ())):
         yield "\n".join(_wrapped(f"warning: {text}") for text in warnings)
 
