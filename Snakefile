@@ -25,4 +25,3 @@ rule all:
 
 onstart:
     hold_lock()
-    share_memory()

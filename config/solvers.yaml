@@ -1,17 +1,17 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
 # Our dynamics against the usual solvers, one thread each. Needs the `peers` extra.
 name: solvers
-instances: 3
+instances: 8
 runs: 32  # our annealers work on 32 runs at a time
 
 dynamics:
   - sd-ddf
   - {name: annealed-ddf-100, base: annealed-ddf, sweeps: 100}
   - {name: annealed-ddf-1000, base: annealed-ddf, sweeps: 1000}
-  - {name: annealed-ddf-5000, base: annealed-ddf, sweeps: 5000}
+  - {name: annealed-ddf-10000, base: annealed-ddf, sweeps: 10000}
   - {name: annealed-seq-100, base: annealed-seq, sweeps: 100}
   - {name: annealed-seq-1000, base: annealed-seq, sweeps: 1000}
-  - {name: annealed-seq-5000, base: annealed-seq, sweeps: 5000}
+  - {name: annealed-seq-10000, base: annealed-seq, sweeps: 10000}
   - name: dwave-sa
     sampler: dwave.samplers.SimulatedAnnealingSampler
     parameters: {num_sweeps: 1000}

@@ -26,7 +26,7 @@ def test_a_row_is_that_run_of_solve_with_its_seed(folder):
     network = hopbench.problems.generate("rg", 30, instance=1, seed=7, resolution=0).network
     seed = int(rows["seed"].iloc[0])
     result = hopbench.solve(network, runs=4, seed=seed, engine="reference", filter_limit=1)
-    assert rows["energy"].tolist() == [network.energy(state) for state in result.states]
+    assert rows["energy"].tolist() == network.energy(result.states).tolist()
     assert rows["steps"].tolist() == result.steps.tolist()
     assert (folder.path / "results/tiny/runs.csv").read_text().startswith(FIXED_COLUMNS)
     assert study.meta["dynamics"] == {

@@ -36,8 +36,9 @@ def test_a_study_of_format_1_opens():
         TABLE.replace("\n", "\r\n").replace("True", "TRUE").encode("utf-8-sig"),
         TABLE.replace(",", ";").replace(".", ",").encode(),
         TABLE.replace(",", "\t").encode("utf-16"),
+        TABLE.replace("\n", ",\n").replace("cpu_time", "CPU Time").encode(),
     ],
-    ids=["gzip", "excel", "semicolons", "utf-16"],
+    ids=["gzip", "excel", "semicolons", "utf-16", "retitled"],
 )
 def test_the_table_opens_alone_however_it_was_saved(tmp_path, saved):
     (tmp_path / "runs.csv").write_bytes(saved)

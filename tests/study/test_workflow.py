@@ -64,7 +64,9 @@ def test_the_readers_walk_through(folder, root, code_blocks):
     assert len(load_study(study / "results/smoke").runs) == 4 * 3 * 2 * 3 * 2 * 6
 
     smoke = f"cd my-study; snakemake -s '{root}/Snakefile' --configfile config/smoke.yaml"
-    assert "Nothing to be done" in folder.shell(smoke)
+    output = folder.shell(smoke)
+    assert "Nothing to be done" in output
+    assert f"{root}/profiles/default" in output
     folder.shell(f"{smoke} --report report.html")
     assert "runs.csv" in (study / "report.html").read_text(encoding="utf-8")
     planned = _planned(folder.shell(f"{smoke} -n --config 'analysis={{alpha: 0.01}}'"))
@@ -158,8 +160,9 @@ def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
     assert len(pd.read_csv("results/tiny/runs.csv")) == 8 * 150
 
 
-def test_timed_jobs_can_run_alone(folder):
-    folder.configure(run_alone=True, instances=2)
+@pytest.mark.parametrize("limit", [{"run_alone": True}, {"memory_gb": 1}], ids=str)
+def test_jobs_take_turns_on_request_or_for_want_of_memory(folder, limit):
+    folder.configure(**limit)
     output = folder.shell(f"{TO_TABLE} --cores 2")
     assert set(re.findall(r"Execute (\d+) jobs", output)) == {"1"}
 

@@ -34,12 +34,6 @@ def hold_lock():
         raise WorkflowError(str(error)) from None
 
 
-def share_memory():
-    """Snakemake heeds mem_mb only when told how much there is."""
-    if workflow.local_exec and "mem_mb" not in workflow.global_resources:
-        workflow.register_resource("mem_mb", study.memory_budget // 10**6)
-
-
 def call(log, function, *arguments, **placement):
     try:
         workers.call(function, *arguments, log=Path(log[0]), **placement)

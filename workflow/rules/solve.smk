@@ -9,6 +9,10 @@ resource_scopes:
 if study.config.run_alone:
     workflow.register_resource("timer", 1)
 
+# Snakemake heeds mem_mb only when it is told how much there is.
+if not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
+    workflow.register_resource("mem_mb", study.memory_budget // 10**6)
+
 
 rule solve:
     output:

@@ -44,10 +44,11 @@ def run_job(job: Job) -> Record:
     problem = _last_instance.get(job.instance)
     network = problem.network
     states, runs = _sampled(job, network) if job.dynamics.sampler else _solved(job, network)
+    _judge(network, states, runs, job.ties)
     source = generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
     with blamed_on(source):
         for state, run in zip(states, runs, strict=True):
-            run.update(_judged(job, problem, state, run["converged"]))
+            run.update(_scores(problem, state, run["converged"]))
         baselines = problem.baselines()
         picture = _picture(problem, states, runs) if job.instance.index == 0 else None
     return Record(
@@ -99,20 +100,24 @@ def _rows(**columns: np.ndarray) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def _judged(job: Job, problem: Problem, state: np.ndarray, stopped: bool) -> dict[str, Any]:
-    """Take no solver's word for its energy or its stability."""
-    converged = stopped and bool(problem.network.is_stable(state, job.ties))
-    energy = float(problem.network.energy(state))
+def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], ties: str) -> None:
+    """Take no solver's word for its energies or its stability."""
+    energies, fields = network.energy(states).tolist(), network.fields(states)
+    for run, state, energy, own_fields in zip(runs, states, energies, fields, strict=True):
+        run["energy"] = energy
+        run["converged"] &= not network.unstable(state, ties, own_fields).size
+
+
+def _scores(problem: Problem, state: np.ndarray, converged: bool) -> dict[str, Any]:
     scores = problem.score(state)
     if not isinstance(scores, dict):
-        raise HopbenchError(f"the score of {job.instance.problem.name} must return a dict")
+        raise HopbenchError(f"{type(problem).__name__}.score must return a dict")
     numbers = {name: _score(name, value) for name, value in scores.items() if name != "valid"}
-    valid = converged and bool(scores.get("valid", True))
-    return {"energy": energy, "converged": converged, "valid": valid, **numbers}
+    return {"valid": converged and bool(scores.get("valid", True)), **numbers}
 
 
 def _score(name: Any, value: Any) -> float | None:
-    if not (isinstance(name, str) and name.isidentifier()) or name in KEY + MEASURES + TRAILING:
+    if not str(name).isidentifier() or str(name).lower() in KEY + MEASURES + TRAILING:
         raise HopbenchError(
             f"{name!r} cannot name a score: use letters, digits and _, and no standard column"
         )

@@ -45,7 +45,7 @@ def file_footprint(entry: ProblemConfig) -> Footprint:
 def job_bytes(footprint: Footprint, runs: int, sampler: bool) -> int:
     """Return the peak memory of a job. A sampler holds several copies of the model."""
     copies = 100 * footprint.weights if sampler else 0
-    return PROCESS_BYTES + footprint.memory + copies + runs * (24 * footprint.neurons + 2000)
+    return PROCESS_BYTES + footprint.memory + copies + runs * (40 * footprint.neurons + 2000)
 
 
 def job_seconds(job: Job, footprint: Footprint) -> float:

@@ -127,12 +127,12 @@ _READERS: dict[str, _Reader] = {
 
 def _read_runs(path: Path) -> pd.DataFrame:
     lines, rows = _read_cells(path)
-    header = rows[0]
+    header = [_standard_spelling(column) for column in rows[0]]
     if "format_version" in header and len(rows) > 1 and len(rows[1]) == len(header):
         _check_version(path, rows[1][header.index("format_version")], lines[1])
     if missing := [column for column in KEY + MEASURES if column not in header]:
         raise InputError(path, f"not a run table: it lacks {', '.join(missing)}", lines[0])
-    if repeated := [column for column in header if header.count(column) > 1]:
+    if repeated := [column for column in header if column and header.count(column) > 1]:
         raise InputError(path, f"the column {repeated[0]!r} appears twice", lines[0])
     if len(rows) == 1:
         raise InputError(path, "the table holds no runs")
@@ -144,8 +144,13 @@ def _read_runs(path: Path) -> pd.DataFrame:
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
             runs[column] = absent.get(column, math.nan)
-    further = [column for column in header if column not in LEADING + TRAILING]
+    further = [column for column in header if column not in ("", *LEADING, *TRAILING)]
     return runs[[*LEADING, *further, *TRAILING]]
+
+
+def _standard_spelling(column: str) -> str:
+    standard = column.lower().replace(" ", "_")
+    return standard if standard in LEADING + TRAILING else column
 
 
 def _read_cells(path: Path) -> tuple[list[int], list[list[str]]]:
