@@ -120,8 +120,9 @@ class _Search:
             self._round(runs, time_limit=before)
             if self._finished():
                 return
-            affordable = math.ceil(runs * self._left() / max(before - self._left(), 1e-6))
-            runs = min(runs * _ROUND_GROWTH, most, affordable)
+            # Half of what would fit, since a round that the limit cuts short may give nothing.
+            affordable = math.ceil(runs * self._left() / max(before - self._left(), 1e-6) / 2)
+            runs = min(runs * _ROUND_GROWTH, most, max(affordable, DEFAULT_RUNS))
 
     def anneal(self, runs: int, sweeps: int | None) -> None:
         energy = None if self.target is None else self.problem.energy_at(self.target)
@@ -162,10 +163,16 @@ class _Search:
         patient = self.dynamics in ANNEALERS or not self.answer.valid
         for stage in later:
             if not len(invalid) or (self._out_of_time() and not patient):
+                self.answer.runs -= len(invalid)  # unfinished, rather than invalid
                 return
             if self.answer.interrupted and stage is not later[-1]:
                 continue
-            invalid = self._keep_best(self._solve(stage(), descent, initial_states=invalid))
+            try:
+                invalid = self._keep_best(self._solve(stage(), descent, initial_states=invalid))
+            except KeyboardInterrupt:  # while the stage was being built
+                if stage is later[-1]:
+                    raise
+                self.answer.interrupted = True
 
     def _solve(self, network: Network, dynamics: str, **settings: Any) -> Result:
         seed = self.seed + (self.calls << 64)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import hopbench
 from hopbench import search as module
@@ -73,16 +74,20 @@ def test_threads_do_not_change_the_answer(problem, best):
     assert one.state.tolist() == two.state.tolist()
 
 
-def test_an_interrupted_search_still_ends_with_a_tour(monkeypatch):
+@pytest.mark.parametrize("between_stages", [False, True])
+def test_an_interrupted_search_still_ends_with_a_tour(monkeypatch, between_stages):
     calls = []
 
     def solve(*arguments, **options):
         calls.append(arguments)
-        return replace(hopbench.solve(*arguments, **options), interrupted=len(calls) == 1)
+        if between_stages and len(calls) == 2:
+            raise KeyboardInterrupt
+        result = hopbench.solve(*arguments, **options)
+        return replace(result, interrupted=len(calls) == 1 and not between_stages)
 
     monkeypatch.setattr(module, "solve", solve)
     answer = search(Tour(LINE, range(7)), time_limit=3600)
-    assert (answer.interrupted, answer.valid, len(calls)) == (True, True, 2)
+    assert (answer.interrupted, answer.valid, len(calls)) == (True, True, 2 + between_stages)
 
 
 def test_a_valid_run_beats_an_invalid_one_of_lower_energy():
@@ -92,3 +97,20 @@ def test_a_valid_run_beats_an_invalid_one_of_lower_energy():
     answer = search(problem, runs=300)
     assert answer.valid_runs == problem.valid(result.states).sum()
     assert answer.objective == problem.objectives(result.states[problem.valid(result.states)]).min()
+
+
+@pytest.mark.parametrize("dynamics", ["sd-ddf", "annealed-ddf"])
+@pytest.mark.parametrize(("problem", "best"), problems())
+def test_the_shortest_time_limit_still_gives_a_valid_answer(problem, best, dynamics):
+    answer = search(problem, dynamics, time_limit=1e-9)
+    assert answer.runs >= 1
+    assert problem.score(answer.state)["objective"] == answer.objective
+    assert answer.valid
+
+
+@pytest.mark.parametrize("dynamics", ["sd-ddf", "annealed-ddf"])
+@pytest.mark.parametrize("size", [1, 2, 5])
+def test_a_graph_without_edges(size, dynamics):
+    for kind in (MaxCut, Bisection):
+        answer = search(kind(sparse.csr_array((size, size)), range(size)), dynamics)
+        assert (answer.valid, answer.objective) == (True, 0)

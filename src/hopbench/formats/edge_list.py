@@ -110,7 +110,7 @@ def _unnamed_columns(sheet: Sheet) -> Columns:
     start = words if numbered or weighted else 0
     if not start and column_names(head[0])[1:] == ["weight"]:
         raise InputError(sheet.path, "the header names only one end of an edge", head[0].line)
-    if start and not weighted:
+    if start and column_names(head[start - 1])[-1] not in _WEIGHT_NAMES:
         log.warning("%s: took the words above line %d for a header", sheet.path, head[start].line)
     first = next((row for row in head[start:] if len(row.cells) > 1), head[start])
     if len(first.cells) > 3:
