@@ -18,6 +18,7 @@ from hopbench.validation import State, finite_number, whole_number
 
 ANNEALS_A_THREAD = 32
 
+_DEFAULT_WORK, _MOST_DEFAULT_RUNS = 10_000_000, 1000  # weights times runs; runs
 _ROUND_BYTES = 1 << 24
 _ROUND_GROWTH = 4
 # The runs of the lowest energies, which are scored in the user's own terms.
@@ -56,8 +57,8 @@ def search(
 ) -> Answer:
     """Solve a problem from `load_problem`. Ctrl-C returns the best so far.
 
-    The arguments are those of `solve`, with two differences. `target` is an objective, not an
-    energy. And with `time_limit` but no `runs`, a descent restarts until the time is used.
+    The arguments are those of `solve`, but `target` is an objective, not an energy. Without `runs`,
+    a descent restarts until `time_limit` is used, or else 30 to 1000 times by the network's size.
     `polish` shortens the best tours of each round by classical local search.
     """
     if time_limit is not None:
@@ -89,6 +90,13 @@ def meets(problem: UserProblem, objective: float, target: float) -> bool:
     return better or math.isclose(objective, target, rel_tol=1e-12)
 
 
+def _default_descents(network: Network) -> int:
+    """Take more than the usual runs where they cost next to nothing."""
+    weights = network.weights
+    entries = int(np.count_nonzero(weights)) if isinstance(weights, np.ndarray) else weights.nnz
+    return min(max(DEFAULT_RUNS, _DEFAULT_WORK // (entries + network.size)), _MOST_DEFAULT_RUNS)
+
+
 @dataclass
 class _Search:
     problem: UserProblem
@@ -110,7 +118,9 @@ class _Search:
         return time.monotonic() - self.began
 
     def descend(self, runs: int | None) -> None:
-        if runs is not None or self.time_limit is None:
+        if runs is None and self.time_limit is None:
+            runs = _default_descents(self.problem.network)
+        if runs is not None:
             self._round(runs, time_limit=self.time_limit)
             return
         most = max(self.threads, _ROUND_BYTES // self.problem.network.size)

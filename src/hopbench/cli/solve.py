@@ -52,7 +52,7 @@ def solve(
         ),
     ] = "sd-ddf",
     runs: Annotated[
-        int | None, _option(_EFFORT, "N", "By default 30 descents, or 32 anneals a thread.")
+        int | None, _option(_EFFORT, "N", "30 to 1000 descents by size; 32 anneals a thread.")
     ] = None,
     seed: Annotated[int, _option(_EFFORT, "N", "Fixes every random choice.")] = 0,
     threads: Annotated[int, _option(_EFFORT, "N", "Threads to share the runs between.")] = 1,

@@ -84,7 +84,7 @@ def just_above(value: float) -> float:
 
 def rising(start: float, end: float, ratio: float) -> list[float]:
     """Return penalties from `start` up to below `end`, in at most 24 steps of at least `ratio`."""
-    if start >= end:
+    if not 0 < start < end:
         return []
     span = math.log(end) - math.log(start)
     count = min(24, math.ceil(span / math.log(ratio)))
