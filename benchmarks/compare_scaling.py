@@ -1,18 +1,23 @@
 """Time and peak memory of `hopbench compare` on a million rows, against a tenth of that.
 
-Each case runs the whole command, report included, in a process of its own. The cost of a tiny
-table of the same shape (start-up, imports, the diagram) is taken off before the ratios. The exit
-status is 1 if ten times the rows cost more than fifteen times as much.
+Each case runs the whole command, report included, in a process of its own that has first run it on
+a tiny table. What that costs (imports, the diagram) is taken off, or it would flatter the ratios.
+The exit status is 1 if ten times the rows cost more than fifteen times as much.
 """
 
 import argparse
-import os
-import subprocess
+import contextlib
+import io
+import multiprocessing
+import resource
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
+
+from hopbench.cli import app
 
 ALGORITHMS, LIMIT = 4, 15
 # The runs on each instance (None: as many as ten instances need), and the flags.
@@ -37,15 +42,23 @@ def write_table(path: Path, rows: int, runs: int | None) -> None:
             file.write(f"solver {algorithm},case {instance},{run},{value:.9g}\n")
 
 
-def cost(path: Path, flags: list[str]) -> np.ndarray:
-    """CPU seconds and peak megabytes."""
-    command = ["-m", "hopbench", "compare", str(path), "--out", str(path.with_suffix("")), *flags]
-    process = subprocess.Popen([sys.executable, *command], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit("hopbench compare failed")
-    peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return np.array([usage.ru_utime + usage.ru_stime, peak])
+def run(path: Path, flags: list[str]) -> np.ndarray:
+    """The command's CPU seconds, and this process's peak megabytes so far."""
+    start = time.process_time()
+    with contextlib.redirect_stdout(io.StringIO()):
+        app(
+            ["compare", str(path), "--out", str(path.with_suffix("")), *flags],
+            standalone_mode=False,
+        )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return np.array(
+        [time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)]
+    )
+
+
+def extra_cost(path: Path, tiny: Path, flags: list[str]) -> np.ndarray:
+    fixed = np.min([run(tiny, flags) for _ in range(3)], axis=0)
+    return run(path, flags) - fixed
 
 
 def main() -> int:
@@ -53,22 +66,26 @@ def main() -> int:
     parser.add_argument("--rows", type=int, default=1_000_000, help="a multiple of 400")
     parser.add_argument("--repeats", type=int, default=3, help="the least cost counts")
     options = parser.parse_args()
-    rows = options.rows
-    print(f"| shape | 400 rows | {rows // 10:,} rows | {rows:,} rows | time ratio | memory ratio |")
-    print("|:--|--:|--:|--:|--:|--:|")
+    sizes = options.rows // 10, options.rows
+    print(f"| shape | {sizes[0]:,} rows | {sizes[1]:,} rows | time ratio | memory ratio |")
+    print("|:--|--:|--:|--:|--:|")
     worst = 0.0
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.csv")
+    fresh = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
+    with fresh, tempfile.TemporaryDirectory() as folder:
+        path, tiny = Path(folder, "table.csv"), Path(folder, "tiny.csv")
         for shape, (runs, flags) in SHAPES.items():
+            write_table(tiny, 400, runs)
             costs = []
-            for size in (400, rows // 10, rows):
+            for size in sizes:
                 write_table(path, size, runs)
-                costs.append(np.min([cost(path, flags) for _ in range(options.repeats)], axis=0))
-            ratios = (costs[2] - costs[0]) / (costs[1] - costs[0])
+                repeats = [
+                    fresh.apply(extra_cost, (path, tiny, flags)) for _ in range(options.repeats)
+                ]
+                costs.append(np.min(repeats, axis=0))
+            ratios = costs[1] / costs[0]
             cells = [f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in costs]
-            print(
-                f"| {shape} | {' | '.join(cells)} | {ratios[0]:.1f} | {ratios[1]:.1f} |", flush=True
-            )
+            cells += [f"{ratio:.1f}" for ratio in ratios]
+            print(f"| {shape} | {' | '.join(cells)} |", flush=True)
             worst = max(worst, *ratios)
     return int(worst > LIMIT)
 

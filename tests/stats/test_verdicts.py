@@ -119,6 +119,13 @@ def test_false_differences_stay_near_alpha(tidy, rng, paired):
     assert sum(result.pairs[0].different for result in results) <= 11  # 99.5% of Bin(100, 0.05)
 
 
+def test_the_share_of_wins_on_many_instances_has_the_binomial_interval(tidy):
+    wins = np.where(np.arange(1000) < 600, 1, -1)[:, None]
+    a12 = compare_paired(tidy([wins, 0 * wins])).pairs[0].a12
+    assert a12.value == 0.6
+    assert a12.high - a12.value == approx(1.96 * np.sqrt(0.6 * 0.4 / 1000), rel=0.05)
+
+
 def test_the_bootstrap_is_seeded(tidy, noise):
     first, again, other = (compare_paired(tidy(noise), seed=x).pairs[0].effect for x in (1, 1, 2))
     assert first == again != other

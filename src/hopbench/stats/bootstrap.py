@@ -88,6 +88,13 @@ def _satterthwaite(samples: Sequence[Sample]) -> float:
 
 def bootstrap_mean(values: Floats, seed: int, resamples: int) -> Estimate:
     """The mean of independent values, such as one number for each instance."""
+    size = len(values)
+    distinct, counts = np.unique(values, return_counts=True)
+    if size > 100 * len(distinct):
+        # Wins, ties and losses on very many instances: draw only how often each comes up.
+        drawn = np.random.default_rng(seed).multinomial(size, counts / size, resamples)
+        error = np.std(drawn @ distinct / size, ddof=1) * np.sqrt(size / (size - 1))
+        return Estimate(float(values.mean()), float(error), size - 1)
     samples = [Sample.whole(values)]
     return bootstrap(lambda x: x.mean(axis=1), samples, paired=True, seed=seed, resamples=resamples)
 

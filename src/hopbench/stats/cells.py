@@ -66,7 +66,7 @@ def read_names(column: pd.Series) -> pd.Categorical:
         codes, distinct = pd.factorize(column)
     except TypeError:  # cells that hold lists
         codes, distinct = pd.factorize(column.map(str))
-    names = pd.Series([*map(_name, distinct.tolist()), None], dtype=object)
+    names = pd.Series([*map(_name, distinct.tolist()), None], dtype="string[pyarrow]")
     places, categories = pd.factorize(names, sort=True)
     return pd.Categorical.from_codes(places[codes], categories)
 

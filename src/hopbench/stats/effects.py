@@ -23,6 +23,8 @@ class Effect:
 
 def a12_by_instance(x: Sample, y: Sample) -> Floats:
     """Vargha and Delaney's A12, from ranks: comparing all pairs would take quadratic memory."""
+    if len(x.values) == len(y.values) == len(x.counts):
+        return (np.sign(x.values - y.values) + 1) / 2
     ranks = ranks_within(np.concatenate([x.values, y.values]), np.concatenate([x.strata, y.strata]))
     return (x.sums(ranks[: len(x.values)]) / x.counts - (x.counts + 1) / 2) / y.counts
 

@@ -122,6 +122,8 @@ class Grid:
     @cached_property
     def instance_means(self) -> "Grid":
         """The grid whose rows are instances, and whose values are means over runs."""
+        if len(self.values) == len(self.instances):
+            return replace(self, paired=True)
         means = np.full(self.counts.shape, np.nan)
         for column in self.usable:
             means[self.counts[:, column] > 0, column] = self.sample(column).means

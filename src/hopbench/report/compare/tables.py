@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from hopbench.analysis.wording import fixed, number, signed
+from hopbench.findings.wording import fixed, number, signed
 from hopbench.report import escape
 from hopbench.report.compare import prose
 from hopbench.report.tables import Cell, Table
@@ -93,7 +93,9 @@ def summary_csv(found: TableComparison) -> str:
     table = pd.concat(parts, ignore_index=True)
     for column in ("metric", "instance", "algorithm"):
         codes, names = pd.factorize(table[column])
-        table[column] = pd.Index(map(escape.spreadsheet, names.tolist()), dtype=object)[codes]
+        table[column] = pd.array([*map(escape.spreadsheet, names.tolist())], "string[pyarrow]")[
+            codes
+        ]
     return table[["metric", *parts[0].columns[:-1]]].to_csv(index=False, lineterminator="\n")
 
 
