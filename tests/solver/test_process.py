@@ -21,6 +21,7 @@ WEIGHTS = np.array(
         [1, 0, -2, 1, -1, -2, 0],
     ]
 )
+UNWEIGHTED = -1 * (WEIGHTS < 0)
 THRESHOLDS = np.array([1, -1, 0, 1, 1, -1, 1])
 SIZE = len(WEIGHTS)
 START = (1, 1, 1, 1, -1, 1, 1)
@@ -30,26 +31,26 @@ CASES = [
     ("c-seq", "keep", 100),
     ("c-seq", "up", 100),
     ("sd-ddf", "keep", None),
-    ("sd-ddf", "up", None),
+    ("sd-ddf", "up", 100),
     ("sd-ddf", "keep", 2),
 ]
 
 
-def candidates(state, ties):
-    fields = WEIGHTS @ state - THRESHOLDS
+def candidates(weights, state, ties):
+    fields = weights @ state - THRESHOLDS
     if ties == "up":
         return [i for i in range(SIZE) if (1 if fields[i] >= 0 else -1) != state[i]]
     return [i for i in range(SIZE) if state[i] * fields[i] < 0]
 
 
-def filter_outcomes(state, members, limit):
+def filter_outcomes(weights, state, members, limit):
     """The chance of each subset, from the paper's w' and θ'."""
-    fields = WEIGHTS @ state - THRESHOLDS
+    fields = weights @ state - THRESHOLDS
     outcomes = defaultdict(float)
 
     def explore(active, phase, changes, chance):
         def wanted(r):
-            inputs = sum(4 * WEIGHTS[r, j] * state[r] * state[j] for j in active)
+            inputs = sum(4 * weights[r, j] * state[r] * state[j] for j in active)
             return inputs - 2 * fields[r] * state[r] >= 0
 
         eligible = [
@@ -68,17 +69,18 @@ def filter_outcomes(state, members, limit):
 
 
 @cache
-def exact(dynamics, ties, limit):
+def exact(dynamics, ties, limit, unweighted=False):
     """The chance of each final state, and the expected steps and flips, as an absorbing chain."""
+    weights = UNWEIGHTED if unweighted else WEIGHTS
     states = [tuple(1 - 2 * (code >> i & 1) for i in range(SIZE)) for code in range(2**SIZE)]
     index = {state: position for position, state in enumerate(states)}
     moves, costs = np.zeros((len(states), len(states))), np.zeros((len(states), 2))
     for state in states:
-        members = candidates(state, ties)
+        members = candidates(weights, state, ties)
         if not members:
             continue
         if dynamics == "sd-ddf":
-            subsets = filter_outcomes(state, members, limit)
+            subsets = filter_outcomes(weights, state, members, limit)
         else:
             subsets = {(i,): 1 / (SIZE if dynamics == "seq" else len(members)) for i in members}
             subsets[()] = 1 - sum(subsets.values())
@@ -87,7 +89,7 @@ def exact(dynamics, ties, limit):
             moves[index[state], index[following]] += chance
             costs[index[state]] += chance, chance * len(subset)
     visits = np.linalg.inv(np.eye(len(states)) - moves)[index[START]]
-    finals = {s: visits[index[s]] for s in states if not candidates(s, ties)}
+    finals = {s: visits[index[s]] for s in states if not candidates(weights, s, ties)}
     return {s: chance for s, chance in finals.items() if chance > 1e-12}, *(visits @ costs)
 
 
@@ -95,6 +97,8 @@ def embedded(storage):
     """The same seven neurons, dressed so that the fast engine takes one or another path."""
     if storage == "whole":
         return Network(WEIGHTS, THRESHOLDS), np.arange(SIZE)
+    if storage == "unweighted":
+        return Network(UNWEIGHTED, THRESHOLDS), np.arange(SIZE)
     if storage == "rounded":
         return Network(WEIGHTS * 0.1, THRESHOLDS * 0.1), np.arange(SIZE)
     # Further neurons rest at -1 under a high threshold, and spread the seven over several words.
@@ -130,12 +134,13 @@ def sample(engine, storage, dynamics, ties, limit, runs):
         ("reference", "whole", 2000),
         ("reference", "rounded", 1000),
         *[("fast", storage, 40_000) for storage in ("whole", "rounded", "sparse", "coupled")],
+        ("fast", "unweighted", 40_000),
     ],
 )
 def test_final_states_steps_and_flips_follow_the_exact_process(
     engine, storage, runs, dynamics, ties, limit
 ):
-    chances, steps, flips = exact(dynamics, ties, limit)
+    chances, steps, flips = exact(dynamics, ties, limit, storage == "unweighted")
     result, counts, size = sample(engine, storage, dynamics, ties, limit, runs)
     if dynamics == "seq":
         steps *= size / SIZE
@@ -165,6 +170,17 @@ def test_the_engines_agree_where_picks_are_made_by_rejection(kind, dynamics):
     fast = solve(network, dynamics, 2000, seed=1, filter_limit=30)
     for name in ("energies", "steps", "flips"):
         assert stats.mannwhitneyu(getattr(slow, name), getattr(fast, name)).pvalue > 1e-4
+
+
+def test_the_filter_in_bits_agrees_with_the_general_one_where_gaps_are_cut_off():
+    rng = np.random.default_rng(0)
+    graph = problems.generate("bp", 300).network
+    network = Network(graph.weights, rng.integers(-300, 300, 300) * (rng.random(300) < 0.3))
+    # 126 is the longest filter that runs in bits. The limit is seldom what ends one here.
+    bits, general = (solve(network, runs=3000, seed=n, filter_limit=n) for n in (126, 127))
+    assert all(map(network.is_stable, bits.states[:50]))
+    for name in ("energies", "steps", "flips"):
+        assert stats.mannwhitneyu(getattr(bits, name), getattr(general, name)).pvalue > 1e-4
 
 
 @pytest.mark.parametrize("ties", ["keep", "up"])

@@ -35,6 +35,8 @@ OFF_GRID = np.random.default_rng(0).normal(size=70) * np.logspace(-30, 30, 70)
 NETWORKS = {
     "bytes": (Network(symmetric(70, 1, whole(3)), OFF_GRID), "Dense int8 int16"),
     "quarters": (problems.generate("tsp", 7).network, "Dense int16 int16"),
+    "graph": (problems.generate("bp", 130).network, "Dense int8 int16"),
+    "mostly zero": (Network(symmetric(150, 0.05, whole(9))), "Dense int8 int16"),
     "past int16": (Network(127 * (1 - np.eye(270))), "Dense int8 int32"),
     "past int32": (Network(symmetric(33, 1, whole(2**45))), "Dense float64 float64"),
     "singles": (Network(symmetric(65, 1, normal).astype(np.float32)), "Dense float32 float64"),
@@ -118,7 +120,7 @@ def test_a_long_trace_is_thinned_and_keeps_both_ends():
 
 
 @pytest.mark.parametrize("dynamics", DESCENTS)
-@pytest.mark.parametrize("name", ["singles", "wild", "sparse", "coupled"])
+@pytest.mark.parametrize("name", ["singles", "graph", "mostly zero", "sparse", "coupled"])
 def test_a_run_depends_on_neither_threads_nor_other_runs(name, dynamics):
     network = NETWORKS[name][0]
     alone = solve(network, dynamics, runs=23, seed=5)

@@ -20,7 +20,8 @@ def instruction(definition: Callable[..., Any]) -> Any:
     return intrinsic(definition)
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Emit a call of a function that LLVM or the C library provides."""
     signature = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
@@ -31,7 +32,7 @@ def seconds(_: Any, clock: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         timespec = cgutils.alloca_once(builder, ir.LiteralStructType([_I64, _I64]))
-        _call(builder, "clock_gettime", _I32, arguments[0], timespec)
+        call(builder, "clock_gettime", _I32, arguments[0], timespec)
         whole, nanos = (
             builder.sitofp(builder.extract_value(builder.load(timespec), part), ir.DoubleType())
             for part in (0, 1)
@@ -73,7 +74,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         offset = builder.mul(arguments[1], builder.extract_value(view.strides, 0))
         address = cgutils.pointer_add(builder, view.data, offset, cgutils.voidptr_t)
         for_reading, keep_close, as_data = _I32(0), _I32(3), _I32(1)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, keep_close, as_data)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), address, for_reading, keep_close, as_data)
 
     return types.void(array, types.int64), emit
 

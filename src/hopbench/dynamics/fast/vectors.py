@@ -5,7 +5,9 @@ than a short row does. A comparison gives a mask: an integer with one bit a lane
 """
 
 import ctypes
+import mmap
 import operator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,18 +17,18 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike
 
 from hopbench.dynamics.fast.jit import Array
-from hopbench.dynamics.fast.machine import instruction
+from hopbench.dynamics.fast.machine import call, instruction
 
 LANES = 32
 ALL_LANES = (1 << LANES) - 1
 
 _CACHE_LINE = 64
-_MASK = ir.VectorType(ir.IntType(1), LANES)
+_HUGE_PAGE = 2 << 20
 
 
 def padded(size: int) -> int:
-    """Round up to whole vectors."""
-    return -(-size // LANES) * LANES
+    """Round up to whole pairs of vectors, whose masks fill a 64-bit word."""
+    return -(-size // (2 * LANES)) * 2 * LANES
 
 
 def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -34,41 +36,58 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     size = np.dtype(dtype).itemsize
     for length in shape if isinstance(shape, tuple) else (shape,):
         size *= length
+    if size >= _HUGE_PAGE // 4 and hasattr(mmap, "MADV_HUGEPAGE"):
+        return np.ndarray(shape, dtype, _huge_pages(size))
     memory = np.zeros(size + 3 * _CACHE_LINE, dtype=np.uint8)
     start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % _CACHE_LINE
     return np.ndarray(shape, dtype, memory, start)
 
 
-class Vector(types.Type):
-    """Numba's type for `LANES` numbers of one kind."""
+def _huge_pages(size: int) -> Array:
+    """Ask for large pages: rows are read at random, and each small page costs a look-up."""
+    region = mmap.mmap(-1, size + 2 * _HUGE_PAGE, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+    with suppress(OSError):  # the kernel may have none to offer
+        region.madvise(mmap.MADV_HUGEPAGE)
+    memory = np.frombuffer(region, np.uint8)
+    return memory[-memory.ctypes.data % _HUGE_PAGE :]
 
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Vector({dtype})")
+
+class Vector(types.Type):
+    """Numba's type for several numbers of one kind."""
+
+    def __init__(self, dtype: Any, lanes: int = LANES) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype}, {lanes})")
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
         element = manager.lookup(vector.dtype).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, LANES))
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
-def _pointer(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
-    data = context.make_array(array)(context, builder, value).data
-    vector = context.get_value_type(Vector(array.dtype))
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+def _pointer(context: Any, builder: Any, array: Any, arguments: Any, vector: Any) -> Any:
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+
+
+def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector = context.get_value_type(signature.return_type)
+    pointer = _pointer(context, builder, signature.args[0], arguments, vector)
+    return builder.load(pointer, align=1, typ=vector)
 
 
 @instruction
 def load(_: Any, array: Any, index: Any) -> Any:
     """Read from a contiguous array, at a flat index."""
+    return Vector(array.dtype)(array, types.int64), _emit_load
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = _pointer(context, builder, array, *arguments)
-        return builder.load(pointer, align=1, typ=context.get_value_type(signature.return_type))
 
-    return Vector(array.dtype)(array, types.int64), emit
+@instruction
+def load_double(_: Any, array: Any, index: Any) -> Any:
+    """Read a vector of twice the length; with bytes, only that fills the widest registers."""
+    return Vector(array.dtype, 2 * LANES)(array, types.int64), _emit_load
 
 
 @instruction
@@ -76,9 +95,10 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write to a contiguous array, at a flat index."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _pointer(context, builder, array, *arguments[:2]), align=1)
+        value = arguments[2]
+        builder.store(value, _pointer(context, builder, array, arguments, value.type), align=1)
 
-    return types.void(array, types.int64, Vector(array.dtype)), emit
+    return types.void(array, types.int64, Vector(array.dtype, vector.lanes)), emit
 
 
 @instruction
@@ -121,7 +141,10 @@ def select(_: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
     """Choose between two vectors, lane by lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = builder.bitcast(builder.trunc(arguments[0], ir.IntType(LANES)), _MASK)
+        lanes = builder.bitcast(
+            builder.trunc(arguments[0], ir.IntType(if_set.lanes)),
+            ir.VectorType(ir.IntType(1), if_set.lanes),
+        )
         return builder.select(lanes, arguments[1], arguments[2])
 
     return if_set(types.int64, if_set, if_set), emit
@@ -134,9 +157,20 @@ def less(_: Any, left: Any, right: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         floating = isinstance(left.dtype, types.Float)
         lanes = (builder.fcmp_ordered if floating else builder.icmp_signed)("<", *arguments)
-        return builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), ir.IntType(64))
+        return builder.zext(builder.bitcast(lanes, ir.IntType(left.lanes)), ir.IntType(64))
 
     return types.int64(left, left), emit
+
+
+@instruction
+def saturating_difference(_: Any, left: Any, right: Any) -> Any:
+    """Subtract whole numbers, stopping at the ends of their range."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        name = f"llvm.ssub.sat.v{left.lanes}i{left.dtype.bitwidth}"
+        return call(builder, name, arguments[0].type, *arguments)
+
+    return left(left, left), emit
 
 
 def _define_operator(function: Any, operation: str) -> None:

@@ -2,15 +2,46 @@
 
 Kernels keep, for each neuron, its *input*: the sum of its weights to the neurons that are +1, in
 units. A flip then adds or subtracts one row, and inputs span half the range that fields do.
+
+Adding a dense row is bound by the stores. So dense rows wait in a *backlog*, to be added four in
+one pass, or in the pass that next looks at all inputs anyway.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hopbench.dynamics.fast.jit import Array, with_methods
-from hopbench.dynamics.fast.vectors import LANES, convert, load, splat, store
+import numpy as np
+from scipy import sparse
 
+from hopbench.dynamics.fast.jit import Array, inline, with_methods
+from hopbench.dynamics.fast.machine import prefetch
+from hopbench.dynamics.fast.vectors import LANES, aligned_zeros, convert, load, select, splat, store
+
+FUSED = 4
+# One nonzero weight, for up to 32 runs, costs as much as this many bytes of the matrix for one.
+LANE_BYTES = 160
+# A backlog holds the neurons, then their signs (zero for an empty place), then their count.
+_SIGNS, _COUNT = FUSED, 2 * FUSED
 # Rows that stay in the second-level cache while each run of a batch takes its share of them.
-_TILE = 64
+_TILE = 128
+_FETCHED_BYTES = 4096
+
+
+def new_backlog() -> Array:
+    return aligned_zeros(_COUNT + 1, np.int64)
+
+
+@inline
+def _plus_or_minus(total: Any, row: Any, sign: int) -> Any:
+    return select(sign >> 1, total - row, total + row)
+
+
+@inline
+def _list_ups(state: Array, start: int, stop: int, listing: Array) -> int:
+    length = 0
+    for neuron in range(np.uint64(start), np.uint64(stop)):
+        listing[np.uint64(length)] = neuron
+        length += state[neuron] > 0
+    return length
 
 
 @with_methods
@@ -19,42 +50,99 @@ class Dense(NamedTuple):
 
     rows: Array
     coupling: float  # always zero: the rows include it
+    roomy: bool  # whether four weights can be summed before they are widened
+    nonzero: "Sparse"  # the same weights if they are whole and mostly zero, else empty
 
     def add_row(self, inputs: Array, neuron: int, factor: float) -> None:
-        rows = self.rows
-        width = rows.shape[1]
-        factors = splat(factor, inputs)
-        for column in range(0, width, LANES):
-            row = convert(load(rows, neuron * width + column), inputs)
-            store(inputs, column, load(inputs, column) + factors * row)
+        for column in range(0, self.rows.shape[1], LANES):
+            self.add_part(inputs, neuron, factor, column)
 
-    def multiply(self, states: Array, first: int, count: int, inputs: Array, spare: Array) -> None:
-        """Add the inputs of `count` states, from `first` on, to the rows of `inputs`."""
-        rows = self.rows
-        size, width = rows.shape
+    def shifted(self, inputs: Any, shift: Any) -> Any:
+        """Add what the coupling contributes."""
+        return inputs
+
+    def add_part(self, inputs: Array, neuron: int, factor: float, column: int) -> Any:
+        """Add one vector of a row, and return the new inputs there."""
+        row = convert(load(self.rows, neuron * self.rows.shape[1] + column), inputs)
+        total = load(inputs, column) + splat(factor, inputs) * row
+        store(inputs, column, total)
+        return total
+
+    def submit(self, inputs: Array, backlog: Array, neuron: int, sign: int) -> None:
+        """Add or subtract a row, now or later."""
+        count = backlog[_COUNT]
+        backlog[count], backlog[_SIGNS + count], backlog[_COUNT] = neuron, sign, count + 1
+        if count + 1 == FUSED:
+            self.add_four(inputs, backlog)
+
+    def fetch(self, neuron: int) -> None:
+        """Start to load a row that will wait in the backlog."""
+        row = self.rows[neuron]
+        for column in range(0, min(len(row), _FETCHED_BYTES // row.itemsize), 64 // row.itemsize):
+            prefetch(row, column)
+
+    def add_four(self, inputs: Array, backlog: Array) -> None:
+        rows, width = self.rows, self.rows.shape[1]
+        a, b, c, d = backlog[0] * width, backlog[1] * width, backlog[2] * width, backlog[3] * width
+        sa, sb, sc, sd = backlog[4], backlog[5], backlog[6], backlog[7]
+        if self.roomy:
+            for column in range(0, width, LANES):
+                total = _plus_or_minus(splat(0, rows), load(rows, a + column), sa)
+                total = _plus_or_minus(total, load(rows, b + column), sb)
+                total = _plus_or_minus(total, load(rows, c + column), sc)
+                total = _plus_or_minus(total, load(rows, d + column), sd)
+                store(inputs, column, load(inputs, column) + convert(total, inputs))
+        else:
+            for column in range(0, width, LANES):
+                wide = load(inputs, column)
+                wide = wide + splat(sa, inputs) * convert(load(rows, a + column), inputs)
+                wide = wide + splat(sb, inputs) * convert(load(rows, b + column), inputs)
+                wide = wide + splat(sc, inputs) * convert(load(rows, c + column), inputs)
+                wide = wide + splat(sd, inputs) * convert(load(rows, d + column), inputs)
+                store(inputs, column, wide)
+        for place in range(_SIGNS, _COUNT + 1):
+            backlog[place] = 0
+
+    def input_of(self, inputs: Array, backlog: Array, neuron: int) -> float:
+        """Return one neuron's input, the backlog included."""
+        total = inputs[neuron]
+        for place in range(FUSED - 1):
+            total += backlog[_SIGNS + place] * self.rows[np.uint64(backlog[place]), neuron]
+        return total
+
+    def settle(self, inputs: Array, backlog: Array) -> None:
+        """Empty the backlog into the inputs."""
+        neuron, sign = self.settle_but_one(inputs, backlog)
+        if sign:
+            self.add_row(inputs, neuron, sign)
+
+    def settle_but_one(self, inputs: Array, backlog: Array) -> tuple[int, int]:
+        """Empty the backlog, but leave one row to the caller: a neuron and its sign, or zero."""
+        for place in range(1, backlog[_COUNT]):
+            self.add_row(inputs, backlog[place], backlog[_SIGNS + place])
+        sign = backlog[_SIGNS]
+        for place in range(_SIGNS, _COUNT + 1):
+            backlog[place] = 0
+        return backlog[0], sign
+
+    def multiply(
+        self, states: Array, inputs: Array, backlog: Array, spare: Array, scratch: Array
+    ) -> None:
+        """Add the inputs that each state causes to its row of `inputs`."""
+        size, entries = len(self.rows), len(self.nonzero.values)
+        if entries and entries * LANE_BYTES < len(states) * self.rows.nbytes:
+            self.nonzero.multiply_in_lanes(states, inputs, spare, scratch)
+            return
         for top in range(0, size, _TILE):
-            for run in range(count):
-                chosen = 0
-                for neuron in range(top, min(top + _TILE, size)):
-                    spare[chosen] = neuron
-                    chosen += states[first + run, neuron] > 0
-                sums = inputs[run]
-                while chosen >= 4:
-                    chosen -= 4
-                    a, b = spare[chosen] * width, spare[chosen + 1] * width
-                    c, d = spare[chosen + 2] * width, spare[chosen + 3] * width
-                    for column in range(0, width, LANES):
-                        total = load(sums, column) + convert(load(rows, a + column), sums)
-                        total = total + convert(load(rows, b + column), sums)
-                        total = total + convert(load(rows, c + column), sums)
-                        store(sums, column, total + convert(load(rows, d + column), sums))
-                for rest in range(chosen):
-                    self.add_row(sums, spare[rest], 1)
+            for run in range(len(states)):
+                for index in range(_list_ups(states[run], top, min(top + _TILE, size), spare)):
+                    self.submit(inputs[run], backlog, spare[index], 1)
+                self.settle(inputs[run], backlog)
 
 
 @with_methods
 class Sparse(NamedTuple):
-    """Compressed rows, plus `coupling` between every two neurons.
+    """Compressed rows, plus `coupling` between every two neurons. No row ever waits.
 
     The coupling acts through the count of neurons that are +1. That count includes the neuron
     itself, so the rows cancel it with `-coupling` on the diagonal.
@@ -65,18 +153,55 @@ class Sparse(NamedTuple):
     values: Array
     coupling: float
 
-    def add_row(self, inputs: Array, neuron: int, factor: float) -> None:
+    @classmethod
+    def of(cls, matrix: sparse.csr_array, scale: float, kind: Any, coupling: Any) -> "Sparse":
+        """Take over a SciPy matrix, with its entries scaled and converted to `kind`."""
+        starts, columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+        return cls(starts, columns, (matrix.data * scale).astype(kind), coupling)
+
+    def shifted(self, inputs: Any, shift: Any) -> Any:
+        return inputs + shift
+
+    def add_part(self, inputs: Array, neuron: int, factor: float, column: int) -> Any:
+        return load(inputs, column)
+
+    def submit(self, inputs: Array, backlog: Array, neuron: int, sign: int) -> None:
         columns, values = self.columns, self.values
         for entry in range(self.starts[neuron], self.starts[neuron + 1]):
-            inputs[columns[entry]] += factor * values[entry]
+            inputs[columns[entry]] += sign * values[entry]
 
-    def multiply(self, states: Array, first: int, count: int, inputs: Array, spare: Array) -> None:
-        """Add the inputs of `count` states, from `first` on, to the rows of `inputs`."""
+    def fetch(self, neuron: int) -> None:
+        pass
+
+    def input_of(self, inputs: Array, backlog: Array, neuron: int) -> float:
+        return inputs[neuron]
+
+    def settle(self, inputs: Array, backlog: Array) -> None:
+        pass
+
+    def settle_but_one(self, inputs: Array, backlog: Array) -> tuple[int, int]:
+        return 0, 0
+
+    def multiply(
+        self, states: Array, inputs: Array, backlog: Array, spare: Array, scratch: Array
+    ) -> None:
+        for run in range(len(states)):
+            for index in range(_list_ups(states[run], 0, states.shape[1], spare)):
+                self.submit(inputs[run], backlog, spare[index], 1)
+
+    def multiply_in_lanes(self, states: Array, inputs: Array, ups: Array, scratch: Array) -> None:
+        """Find the inputs of up to 32 states at once, with one lane for each."""
+        count, size = states.shape
+        for neuron in range(size):
+            ups[neuron] = 0
         for run in range(count):
-            chosen = 0
-            for neuron in range(states.shape[1]):
-                spare[chosen] = neuron
-                chosen += states[first + run, neuron] > 0
-            sums = inputs[run]
-            for index in range(chosen):
-                self.add_row(sums, spare[index], 1)
+            for neuron in range(size):
+                ups[neuron] |= np.uint32(states[run, neuron] > 0) << run
+        for neuron in range(size):
+            total = splat(0, scratch)
+            for entry in range(self.starts[neuron], self.starts[neuron + 1]):
+                weight = splat(self.values[entry], scratch)
+                total = select(ups[self.columns[entry]], total + weight, total)
+            store(scratch, 0, total)
+            for run in range(count):
+                inputs[run, neuron] = scratch[run]

@@ -49,19 +49,14 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
     packed, size = pack(network), network.size
     unit, kind = _field_kind(network, schedule)
     resting = -packed.biases / unit
-    rows = packed.weights.rows if isinstance(packed.weights, Dense) else None
+    dense = packed.weights
     # Lanes walk a row whenever any of 32 runs flips, so they pay only while rows are short.
-    if rows is None or np.count_nonzero(rows) <= size * (size / 24 + LANES):
+    if isinstance(dense, Sparse) or np.count_nonzero(dense.rows) <= size * (size / 24 + LANES):
         matrix = with_diagonal(sparse.csr_array(network.weights), -network.coupling)
-        weights = Sparse(
-            matrix.indptr.astype(np.uint32),
-            matrix.indices.astype(np.uint32),
-            (matrix.data * (2 / unit)).astype(kind),
-            kind(network.coupling * 2 / unit),
-        )
+        weights = Sparse.of(matrix, 2 / unit, kind, kind(network.coupling * 2 / unit))
         return Layout(weights, 1.0, resting.astype(kind), unit, schedule)
 
-    step = 2 * packed.unit / unit
+    rows, step = dense.rows, 2 * packed.unit / unit
     if rows.dtype.kind == "f":
         narrow = aligned_zeros(rows.shape, kind)
         for block in row_blocks(rows):
@@ -71,7 +66,7 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
     fields[:size] = resting
     # The padding stands for neurons at -1 that no allowance can flip.
     fields[size:] = -np.inf if kind is np.float32 else -np.iinfo(kind).max
-    return Layout(Dense(rows, kind(0)), step, fields, unit, schedule)
+    return Layout(dense._replace(rows=rows), step, fields, unit, schedule)
 
 
 def _field_kind(network: Network, schedule: Schedule) -> tuple[float, Any]:

@@ -1,10 +1,12 @@
 """Allocate for a descent, run its kernel, and collect the results."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics.fast.descent.kernel import Runs, descend_all
+from hopbench.dynamics.fast.descent.bit_filter import LARGEST_DRIFT, BitFiltered
+from hopbench.dynamics.fast.descent.kernel import Rule, Runs, descend_all
 from hopbench.dynamics.fast.descent.neurons import Neurons
 from hopbench.dynamics.fast.descent.pool import Pool
 from hopbench.dynamics.fast.descent.rules import Filtered, Meter, Sequential, Walk
@@ -12,17 +14,16 @@ from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.packing import Packed, pack
 from hopbench.dynamics.fast.traces import Traces
-from hopbench.dynamics.fast.vectors import aligned_zeros
-from hopbench.dynamics.fast.weights import Dense, Sparse
+from hopbench.dynamics.fast.vectors import LANES, aligned_zeros
+from hopbench.dynamics.fast.weights import Dense, Sparse, new_backlog
 from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
 from hopbench.dynamics.result import Result
 from hopbench.dynamics.seeds import run_keys
 
 _UNLIMITED = 1 << 62
-# Runs whose first inputs share one pass over a dense matrix. Nothing interrupts that pass, so
-# the batch also shrinks as the matrix grows.
-_BATCH = 10
+# A batch of runs shares one pass over a dense matrix for its first inputs. Nothing interrupts that
+# pass, so the batch shrinks as the matrix grows.
 _BATCH_BYTES = 2 << 30
 # A scan looks at about this many neurons in the time that a pool takes to review one.
 _REVIEW_COST = 128
@@ -47,10 +48,10 @@ def descend(request: Request) -> Result:
     )
     traces, signals = Traces.new(count, request.trace), Signals.new()
     threads = min(request.threads, count)
-    batch_shape = (_batch_size(packed, count // threads), packed.edges.shape[1])
+    batch_shape = (_batch_size(packed, math.ceil(count / threads)), packed.edges.shape[1])
     arguments = [
         (
-            _rule(request),
+            _rule(request, packed),
             _walk(request, packed, signals),
             runs,
             traces,
@@ -89,14 +90,17 @@ def _limit(count: int | None) -> int:
 def _batch_size(packed: Packed, runs_a_thread: int) -> int:
     if not isinstance(packed.weights, Dense):
         return 1
-    return max(1, min(_BATCH, runs_a_thread, _BATCH_BYTES // (packed.weights.rows.nbytes + 1)))
+    largest = max(1, min(LANES, _BATCH_BYTES // (packed.weights.rows.nbytes + 1)))
+    return math.ceil(runs_a_thread / math.ceil(runs_a_thread / largest))
 
 
-def _rule(request: Request) -> Sequential | Filtered:
-    if request.dynamics == "sd-ddf":
-        changed = aligned_zeros(request.network.size + 1, np.uint32)
-        return Filtered(_limit(request.filter_limit), changed)
-    return Sequential(count_idle=request.dynamics == "seq")
+def _rule(request: Request, packed: Packed) -> Rule:
+    if request.dynamics != "sd-ddf":
+        return Sequential(count_idle=request.dynamics == "seq")
+    limit, links = _limit(request.filter_limit), packed.links
+    if links and limit * abs(links.weight) <= LARGEST_DRIFT:
+        return BitFiltered.new(limit, *links)
+    return Filtered(limit, aligned_zeros(request.network.size + 1, np.uint32))
 
 
 def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
@@ -120,9 +124,11 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
     shift, spare = aligned_zeros(1, kind), aligned_zeros(size + 1, np.uint32)
+    keep_ties = request.ties == "keep"
     return Walk(
-        weights=weights,
-        neurons=Neurons(inputs, edges, spins, marks, shift, spare, request.ties == "keep"),
+        neurons=Neurons(
+            weights, inputs, new_backlog(), shift, edges, spins, marks, spare, keep_ties
+        ),
         candidates=candidates,
         meter=Meter(packed.unit, packed.biases, network.thresholds, request.trace),
         stream=aligned_zeros(2, np.uint64),

@@ -1,12 +1,15 @@
 """The loop over runs, which each thread enters once."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from hopbench.dynamics.fast.descent.bit_filter import BitFiltered
 from hopbench.dynamics.fast.descent.rules import Filtered, Sequential, Walk
 from hopbench.dynamics.fast.jit import Array, inline, kernel
 from hopbench.dynamics.fast.machine import CPU_CLOCK, WALL_CLOCK, is_raised, seconds, take_ticket
 from hopbench.dynamics.fast.traces import Traces
 from hopbench.dynamics.seeds import mix
+
+Rule: TypeAlias = Sequential | Filtered | BitFiltered
 
 
 class Runs(NamedTuple):
@@ -26,7 +29,7 @@ class Runs(NamedTuple):
 
 @kernel
 def descend_all(
-    rule: Sequential | Filtered,
+    rule: Rule,
     walk: Walk,
     runs: Runs,
     traces: Traces,
@@ -34,6 +37,7 @@ def descend_all(
     tickets: Array,
 ) -> None:
     """Take batches of runs until none is left. `batch` has a row for each one's first inputs."""
+    neurons = walk.neurons
     while True:
         first = take_ticket(tickets) * len(batch)
         count = min(len(batch), len(runs.states) - first)
@@ -43,7 +47,8 @@ def descend_all(
         for row in range(count):
             for column in range(batch.shape[1]):
                 batch[row, column] = 0
-        walk.weights.multiply(runs.states, first, count, batch, walk.neurons.spare)
+        states = runs.states[first : first + count]
+        neurons.weights.multiply(states, batch, neurons.backlog, neurons.spare, neurons.inputs)
         share = (seconds(WALL_CLOCK) - start) / count
         cpu_share = (seconds(CPU_CLOCK) - cpu_start) / count
         for run in range(first, first + count):
@@ -57,16 +62,14 @@ def descend_all(
 
 
 @inline
-def _descend(
-    rule: Sequential | Filtered, walk: Walk, runs: Runs, traces: Traces, run: int, inputs: Array
-) -> None:
+def _descend(rule: Rule, walk: Walk, runs: Runs, traces: Traces, run: int, inputs: Array) -> None:
     neurons, state = walk.neurons, runs.states[run]
     ups = 0
     for neuron in range(len(state)):
         neurons.inputs[neuron] = inputs[neuron]
         neurons.spins[neuron] = state[neuron]
         ups += state[neuron] > 0
-    neurons.shift[0] = ups * walk.weights.coupling
+    neurons.shift[0] = ups * neurons.weights.coupling
     walk.stream[0], walk.stream[1] = runs.keys[run], mix(runs.keys[run])
     walk.candidates.begin(neurons)
 

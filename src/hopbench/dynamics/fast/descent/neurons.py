@@ -1,10 +1,8 @@
 """The neurons of the run in progress."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hopbench.dynamics.fast.draws import below
 from hopbench.dynamics.fast.jit import Array, with_methods
-from hopbench.dynamics.fast.weights import Dense, Sparse
 
 NONE = -1
 
@@ -19,39 +17,41 @@ TOUCHED = 8  # listed among the changes of the filter in progress
 class Neurons(NamedTuple):
     """One thread's working state; see `Packed` for `inputs` and `edges`."""
 
+    weights: Any  # Dense or Sparse
     inputs: Array
+    backlog: Array
+    shift: Array  # one entry: what the uniform coupling adds to every input
     edges: Array
     spins: Array
     marks: Array
-    shift: Array  # one entry: what the uniform coupling adds to every input
     spare: Array  # room for a list of neurons
     keep_ties: bool
 
-    def wants_flip(self, neuron: int, on_tie: bool) -> bool:
-        """Say whether the field opposes the spin; `on_tie` is the answer for a zero field."""
+    def whole_input(self, neuron: int) -> float:
+        own = self.weights.input_of(self.inputs, self.backlog, neuron)
+        return self.weights.shifted(own, self.shift[0])
+
+    def settled_input(self, neuron: int) -> float:
+        """The same as `whole_input` and quicker, while the backlog is empty."""
+        return self.weights.shifted(self.inputs[neuron], self.shift[0])
+
+    def wants_flip(self, neuron: int, total: float, on_tie: bool) -> bool:
+        """Say whether an input of `total` opposes the spin; `on_tie` answers for a zero field."""
         up = self.spins[neuron] > 0
-        return (self.inputs[neuron] + self.shift[0] < self.edges[int(up == on_tie), neuron]) == up
+        return (total < self.edges[int(up == on_tie), neuron]) == up
 
-    def is_unstable(self, neuron: int) -> bool:
-        return self.wants_flip(neuron, (self.spins[neuron] < 0) > self.keep_ties)
+    def is_unstable(self, neuron: int, total: float) -> bool:
+        return self.wants_flip(neuron, total, (self.spins[neuron] < 0) > self.keep_ties)
 
-    def would_change(self, neuron: int, phase: int) -> bool:
+    def would_change(self, neuron: int, total: float, phase: int) -> bool:
         """Say whether the filter may change this member of the pool; phase 1 only activates."""
         mark = self.marks[neuron]
         barred = STALE | ACTIVE if phase == 1 else STALE
         # H' = 0 activates an inactive member, and keeps an active one.
-        return (mark & barred == 0) & self.wants_flip(neuron, mark & ACTIVE == 0)
+        return (mark & barred == 0) & self.wants_flip(neuron, total, mark & ACTIVE == 0)
 
-    def choose_among(self, pool: Array, length: int, stream: Array, phase: int) -> int:
-        """List the members that the filter may change, and pick one; NONE if there is none."""
-        eligible = 0
-        for index in range(length):
-            self.spare[eligible] = pool[index]
-            eligible += self.would_change(pool[index], phase)
-        return int(self.spare[below(stream, eligible)]) if eligible else NONE
-
-    def flip(self, weights: Dense | Sparse, neuron: int) -> None:
+    def flip(self, neuron: int) -> None:
         spin = -self.spins[neuron]
         self.spins[neuron] = spin
-        self.shift[0] += spin * weights.coupling
-        weights.add_row(self.inputs, neuron, spin)
+        self.shift[0] += spin * self.weights.coupling
+        self.weights.submit(self.inputs, self.backlog, neuron, spin)

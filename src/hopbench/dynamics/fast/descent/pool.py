@@ -6,7 +6,6 @@ from hopbench.dynamics.fast.descent.neurons import NONE, POOLED, STALE, Neurons
 from hopbench.dynamics.fast.draws import below, foresee, trials_until
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import prefetch
-from hopbench.dynamics.fast.weights import Sparse
 
 # The entries of `counts`.
 _MEMBERS, _LENGTH, _SPAN = 0, 1, 2
@@ -29,31 +28,33 @@ class Pool(NamedTuple):
     def begin(self, neurons: Neurons) -> None:
         length = 0
         for neuron in range(self.size):
-            unstable = neurons.is_unstable(neuron)
+            unstable = neurons.is_unstable(neuron, neurons.inputs[neuron])
             neurons.marks[neuron] = POOLED * unstable
             self.pool[length] = neuron
             length += unstable
         self.counts[_MEMBERS] = self.counts[_LENGTH] = self.counts[_SPAN] = length
 
-    def follow(self, neurons: Neurons, weights: Sparse, neuron: int) -> None:
+    def follow(self, neurons: Neurons, neuron: int) -> None:
         """Take note that `neuron` has flipped."""
+        weights = neurons.weights
         self.review(neurons, neuron)
         for entry in range(weights.starts[neuron], weights.starts[neuron + 1]):
             self.review(neurons, weights.columns[entry])
 
     def review(self, neurons: Neurons, neuron: int) -> None:
         # Without branches, since they could not be predicted.
-        unstable, mark = neurons.is_unstable(neuron), neurons.marks[neuron]
+        unstable, mark = neurons.is_unstable(neuron, neurons.inputs[neuron]), neurons.marks[neuron]
         pooled = mark & POOLED != 0
         self.counts[_MEMBERS] += int(unstable) - int(mark & (POOLED | STALE) == POOLED)
         self.pool[self.counts[_LENGTH]] = neuron
         self.counts[_LENGTH] += unstable > pooled
         neurons.marks[neuron] = POOLED * (pooled | unstable) + STALE * (pooled > unstable)
 
-    def look_ahead(self, neurons: Neurons, weights: Sparse, stream: Array) -> None:
+    def look_ahead(self, neurons: Neurons, stream: Array) -> None:
         """Fetch one link of the chain list, row start, row, neighbours for four coming draws."""
         if not self.prefetching:
             return
+        weights = neurons.weights
         pool, starts, span = self.pool, weights.starts, self.counts[_SPAN]
         prefetch(pool, foresee(stream, 24, span))
         neuron = pool[foresee(stream, 16, span)]
@@ -84,9 +85,7 @@ class Pool(NamedTuple):
             counts[_SPAN] = min(counts[_LENGTH] + counts[_LENGTH] // 32, self.size)
         return counts[_LENGTH] > 0
 
-    def pick(
-        self, neurons: Neurons, weights: Sparse, stream: Array, count_idle: bool
-    ) -> tuple[int, int]:
+    def pick(self, neurons: Neurons, stream: Array, count_idle: bool) -> tuple[int, int]:
         """Return a random candidate or NONE, and the picks among all neurons that SEQ spent."""
         if not self.gather(neurons):
             return NONE, 0
@@ -94,17 +93,22 @@ class Pool(NamedTuple):
         # A stream of its own, or the draws that look_ahead foresaw would be used up here.
         tries = trials_until(stream[1:], self.counts[_MEMBERS] / self.size) if count_idle else 1
         while True:
-            self.look_ahead(neurons, weights, stream)
+            self.look_ahead(neurons, stream)
             index = below(stream, span)
             if index < length and not neurons.marks[self.pool[index]] & STALE:
                 return int(self.pool[index]), tries
 
-    def choose(self, neurons: Neurons, weights: Sparse, stream: Array, phase: int) -> int:
+    def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         """Pick uniformly among the members that the filter would change; NONE if there is none."""
         length, span = self.counts[_LENGTH], self.counts[_SPAN]
         for _ in range(length // 4):
-            self.look_ahead(neurons, weights, stream)
+            self.look_ahead(neurons, stream)
             index = below(stream, span)
-            if index < length and neurons.would_change(self.pool[index], phase):
-                return int(self.pool[index])
-        return neurons.choose_among(self.pool, length, stream, phase)
+            neuron = self.pool[index]
+            if index < length and neurons.would_change(neuron, neurons.inputs[neuron], phase):
+                return int(neuron)
+        eligible = 0
+        for index in range(length):
+            neuron = neurons.spare[eligible] = self.pool[index]
+            eligible += neurons.would_change(neuron, neurons.inputs[neuron], phase)
+        return int(neurons.spare[below(stream, eligible)]) if eligible else NONE

@@ -7,8 +7,6 @@ No steps means that the state is stable; more than `steps_left` that nothing was
 from typing import Any, NamedTuple
 
 from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, TOUCHED, Neurons
-from hopbench.dynamics.fast.descent.pool import Pool
-from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import is_raised
 
@@ -22,28 +20,27 @@ class Meter(NamedTuple):
     thresholds: Array
     follows_flips: bool
 
-    def field(self, neurons: Neurons, neuron: int) -> float:
-        return 2 * self.unit * (neurons.inputs[neuron] + neurons.shift[0]) - self.biases[neuron]
-
     def cost(self, neurons: Neurons, neuron: int) -> float:
         """Return what flipping the neuron would add to the energy."""
-        return (
-            2 * neurons.spins[neuron] * self.field(neurons, neuron) if self.follows_flips else 0.0
-        )
+        if not self.follows_flips:
+            return 0.0
+        field = 2 * self.unit * neurons.whole_input(neuron) - self.biases[neuron]
+        return 2 * neurons.spins[neuron] * field
 
     def energy(self, neurons: Neurons) -> float:
+        neurons.weights.settle(neurons.inputs, neurons.backlog)
         total = 0.0
         for neuron in range(len(self.biases)):
-            total += neurons.spins[neuron] * (self.thresholds[neuron] - self.field(neurons, neuron))
+            field = 2 * self.unit * neurons.settled_input(neuron) - self.biases[neuron]
+            total += neurons.spins[neuron] * (self.thresholds[neuron] - field)
         return total / 2
 
 
 class Walk(NamedTuple):
     """All that one thread needs for a run."""
 
-    weights: Any  # Dense or Sparse; a Pool needs Sparse
     neurons: Neurons
-    candidates: Scan | Pool
+    candidates: Any  # Scan or Pool
     meter: Meter
     stream: Array
     stop: Array
@@ -56,16 +53,16 @@ class Sequential(NamedTuple):
     count_idle: bool
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
-        weights, neurons, candidates = walk.weights, walk.neurons, walk.candidates
-        neuron, picks = candidates.pick(neurons, weights, walk.stream, self.count_idle)
+        neurons, candidates = walk.neurons, walk.candidates
+        neuron, picks = candidates.pick(neurons, walk.stream, self.count_idle)
         if neuron == NONE:
             return 0, 0, 0.0
         steps = picks if self.count_idle else 1
         if steps > steps_left:
             return steps, 0, 0.0
         change = walk.meter.cost(neurons, neuron)
-        neurons.flip(weights, neuron)
-        candidates.follow(neurons, weights, neuron)
+        neurons.flip(neuron)
+        candidates.follow(neurons, neuron)
         return steps, 1, change
 
 
@@ -82,7 +79,7 @@ class Filtered(NamedTuple):
     changed: Array
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
-        weights, neurons, candidates = walk.weights, walk.neurons, walk.candidates
+        neurons, candidates = walk.neurons, walk.candidates
         unstable = candidates.gather(neurons)
         if not unstable or not steps_left:
             return int(unstable), 0, 0.0
@@ -90,14 +87,14 @@ class Filtered(NamedTuple):
         phase, changes, touched = 1, 0, 0
         change = 0.0
         while changes < self.limit:
-            neuron = candidates.choose(neurons, weights, walk.stream, phase)
+            neuron = candidates.choose(neurons, walk.stream, phase)
             if neuron == NONE:
                 if phase == 2:
                     break
                 phase = 2
                 continue
             change += walk.meter.cost(neurons, neuron)
-            neurons.flip(weights, neuron)
+            neurons.flip(neuron)
             self.changed[touched] = neuron
             touched += marks[neuron] & TOUCHED == 0
             marks[neuron] = (marks[neuron] | TOUCHED) ^ ACTIVE
@@ -110,5 +107,5 @@ class Filtered(NamedTuple):
             flips += marks[neuron] & ACTIVE
             marks[neuron] &= ~(ACTIVE | TOUCHED)
         for index in range(touched):
-            candidates.follow(neurons, weights, self.changed[index])
+            candidates.follow(neurons, self.changed[index])
         return 1, flips, change

@@ -5,17 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from hopbench.dynamics.fast.descent.neurons import NONE, Neurons
-from hopbench.dynamics.fast.draws import below, trials_until
+from hopbench.dynamics.fast.draws import below, foresee, trials_until
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import count_bits, lowest_bit
 from hopbench.dynamics.fast.vectors import LANES, aligned_zeros, less, load, select, splat, store
-from hopbench.dynamics.fast.weights import Dense, Sparse
 
-_WORD = 64
-# The entries of `counts`: how many could flip at the last scan, and the length of `pool`.
-_FOUND, _LENGTH = 0, 1
+WORD = 64
+# The entries of `counts`: how many could flip at the last scan; and, for the filter in progress,
+# its members, whether `pool` lists them yet, and the picks so far.
+FOUND, _LENGTH, _LISTED, _CHANGES = range(4)
+# A random try costs about as much as scanning this many bytes of inputs.
+_BYTES_A_TRY = 1500
+_FEW, _LONG = 16, 4096
 # The rows of `masks`, each with one bit a neuron.
-_BELOW, _DOWNS, _ELIGIBLE, _ALL, _INACTIVE, _MEMBERS = range(6)
+DOWNS, ELIGIBLE, _ALL, INACTIVE, MEMBERS = range(5)
 
 
 @with_methods
@@ -35,71 +38,86 @@ class Scan(NamedTuple):
 
     @classmethod
     def new(cls, size: int, inputs: Array) -> "Scan":
-        masks = aligned_zeros((_MEMBERS + 1, -(-size // _WORD)), np.int64)
-        everyone = np.packbits(np.arange(masks.shape[1] * _WORD) < size, bitorder="little")
+        masks = aligned_zeros((MEMBERS + 1, -(-size // WORD)), np.int64)
+        everyone = np.packbits(np.arange(masks.shape[1] * WORD) < size, bitorder="little")
         masks[_ALL] = everyone.view("<i8")
         bounds, pool = aligned_zeros(len(inputs), inputs.dtype), aligned_zeros(size, np.uint32)
-        return cls(bounds, masks, masks.view(np.uint32), pool, aligned_zeros(2, np.int64), size)
+        return cls(bounds, masks, masks.view(np.uint32), pool, aligned_zeros(4, np.int64), size)
 
     def begin(self, neurons: Neurons) -> None:
-        self.reset_bounds(neurons)
-        self.counts[_FOUND] = self.size
+        self.set_bounds(neurons, False)
+        self.counts[FOUND] = self.size
 
-    def reset_bounds(self, neurons: Neurons) -> None:
-        """Take each neuron's bound from one of the two rows of edges, by its spin."""
-        edges, width = neurons.edges, len(self.bounds)
-        for_down = width * neurons.keep_ties
-        for first in range(0, width, LANES):
-            downs = less(load(neurons.spins, first), splat(0, neurons.spins))
-            self.halves[_DOWNS, first // LANES] = downs
-            bounds = select(downs, load(edges, for_down + first), load(edges, first))
-            store(self.bounds, first, bounds)
+    def set_bounds(self, neurons: Neurons, for_filter: bool) -> None:
+        """Mark the candidates as eligible, and take each neuron's bound from its edges."""
+        weights, inputs, edges = neurons.weights, neurons.inputs, neurons.edges
+        weights.settle(inputs, neurons.backlog)
+        shift, width = splat(neurons.shift[0], inputs), len(inputs)
+        downs, below_bound, masks = self.halves[DOWNS], self.halves[ELIGIBLE], self.masks
+        for_down, found = width * neurons.keep_ties, 0
+        for index in range(len(downs)):
+            first = index * LANES
+            down = less(load(neurons.spins, first), splat(0, neurons.spins))
+            low, high = load(edges, first), load(edges, width + first)
+            bounds = select(down, load(edges, for_down + first), low)
+            downs[index] = down
+            below_bound[index] = less(weights.shifted(load(inputs, first), shift), bounds)
+            # In a filter H' = 0 counts for activity, whichever way the member then flips.
+            store(self.bounds, first, select(down, low, high) if for_filter else bounds)
+        for word in range(masks.shape[1]):
+            masks[ELIGIBLE, word] = (masks[ELIGIBLE, word] ^ masks[DOWNS, word]) & masks[_ALL, word]
+            found += count_bits(masks[ELIGIBLE, word])
+        self.counts[FOUND] = found
 
-    def follow(self, neurons: Neurons, weights: Dense | Sparse, neuron: int) -> None:
+    def follow(self, neurons: Neurons, neuron: int) -> None:
         """Take note that `neuron` has flipped."""
         down = neurons.spins[neuron] < 0
         self.bounds[neuron] = neurons.edges[int(down & neurons.keep_ties), neuron]
-        self.masks[_DOWNS, neuron // _WORD] ^= 1 << (neuron % _WORD)
+        self.toggle(DOWNS, neuron)
+
+    def toggle(self, mask: int, neuron: int) -> None:
+        self.masks[mask, np.uint64(neuron >> 6)] ^= 1 << (neuron & 63)
 
     def scan(self, neurons: Neurons, among: int) -> int:
         """Mark as eligible the neurons of the mask `among` that want to flip; count them."""
-        inputs, masks, below_bound = neurons.inputs, self.masks, self.halves[_BELOW]
+        weights, inputs, bounds = neurons.weights, neurons.inputs, self.bounds
+        downs, allowed, eligible = self.masks[DOWNS], self.masks[among], self.masks[ELIGIBLE]
+        neuron, sign = weights.settle_but_one(inputs, neurons.backlog)
         shift = splat(neurons.shift[0], inputs)
-        for index in range(len(inputs) // LANES):
-            first = index * LANES
-            below_bound[index] = less(load(inputs, first) + shift, load(self.bounds, first))
         found = 0
-        for word in range(masks.shape[1]):
-            eligible = (masks[_BELOW, word] ^ masks[_DOWNS, word]) & masks[among, word]
-            masks[_ELIGIBLE, word] = eligible
-            found += count_bits(eligible)
-        self.counts[_FOUND] = found
+        for word in range(len(eligible)):
+            first, second = word * WORD, word * WORD + LANES
+            low = weights.shifted(weights.add_part(inputs, neuron, sign, first), shift)
+            high = weights.shifted(weights.add_part(inputs, neuron, sign, second), shift)
+            below_bound = less(low, load(bounds, first)) | less(high, load(bounds, second)) << LANES
+            mask = eligible[word] = (below_bound ^ downs[word]) & allowed[word]
+            found += count_bits(mask)
+        self.counts[FOUND] = found
         return found
 
     def draw_eligible(self, stream: Array) -> int:
-        eligible = self.masks[_ELIGIBLE]
-        rank, word = int(below(stream, self.counts[_FOUND])), 0
+        eligible = self.masks[ELIGIBLE]
+        rank, word = int(below(stream, self.counts[FOUND])), 0
         while rank >= count_bits(eligible[word]):
             rank -= count_bits(eligible[word])
             word += 1
         mask = eligible[word]
         for _ in range(rank):
             mask &= mask - 1
-        return word * _WORD + lowest_bit(mask)
+        return word * WORD + lowest_bit(mask)
 
     def tries_worth(self, length: int) -> int:
         """Return how many random tries among `length` neurons to make before a scan."""
-        price_of_scan = self.masks.shape[1] + 4
-        return min(length, 2 * price_of_scan) * (self.counts[_FOUND] * price_of_scan >= length)
+        price_of_scan = 2 + self.bounds.nbytes // _BYTES_A_TRY
+        return 2 * price_of_scan * (self.counts[FOUND] * price_of_scan >= length)
 
-    def pick(
-        self, neurons: Neurons, weights: Dense | Sparse, stream: Array, count_idle: bool
-    ) -> tuple[int, int]:
+    def pick(self, neurons: Neurons, stream: Array, count_idle: bool) -> tuple[int, int]:
         """Return a random candidate or NONE, and the picks among all neurons that SEQ spent."""
         tries = self.tries_worth(self.size)
         for attempt in range(tries):
             neuron = below(stream, self.size)
-            if neurons.is_unstable(neuron):
+            if neurons.is_unstable(neuron, neurons.whole_input(neuron)):
+                neurons.weights.fetch(neuron)
                 return int(neuron), attempt + 1
         found = self.scan(neurons, _ALL)
         if not found:
@@ -110,35 +128,46 @@ class Scan(NamedTuple):
 
     def gather(self, neurons: Neurons) -> bool:
         """Make the candidates the members of a new filter, and say whether there is any."""
-        masks = self.masks
-        self.reset_bounds(neurons)
-        self.scan(neurons, _ALL)
-        length = 0
+        masks, counts = self.masks, self.counts
+        self.set_bounds(neurons, True)
         for word in range(masks.shape[1]):
-            mask = masks[_MEMBERS, word] = masks[_INACTIVE, word] = masks[_ELIGIBLE, word]
+            masks[MEMBERS, word] = masks[INACTIVE, word] = masks[ELIGIBLE, word]
+        counts[_LENGTH], counts[_LISTED], counts[_CHANGES] = counts[FOUND], False, 0
+        return counts[FOUND] > 0
+
+    def list_members(self) -> None:
+        length = 0
+        for word, mask in enumerate(self.masks[MEMBERS]):
             while mask:
-                neuron = self.pool[length] = word * _WORD + lowest_bit(mask)
-                # H' = 0 counts for activity, whichever way the member then flips.
-                self.bounds[neuron] = neurons.edges[int(neurons.spins[neuron] > 0), neuron]
+                self.pool[np.uint64(length)] = word * WORD + lowest_bit(mask)
                 length += 1
                 mask &= mask - 1
-        self.counts[_LENGTH] = length
-        return length > 0
+        self.counts[_LISTED] = True
 
-    def choose(self, neurons: Neurons, weights: Dense | Sparse, stream: Array, phase: int) -> int:
+    def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         """Pick uniformly among the members that the filter would change; NONE if there is none."""
-        length, neuron = self.counts[_LENGTH], NONE
-        for _ in range(self.tries_worth(length)):
-            member = self.pool[below(stream, length)]
-            if neurons.would_change(member, phase):
-                neuron = member
-                break
+        changes = self.counts[_CHANGES]
+        self.counts[_CHANGES] += 1
+        # Every member may go first. The scan after that tells whether tries are worth making.
+        neuron = self.try_members(neurons, stream, phase) if changes > 1 else NONE
         if neuron == NONE:
-            if length < self.masks.shape[1]:
-                neuron = neurons.choose_among(self.pool, length, stream, phase)
-            elif self.scan(neurons, _INACTIVE if phase == 1 else _MEMBERS):
-                neuron = self.draw_eligible(stream)
-        if neuron != NONE:
-            self.masks[_DOWNS, neuron // _WORD] ^= 1 << (neuron % _WORD)
-            self.masks[_INACTIVE, neuron // _WORD] ^= 1 << (neuron % _WORD)
+            if changes and not self.scan(neurons, INACTIVE if phase == 1 else MEMBERS):
+                return NONE
+            neuron = self.draw_eligible(stream)
+        self.toggle(DOWNS, neuron)
+        self.toggle(INACTIVE, neuron)
         return neuron
+
+    def try_members(self, neurons: Neurons, stream: Array, phase: int) -> int:
+        length = self.counts[_LENGTH]
+        # Listing a few members costs more than the scans that it would save.
+        tries = self.tries_worth(length) * (length >= _FEW or len(self.bounds) > _LONG)
+        if tries and not self.counts[_LISTED]:
+            self.list_members()
+        for _ in range(tries):
+            member = self.pool[below(stream, length)]
+            if neurons.would_change(member, neurons.whole_input(member), phase):
+                if 2 * self.counts[FOUND] > length:  # most tries succeed, so fetch for a later one
+                    neurons.weights.fetch(self.pool[foresee(stream, 3, length)])
+                return int(member)
+        return NONE
