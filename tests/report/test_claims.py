@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from hopbench.analysis.model import Check
+from hopbench.findings.model import Check
 from hopbench.paper.checks import verdict
 from hopbench.paper.claims import judge
 

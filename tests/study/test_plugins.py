@@ -148,7 +148,8 @@ def test_a_sampler_gets_the_shared_starts_and_is_judged_afresh(folder, monkeypat
     starts = hopbench.dynamics.random_states(10, 4, int(runs["seed"][0]))
     network = hopbench.problems.generate("rg", 10).network
     assert runs["energy"].tolist() == network.energy(starts).tolist()
-    assert not runs["valid"].any()
+    assert not runs["converged"].any()
+    assert runs["valid"].all()
 
 
 def test_a_misspelt_sampler_or_parameter_is_named(folder):

@@ -7,9 +7,9 @@ import pandas as pd
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Entry, read_metadata
-from hopbench.analysis.model import Analysis, Dynamics
 from hopbench.analysis.problems import analyse_problem
 from hopbench.errors import HopbenchError
+from hopbench.findings.model import Analysis, Dynamics
 from hopbench.paper import published
 from hopbench.paper.claims import judge
 from hopbench.study.columns import KEY

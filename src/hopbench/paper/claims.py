@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.findings.model import Analysis, Claim
 from hopbench.paper import energy_claims, table_claims, time_claims
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Scheme
+from hopbench.findings import wording
+from hopbench.findings.model import Analysis, Check, Claim, Scheme
 from hopbench.paper import published
 from hopbench.paper.checks import Case, cases, check, claim, outcome
 

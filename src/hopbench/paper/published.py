@@ -5,7 +5,7 @@ import math
 from functools import cache
 from importlib.resources import files
 
-from hopbench.analysis.model import Analysis, Fit, Problem
+from hopbench.findings.model import Analysis, Fit, Problem
 
 CITATION = (
     "Requena-Domínguez, Benítez-Rochel and López-Rubio, “New Synchronous Computation Dynamics "

@@ -1,7 +1,7 @@
 """Do our energies and scores match the paper's tables?"""
 
-from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.findings import wording
+from hopbench.findings.model import Analysis, Claim
 from hopbench.paper import published
 from hopbench.paper.checks import cases, check, claim
 

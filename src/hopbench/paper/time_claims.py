@@ -3,8 +3,8 @@
 import math
 from itertools import groupby
 
-from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Estimate, Growth
+from hopbench.findings import wording
+from hopbench.findings.model import Analysis, Check, Claim, Estimate, Growth
 from hopbench.paper import published
 from hopbench.paper.checks import Case, cases, check, claim, outcome
 from hopbench.stats.growth import fit_exponent

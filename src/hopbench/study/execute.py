@@ -48,7 +48,8 @@ def run_job(job: Job) -> Record:
     source = generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
     with blamed_on(source):
         for state, run in zip(states, runs, strict=True):
-            run.update(_scores(problem, state, run["converged"]))
+            # A sampler never promised a stable state, and dropping its runs would handicap it.
+            run.update(_scores(problem, state, run["converged"] or bool(job.dynamics.sampler)))
         baselines = problem.baselines()
         picture = _picture(problem, states, runs) if job.instance.index == 0 else None
     return Record(
@@ -108,12 +109,12 @@ def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], tie
         run["converged"] &= not network.unstable(state, ties, own_fields).size
 
 
-def _scores(problem: Problem, state: np.ndarray, converged: bool) -> dict[str, Any]:
+def _scores(problem: Problem, state: np.ndarray, finished: bool) -> dict[str, Any]:
     scores = problem.score(state)
     if not isinstance(scores, dict):
         raise HopbenchError(f"{type(problem).__name__}.score must return a dict")
     numbers = {name: _score(name, value) for name, value in scores.items() if name != "valid"}
-    return {"valid": converged and bool(scores.get("valid", True)), **numbers}
+    return {"valid": finished and bool(scores.get("valid", True)), **numbers}
 
 
 def _score(name: Any, value: Any) -> float | None:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.findings import wording
+from hopbench.findings.model import Analysis, Claim
 from hopbench.paper import published
 from hopbench.report.study import claim_tables, comparison_figures, findings
 from hopbench.report.study.document import Details, Part, Plot, Points, Section, Text

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Problem
+from hopbench.findings import wording
+from hopbench.findings.model import Analysis, Problem
 from hopbench.paper import published
 from hopbench.report.study import (
     comparison_figures,
