@@ -51,6 +51,7 @@ def test_json_is_strict_and_alone_on_standard_output(run):
         ("results.csv --maximize", [True, True]),
         ("--maximize results.csv", [True, True]),
         ("results.csv --maximize gain", [False, True]),
+        ("--maximize=gain results.csv", [False, True]),
         ("--maximize gain results.csv", [False, True]),
         ("results.csv --maximize gain,cost", [True, True]),
         ("results.csv --maximize gain --maximize cost", [True, True]),

@@ -2,16 +2,14 @@
 
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from hopbench import __version__
+from hopbench.cli import compare, init, report, run, solve, verify
 from hopbench.errors import HopbenchError
 
-_COMMANDS = ("solve", "compare", "init", "run", "report", "verify")
 _PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -32,10 +30,12 @@ def _options(
     """Solve problems with Hopfield networks, run studies, and compare algorithms' results."""
 
 
-for _name in _COMMANDS:
-    if find_spec(f"hopbench.cli.{_name}"):
-        _command = getattr(import_module(f"hopbench.cli.{_name}"), _name)
-        app.command(_name, context_settings=_PASS_THROUGH if _name == "run" else None)(_command)
+app.command()(solve.solve)
+app.command(cls=compare.CompareCommand)(compare.compare)
+app.command()(init.init)
+app.command(context_settings=_PASS_THROUGH)(run.run)
+app.command()(report.report)
+app.command()(verify.verify)
 
 
 def main() -> None:

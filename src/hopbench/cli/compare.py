@@ -5,8 +5,17 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from hopbench.errors import HopbenchError
+
+
+class CompareCommand(TyperCommand):
+    """Reads `--maximize=NAME` as two words, since to the parser `--maximize` takes no value."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = (each.split("=", 1) if each.startswith("--maximize=") else [each] for each in args)
+        return super().parse_args(ctx, [word for group in words for word in group])
 
 
 def _option(text: str, panel: str, metavar: str | None = None) -> Any:

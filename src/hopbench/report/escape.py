@@ -80,7 +80,7 @@ def _latex_character(character: str) -> str:
     letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}\\allowbreak{{}}"
 
 
 def markdown(text: str) -> str:
