@@ -31,7 +31,7 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(write, caplog):
 @pytest.mark.parametrize(
     ("content", "encoding", "message"),
     [
-        (gzip.compress(b"1 2\n" * 100)[:-9], None, "truncated or damaged"),
+        (gzip.compress(b"1 2\n" * 100, mtime=0)[:-9], None, "truncated or damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(128, 256)), None, "not a text file"),
         (b"a\nb\x81", None, "line 2: the text is neither"),
         ("é\né".encode() + b"\xff", None, "line 2: the text is UTF-8 but for a stray byte"),

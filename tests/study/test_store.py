@@ -32,7 +32,7 @@ def test_a_study_of_format_1_opens():
 @pytest.mark.parametrize(
     "saved",
     [
-        gzip.compress(TABLE.encode()),
+        gzip.compress(TABLE.encode(), mtime=0),
         TABLE.replace("\n", "\r\n").replace("True", "TRUE").encode("utf-8-sig"),
         TABLE.replace(",", ";").replace(".", ",").encode(),
         TABLE.replace(",", "\t").encode("utf-16"),
