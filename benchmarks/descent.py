@@ -31,7 +31,7 @@ def peer() -> None:
             theirs = partial(
                 SteepestDescentSolver().sample, to_bqm(network), num_reads=RUNS, seed=0
             )
-            *timed, (peer_time, samples) = side_by_side(*ours, theirs, repeats=5)
+            *timed, (peer_time, samples) = side_by_side(*ours, theirs, repeats=7)
             ddf_time, result = timed[-1]
             energy = samples.record.energy.mean()
             ratio, worse = peer_time / ddf_time, (result.energies.mean() - energy) / abs(energy)
