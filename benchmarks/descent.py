@@ -71,17 +71,18 @@ def threads() -> None:
 
 
 def traffic(name: str, network: Network) -> list[str]:
-    """Count the rows that must be read: one for each +1 at the start, and one a flip."""
+    """Count one row a flip, in the time that is left once the first fields are known."""
     matrix = pack(network).weights[0]
     source = np.ones(matrix.nbytes, np.uint8)
     destination = source.copy()
-    (seconds, result), (copying, _) = side_by_side(
+    (seconds, result), (starting, _), (copying, _) = side_by_side(
         partial(solve, network, runs=RUNS),
+        partial(solve, network, runs=RUNS, max_steps=0),
         lambda: [np.copyto(destination, source) for _ in range(RUNS)],
         repeats=9,
     )
-    read = (RUNS * network.size / 2 + result.flips.sum()) * matrix[0].nbytes
-    rates = read / seconds, RUNS * matrix.nbytes / copying
+    read = result.flips.sum() * matrix[0].nbytes
+    rates = read / (seconds - starting), RUNS * matrix.nbytes / copying
     return [
         name,
         f"{matrix.dtype}, {matrix.nbytes / 1e6:.1f} MB",
@@ -91,7 +92,9 @@ def traffic(name: str, network: Network) -> list[str]:
 
 def bandwidth() -> None:
     header = ["problem", "weights", "SD-DDF reads", "a copy of that size"]
-    table("GB a second.", header, (traffic(name, case[0]) for name, case in CASES.items()))
+    # BP is left out: it is read as bits, which never leave the second-level cache.
+    rows = (traffic(name, case[0]) for name, case in CASES.items() if name != "BP")
+    table("GB a second.", header, rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Choosing the narrowest storage that holds a network exactly."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,20 +9,13 @@ from scipy import sparse
 
 from hopbench.dynamics.fast.jit import Array
 from hopbench.dynamics.fast.vectors import LANES, aligned_zeros, padded
-from hopbench.dynamics.fast.weights import FUSED, LANE_BYTES, Dense, Sparse
+from hopbench.dynamics.fast.weights import FUSED, LANE_BYTES, Dense, Links, Sparse
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.validation import Floats, Weights, row_blocks
 
 # One scattered entry costs about as much as this many entries of a vectorised row.
 _SCATTER_COST = 24
-
-
-class Links(NamedTuple):
-    """An unweighted graph: one bit for each pair, and the weight that a set bit stands for."""
-
-    bits: Array
-    weight: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +30,6 @@ class Packed:
             below `edges[1]`. Thresholds and tolerance enter only here, so they may be any floats
             beside whole weights. Its dtype holds every possible input.
         largest_weight: The largest size of a stored weight, before dividing by `unit`.
-        links: The same weights as bits, if they are dense and all nonzero ones are equal.
     """
 
     weights: Dense | Sparse
@@ -45,7 +37,6 @@ class Packed:
     biases: Floats
     edges: Array
     largest_weight: float
-    links: Links | None
 
 
 _packed: WeakKeyDictionary[Network, Packed] = WeakKeyDictionary()
@@ -84,26 +75,21 @@ def _build(network: Network) -> Packed:
     biases, edges = network.thresholds + totals, _edges(network, totals, unit, inputs)
     if not isinstance(matrix, np.ndarray):
         compressed = Sparse.of(matrix, 1 / unit, kind, inputs(coupling / unit))
-        return Packed(compressed, unit, biases, edges, largest, None)
+        return Packed(compressed, unit, biases, edges, largest)
+    whole, polarity = inputs is not np.float64, 1
+    # Penalties all have one sign, which leaves a bit to spare.
+    if kind is np.int16 and largest / unit <= 255 and (values.max() <= 0 or values.min() >= 0):
+        kind, polarity = np.uint8, 1 if values.min() >= 0 else -1
     rows = aligned_zeros((size, padded(size)), kind)
     for block in row_blocks(matrix):
-        rows[block, :size] = matrix[block] / unit
-    whole = inputs is not np.float64
+        rows[block, :size] = matrix[block] / (polarity * unit)
     roomy = whole and FUSED * largest / unit <= np.iinfo(kind).max
     mostly_zero = whole and np.count_nonzero(rows) * LANE_BYTES < LANES * rows.nbytes
-    nonzero = Sparse.of(sparse.csr_array(rows if mostly_zero else (0, 0)), 1, inputs, inputs(0))
-    return Packed(
-        Dense(rows, inputs(0), roomy, nonzero), unit, biases, edges, largest, _links(rows)
+    nonzero = Sparse.of(
+        sparse.csr_array(rows if mostly_zero else (0, 0)), float(polarity), inputs, inputs(0)
     )
-
-
-def _links(rows: Array) -> Links | None:
-    if rows.dtype != np.int8:
-        return None
-    weight = int(rows.max(initial=0)) or int(rows.min(initial=0))
-    if not weight or np.count_nonzero(rows) != np.count_nonzero(rows == weight):
-        return None
-    return Links(np.packbits(rows, axis=1, bitorder="little").view("<i8"), weight)
+    dense = Dense(rows, polarity, inputs(0), roomy, nonzero, Links.of(rows))
+    return Packed(dense, unit, biases, edges, largest)
 
 
 def _dense_or_sparse(network: Network) -> Weights:

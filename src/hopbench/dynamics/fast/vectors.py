@@ -125,9 +125,9 @@ def convert(_: Any, vector: Any, like: Any) -> Any:
         case True, False:
             operation = "fptosi"
         case False, True:
-            operation = "sitofp"
+            operation = "sitofp" if source.signed else "uitofp"
         case _:
-            operation = "sext" if wider else "trunc"
+            operation = ("sext" if source.signed else "zext") if wider else "trunc"
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         result = context.get_value_type(signature.return_type)
@@ -173,6 +173,17 @@ def saturating_difference(_: Any, left: Any, right: Any) -> Any:
     return left(left, left), emit
 
 
+@instruction
+def count_lane_bits(_: Any, vector: Any) -> Any:
+    """Count the ones of each number."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        name = f"llvm.ctpop.v{vector.lanes}i{vector.dtype.bitwidth}"
+        return call(builder, name, arguments[0].type, *arguments)
+
+    return vector(vector), emit
+
+
 def _define_operator(function: Any, operation: str) -> None:
     @type_callable(function)
     def result_type(context: Any) -> Any:
@@ -187,3 +198,4 @@ def _define_operator(function: Any, operation: str) -> None:
 _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
 _define_operator(operator.mul, "mul")
+_define_operator(operator.and_, "and_")

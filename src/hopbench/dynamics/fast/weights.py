@@ -14,7 +14,16 @@ from scipy import sparse
 
 from hopbench.dynamics.fast.jit import Array, inline, with_methods
 from hopbench.dynamics.fast.machine import prefetch
-from hopbench.dynamics.fast.vectors import LANES, aligned_zeros, convert, load, select, splat, store
+from hopbench.dynamics.fast.vectors import (
+    LANES,
+    aligned_zeros,
+    convert,
+    count_lane_bits,
+    load,
+    select,
+    splat,
+    store,
+)
 
 FUSED = 4
 # One nonzero weight, for up to 32 runs, costs as much as this many bytes of the matrix for one.
@@ -45,13 +54,48 @@ def _list_ups(state: Array, start: int, stop: int, listing: Array) -> int:
 
 
 @with_methods
+class Links(NamedTuple):
+    """An unweighted graph: one bit for each pair, and the weight that a set bit stands for."""
+
+    bits: Array
+    by_word: Array  # the same, transposed, in words of 32 bits
+    weight: int  # zero, with no bits, for weights that are not of this kind
+
+    @classmethod
+    def of(cls, rows: Array) -> "Links":
+        weight = int(rows.max(initial=0) or rows.min(initial=0)) if rows.dtype == np.int8 else 0
+        if not weight or np.count_nonzero(rows) != np.count_nonzero(rows == weight):
+            rows, weight = np.zeros((0, 0), np.int8), 0
+        bits = np.packbits(rows, axis=1, bitorder="little")
+        by_word = aligned_zeros((rows.shape[1] // LANES, rows.shape[1]), np.uint32)
+        by_word[:, : len(rows)] = bits.view("<u4").T
+        return cls(bits.view("<i8"), by_word, weight)
+
+    def count_ups(self, state: Array, inputs: Array, ups: Array) -> None:
+        """Set each input from the number of its neuron's neighbours that are +1."""
+        words, width = self.by_word.shape
+        for word in range(words):
+            ups[word] = 0
+            for bit, spin in enumerate(state[word * LANES : (word + 1) * LANES]):
+                ups[word] |= np.uint32(spin > 0) << bit
+        for first in range(0, width, LANES):
+            total = splat(0, ups)
+            for word in range(words):
+                shared = load(self.by_word, word * width + first) & splat(ups[word], ups)
+                total = total + count_lane_bits(shared)
+            store(inputs, first, convert(total, inputs) * splat(self.weight, inputs))
+
+
+@with_methods
 class Dense(NamedTuple):
     """A full matrix whose rows are padded with zeros to whole vectors."""
 
     rows: Array
+    polarity: int  # -1 if the rows hold the weights negated, to fit unsigned bytes
     coupling: float  # always zero: the rows include it
     roomy: bool  # whether four weights can be summed before they are widened
     nonzero: "Sparse"  # the same weights if they are whole and mostly zero, else empty
+    links: Links
 
     def add_row(self, inputs: Array, neuron: int, factor: float) -> None:
         for column in range(0, self.rows.shape[1], LANES):
@@ -70,7 +114,7 @@ class Dense(NamedTuple):
 
     def submit(self, inputs: Array, backlog: Array, neuron: int, sign: int) -> None:
         """Add or subtract a row, now or later."""
-        count = backlog[_COUNT]
+        count, sign = backlog[_COUNT], sign * self.polarity
         backlog[count], backlog[_SIGNS + count], backlog[_COUNT] = neuron, sign, count + 1
         if count + 1 == FUSED:
             self.add_four(inputs, backlog)
@@ -85,7 +129,13 @@ class Dense(NamedTuple):
         rows, width = self.rows, self.rows.shape[1]
         a, b, c, d = backlog[0] * width, backlog[1] * width, backlog[2] * width, backlog[3] * width
         sa, sb, sc, sd = backlog[4], backlog[5], backlog[6], backlog[7]
-        if self.roomy:
+        if self.roomy and abs(sa + sb + sc + sd) == FUSED:
+            for column in range(0, width, LANES):
+                total = load(rows, a + column) + load(rows, b + column)
+                total = total + load(rows, c + column) + load(rows, d + column)
+                wide = splat(sa, inputs) * convert(total, inputs)
+                store(inputs, column, load(inputs, column) + wide)
+        elif self.roomy:
             for column in range(0, width, LANES):
                 total = _plus_or_minus(splat(0, rows), load(rows, a + column), sa)
                 total = _plus_or_minus(total, load(rows, b + column), sb)
@@ -130,6 +180,10 @@ class Dense(NamedTuple):
     ) -> None:
         """Add the inputs that each state causes to its row of `inputs`."""
         size, entries = len(self.rows), len(self.nonzero.values)
+        if self.links.weight:
+            for run in range(len(states)):
+                self.links.count_ups(states[run], inputs[run], spare)
+            return
         if entries and entries * LANE_BYTES < len(states) * self.rows.nbytes:
             self.nonzero.multiply_in_lanes(states, inputs, spare, scratch)
             return

@@ -56,7 +56,7 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
         weights = Sparse.of(matrix, 2 / unit, kind, kind(network.coupling * 2 / unit))
         return Layout(weights, 1.0, resting.astype(kind), unit, schedule)
 
-    rows, step = dense.rows, 2 * packed.unit / unit
+    rows, step = dense.rows, 2 * dense.polarity * packed.unit / unit
     if rows.dtype.kind == "f":
         narrow = aligned_zeros(rows.shape, kind)
         for block in row_blocks(rows):

@@ -97,9 +97,9 @@ def _batch_size(packed: Packed, runs_a_thread: int) -> int:
 def _rule(request: Request, packed: Packed) -> Rule:
     if request.dynamics != "sd-ddf":
         return Sequential(count_idle=request.dynamics == "seq")
-    limit, links = _limit(request.filter_limit), packed.links
-    if links and limit * abs(links.weight) <= LARGEST_DRIFT:
-        return BitFiltered.new(limit, *links)
+    limit, weights = _limit(request.filter_limit), packed.weights
+    if isinstance(weights, Dense) and 0 < limit * abs(weights.links.weight) <= LARGEST_DRIFT:
+        return BitFiltered.new(limit, weights.links.bits, weights.links.weight)
     return Filtered(limit, aligned_zeros(request.network.size + 1, np.uint32))
 
 
