@@ -62,7 +62,7 @@ def threads() -> None:
         network = generate("rg", 400).network
         for dynamics in DESCENTS:
             calls = [partial(solve, network, dynamics, 5000, threads=count) for count in (1, 2)]
-            (one, _), (two, _) = side_by_side(*calls, repeats=9)
+            (one, _), (two, _) = side_by_side(*calls, repeats=41)
             target = against(f"threads, {dynamics}", one >= 1.7 * two, "1.7")
             yield [dynamics, f"{1e3 * one:.0f}", f"{1e3 * two:.0f}", f"{one / two:.2f}", target]
 

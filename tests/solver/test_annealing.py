@@ -124,3 +124,12 @@ def test_the_scale_of_the_weights_does_not_matter(scale):
 def test_networks_without_weights(thresholds):
     network = Network(np.zeros((len(thresholds),) * 2), thresholds)
     assert set(solve(network, "annealed-ddf", sweeps=3).energies) == {-np.abs(thresholds).sum()}
+
+
+def test_rows_that_are_stored_negated_anneal_downhill(monkeypatch):
+    monkeypatch.setattr(engine, "find_schedule", lambda *_: Schedule(0.0, 0.0))
+    network = problems.generate("tsp", 20).network
+    result = solve(network, "annealed-seq", sweeps=20, trace=True)
+    assert engine._layouts[network].weights.polarity == -1
+    for trace in result.traces:
+        assert trace.energies[-2] == trace.energies[-1] < trace.energies[0]
