@@ -100,6 +100,20 @@ def test_an_interrupted_job_stores_nothing(folder, monkeypatch):
     assert not (folder.path / "results").exists()
 
 
+@pytest.mark.parametrize(("cpu_time", "expected"), [(1e-6, 3.0), (1.0, 900.0)])
+def test_only_a_brief_job_is_timed_again_and_keeps_medians(folder, monkeypatch, cpu_time, expected):
+    seconds = iter([900.0, 1.0, 4.0, 3.0, 2.0, 0.0])
+
+    def clocked(*arguments, **options):
+        result = hopbench.solve(*arguments, **options)
+        ones = np.ones_like(result.times)
+        return dataclasses.replace(result, times=next(seconds) * ones, cpu_times=cpu_time * ones)
+
+    monkeypatch.setattr(execute, "solve", clocked)
+    study = folder.run_in_process(instances=1, dynamics=["c-seq"])
+    assert set(study.runs["time"]) == {expected}
+
+
 def test_an_instance_is_built_once_for_all_its_dynamics(folder, monkeypatch):
     built, build = [], instances.build
     monkeypatch.setattr(instances, "build", lambda each: built.append(each.index) or build(each))

@@ -26,6 +26,8 @@ from hopbench.study.provenance import hardware
 from hopbench.study.records import Record, write_record
 
 TRACE_POINTS = 200
+# One visit of the scheduler outweighs all runs of a job this short, so it is timed several times.
+BRIEF_SECONDS, TIMINGS = 0.05, 5
 
 _last_instance = LastInstance()
 
@@ -81,9 +83,13 @@ def _solve(job: Job, network: Network, runs: int, trace: bool = False) -> Result
 
 def _solved(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]]]:
     result = _solve(job, network, job.runs)
+    repeatable = dynamics_kind(job.dynamics) != "plugin" and not job.dynamics.time_limit
+    timings = [result]
+    if repeatable and result.cpu_times.sum() < BRIEF_SECONDS:
+        timings += [_solve(job, network, job.runs) for _ in range(TIMINGS - 1)]
     return result.states, _rows(
-        time=result.times,
-        cpu_time=result.cpu_times,
+        time=np.median([each.times for each in timings], axis=0),
+        cpu_time=np.median([each.cpu_times for each in timings], axis=0),
         steps=result.steps,
         flips=result.flips,
         converged=result.converged,
