@@ -84,3 +84,13 @@ def test_the_stored_analysis_is_strict_json_and_damage_is_named(tours, tmp_path)
     path.write_text(text[:500], encoding="utf-8")
     with pytest.raises(InputError, match=r"analysis\.json: damaged"):
         read_analysis(path)
+
+
+@pytest.mark.parametrize(("instances", "warned"), [(6, True), (12, False)])
+def test_a_family_too_large_for_its_instances_is_flagged(analysed, paper_like, instances, warned):
+    one = paper_like("rg", [100], count=10)
+    one = one[one.instance == 0]
+    runs = pd.concat(one.assign(instance=i, time=one.time * (i + 1)) for i in range(instances))
+    (scenario,) = analysed(runs).problems[0].main_scenarios()
+    warnings = " ".join(scenario.comparisons["time"].warnings)
+    assert ("On the problem: this design cannot reach alpha" in warnings) == warned

@@ -51,10 +51,19 @@ def compare_sizes(
                 _pair(pair, result, sizes[neurons] if metric == "time" else None, settings)
                 for pair in result.pairs
             ],
-            warnings=list(result.warnings),
+            warnings=_warnings(result),
         )
         for (neurons, table), result in zip(tables.items(), family, strict=True)
     }
+
+
+def _warnings(result: stats.Comparison) -> list[str]:
+    """The report shows verdicts in both scopes, so it owes the warnings of both."""
+    texts = list(result.warnings)
+    if other := result.other_scope:
+        further = [text for text in other.warnings if text not in texts]
+        texts += [f"On {_SCOPES[other.scope]}: {text[0].lower()}{text[1:]}" for text in further]
+    return texts
 
 
 def _scaled(table: pd.DataFrame, metric: str) -> pd.DataFrame:
