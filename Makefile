@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Further flags for Snakemake, as in: make reproduce FLAGS="--cores 1"
 FLAGS ?=
 
-.PHONY: reproduce smoke setup test lint format bench pin
+.PHONY: reproduce smoke setup test lint format bench snapshot pin
 
 reproduce: setup
 	$(BIN)/hopbench run $(FLAGS)
@@ -37,6 +37,9 @@ format: setup
 BENCHMARKS ?= descent scaling startup annealing quality compare_scaling
 bench: setup
 	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+
+snapshot: reproduce
+	$(BIN)/python scripts/take-snapshot
 
 # Records the versions in .venv.
 pin:
