@@ -16,7 +16,7 @@ setup: .venv/.ready
 .venv/.ready: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hopbench needs Python 3.11 or later; name one with PYTHON=...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[dev,peers,slurm]'
+	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable '.[dev,peers,slurm]'
 	touch $@
 
 test: setup
