@@ -83,9 +83,8 @@ def _solve(job: Job, network: Network, runs: int, trace: bool = False) -> Result
 
 def _solved(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]]]:
     result = _solve(job, network, job.runs)
-    repeatable = dynamics_kind(job.dynamics) != "plugin" and not job.dynamics.time_limit
     timings = [result]
-    if repeatable and result.cpu_times.sum() < BRIEF_SECONDS:
+    if not job.why_unrepeatable and result.cpu_times.sum() < BRIEF_SECONDS:
         timings += [_solve(job, network, job.runs) for _ in range(TIMINGS - 1)]
     return result.states, _rows(
         time=np.median([each.times for each in timings], axis=0),

@@ -47,6 +47,15 @@ class Job:
         return f"{self.instance.label}/{self.dynamics.name}.{self.engine}"
 
     @property
+    def why_unrepeatable(self) -> str | None:
+        """Why the runs could come out differently a second time; None if they cannot."""
+        if self.dynamics.time_limit is not None:
+            return "a time limit makes them depend on the clock"
+        if self.engine == "external":
+            return "they run an external solver, whose randomness hopbench does not control"
+        return None
+
+    @property
     def seed(self) -> int:
         instance = self.instance
         return solver_seed(

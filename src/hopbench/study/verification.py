@@ -85,10 +85,8 @@ class Verifier:
 
 
 def _obstacle(job: Job) -> str | None:
-    if job.dynamics.time_limit is not None:
-        return "a time limit makes them depend on the clock"
-    if job.engine == "external":
-        return "they run an external solver, whose randomness hopbench does not control"
+    if reason := job.why_unrepeatable:
+        return reason
     source = job.instance.problem.file or job.instance.problem.plugin
     if source is not None and not Path(source).expanduser().exists():
         return f"they need {source}, which is not here"
