@@ -36,6 +36,11 @@ NETWORKS = {
     "bytes": (Network(symmetric(70, 1, whole(3)), OFF_GRID), "Dense int8 int16"),
     "quarters": (problems.generate("tsp", 7).network, "Dense uint8 int16"),
     "positive": (Network(np.abs(symmetric(70, 1, whole(255)))), "Dense uint8 int16"),
+    "mostly zero, negative": (
+        Network(-np.abs(symmetric(150, 0.05, whole(255)))),
+        "Dense uint8 int16",
+    ),
+    "both signs": (Network(symmetric(70, 1, whole(255))), "Dense int16 int16"),
     "shorts": (problems.generate("rg", 70).network, "Dense int16 int32"),
     "threes": (Network(3 * (symmetric(97, 1, normal) > 0), np.arange(97) - 48), "Dense int8 int16"),
     "graph": (problems.generate("bp", 130).network, "Dense int8 int16"),
