@@ -9,7 +9,7 @@ from common import run, table
 
 from hopbench import Network, solve
 from hopbench.problems import Problem, generate, instance_rng
-from hopbench.problems.tsp import TravellingSalesman
+from hopbench.problems.generated.tsp import TravellingSalesman
 
 
 def outcomes(build: Callable[[int], Problem], score: str, **settings: Any) -> np.ndarray:

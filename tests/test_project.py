@@ -28,8 +28,8 @@ PAGES = [
     *sorted((ROOT / "docs").glob("*.md")),
 ]
 # Data flows from left to right, so a package imports only from those before it.
-LAYERS = ["problems", "formats", "dynamics", "study", "stats"]
-LAYERS += ["findings", "paper", "analysis", "report", "cli"]
+LAYERS = ["problems", "formats", "tables", "dynamics", "study", "stats"]
+LAYERS += ["analysis", "report", "cli"]
 
 
 def imports(path):

@@ -12,8 +12,8 @@ from hopbench.dynamics import ANNEALERS, Result, solve
 from hopbench.dynamics.solver import DEFAULT_RUNS
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
-from hopbench.problems.tour import Tour
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.tour import Tour
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.validation import State, finite_number, whole_number
 
 ANNEALS_A_THREAD = 32

@@ -9,8 +9,8 @@ from scipy import sparse
 
 import hopbench
 from hopbench import search as module
-from hopbench.problems.cuts import Bisection, MaxCut
-from hopbench.problems.tour import Tour
+from hopbench.problems.from_file.cuts import Bisection, MaxCut
+from hopbench.problems.from_file.tour import Tour
 from hopbench.search import search
 
 GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(6, 6), dtype=float)

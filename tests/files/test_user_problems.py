@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from hopbench.problems.cuts import Bisection, MaxCut
-from hopbench.problems.polish import polish
-from hopbench.problems.qubo import Qubo
-from hopbench.problems.tour import Tour, tour_network
+from hopbench.problems.from_file.cuts import Bisection, MaxCut
+from hopbench.problems.from_file.polish import polish
+from hopbench.problems.from_file.qubo import Qubo
+from hopbench.problems.from_file.tour import Tour, tour_network
 
 
 def all_states(size):

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hopbench.analysis.paper import published
 from hopbench.analysis.study import analyse
-from hopbench.paper import published
 from hopbench.study.config import AnalysisConfig
 from hopbench.study.store import load_study
 

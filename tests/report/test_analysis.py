@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from hopbench.analysis import write_analysis
+from hopbench.analysis.model import read_analysis
 from hopbench.errors import InputError
-from hopbench.findings.model import read_analysis
 from hopbench.study.config import AnalysisConfig
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from hopbench.findings.model import Check
-from hopbench.paper.checks import verdict
-from hopbench.paper.claims import judge
+from hopbench.analysis.model import Check
+from hopbench.analysis.paper.checks import verdict
+from hopbench.analysis.paper.claims import judge
 
 TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects", "quadratic")
 YES, PARTLY, NO, UNTESTED = "reproduced", "partly", "not reproduced", "not tested"

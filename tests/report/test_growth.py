@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from hopbench.paper import published
+from hopbench.analysis.paper import published
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 
 

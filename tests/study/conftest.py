@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from hopbench.study.execute import write_job
-from hopbench.study.plan import Plan
+from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.store import load_study
 from hopbench.study.table import write_metadata, write_runs
 
@@ -47,7 +47,7 @@ class Folder:
 
     def run_in_process(self, **keys):
         """Do what the rules do up to the stored study, without Snakemake's start-up."""
-        plan = Plan([self.configure(**keys)])
+        plan = StudyPlan([self.configure(**keys)])
         for job, (path, fingerprint) in zip(
             plan.jobs.values(), plan.job_files.items(), strict=True
         ):

@@ -11,7 +11,7 @@ from hopbench.errors import HopbenchError
 from hopbench.problems import GENERATORS
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig, json_schema
 from hopbench.study.loading import check_readable
-from hopbench.study.plan import Plan
+from hopbench.study.runner.plan import StudyPlan
 
 ROOT = Path(__file__).resolve().parents[2]
 SHIPPED = sorted([*ROOT.glob("config/*.yaml"), *ROOT.glob("examples/*.yaml")])
@@ -32,14 +32,14 @@ def test_shipped_studies_are_valid(path, root, monkeypatch):
         pytest.importorskip("openjij")
     monkeypatch.chdir(root)
     jsonschema.validate(yaml.safe_load(path.read_text()), json_schema())
-    config = Plan([path], check_memory=False).config
+    config = StudyPlan([path], check_memory=False).config
     assert StudyConfig.model_validate(config.model_dump(mode="json")) == config
 
 
 def test_the_default_study_is_the_papers_grid(root):
-    published = pd.read_csv(root / "src/hopbench/paper/data/tables.csv", comment="#")
+    published = pd.read_csv(root / "src/hopbench/analysis/paper/data/tables.csv", comment="#")
     filled = set(published[["problem", "neurons", "dynamics"]].itertuples(index=False, name=None))
-    jobs = Plan([root / "config/config.yaml"]).jobs.values()
+    jobs = StudyPlan([root / "config/config.yaml"]).jobs.values()
     cells = {"fast": [], "reference": []}
     for job in jobs:
         name = job.instance.problem.name
@@ -94,12 +94,14 @@ FAULTS = [
 @pytest.mark.parametrize(("text", "message"), FAULTS)
 def test_a_fault_is_named_with_its_place(folder, text, message):
     with pytest.raises(HopbenchError, match=rf"^mine.yaml.*{message}"):
-        Plan([folder.write("mine.yaml", text)])
+        StudyPlan([folder.write("mine.yaml", text)])
 
 
 def test_the_size_offered_is_the_largest_that_fits(folder):
     def plan(size):
-        return Plan([folder.configure(memory_gb=2, problems=[{"name": "rg", "sizes": [size]}])])
+        return StudyPlan(
+            [folder.configure(memory_gb=2, problems=[{"name": "rg", "sizes": [size]}])]
+        )
 
     with pytest.raises(HopbenchError, match="rg of size 50000 needs about") as refusal:
         plan(50_000)
@@ -110,7 +112,7 @@ def test_the_size_offered_is_the_largest_that_fits(folder):
 
 
 def test_a_study_without_a_name_takes_its_files(folder):
-    assert Plan([folder.write("mine.yaml", RG)]).results == Path("results/mine")
+    assert StudyPlan([folder.write("mine.yaml", RG)]).results == Path("results/mine")
 
 
 def test_values_from_the_command_line_are_text(folder):
@@ -120,12 +122,12 @@ def test_values_from_the_command_line_are_text(folder):
         "problems": [{"name": "bp", "sizes": ["10"], "parameters": {"balance": "1e-1"}}],
     }
     path = folder.write("mine.yaml", RG)
-    config = Plan([path], values).config
+    config = StudyPlan([path], values).config
     assert config.engines == ["fast"]
     assert [dynamics.name for dynamics in config.dynamics] == ["seq", "sd-ddf"]
     assert config.problems[0].parameters == {"balance": 0.1}
     with pytest.raises(HopbenchError, match=r"^--config: engine: .* did you mean 'engines'"):
-        Plan([path], values | {"engine": "fast"})
+        StudyPlan([path], values | {"engine": "fast"})
 
 
 def test_a_config_that_snakemake_cannot_decode_is_named(tmp_path):
@@ -135,7 +137,7 @@ def test_a_config_that_snakemake_cannot_decode_is_named(tmp_path):
 
 
 def test_the_manual_shows_a_valid_study_and_every_key(folder, root, code_blocks):
-    assert Plan([folder.write("mine.yaml", code_blocks("studies.md", "yaml")[0])]).jobs
+    assert StudyPlan([folder.write("mine.yaml", code_blocks("studies.md", "yaml")[0])]).jobs
     page = (root / "docs/studies.md").read_text(encoding="utf-8")
     for model in (StudyConfig, ProblemConfig, DynamicsConfig):
         assert [key for key in model.model_fields if f"`{key}`" not in page] == []

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from hopbench.study import fingerprints
-from hopbench.study.plan import Plan
+from hopbench.study.runner import fingerprints
+from hopbench.study.runner.plan import StudyPlan
 
 PROBLEMS = [
     {"name": "rg", "sizes": [6]},
@@ -33,7 +33,7 @@ def snapshot(folder, monkeypatch):
     def take(**keys):
         _forget()
         study = {"problems": PROBLEMS, "dynamics": DYNAMICS, "engines": ["fast", "reference"]}
-        plan = Plan([folder.configure(**study | keys)])
+        plan = StudyPlan([folder.configure(**study | keys)])
         stages = {stage: fingerprints.stage_fingerprint(stage) for stage in STAGES}
         return dict(zip(plan.jobs, plan.job_files.values(), strict=True)) | stages
 
@@ -56,7 +56,7 @@ def _matching(labels, parts):
         ("hopbench/dynamics/reference/ddf.py", [".reference", ".external"]),
         ("hopbench/dynamics/fast/descent/kernel.py", [".fast"]),
         ("hopbench/dynamics/fast/annealing/kernel.py", ["annealed"]),
-        ("hopbench/problems/queens.py", ["nq/"]),
+        ("hopbench/problems/generated/queens.py", ["nq/"]),
         ("hopbench/problems/lines.py", ["nq/", "edge/"]),
         ("hopbench/formats/triplets.py", ["edge/"]),
         ("hopbench/stats/growth.py", ["analysis"]),

@@ -9,8 +9,8 @@ import hopbench
 from hopbench.errors import HopbenchError
 from hopbench.study import execute, instances
 from hopbench.study.columns import TIMES
-from hopbench.study.plan import Plan
 from hopbench.study.records import read_records
+from hopbench.study.runner.plan import StudyPlan
 
 FIXED_COLUMNS = (
     "problem,neurons,instance,dynamics,engine,run,seed,energy,time,steps,flips,converged,valid,"
@@ -132,7 +132,7 @@ def _change_an_energy(text):
 )
 def test_every_damaged_record_is_named(folder, damage):
     folder.run_in_process()
-    files = Plan([folder.configure()]).job_files
+    files = StudyPlan([folder.configure()]).job_files
     first, second, third = files
     first.write_text(damage(first.read_text()))
     third.write_text(second.read_text())
@@ -144,7 +144,7 @@ def test_every_damaged_record_is_named(folder, damage):
 
 
 def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):
-    plan = Plan([folder.configure(runs=30, problems=[{"name": "rg", "sizes": [100, 4000]}])])
+    plan = StudyPlan([folder.configure(runs=30, problems=[{"name": "rg", "sizes": [100, 4000]}])])
     cell = {"problem": "rg", "instance": "0", "dynamics": "c-seq", "engine": "reference"}
     small, large = cell | {"size": "100"}, cell | {"size": "4000"}
     assert plan.mem_mb(large) - plan.mem_mb(small) > 8 * 4000**2 / 1e6

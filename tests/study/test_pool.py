@@ -1,11 +1,11 @@
 import pytest
 
 from hopbench.errors import HopbenchError
-from hopbench.study.pool import Pool
+from hopbench.study.runner.pool import WorkerPool
 
 
 def test_one_worker_serves_many_calls_and_a_dead_one_is_replaced(tmp_path):
-    pool, log = Pool(), tmp_path / "job.log"
+    pool, log = WorkerPool(), tmp_path / "job.log"
 
     def worker_id():
         pool.call("builtins:exec", "import os; print(os.getpid())", log=log)

@@ -7,10 +7,10 @@ from snakemake.exceptions import WorkflowError
 
 from hopbench.errors import HopbenchError
 from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.fingerprints import stage_fingerprint
-from hopbench.study.lock import lock_study
-from hopbench.study.plan import JOB_PATTERN, Plan
-from hopbench.study.pool import Pool
+from hopbench.study.runner.fingerprints import stage_fingerprint
+from hopbench.study.runner.lock import lock_study
+from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
+from hopbench.study.runner.pool import WorkerPool
 
 # Snakemake would merge --configfile into the default, and the study would inherit the paper's.
 if not workflow.configfiles and DEFAULT_CONFIG.exists():
@@ -19,11 +19,13 @@ if not workflow.configfiles and DEFAULT_CONFIG.exists():
 
 
 try:
-    study = Plan(workflow.configfiles, config, check_memory=workflow.is_main_process)
+    study = StudyPlan(
+        workflow.configfiles, config, check_memory=workflow.is_main_process
+    )
 except HopbenchError as error:
     raise WorkflowError(str(error)) from None
 
-workers = Pool()
+workers = WorkerPool()
 held = ExitStack()
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy
-from hopbench.findings.model import Cell, Estimate, Fit, Growth, Race, Summary
+from hopbench.analysis.model import Cell, Estimate, Fit, Growth, Race, Summary
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.targets import best_against_time, time_to_target
 from hopbench.study.config import AnalysisConfig

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy
-from hopbench.findings.model import (
+from hopbench.analysis.model import (
     Comparison,
     Estimate,
     Normality,

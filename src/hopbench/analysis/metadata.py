@@ -2,8 +2,8 @@
 
 from pydantic import Field, ValidationError
 
+from hopbench.analysis.model import Dynamics, Example, Record
 from hopbench.errors import InputError
-from hopbench.findings.model import Dynamics, Example, Record
 from hopbench.study.store import StoredStudy
 
 

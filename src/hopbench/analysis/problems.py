@@ -9,8 +9,8 @@ from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes
 from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Metadata
-from hopbench.findings.model import Problem, Scenario, Series
-from hopbench.paper import published
+from hopbench.analysis.model import Problem, Scenario, Series
+from hopbench.analysis.paper import published
 from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.config import AnalysisConfig
 

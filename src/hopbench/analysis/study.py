@@ -7,11 +7,11 @@ import pandas as pd
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Entry, read_metadata
+from hopbench.analysis.model import Analysis, Dynamics
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.claims import judge
 from hopbench.analysis.problems import analyse_problem
 from hopbench.errors import HopbenchError
-from hopbench.findings.model import Analysis, Dynamics
-from hopbench.paper import published
-from hopbench.paper.claims import judge
 from hopbench.study.columns import KEY
 from hopbench.study.config import AnalysisConfig
 from hopbench.study.store import StoredStudy

@@ -5,8 +5,8 @@ import io
 from pathlib import Path
 
 from hopbench.formats.tsplib import format_tour
-from hopbench.problems.tour import Tour
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.tour import Tour
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.report.escape import spreadsheet
 from hopbench.validation import State
 

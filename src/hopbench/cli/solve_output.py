@@ -17,9 +17,9 @@ from hopbench.cli.solve_file import format_solution
 from hopbench.dynamics import ANNEALERS
 from hopbench.errors import HopbenchError, InputError
 from hopbench.files import write_atomically
-from hopbench.problems.cuts import Cut
-from hopbench.problems.tour import Tour
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.cuts import Cut
+from hopbench.problems.from_file.tour import Tour
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.report.escape import one_line
 from hopbench.search import Answer, meets
 from hopbench.validation import State

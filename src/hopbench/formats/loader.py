@@ -9,10 +9,10 @@ from hopbench.formats.cities import Cities
 from hopbench.formats.detect import FORMATS, PROBLEMS, Source
 from hopbench.formats.entries import REPEATS, Entries
 from hopbench.formats.grid import cities_from_matrix
-from hopbench.problems.cuts import Bisection, MaxCut
-from hopbench.problems.qubo import Qubo
-from hopbench.problems.tour import Tour
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.cuts import Bisection, MaxCut
+from hopbench.problems.from_file.qubo import Qubo
+from hopbench.problems.from_file.tour import Tour
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.validation import whole_number
 
 

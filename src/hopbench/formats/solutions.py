@@ -14,8 +14,8 @@ from hopbench.formats.arrays import is_array_file, read_array
 from hopbench.formats.sheet import Row, Sheet, is_number
 from hopbench.formats.text import decode, read_bytes
 from hopbench.formats.tsplib import read_tour
-from hopbench.problems.tour import Tour
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.tour import Tour
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.validation import State
 
 log = logging.getLogger(__name__)

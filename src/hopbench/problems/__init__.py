@@ -9,8 +9,8 @@ import numpy as np
 import psutil
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.problems import bipartition, queens, random_network, tsp
 from hopbench.problems.base import Problem
+from hopbench.problems.generated import bipartition, queens, random_network, tsp
 from hopbench.validation import whole_number
 
 __all__ = ["GENERATORS", "Problem", "generate", "instance_rng"]

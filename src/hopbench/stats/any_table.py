@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 
 from hopbench.errors import HopbenchError
-from hopbench.stats.columns import Columns, Names, choose_columns, match_names, simplified
 from hopbench.stats.descriptive import Description, describe_cells, describe_grid
 from hopbench.stats.grid import Grid
 from hopbench.stats.results import Comparison, Pair
 from hopbench.stats.settings import Settings, check_choice
-from hopbench.stats.source import Source
 from hopbench.stats.strong import analyse
-from hopbench.stats.tidy import tidy_tables
+from hopbench.tables.columns import ColumnRoles, Names, choose_columns, match_names, simplified
+from hopbench.tables.source import UserTable
+from hopbench.tables.tidy import tidy_tables
 
 _USUALLY_MAXIMISED = re.compile(
     r".*(accuracy|precision|recall|reward|hypervolume|throughput|profit).*|acc|auc|f1|f1score|hv|r2"
@@ -44,7 +44,7 @@ class TableComparison:
 
     source: str
     rows: int
-    columns: Columns
+    columns: ColumnRoles
     seed: int
     comparisons: tuple[MetricComparison, ...]
     warnings: tuple[str, ...]
@@ -109,7 +109,7 @@ def compare(
     """
     settings = Settings(alpha, margin, False, test, scope, seed, resamples)
     check_choice("decimal mark", decimal or ".", ".", ",")
-    source = Source.of(table)
+    source = UserTable.of(table)
     given = {"algorithm": algorithm, "instance": instance, "run": run, "metric": metric}
     columns = choose_columns(source, {**given, "value": value, "by": by}, wide)
     tables = list(tidy_tables(source, columns, decimal, paired))
@@ -137,7 +137,7 @@ def compare(
     return TableComparison(source.name, len(table), columns, seed, tuple(comparisons), warnings)
 
 
-def _maximised(source: Source, maximize: bool | Names, metrics: list[str]) -> list[str]:
+def _maximised(source: UserTable, maximize: bool | Names, metrics: list[str]) -> list[str]:
     if maximize is True:
         return metrics
     chosen = match_names("metric", maximize or None, metrics, source)

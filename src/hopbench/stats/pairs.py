@@ -8,13 +8,15 @@ from hopbench.stats.bootstrap import bootstrap_mean
 from hopbench.stats.effects import Effect, a12_by_instance, hedges_g
 from hopbench.stats.grid import Grid, Sample
 from hopbench.stats.outcome import Outcome
-from hopbench.stats.plan import Plan
+from hopbench.stats.plan import ChosenTests
 from hopbench.stats.results import Interval, Pair, Scope
 from hopbench.stats.rounding import differences
 from hopbench.stats.settings import Settings
 
 
-def measure_pair(grid: Grid, a: int, b: int, scope: Scope, plan: Plan, settings: Settings) -> Pair:
+def measure_pair(
+    grid: Grid, a: int, b: int, scope: Scope, plan: ChosenTests, settings: Settings
+) -> Pair:
     """All of a Pair but what depends on its family: Holm's correction and the verdict."""
     names = grid.algorithms[a], grid.algorithms[b]
     paired = grid.paired and scope == "instances"

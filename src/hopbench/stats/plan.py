@@ -16,7 +16,7 @@ from hopbench.stats.settings import Settings
 
 
 @dataclass(frozen=True)
-class Plan:
+class ChosenTests:
     """The omnibus result and why that test; and the test for pairs, or else Tukey's results."""
 
     omnibus: Outcome
@@ -49,7 +49,7 @@ def _enough(instances: int, settings: Settings) -> bool:
     return 2.0 ** (1 - instances) <= settings.alpha
 
 
-def plan_tests(grid: Grid, scope: Scope, settings: Settings) -> Plan:
+def plan_tests(grid: Grid, scope: Scope, settings: Settings) -> ChosenTests:
     if scope == "problem":
         return _across_instances(grid, settings)
     if grid.paired:
@@ -58,22 +58,22 @@ def plan_tests(grid: Grid, scope: Scope, settings: Settings) -> Plan:
             "Runs are paired, so each (instance, run) is a block",
         )
         if settings.test == "anova":
-            return Plan(
+            return ChosenTests(
                 anova.repeated_measures(blocks), f"{units}; ANOVA was asked for.", _paired_t
             )
         reason = f"{units}; ranks need no normality."
-        return Plan(rank_tests.friedman(blocks), reason, _signed_rank_of_runs)
+        return ChosenTests(rank_tests.friedman(blocks), reason, _signed_rank_of_runs)
     if grid.used_instances <= 1:
         return _independent_groups(grid, settings)
     units = "Runs are independent, and are compared within each instance"
     if settings.test == "anova":
         omnibus = anova.blocked(*_long(grid))
-        return Plan(omnibus, f"{units}; ANOVA was asked for.", anova.blocked_pair)
+        return ChosenTests(omnibus, f"{units}; ANOVA was asked for.", anova.blocked_pair)
     reason = f"{units}; ranks need no normality."
-    return Plan(rank_tests.kruskal(*_long(grid)), reason, rank_tests.rank_sum)
+    return ChosenTests(rank_tests.kruskal(*_long(grid)), reason, rank_tests.rank_sum)
 
 
-def _across_instances(grid: Grid, settings: Settings) -> Plan:
+def _across_instances(grid: Grid, settings: Settings) -> ChosenTests:
     blocks = grid.instance_means.complete_blocks()
     instances = grid.used_instances
     units = "Each instance is a block"
@@ -87,11 +87,11 @@ def _across_instances(grid: Grid, settings: Settings) -> Plan:
         )
     else:
         reason = f"{units}; ranks need no normality."
-        return Plan(rank_tests.friedman(blocks), reason, _signed_rank)
-    return Plan(anova.repeated_measures(blocks), reason, _paired_t)
+        return ChosenTests(rank_tests.friedman(blocks), reason, _signed_rank)
+    return ChosenTests(anova.repeated_measures(blocks), reason, _paired_t)
 
 
-def _independent_groups(grid: Grid, settings: Settings) -> Plan:
+def _independent_groups(grid: Grid, settings: Settings) -> ChosenTests:
     groups = [grid.sample(column).values for column in grid.usable]
     doubt = _doubt_about_anova(groups, settings.alpha)
     units = "The groups are independent"
@@ -103,8 +103,10 @@ def _independent_groups(grid: Grid, settings: Settings) -> Plan:
         why = "ANOVA was asked for" if doubt else "normality and equal variances are not rejected"
         warning = f"ANOVA and Tukey's test may mislead here: {doubt}." if doubt else ""
         tukey = {(grid.usable[a], grid.usable[b]): x for (a, b), x in anova.tukey(groups).items()}
-        return Plan(anova.one_way(groups), f"{units}; {why}.", anova.blocked_pair, tukey, warning)
-    return Plan(rank_tests.kruskal(*_long(grid)), reason, rank_tests.rank_sum)
+        return ChosenTests(
+            anova.one_way(groups), f"{units}; {why}.", anova.blocked_pair, tukey, warning
+        )
+    return ChosenTests(rank_tests.kruskal(*_long(grid)), reason, rank_tests.rank_sum)
 
 
 def _doubt_about_anova(groups: list[Floats], alpha: float) -> str:

@@ -23,7 +23,7 @@ from hopbench.study.plugins import (
     step_module,
 )
 from hopbench.study.provenance import hardware
-from hopbench.study.records import Record, write_record
+from hopbench.study.records import JobRecord, write_record
 
 TRACE_POINTS = 200
 # One visit of the scheduler outweighs all runs of a job this short, so it is timed several times.
@@ -40,7 +40,7 @@ def write_job(job: Job, fingerprint: str, path: Path) -> None:
     print(f"{job.label}: {valid} of {len(record.runs)} runs valid, {seconds:.3g} s")
 
 
-def run_job(job: Job) -> Record:
+def run_job(job: Job) -> JobRecord:
     """Return a job's runs and, for a problem's first instance, a trace and a picture."""
     entry = job.instance.problem
     problem = _last_instance.get(job.instance)
@@ -54,7 +54,7 @@ def run_job(job: Job) -> Record:
             run.update(_scores(problem, state, run["converged"] or bool(job.dynamics.sampler)))
         baselines = problem.baselines()
         picture = _picture(problem, states, runs) if job.instance.index == 0 else None
-    return Record(
+    return JobRecord(
         neurons=network.size,
         maximize=sorted(problem.maximize),
         random_tour_length=_finite(baselines.get("random_tour_length", math.nan)),

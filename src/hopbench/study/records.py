@@ -11,7 +11,7 @@ from hopbench.files import write_atomically
 
 
 @dataclass(frozen=True)
-class Record:
+class JobRecord:
     """What one job measured."""
 
     neurons: int
@@ -23,13 +23,13 @@ class Record:
     picture: dict[str, Any] | None
 
 
-def write_record(path: Path, record: Record, fingerprint: str) -> None:
+def write_record(path: Path, record: JobRecord, fingerprint: str) -> None:
     content = vars(record)
     stored = {"fingerprint": fingerprint, "checksum": _checksum(content), "record": content}
     write_atomically(path, json.dumps(stored) + "\n")
 
 
-def read_record(path: Path, fingerprint: str) -> Record:
+def read_record(path: Path, fingerprint: str) -> JobRecord:
     try:
         stored = json.loads(path.read_bytes())
         intact = stored["checksum"] == _checksum(stored["record"])
@@ -40,10 +40,10 @@ def read_record(path: Path, fingerprint: str) -> Record:
         raise InputError(path, "damaged")
     if not current:
         raise InputError(path, "made by another job, or with other settings or code")
-    return Record(**stored["record"])
+    return JobRecord(**stored["record"])
 
 
-def read_records(fingerprints: dict[Path, str]) -> list[Record]:
+def read_records(fingerprints: dict[Path, str]) -> list[JobRecord]:
     """Read every file, or name all those that cannot be trusted."""
     records, faults = [], []
     for path, fingerprint in fingerprints.items():

@@ -14,7 +14,7 @@ from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.jobs import Job, list_jobs
 from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind
-from hopbench.study.records import Record, read_records
+from hopbench.study.records import JobRecord, read_records
 
 
 def write_runs(config: StudyConfig, files: dict[Path, str], table: Path, examples: Path) -> None:
@@ -32,7 +32,7 @@ def write_runs(config: StudyConfig, files: dict[Path, str], table: Path, example
     print(f"{len(rows)} runs of {len(results)} jobs")
 
 
-def table_rows(job: Job, record: Record) -> list[dict[str, Any]]:
+def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     """Return a job's rows of the run table."""
     shared = _cell(job, record) | {
         "seed": job.seed,
@@ -72,7 +72,7 @@ def write_metadata(config: StudyConfig, files: dict[Path, str], path: Path) -> N
     write_atomically(path, json.dumps(metadata, indent=2, ensure_ascii=False) + "\n")
 
 
-def _cell(job: Job, record: Record) -> dict[str, Any]:
+def _cell(job: Job, record: JobRecord) -> dict[str, Any]:
     return {
         "problem": job.instance.problem.name,
         "neurons": record.neurons,
@@ -82,7 +82,7 @@ def _cell(job: Job, record: Record) -> dict[str, Any]:
     }
 
 
-def _example(job: Job, record: Record) -> dict[str, Any]:
+def _example(job: Job, record: JobRecord) -> dict[str, Any]:
     smallest = job.instance.size == min(job.instance.problem.sizes, default=0)
     picture = record.picture if smallest else None
     return _cell(job, record) | {"trace": record.trace, "picture": picture}

@@ -3,7 +3,7 @@
 import math
 
 from hopbench import __version__
-from hopbench.findings.wording import counted, listing, number
+from hopbench.analysis.wording import counted, listing, number
 from hopbench.stats import Comparison, TableComparison
 
 

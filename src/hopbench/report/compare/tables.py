@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from hopbench.findings.wording import fixed, number, signed
+from hopbench.analysis.wording import fixed, number, signed
 from hopbench.report import escape
 from hopbench.report.compare import prose
 from hopbench.report.tables import Cell, Table

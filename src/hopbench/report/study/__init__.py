@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
+from hopbench.analysis.model import read_analysis
 from hopbench.files import write_atomically
-from hopbench.findings.model import read_analysis
 from hopbench.report import style
 from hopbench.report.page import data_uri, render_page
 from hopbench.report.study import contents, document

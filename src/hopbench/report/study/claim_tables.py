@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Claim
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Claim
 from hopbench.report.study.document import Details, Points, Text
 from hopbench.report.study.names import engine_name, level, slug
 from hopbench.report.tables import Cell, Table

@@ -6,9 +6,9 @@ from itertools import groupby
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Estimate, Problem, Scenario
-from hopbench.paper import published
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Comparison, Pair, Problem
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Comparison, Pair, Problem
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, with_interval
 from hopbench.report.tables import Cell, Table

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Claim
-from hopbench.paper import published
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.paper import published
 from hopbench.report.study import claim_tables, comparison_figures, findings
 from hopbench.report.study.document import Details, Part, Plot, Points, Section, Text
 from hopbench.report.study.names import dynamics_name, level, slug

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Pair, Problem, Scenario
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Pair, Problem, Scenario
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.tables import Table
 

@@ -3,8 +3,8 @@
 import hashlib
 import re
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis
 from hopbench.study.config import NAME_PATTERN
 
 

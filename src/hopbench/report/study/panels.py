@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Estimate
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Estimate
 from hopbench.report import style
 from hopbench.report.escape import one_line
 from hopbench.report.study.names import dynamics_name

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Estimate, Example, Fit, Problem, Scenario
+from hopbench.analysis.paper import published
 from hopbench.errors import InputError
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Estimate, Example, Fit, Problem, Scenario
-from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study import panels

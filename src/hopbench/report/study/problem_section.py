@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Problem
-from hopbench.paper import published
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Problem
+from hopbench.analysis.paper import published
 from hopbench.report.study import (
     comparison_figures,
     comparison_tables,

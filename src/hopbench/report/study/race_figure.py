@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
 from hopbench.report import style
 from hopbench.report.study import panels
 

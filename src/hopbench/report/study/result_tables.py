@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
-from hopbench.findings import model, wording
-from hopbench.findings.model import Analysis, Estimate, Problem, Scenario
-from hopbench.paper import published
+from hopbench.analysis import model, wording
+from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis.paper import published
 from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Check, Claim, Scheme
-from hopbench.paper import published
-from hopbench.paper.checks import Case, cases, check, claim, outcome
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Check, Claim, Scheme
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
 
 TOPIC = "energy"
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}

@@ -33,7 +33,14 @@ class _Worker:
         self.connection, theirs = Pipe()
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-m", "hopbench.study.worker", str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-u",
+                    "-m",
+                    "hopbench.study.runner.worker",
+                    str(theirs.fileno()),
+                ],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
                 env=os.environ | ONE_THREAD,
@@ -46,7 +53,7 @@ class _Worker:
         return self.process.returncode
 
 
-class Pool:
+class WorkerPool:
     """Starts workers as they are needed; Snakemake's scheduler decides how many that is."""
 
     def __init__(self) -> None:

@@ -2,8 +2,8 @@
 
 from itertools import chain
 
-from hopbench.findings.model import Analysis, Claim
-from hopbench.paper import energy_claims, table_claims, time_claims
+from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.paper import energy_claims, table_claims, time_claims
 
 
 def judge(analysis: Analysis) -> list[Claim]:

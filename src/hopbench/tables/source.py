@@ -13,7 +13,7 @@ _MOST_LISTED = 10
 
 
 @dataclass
-class Source:
+class UserTable:
     """A table with text for headings, the label of each of its rows, and the warnings so far."""
 
     frame: pd.DataFrame
@@ -23,7 +23,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Source":
+    def of(cls, table: pd.DataFrame) -> "UserTable":
         """`read_table` leaves the file's name in `attrs`, and its lines in the index."""
         if not isinstance(table, pd.DataFrame):
             raise HopbenchError(f"expected a pandas DataFrame, not {type(table).__name__}")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
-from hopbench.findings.model import Estimate
+from hopbench.analysis.model import Estimate
 
 UNKNOWN = "–"
 _BUILT_IN = ("seq", "c-seq", "sd-ddf", "bp", "rg", "nq", "tsp")

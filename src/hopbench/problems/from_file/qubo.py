@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hopbench.convert import from_qubo
-from hopbench.problems.user import UserProblem
+from hopbench.problems.from_file.user import UserProblem
 from hopbench.validation import Floats, State
 
 

@@ -33,8 +33,8 @@ _NUMERICS = ("numpy", "scipy", "numba", "networkx")
 
 _STAGES = {
     "table": ("study/table.py", "study/columns.py", "study/provenance.py"),
-    "analysis": ("analysis/**/*", "findings/*", "stats/**/*", "paper/**/*", "study/store.py"),
-    "report": ("report/**/*", "findings/*"),
+    "analysis": ("analysis/**/*", "stats/**/*", "study/store.py"),
+    "report": ("report/**/*", "analysis/model.py", "analysis/wording.py"),
 }
 
 

@@ -1,9 +1,9 @@
 """Do our energies and scores match the paper's tables?"""
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Claim
-from hopbench.paper import published
-from hopbench.paper.checks import cases, check, claim
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.checks import cases, check, claim
 
 TOPIC = "tables"
 VALID_TOURS = 2 / 3

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hopbench.stats.cells import read_names, read_numbers
-from hopbench.stats.columns import Columns
-from hopbench.stats.source import Source, some
+from hopbench.tables.cells import read_names, read_numbers
+from hopbench.tables.columns import ColumnRoles
+from hopbench.tables.source import UserTable, some
 
 _MOST_ALGORITHMS = 200
 _MOST_COMPARISONS = 1000
@@ -20,7 +20,7 @@ _KEYS = ("algorithm", "instance", "run", "metric", "by")
 
 
 def tidy_tables(
-    source: Source, columns: Columns, decimal: str | None, paired: bool
+    source: UserTable, columns: ColumnRoles, decimal: str | None, paired: bool
 ) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Yield each metric, its group under `by`, and its table. `position` is the source's row."""
     long = _long_table(source, columns, decimal)
@@ -45,7 +45,7 @@ def tidy_tables(
         yield metric, group, table
 
 
-def _long_table(source: Source, columns: Columns, decimal: str | None) -> pd.DataFrame:
+def _long_table(source: UserTable, columns: ColumnRoles, decimal: str | None) -> pd.DataFrame:
     _drop_summary_rows(source, columns)
     headings, size = columns.parts["value"], len(source.frame)
     values = np.concatenate(read_numbers(source, headings, decimal))
@@ -70,7 +70,7 @@ def _long_table(source: Source, columns: Columns, decimal: str | None) -> pd.Dat
     return pd.DataFrame({**keys, "value": values, "position": source.frame.index[rows]})
 
 
-def _drop_summary_rows(source: Source, columns: Columns) -> None:
+def _drop_summary_rows(source: UserTable, columns: ColumnRoles) -> None:
     """Last rows of means or totals are not further instances."""
     for label in (c for part in ("algorithm", "instance", "run") for c in columns.parts[part]):
         cells = source.frame[label]
@@ -87,7 +87,7 @@ def _drop_summary_rows(source: Source, columns: Columns) -> None:
             source.frame = source.frame.iloc[: -len(tail)]
 
 
-def _key(source: Source, part: str, columns: list[str]) -> pd.Categorical:
+def _key(source: UserTable, part: str, columns: list[str]) -> pd.Categorical:
     """One name for each row, from any number of columns."""
     keys = []
     for column in columns:
@@ -116,7 +116,9 @@ def _describe(row: pd.Series) -> str:
     return f"{row['algorithm']} on {row['instance']}" if row["instance"] else row["algorithm"]
 
 
-def _check_keys(source: Source, table: pd.DataFrame, has_runs: bool, has_instances: bool) -> None:
+def _check_keys(
+    source: UserTable, table: pd.DataFrame, has_runs: bool, has_instances: bool
+) -> None:
     """Without a run column, repeats are runs if they are the rule, and otherwise mistakes."""
     keys = ["algorithm", "instance", "run"] if has_runs else ["algorithm", "instance"]
     repeated = table.duplicated(keys, keep=False)
@@ -135,14 +137,14 @@ def _check_keys(source: Source, table: pd.DataFrame, has_runs: bool, has_instanc
     raise source.error(f"duplicate rows for {key}{more}; {advice}", same["position"])
 
 
-def _warn_of_blanks(source: Source, table: pd.DataFrame, about: str) -> None:
+def _warn_of_blanks(source: UserTable, table: pd.DataFrame, about: str) -> None:
     if len(missing := table[table["value"].isna()]):
         cells = missing.drop_duplicates(["algorithm", "instance"])
         listing = some((_describe(row) for _, row in cells.iterrows()), len(cells))
         source.warn(f"{about} is missing for {listing}; these are left out", missing["position"])
 
 
-def _warn_of_gaps(source: Source, table: pd.DataFrame, about: str, paired: bool) -> None:
+def _warn_of_gaps(source: UserTable, table: pd.DataFrame, about: str, paired: bool) -> None:
     block = ["instance", "run"] if paired else ["instance"]
     present = table.drop_duplicates([*block, "algorithm"])
     algorithms = set(present["algorithm"].unique())
@@ -157,7 +159,7 @@ def _warn_of_gaps(source: Source, table: pd.DataFrame, about: str, paired: bool)
         source.warn(cause, short["position"])
 
 
-def _warn_of_constants(source: Source, table: pd.DataFrame, about: str) -> None:
+def _warn_of_constants(source: UserTable, table: pd.DataFrame, about: str) -> None:
     """Find algorithms with one value throughout, and then those with one on some instance."""
     table = table[table["value"].notna()]
     for keys in (["algorithm"], ["algorithm", "instance"]):
@@ -176,7 +178,7 @@ def _warn_of_constants(source: Source, table: pd.DataFrame, about: str) -> None:
             table = table[~still]
 
 
-def _warn_of_spellings(source: Source, names: pd.Categorical, positions: pd.Index) -> None:
+def _warn_of_spellings(source: UserTable, names: pd.Categorical, positions: pd.Index) -> None:
     """A mistyped name makes an algorithm of its own."""
     counts = dict(zip(names.categories, np.bincount(names.codes), strict=True))
     usual = np.median(list(counts.values()))

@@ -5,8 +5,8 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from hopbench.stats.rounding import Floats
-from hopbench.stats.source import Source
+from hopbench.tables.source import UserTable
+from hopbench.validation import Floats
 
 _MISSING = [
     "",
@@ -77,7 +77,7 @@ def _name(cell: object) -> str | None:
     return unicodedata.normalize("NFC", " ".join(str(cell).split())) or None
 
 
-def read_numbers(source: Source, columns: list[str], decimal: str | None) -> list[Floats]:
+def read_numbers(source: UserTable, columns: list[str], decimal: str | None) -> list[Floats]:
     """The columns as floats, with NaN for a missing cell. Any other text is an error."""
     texts = {c: _text(source.frame[c]) for c in columns if not _is_typed(source.frame[c])}
     for name, text in texts.items():
@@ -97,7 +97,7 @@ def read_numbers(source: Source, columns: list[str], decimal: str | None) -> lis
     return results
 
 
-def _decimal_mark(source: Source, texts: list[pd.Series]) -> str:
+def _decimal_mark(source: UserTable, texts: list[pd.Series]) -> str:
     """Let the cells that can be read in only one way decide, as 1,5 can and 1,500 cannot."""
     semicolons = source.frame.attrs.get("delimiter") == ";"
     if not texts:
@@ -120,7 +120,7 @@ def _decimal_mark(source: Source, texts: list[pd.Series]) -> str:
     return "."
 
 
-def _parse(source: Source, name: str, text: pd.Series, decimal: str) -> Floats:
+def _parse(source: UserTable, name: str, text: pd.Series, decimal: str) -> Floats:
     missing = text.eq("")
     if len(wrong := text[~(missing | text.str.fullmatch(_pattern(decimal)))]):
         first = wrong.iloc[:1]

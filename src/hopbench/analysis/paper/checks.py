@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Check, Claim, Outcome, Scenario, Verdict
-from hopbench.paper import published
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Check, Claim, Outcome, Scenario, Verdict
+from hopbench.analysis.paper import published
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from hopbench.network import Network
-from hopbench.problems.user import Stage, UserProblem, just_above, rising
+from hopbench.problems.from_file.user import Stage, UserProblem, just_above, rising
 from hopbench.validation import Floats, State, finite_number
 
 _LARGEST_PICTURE = 100_000

@@ -9,9 +9,9 @@ from typing import Any
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study import resources
 from hopbench.study.checks import Fault, check_study
-from hopbench.study.fingerprints import job_fingerprint, stage_fingerprint
 from hopbench.study.jobs import Job, list_jobs
 from hopbench.study.loading import ConfigSource
+from hopbench.study.runner.fingerprints import job_fingerprint, stage_fingerprint
 
 JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 # On a cluster, jobs below this estimate share an allocation.
@@ -20,7 +20,7 @@ SHORT_JOB_SECONDS = 60
 Wildcards = Any
 
 
-class Plan:
+class StudyPlan:
     """The jobs of a study, with their files, fingerprints and resources.
 
     The methods that take wildcards are the functions behind the `solve` rule's directives.

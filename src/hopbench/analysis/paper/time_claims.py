@@ -3,10 +3,10 @@
 import math
 from itertools import groupby
 
-from hopbench.findings import wording
-from hopbench.findings.model import Analysis, Check, Claim, Estimate, Growth
-from hopbench.paper import published
-from hopbench.paper.checks import Case, cases, check, claim, outcome
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Check, Claim, Estimate, Growth
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
 from hopbench.stats.growth import fit_exponent
 
 TOPIC = "time"

@@ -5,7 +5,7 @@ import math
 from functools import cache
 from importlib.resources import files
 
-from hopbench.findings.model import Analysis, Fit, Problem
+from hopbench.analysis.model import Analysis, Fit, Problem
 
 CITATION = (
     "Requena-Domínguez, Benítez-Rochel and López-Rubio, “New Synchronous Computation Dynamics "
@@ -18,7 +18,7 @@ LARGEST_TESTED = 400  # Its statistical tests stop at this many neurons.
 
 
 def _rows(name: str) -> list[dict[str, str]]:
-    text = (files("hopbench.paper") / "data" / name).read_text(encoding="utf-8")
+    text = (files("hopbench.analysis.paper") / "data" / name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hopbench.errors import unknown_choice
-from hopbench.stats.cells import is_blank, is_numeric, read_names
-from hopbench.stats.source import Source
+from hopbench.tables.cells import is_blank, is_numeric, read_names
+from hopbench.tables.source import UserTable
 
 Names = str | Sequence[str] | None
 
@@ -31,7 +31,7 @@ _RUN_TABLE_VALUES = ["energy", "time", "normalized_cut", "nq_cal_rel", "tour_len
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnRoles:
     """The columns of each part: algorithm, instance, run, metric, value, by and valid.
 
     `headings` is what the headings of the value columns name: "metric", or in a wide table
@@ -48,7 +48,7 @@ def simplified(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.casefold())
 
 
-def match_names(kind: str, given: Names, choices: Sequence[str], source: Source) -> list[str]:
+def match_names(kind: str, given: Names, choices: Sequence[str], source: UserTable) -> list[str]:
     """Find each given name, in any letter case; one that is not found may be a list with commas."""
     found = []
     for name in [given] if isinstance(given, str) else map(str, given or []):
@@ -64,7 +64,7 @@ def match_names(kind: str, given: Names, choices: Sequence[str], source: Source)
     return list(dict.fromkeys(found))
 
 
-def choose_columns(source: Source, given: dict[str, Names], wide: bool) -> Columns:
+def choose_columns(source: UserTable, given: dict[str, Names], wide: bool) -> ColumnRoles:
     """Take the columns that were named, and guess the others from their headings and cells."""
     headings = list(source.frame.columns)
     parts = {part: match_names("column", names, headings, source) for part, names in given.items()}
@@ -80,12 +80,12 @@ def choose_columns(source: Source, given: dict[str, Names], wide: bool) -> Colum
     guessed = frozenset(
         part for part, found in guesser.parts.items() if found and not parts.get(part)
     )
-    return Columns(guesser.parts, meaning, guessed, guesser.free())
+    return ColumnRoles(guesser.parts, meaning, guessed, guesser.free())
 
 
 @dataclass
 class _Guesser:
-    source: Source
+    source: UserTable
     parts: dict[str, list[str]]
 
     def free(self) -> list[str]:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from hopbench.network import Network
+from hopbench.problems.from_file.polish import polish
+from hopbench.problems.from_file.user import Stage, UserProblem, just_above, rising
 from hopbench.problems.lines import grid_network
-from hopbench.problems.polish import polish
-from hopbench.problems.user import Stage, UserProblem, just_above, rising
 from hopbench.validation import Floats, Indices, State, finite_number
 
 # Each stage builds a network of about 4n³ weights, so large instances take fewer.

@@ -1,0 +1,1 @@
+"""Problems that a user's file holds, answered in the file's own terms."""

@@ -1,0 +1,1 @@
+"""The paper's four problems, drawn at random from a size and a seed."""

@@ -1,0 +1,1 @@
+"""What Snakemake needs to run a study: workers, the lock and fingerprints."""
