@@ -108,14 +108,14 @@ def solve(
                 **effort,
             )
             state, work = answer.state, output.describe_work(answer, dynamics, seed)
-    outcome = output.Outcome(file, instance, state, work, target)
+    solved = output.Solved(file, instance, state, work, target)
     # Printed first, so that a file that cannot be written loses no work.
-    print(outcome.json() if json else outcome.summary(), flush=True)
+    print(solved.json() if json else solved.summary(), flush=True)
     if out:
-        outcome.write(out)
+        solved.write(out)
     if plot:
-        outcome.draw(plot)
+        solved.draw(plot)
     if work.get("interrupted"):
         raise typer.Exit(_INTERRUPTED)
-    if not outcome.record["valid"]:
+    if not solved.record["valid"]:
         raise typer.Exit(_INVALID)

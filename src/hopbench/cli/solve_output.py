@@ -32,7 +32,7 @@ _QUIET_SECONDS = 0.7
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Solved:
     """A state of a file's problem, and in `work` how it was found."""
 
     file: Path

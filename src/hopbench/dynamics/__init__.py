@@ -1,7 +1,7 @@
 """Update rules, and `solve`, which runs them."""
 
 from hopbench.dynamics.reference.ddf import differential_filter
-from hopbench.dynamics.request import ANNEALERS, DESCENTS, ENGINES
+from hopbench.dynamics.registry import ANNEALERS, DESCENTS, ENGINES
 from hopbench.dynamics.result import Result, Trace
 from hopbench.dynamics.seeds import random_states
 from hopbench.dynamics.solver import solve

@@ -10,10 +10,6 @@ from numpy.typing import ArrayLike
 from hopbench.network import Network
 from hopbench.validation import State
 
-DESCENTS = ("seq", "c-seq", "sd-ddf")
-ANNEALERS = ("annealed-ddf", "annealed-seq")
-ENGINES = ("fast", "reference")
-
 # Returns the neurons to flip: none ends the run, and None is a step in which nothing happens.
 Step: TypeAlias = Callable[[Network, State, Generator], ArrayLike | None]
 Progress: TypeAlias = Callable[[float], object]

@@ -4,7 +4,8 @@ import numpy as np
 import psutil
 from numpy.typing import ArrayLike
 
-from hopbench.dynamics.request import ANNEALERS, DESCENTS, ENGINES, Progress, Request, Step
+from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DESCENT_OPTIONS, ENGINES, lookup, taking
+from hopbench.dynamics.request import Progress, Request, Step
 from hopbench.dynamics.result import Result
 from hopbench.dynamics.seeds import random_states
 from hopbench.errors import HopbenchError, unknown_choice
@@ -18,7 +19,7 @@ _BYTES_A_RUN = 64
 
 def solve(
     network: Network,
-    dynamics: str | Step = "sd-ddf",
+    dynamics: str | Step = DEFAULT_DYNAMICS,
     runs: int | None = None,
     seed: int = 0,
     engine: str = "fast",
@@ -66,8 +67,11 @@ def solve(
     """
     if not isinstance(network, Network):
         raise HopbenchError(f"network must be a hopbench.Network, not {type(network).__name__}")
-    _check_choices(dynamics, engine, ties)
-    _check_effort(dynamics, max_steps, sweeps, target)
+    if engine not in ENGINES:
+        raise HopbenchError(unknown_choice("engine", engine, ENGINES))
+    if ties not in TIE_RULES:
+        raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
+    check_effort(dynamics, max_steps=max_steps, sweeps=sweeps, target=target)
     seed = whole_number("seed", seed, 0)
     request = Request(
         network=network,
@@ -86,44 +90,26 @@ def solve(
         target=None if target is None else finite_number("target", target),
         progress=progress,
     )
-    # Each engine is imported on demand: Numba alone takes a third of a second.
     if engine == "reference" or callable(dynamics):
         from hopbench.dynamics.reference.engine import run
 
         return run(request)
-    if dynamics in ANNEALERS:
-        from hopbench.dynamics.fast.annealing.engine import anneal
+    return lookup(dynamics).load(engine)(request)
 
-        return anneal(request)
-    from hopbench.dynamics.fast.descent.engine import descend
 
-    return descend(request)
+def check_effort(dynamics: str | Step, **effort: float | None) -> None:
+    """Refuse an unknown dynamics, and any kind of effort that does not apply to it."""
+    options = DESCENT_OPTIONS if callable(dynamics) else lookup(dynamics).options
+    for name, value in effort.items():
+        if value is None or name in options:
+            continue
+        if name == "max_steps":
+            raise HopbenchError(f"max_steps limits a descent; give {dynamics} sweeps instead")
+        raise HopbenchError(f"{name} applies only to {' and '.join(taking(name))}")
 
 
 def _optional_count(name: str, value: int | None, least: int) -> int | None:
     return None if value is None else whole_number(name, value, least)
-
-
-def _check_choices(dynamics: str | Step, engine: str, ties: str) -> None:
-    if not callable(dynamics) and dynamics not in DESCENTS + ANNEALERS:
-        raise HopbenchError(unknown_choice("dynamics", dynamics, DESCENTS + ANNEALERS))
-    if engine not in ENGINES:
-        raise HopbenchError(unknown_choice("engine", engine, ENGINES))
-    if ties not in TIE_RULES:
-        raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
-    if dynamics in ANNEALERS and engine != "fast":
-        raise HopbenchError(f"{dynamics} exists only in the fast engine, not in {engine!r}")
-
-
-def _check_effort(
-    dynamics: str | Step, max_steps: int | None, sweeps: int | None, target: float | None
-) -> None:
-    if dynamics in ANNEALERS:
-        if max_steps is not None:
-            raise HopbenchError(f"max_steps limits a descent; give {dynamics} sweeps instead")
-    elif sweeps is not None or target is not None:
-        name = "sweeps" if sweeps is not None else "target"
-        raise HopbenchError(f"{name} applies only to {' and '.join(ANNEALERS)}")
 
 
 def _starting_states(size: int, runs: int | None, seed: int, given: ArrayLike | None) -> State:

@@ -24,15 +24,15 @@ _INNER = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 _METHOD: dict[str, Any] = {"jit_options": _INNER, "strict": False}
 
 
-def _source_digest() -> str:
-    here = Path(__file__).parent
+def _source_digest(function: Callable[..., Any]) -> str:
+    """Hash what a kernel may call: the modules beside it, and those that all kernels share."""
+    own, shared = Path(function.__code__.co_filename).parent, Path(__file__).parent
     digest = blake2b(digest_size=6)
-    for path in [*sorted(here.rglob("*.py")), here.parent / "seeds.py"]:
+    for path in sorted({*own.glob("*.py"), *shared.glob("*.py"), shared.parent / "seeds.py"}):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
-_DIGEST = _source_digest()
 _method_names: set[str] = set()
 _compiled: dict[object, Callable[..., Any]] = {}
 
@@ -41,7 +41,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile an entry point that releases the GIL, and keep it on disk where that is possible."""
     # Numba watches only the function's own file, and would serve stale code after an edit to
     # anything that it calls. The name picks the cache file.
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_source_digest(function)}"
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()

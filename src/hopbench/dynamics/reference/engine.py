@@ -9,14 +9,15 @@ import numpy as np
 from numpy.random import Generator
 from threadpoolctl import ThreadpoolController
 
-from hopbench.dynamics.reference import c_seq, sd_ddf, seq
 from hopbench.dynamics.reference.ddf import checked_neurons
+from hopbench.dynamics.registry import lookup
 from hopbench.dynamics.request import Request, Step
 from hopbench.dynamics.result import Result, Trace
 from hopbench.dynamics.seeds import run_keys
 from hopbench.network import Network
 from hopbench.validation import Indices, State
 
+_EFFORT = ("time_limit", "max_steps")
 # Finding the BLAS libraries takes longer than a small run.
 _blas = cache(ThreadpoolController)
 
@@ -73,12 +74,10 @@ def _rule(request: Request) -> tuple[Step, int | None]:
         default = 1000 + 100 * request.network.size
         limit = default if request.max_steps is None else request.max_steps
         return partial(_guarded, request.dynamics), limit
-    rules: dict[str, Step] = {
-        "seq": partial(seq.step, ties=request.ties),
-        "c-seq": partial(c_seq.step, ties=request.ties),
-        "sd-ddf": partial(sd_ddf.step, ties=request.ties, limit=request.filter_limit),
-    }
-    return rules[request.dynamics], request.max_steps
+    dynamics = lookup(request.dynamics)
+    # The engine heeds the limits on effort, and the step function all other options.
+    own = {name: getattr(request, name) for name in dynamics.options if name not in _EFFORT}
+    return partial(dynamics.load("reference"), **own), request.max_steps
 
 
 def _guarded(step: Step, network: Network, state: State, rng: Generator) -> Indices | None:

@@ -8,9 +8,14 @@ from hopbench.validation import Indices, State
 
 
 def step(
-    network: Network, state: State, rng: Generator, ties: str = "keep", limit: int | None = 100
+    network: Network,
+    state: State,
+    rng: Generator,
+    ties: str = "keep",
+    filter_limit: int | None = 100,
 ) -> Indices:
     """Return the neurons to flip; none means the state is stable."""
     fields = network.fields(state)
     candidates = network.unstable(state, ties, fields)
-    return candidates[run_filter(build_filter(network, state, fields, candidates), rng, limit)]
+    ddf = build_filter(network, state, fields, candidates)
+    return candidates[run_filter(ddf, rng, filter_limit)]

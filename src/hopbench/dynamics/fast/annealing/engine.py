@@ -2,21 +2,20 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hopbench.dynamics.fast.annealing.kernel import Anneals, Plan, anneal_all
+from hopbench.dynamics.fast.annealing.kernel import Anneals, Cooling, anneal_all
 from hopbench.dynamics.fast.annealing.layout import Layout, build_layout
 from hopbench.dynamics.fast.annealing.schedule import find_schedule
 from hopbench.dynamics.fast.annealing.sweeps import Metropolis, ThermalFilter, exponential_table
-from hopbench.dynamics.fast.descent.engine import descend
+from hopbench.dynamics.fast.descent.engine import sd_ddf
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.traces import Traces
-from hopbench.dynamics.fast.vectors import aligned_zeros
 from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
 from hopbench.dynamics.result import Result, keep_better
@@ -34,9 +33,18 @@ _GRACE_SECONDS = 0.4  # for the descent after Ctrl-C
 _layouts: WeakKeyDictionary[Network, Layout] = WeakKeyDictionary()
 
 
-def anneal(request: Request) -> Result:
-    """Run annealed-ddf or annealed-seq."""
-    annealer = _Annealer(request)
+def seq(request: Request) -> Result:
+    """Run annealed-seq."""
+    return _anneal(request, Metropolis)
+
+
+def ddf(request: Request) -> Result:
+    """Run annealed-ddf."""
+    return _anneal(request, ThermalFilter.new)
+
+
+def _anneal(request: Request, new_rule: Callable[[int], Any]) -> Result:
+    annealer = _Annealer(request, new_rule)
     if request.time_limit is None and request.target is None:
         return annealer.round(request.sweeps or DEFAULT_SWEEPS)
     goal = -math.inf if request.target is None else request.target
@@ -75,13 +83,13 @@ def _rounds(annealer: "_Annealer") -> Iterator[Result]:
 class _Annealer:
     """The compiled kernel and working memory of one call of `solve`."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, new_rule: Callable[[int], Any]) -> None:
         self.request = request
         network = request.network
         if network not in _layouts:
             _layouts[network] = build_layout(network, find_schedule(network, self._probe()))
         self.layout = layout = _layouts[network]
-        self.plan = Plan(
+        self.cooling = Cooling(
             *layout.schedule,
             sweeps=1,
             duration=0.0,
@@ -93,9 +101,9 @@ class _Annealer:
         first = layout.new_replicas()
         self.batches = -(-len(request.states) // first.runs_at_once())
         others = (layout.new_replicas() for _ in range(min(request.threads, self.batches) - 1))
-        self.workers = [(self._rule(len(first.ups)), each) for each in (first, *others)]
+        self.workers = [(new_rule(len(first.ups)), each) for each in (first, *others)]
         self.rounds = 0
-        shared = self._shared(self.plan)
+        shared = self._shared(self.cooling)
         self.kernel = compile_for(anneal_all, *self.workers[0], *shared)
         self.descent_seconds = 0.0
         self.deadline = time.monotonic() + (request.time_limit or math.inf)
@@ -108,7 +116,9 @@ class _Annealer:
         left = max(self.seconds_left(), 1e-6)
         waves = -(-self.batches // len(self.workers))
         shared = self._shared(
-            self.plan._replace(sweeps=min(sweeps, 1 << 62), duration=left / waves if paced else 0.0)
+            self.cooling._replace(
+                sweeps=min(sweeps, 1 << 62), duration=left / waves if paced else 0.0
+            )
         )
         _, runs, traces, signals = shared
         interrupted = run_threads(
@@ -144,23 +154,18 @@ class _Annealer:
         if progress:
             progress(1 - self.seconds_left() / limit if limit else share_of_round)
 
-    def _rule(self, blocks: int) -> Metropolis | ThermalFilter:
-        if self.request.dynamics == "annealed-seq":
-            return Metropolis(blocks)
-        return ThermalFilter(aligned_zeros(blocks, np.uint32), aligned_zeros(blocks, np.uint32))
-
-    def _shared(self, plan: Plan) -> tuple[Plan, Anneals, Traces, Signals]:
+    def _shared(self, cooling: Cooling) -> tuple[Cooling, Anneals, Traces, Signals]:
         request, count = self.request, len(self.request.states)
         keys = run_keys(request.seed, f"{request.dynamics} round {self.rounds}", count)
         sweeps, flips = np.zeros((2, count), np.int64)
         runs = Anneals(request.states, keys, sweeps, flips, np.zeros(count), np.zeros(count))
-        return plan, runs, Traces.new(count, request.trace), Signals.new()
+        return cooling, runs, Traces.new(count, request.trace), Signals.new()
 
     def _descend(self, states: State, **settings: Any) -> Result:
         plain = replace(
             self.request, dynamics="sd-ddf", trace=False, progress=None, time_limit=None
         )
-        return descend(replace(plain, states=states, **settings))
+        return sd_ddf(replace(plain, states=states, **settings))
 
     def _probe(self) -> State:
         """Find a few local minima, the same whatever the caller's seed and settings."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hopbench.dynamics.fast.annealing.replicas import Lanes, Rows
+from hopbench.dynamics.fast.annealing.replicas import Lanes, Strips
 from hopbench.dynamics.fast.annealing.sweeps import Heat, Metropolis, ThermalFilter
 from hopbench.dynamics.fast.jit import Array, inline, kernel
 from hopbench.dynamics.fast.machine import CPU_CLOCK, WALL_CLOCK, is_raised, seconds, take_ticket
@@ -15,7 +15,7 @@ from hopbench.dynamics.seeds import GOLDEN, mix
 _REPORT_BLOCKS = 1 << 16
 
 
-class Plan(NamedTuple):
+class Cooling(NamedTuple):
     """How to cool: over `sweeps` sweeps, or over `duration` seconds if that is not zero."""
 
     hot: float
@@ -42,8 +42,8 @@ class Anneals(NamedTuple):
 @kernel
 def anneal_all(
     rule: Metropolis | ThermalFilter,
-    replicas: Lanes | Rows,
-    plan: Plan,
+    replicas: Lanes | Strips,
+    cooling: Cooling,
     runs: Anneals,
     traces: Traces,
     signals: Signals,
@@ -61,15 +61,15 @@ def anneal_all(
         while done < 1 and not (sweep and is_raised(signals.stop)):
             for lane in range(count if traces.wanted else 0):
                 if traces.takes(first + lane, sweep):
-                    traces.record(first + lane, sweep, sweep, _energy(replicas, plan, lane))
+                    traces.record(first + lane, sweep, sweep, _energy(replicas, cooling, lane))
             sweep += 1
-            if plan.duration:
-                done = min((seconds(WALL_CLOCK) - start) / plan.duration, 1.0)
+            if cooling.duration:
+                done = min((seconds(WALL_CLOCK) - start) / cooling.duration, 1.0)
             else:
-                done = sweep / plan.sweeps
-            temperature = (plan.hot + (plan.cold - plan.hot) * done) / (2 * plan.unit)
+                done = sweep / cooling.sweeps
+            temperature = (cooling.hot + (cooling.cold - cooling.hot) * done) / (2 * cooling.unit)
             key = mix(runs.keys[first] + np.uint64(sweep) * GOLDEN)
-            rule.sweep(replicas, Heat(plan.table, temperature, plan.rounding, key))
+            rule.sweep(replicas, Heat(cooling.table, temperature, cooling.rounding, key))
             # Seldom, since threads share these cache lines; often enough for 32-bit tallies.
             if sweep * len(replicas.ups) - reported > _REPORT_BLOCKS:
                 reported = sweep * len(replicas.ups)
@@ -84,7 +84,7 @@ def anneal_all(
 
 
 @inline
-def _report(replicas: Lanes | Rows, runs: Anneals, first: int, count: int, sweep: int) -> None:
+def _report(replicas: Lanes | Strips, runs: Anneals, first: int, count: int, sweep: int) -> None:
     for lane in range(count):
         runs.flips[first + lane] += replicas.flips[lane]
         runs.sweeps[first + lane] = sweep
@@ -93,9 +93,9 @@ def _report(replicas: Lanes | Rows, runs: Anneals, first: int, count: int, sweep
 
 
 @inline
-def _energy(replicas: Lanes | Rows, plan: Plan, lane: int) -> float:
+def _energy(replicas: Lanes | Strips, cooling: Cooling, lane: int) -> float:
     total = 0.0
-    for neuron in range(len(plan.thresholds)):
-        field = plan.unit * replicas.field_of(lane, neuron)
-        total += replicas.spin(lane, neuron) * (plan.thresholds[neuron] - field)
+    for neuron in range(len(cooling.thresholds)):
+        field = cooling.unit * replicas.field_of(lane, neuron)
+        total += replicas.spin(lane, neuron) * (cooling.thresholds[neuron] - field)
     return total / 2

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hopbench.dynamics.fast.annealing.replicas import Lanes, Rows
+from hopbench.dynamics.fast.annealing.replicas import Lanes, Strips
 from hopbench.dynamics.fast.annealing.schedule import Schedule
 from hopbench.dynamics.fast.annealing.sweeps import LARGEST_DRAW
 from hopbench.dynamics.fast.jit import Array
@@ -24,7 +24,7 @@ from hopbench.validation import row_blocks
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Weights and resting fields in multiples of `unit`; see `Lanes` and `Rows`."""
+    """Weights and resting fields in multiples of `unit`; see `Lanes` and `Strips`."""
 
     weights: Dense | Sparse
     step: float
@@ -32,13 +32,13 @@ class Layout:
     unit: float
     schedule: Schedule
 
-    def new_replicas(self) -> Lanes | Rows:
+    def new_replicas(self) -> Lanes | Strips:
         """Allocate one thread's working state."""
         kind, length = self.resting.dtype, len(self.resting)
         if isinstance(self.weights, Dense):
             fields, ups = aligned_zeros(length, kind), aligned_zeros(length // LANES, np.uint32)
             flips = aligned_zeros(1, np.int64)
-            return Rows(self.weights, self.step, self.resting, fields, ups, flips)
+            return Strips(self.weights, self.step, self.resting, fields, ups, flips)
         fields, ups = aligned_zeros(length * LANES, kind), aligned_zeros(length, np.uint32)
         shift, flips = aligned_zeros(LANES, kind), aligned_zeros(LANES, np.int32)
         return Lanes(self.weights, self.resting, fields, ups, shift, flips)

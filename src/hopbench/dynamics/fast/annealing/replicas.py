@@ -82,7 +82,7 @@ class Lanes(NamedTuple):
 
 
 @with_methods
-class Rows(NamedTuple):
+class Strips(NamedTuple):
     """One run at a time, for dense networks: most visits flip nothing, and then read no row."""
 
     weights: Dense

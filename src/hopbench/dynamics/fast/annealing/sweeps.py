@@ -8,9 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hopbench.dynamics.fast.annealing.replicas import Lanes, Rows
+from hopbench.dynamics.fast.annealing.replicas import Lanes, Strips
 from hopbench.dynamics.fast.jit import Array, with_methods
-from hopbench.dynamics.fast.vectors import ALL_LANES, LANES, convert, load, select, splat
+from hopbench.dynamics.fast.vectors import (
+    ALL_LANES,
+    LANES,
+    aligned_zeros,
+    convert,
+    load,
+    select,
+    splat,
+)
 
 _TABLE_BITS = 12  # small enough for the first-level cache
 _TABLE_SIZE = 1 << _TABLE_BITS
@@ -57,7 +65,7 @@ class Metropolis(NamedTuple):
     def reset(self) -> None:
         """Forget the previous anneal."""
 
-    def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
+    def sweep(self, replicas: Lanes | Strips, heat: Heat) -> None:
         key = heat.key
         for block in range(self.blocks):
             key = heat.next_key(key)
@@ -71,11 +79,15 @@ class ThermalFilter(NamedTuple):
     members: Array
     active: Array
 
+    @classmethod
+    def new(cls, blocks: int) -> "ThermalFilter":
+        return cls(aligned_zeros(blocks, np.uint32), aligned_zeros(blocks, np.uint32))
+
     def reset(self) -> None:
         for block in range(len(self.active)):
             self.active[block] = 0
 
-    def sweep(self, replicas: Lanes | Rows, heat: Heat) -> None:
+    def sweep(self, replicas: Lanes | Strips, heat: Heat) -> None:
         fields, members, active = replicas.fields, self.members, self.active
         # The candidates, all judged on the same state.
         hotter = Heat(heat.table, _CANDIDATE_HEAT * heat.temperature, heat.rounding, heat.key)

@@ -1,6 +1,7 @@
 """Allocate for a descent, run its kernel, and collect the results."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from hopbench.dynamics.fast.descent.bit_filter import LARGEST_DRIFT, BitFiltered
 from hopbench.dynamics.fast.descent.kernel import Rule, Runs, descend_all
 from hopbench.dynamics.fast.descent.neurons import Neurons
-from hopbench.dynamics.fast.descent.pool import Pool
+from hopbench.dynamics.fast.descent.roster import Roster
 from hopbench.dynamics.fast.descent.rules import Filtered, Meter, Sequential, Walk
 from hopbench.dynamics.fast.descent.scan import Scan
 from hopbench.dynamics.fast.jit import compile_for
@@ -31,8 +32,22 @@ _REVIEW_COST = 128
 _PREFETCH_ENTRIES = 1 << 18
 
 
-def descend(request: Request) -> Result:
-    """Run SEQ, C-SEQ or SD-DDF."""
+def seq(request: Request) -> Result:
+    """Run SEQ."""
+    return _descend(request, lambda: Sequential(count_idle=True))
+
+
+def c_seq(request: Request) -> Result:
+    """Run C-SEQ."""
+    return _descend(request, lambda: Sequential(count_idle=False))
+
+
+def sd_ddf(request: Request) -> Result:
+    """Run SD-DDF."""
+    return _descend(request, lambda: _filter(request))
+
+
+def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
     packed, count = pack(request.network), len(request.states)
     runs = Runs(
         states=request.states,
@@ -51,7 +66,7 @@ def descend(request: Request) -> Result:
     batch_shape = (_batch_size(packed, math.ceil(count / threads)), packed.edges.shape[1])
     arguments = [
         (
-            _rule(request, packed),
+            new_rule(),
             _walk(request, packed, signals),
             runs,
             traces,
@@ -94,10 +109,8 @@ def _batch_size(packed: Packed, runs_a_thread: int) -> int:
     return math.ceil(runs_a_thread / math.ceil(runs_a_thread / largest))
 
 
-def _rule(request: Request, packed: Packed) -> Rule:
-    if request.dynamics != "sd-ddf":
-        return Sequential(count_idle=request.dynamics == "seq")
-    limit, weights = _limit(request.filter_limit), packed.weights
+def _filter(request: Request) -> Rule:
+    limit, weights = _limit(request.filter_limit), pack(request.network).weights
     if isinstance(weights, Dense) and 0 < limit * abs(weights.links.weight) <= LARGEST_DRIFT:
         return BitFiltered.new(limit, weights.links.bits, weights.links.weight)
     return Filtered(limit, aligned_zeros(request.network.size + 1, np.uint32))
@@ -106,14 +119,14 @@ def _rule(request: Request, packed: Packed) -> Rule:
 def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
     network, weights = request.network, packed.weights
     size, width, kind = network.size, packed.edges.shape[1], packed.edges.dtype
-    candidates: Scan | Pool
+    candidates: Scan | Roster
     if (
         isinstance(weights, Sparse)
         and not weights.coupling
         and len(weights.values) * _REVIEW_COST < size**2
     ):
         pool, counts = aligned_zeros(size + 1, np.uint32), aligned_zeros(3, np.int64)
-        candidates = Pool(pool, counts, size, len(weights.values) > _PREFETCH_ENTRIES)
+        candidates = Roster(pool, counts, size, len(weights.values) > _PREFETCH_ENTRIES)
         # All that is known of a neuron shares a cache line, since neighbours lie anywhere.
         records = aligned_zeros((width, 4), kind)
         records[:, 1:3] = packed.edges.T

@@ -40,7 +40,7 @@ class Walk(NamedTuple):
     """All that one thread needs for a run."""
 
     neurons: Neurons
-    candidates: Any  # Scan or Pool
+    candidates: Any  # Scan or Roster
     meter: Meter
     stream: Array
     stop: Array

@@ -12,7 +12,7 @@ _MEMBERS, _LENGTH, _SPAN = 0, 1, 2
 
 
 @with_methods
-class Pool(NamedTuple):
+class Roster(NamedTuple):
     """A step costs only the neighbours of what it flips.
 
     A neuron that stops being a candidate stays listed, marked STALE, until half of the list is.

@@ -1,0 +1,106 @@
+"""Every built-in dynamics, declared once. All else asks here what a dynamics is and can do."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any, Literal
+
+from hopbench.errors import HopbenchError, unknown_choice
+
+ENGINES = ("fast", "reference")
+DEFAULT_DYNAMICS = "sd-ddf"
+
+# The options of `solve` that only some dynamics heed. A user's step function heeds a descent's.
+DESCENT_OPTIONS = ("ties", "time_limit", "max_steps")
+_ANNEALER_OPTIONS = ("ties", "time_limit", "sweeps", "target")
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """The traits of one dynamics.
+
+    Attributes:
+        name: What users call it.
+        origin: Whether it is the paper's, or an extension of ours.
+        options: The options of `solve` that apply to it.
+        code: For each engine that has it, `module:function` below `hopbench.dynamics.<engine>`.
+            The reference engine's is a step function, and the fast engine's turns a `Request`
+            into a `Result`. They are named and not imported, since Numba is slow to load.
+    """
+
+    name: str
+    origin: Literal["paper", "extension"]
+    options: tuple[str, ...]
+    code: Mapping[str, str]
+
+    @property
+    def engines(self) -> tuple[str, ...]:
+        """The engines that can run it."""
+        return tuple(self.code)
+
+    @property
+    def anneals(self) -> bool:
+        """Whether it goes on for as long as it is given, where a descent stops by itself."""
+        return "sweeps" in self.options
+
+    def module(self, engine: str) -> str:
+        """Return the full name of the module that holds its code for an engine."""
+        if engine not in ENGINES:
+            raise HopbenchError(unknown_choice("engine", engine, ENGINES))
+        if engine not in self.code:
+            only = " and ".join(self.engines)
+            raise HopbenchError(f"{self.name} exists only in the {only} engine, not in {engine!r}")
+        return f"hopbench.dynamics.{engine}.{self.code[engine].partition(':')[0]}"
+
+    def load(self, engine: str) -> Callable[..., Any]:
+        """Import and return its function for an engine."""
+        return resolve_name(f"{self.module(engine)}:{self.code[engine].partition(':')[2]}")
+
+
+_DECLARED = (
+    Dynamics(
+        "seq",
+        "paper",
+        DESCENT_OPTIONS,
+        {"fast": "descent.engine:seq", "reference": "seq:step"},
+    ),
+    Dynamics(
+        "c-seq",
+        "paper",
+        DESCENT_OPTIONS,
+        {"fast": "descent.engine:c_seq", "reference": "c_seq:step"},
+    ),
+    Dynamics(
+        "sd-ddf",
+        "paper",
+        (*DESCENT_OPTIONS, "filter_limit"),
+        {"fast": "descent.engine:sd_ddf", "reference": "sd_ddf:step"},
+    ),
+    Dynamics("annealed-ddf", "extension", _ANNEALER_OPTIONS, {"fast": "annealing.engine:ddf"}),
+    Dynamics("annealed-seq", "extension", _ANNEALER_OPTIONS, {"fast": "annealing.engine:seq"}),
+)
+
+DYNAMICS: Mapping[str, Dynamics] = {dynamics.name: dynamics for dynamics in _DECLARED}
+DESCENTS = tuple(dynamics.name for dynamics in _DECLARED if not dynamics.anneals)
+ANNEALERS = tuple(dynamics.name for dynamics in _DECLARED if dynamics.anneals)
+PAPER_DYNAMICS = tuple(dynamics.name for dynamics in _DECLARED if dynamics.origin == "paper")
+
+
+def lookup(name: str) -> Dynamics:
+    """Return the dynamics of this name. An unknown one is an error that names the nearest.
+
+    >>> lookup("annealed-seq").engines
+    ('fast',)
+    """
+    if not isinstance(name, str) or name not in DYNAMICS:
+        raise HopbenchError(unknown_choice("dynamics", name, DYNAMICS))
+    return DYNAMICS[name]
+
+
+def taking(option: str) -> tuple[str, ...]:
+    """Return the names of the dynamics to which an option applies.
+
+    >>> taking("filter_limit")
+    ('sd-ddf',)
+    """
+    return tuple(dynamics.name for dynamics in _DECLARED if option in dynamics.options)
