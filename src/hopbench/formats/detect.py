@@ -15,7 +15,7 @@ from hopbench.formats.edge_list import (
     without_attributes,
 )
 from hopbench.formats.entries import Entries
-from hopbench.formats.grid import Grid
+from hopbench.formats.grid import NumberTable
 from hopbench.formats.limits import check_cities
 from hopbench.formats.matrix_market import read_matrix_market
 from hopbench.formats.metis import read_metis, try_metis
@@ -57,7 +57,7 @@ _TEXT_READERS: dict[str, Callable[[Path, str], Entries | Cities]] = {
 }
 
 
-class Source:
+class InstanceFile:
     """One file being read. `format` and `problem` are filled in as they become plain."""
 
     def __init__(self, path: Path, problem: str | None, format: str | None) -> None:
@@ -89,9 +89,9 @@ class Source:
         if format == "edges":
             return read_edge_list(sheet)
         if format == "matrix":
-            return Grid(sheet).matrix()
+            return NumberTable(sheet).matrix()
         if format == "coordinates":
-            return Grid(sheet).cities(certain=self._format_given)
+            return NumberTable(sheet).cities(certain=self._format_given)
         rows = parse_rows(self.path, sheet.plain())
         return read_collection(rows, index) if format == "orlib" else read_triplets(rows)
 
@@ -140,7 +140,7 @@ class Source:
         if self.problem is None:
             raise self._ask("the file does not say which problem it is", "problem", PROBLEMS)
         if self.problem == "tsp":
-            return "matrix" if Grid(sheet).holds_distances() else "coordinates"
+            return "matrix" if NumberTable(sheet).holds_distances() else "coordinates"
         if counts == 2 and (widths[:1] == [3] or (not widths and first[1] == "0")):
             return "biqmac" if self.problem == "qubo" else "gset"
         if self.problem == "qubo":

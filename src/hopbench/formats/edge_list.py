@@ -31,7 +31,7 @@ _TITLE_ROWS = 10
 _LONG_TEXT = 1 << 20  # from here on, importing Arrow pays
 
 
-class Columns(NamedTuple):
+class EdgeColumns(NamedTuple):
     """Where the edges begin, and which cells hold their ends and then any weight."""
 
     from_line: int
@@ -46,7 +46,7 @@ def without_attributes(text: str) -> str:
     return re.sub(r"(?m) \{(?:.*'weight': (?:np\.\w+\()?([^,})]+))?.*\} *$", r" \1", text)
 
 
-def named_columns(sheet: Sheet) -> Columns | None:
+def named_columns(sheet: Sheet) -> EdgeColumns | None:
     """Find a header that names the two ends of an edge."""
     for row in sheet.head[:_TITLE_ROWS]:
         names = column_names(row)
@@ -54,7 +54,9 @@ def named_columns(sheet: Sheet) -> Columns | None:
         for ends in _END_NAMES + _SHORT_END_NAMES * (weight is not None and len(names) < 5):
             if set(ends) <= set(names):
                 places = [names.index(end) for end in ends]
-                return Columns(row.line + 1, (*places, *_weight(sheet, row, weight)), len(names))
+                return EdgeColumns(
+                    row.line + 1, (*places, *_weight(sheet, row, weight)), len(names)
+                )
     return None
 
 
@@ -100,7 +102,7 @@ def _weight(sheet: Sheet, header: Row, named: int | None) -> list[int]:
     return []
 
 
-def _unnamed_columns(sheet: Sheet) -> Columns:
+def _unnamed_columns(sheet: Sheet) -> EdgeColumns:
     """Take the cells in order, below any words that can only be a header."""
     head = sheet.head
     words = first_true(np.array([any(map(is_number, row.cells)) for row in head])) or 0
@@ -118,10 +120,10 @@ def _unnamed_columns(sheet: Sheet) -> Columns:
         hint = "name the columns source, target and weight in a header, or give --format"
         raise InputError(sheet.path, f"{cause}; {hint}", first.line)
     width = max(2, len(first.cells))
-    return Columns(head[start].line, tuple(range(width)), width)
+    return EdgeColumns(head[start].line, tuple(range(width)), width)
 
 
-def _read_numbered(sheet: Sheet, columns: Columns) -> Entries | None:
+def _read_numbered(sheet: Sheet, columns: EdgeColumns) -> Entries | None:
     """Read the common case of integer labels all at once."""
     if not all(map(is_number, sheet.head[-1].cells)):
         return None
@@ -137,7 +139,7 @@ def _read_numbered(sheet: Sheet, columns: Columns) -> Entries | None:
     return edges_from_numbers(sheet.path, table, rows.lines[~alone], isolated)
 
 
-def _read_regular(sheet: Sheet, columns: Columns) -> Entries | None:
+def _read_regular(sheet: Sheet, columns: EdgeColumns) -> Entries | None:
     """Read a long list of named vertices with Arrow, if no line of it needs special care."""
     delimiter = sheet.delimiter or " "
     if len(sheet.text) < _LONG_TEXT or '"' in sheet.text or sheet.decimal_comma:
@@ -171,7 +173,7 @@ def _read_regular(sheet: Sheet, columns: Columns) -> Entries | None:
     return _named_entries(sheet.path, names, encoded.indices.to_numpy(), values, lines)
 
 
-def _read_by_line(sheet: Sheet, columns: Columns) -> Entries:
+def _read_by_line(sheet: Sheet, columns: EdgeColumns) -> Entries:
     source, target, *weight = columns.places
     last = max(columns.places)
     index: dict[str, int] = {}

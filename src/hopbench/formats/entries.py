@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from hopbench.errors import InputError
-from hopbench.formats.rows import Floats, Integers, Rows, first_true
+from hopbench.formats.rows import Floats, Integers, NumberLines, first_true
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,9 @@ class Entries:
     triangle: bool = True  # an entry (i, j) stands for (j, i) too
 
     @classmethod
-    def from_rows(cls, rows: Rows, size: int, weighted: bool, triangle: bool = True) -> "Entries":
+    def from_rows(
+        cls, rows: NumberLines, size: int, weighted: bool, triangle: bool = True
+    ) -> "Entries":
         """Read rows of `i j` or `i j value`, numbered from 1."""
         table = rows.table(3, "i j value") if weighted else rows.table(2, "i j")
         pairs = to_indices(rows.path, table[:, :2], size, rows.lines)

@@ -19,7 +19,7 @@ _LATITUDE, _LONGITUDE = ("lat", "latitude"), ("lon", "long", "lng", "longitude")
 _LABEL = ("name", "city", "label", "id", "node")
 
 
-class Grid:
+class NumberTable:
     """The rows of a sheet below any title, and their header if they have one."""
 
     def __init__(self, sheet: Sheet) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.cities import Cities
-from hopbench.formats.detect import FORMATS, PROBLEMS, Source
+from hopbench.formats.detect import FORMATS, PROBLEMS, InstanceFile
 from hopbench.formats.entries import REPEATS, Entries
 from hopbench.formats.grid import cities_from_matrix
 from hopbench.problems.from_file.cuts import Bisection, MaxCut
@@ -43,7 +43,7 @@ def load_problem(
     _check_choice("format", format, FORMATS)
     _check_choice("sense", sense, ("min", "max"))
     _check_choice("rule for repeats", repeats, REPEATS)
-    source = Source(Path(path), problem, format)
+    source = InstanceFile(Path(path), problem, format)
     content = source.read(encoding, None if index is None else whole_number("index", index, 1))
     if index not in (None, 1) and source.format != "orlib":
         raise InputError(path, f"there is no instance {index}: the file holds only one")

@@ -7,7 +7,7 @@ import numpy as np
 from hopbench.errors import InputError
 from hopbench.formats.entries import Entries
 from hopbench.formats.limits import check_size
-from hopbench.formats.rows import Rows, line_at, parse_rows, strip_comments
+from hopbench.formats.rows import NumberLines, line_at, parse_rows, strip_comments
 
 _SUPPORTED = {
     "object": ("matrix",),
@@ -49,7 +49,7 @@ def _banner(path: Path, text: str) -> list[str]:
     return words
 
 
-def _read_array(body: Rows, size: int, triangle: bool) -> Entries:
+def _read_array(body: NumberLines, size: int, triangle: bool) -> Entries:
     values = body.table(1, "one value a line").ravel()
     columns, rows = np.triu_indices(size) if triangle else np.divmod(np.arange(size * size), size)
     kept = values != 0

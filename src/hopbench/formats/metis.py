@@ -9,7 +9,7 @@ import numpy as np
 from hopbench.errors import InputError
 from hopbench.formats.entries import Entries, to_indices
 from hopbench.formats.limits import check_size
-from hopbench.formats.rows import Integers, Rows, first_true, parse_rows, strip_comments
+from hopbench.formats.rows import Integers, NumberLines, first_true, parse_rows, strip_comments
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ def try_metis(path: Path, text: str) -> Entries | None:
         return None
 
 
-def _rows_from_header(path: Path, text: str) -> Rows:
+def _rows_from_header(path: Path, text: str) -> NumberLines:
     """Keep blank lines, which are isolated vertices, but not comment lines."""
     rows = parse_rows(path, strip_comments(text), keep_blank=True)
     kept = np.ones(len(rows), dtype=bool)
@@ -59,12 +59,12 @@ def _rows_from_header(path: Path, text: str) -> Rows:
         line += text.count("\n", position, comment.start())
         position = comment.start()
         kept[line] = False
-    rows = Rows(path, rows.values, rows.starts[np.append(kept, True)], rows.lines[kept])
+    rows = NumberLines(path, rows.values, rows.starts[np.append(kept, True)], rows.lines[kept])
     header = first_true(rows.widths > 0)
     return rows[len(rows) if header is None else header :]
 
 
-def _neighbours(body: Rows, skipped: int, weighted: bool) -> Entries:
+def _neighbours(body: NumberLines, skipped: int, weighted: bool) -> Entries:
     stride = 1 + weighted
     listed = body.widths - min(skipped, len(body.values) + 1)
     if (row := first_true(listed < 0)) is not None:

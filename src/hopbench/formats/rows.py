@@ -23,7 +23,7 @@ _COMMENT = re.compile(r"[#%](?<!\S[#%]).*")
 
 
 @dataclass(frozen=True)
-class Rows:
+class NumberLines:
     """Row r holds `values[starts[r]:starts[r + 1]]` and stands on line `lines[r]`."""
 
     path: Path
@@ -34,11 +34,11 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def __getitem__(self, rows: slice) -> "Rows":
+    def __getitem__(self, rows: slice) -> "NumberLines":
         first, last, _ = rows.indices(len(self))
         starts = self.starts[first : last + 1]
         values = self.values[starts[0] : starts[-1]]
-        return Rows(self.path, values, starts - starts[0], self.lines[first:last])
+        return NumberLines(self.path, values, starts - starts[0], self.lines[first:last])
 
     @property
     def widths(self) -> Integers:
@@ -61,7 +61,7 @@ class Rows:
             raise self.error(0, f"expected the counts '{layout}', found '{found}'")
         return [int(count) for count in counts]
 
-    def after_header(self, count: int, what: str) -> "Rows":
+    def after_header(self, count: int, what: str) -> "NumberLines":
         """Return the rows after the first, which promised `count` of them."""
         found = len(self) - 1
         promise = f"the {count:,} {what} that line {self.lines[0]} announces"
@@ -109,7 +109,9 @@ def not_a_number(word: str) -> str:
     return f"{word[:40]!r} is not a number{hint}"
 
 
-def parse_rows(path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False) -> Rows:
+def parse_rows(
+    path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False
+) -> NumberLines:
     """Parse numbers separated by white space, or name the first word that is not one."""
     text = plain_signs(text)
     rows = try_rows(path, text, first_line, keep_blank=keep_blank)
@@ -123,7 +125,7 @@ def parse_rows(path: Path, text: str, first_line: int = 1, *, keep_blank: bool =
 
 def try_rows(
     path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False
-) -> Rows | None:
+) -> NumberLines | None:
     """Like `parse_rows`, but return None if the text holds anything else."""
     data = f"\n{text}\n0".encode()  # a last 0, so that a parse that stops early comes up short
     starts = _words_before_each_line(data)
@@ -131,7 +133,7 @@ def try_rows(
     if values is None:
         return None
     lines = np.arange(len(starts) - 1) if keep_blank else np.flatnonzero(np.diff(starts))
-    return Rows(path, values[:-1], np.append(starts[lines], starts[-1]), lines + first_line)
+    return NumberLines(path, values[:-1], np.append(starts[lines], starts[-1]), lines + first_line)
 
 
 def _words_before_each_line(data: bytes) -> Integers:

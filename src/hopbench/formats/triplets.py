@@ -3,10 +3,10 @@
 from hopbench.errors import InputError
 from hopbench.formats.entries import Entries
 from hopbench.formats.limits import check_size
-from hopbench.formats.rows import Rows, first_true
+from hopbench.formats.rows import NumberLines, first_true
 
 
-def read_triplets(rows: Rows) -> Entries:
+def read_triplets(rows: NumberLines) -> Entries:
     """Read one instance. Its values may be left out altogether."""
     size, count = rows.header("n m", 2)
     check_size(rows.path, size, count, int(rows.lines[0]))
@@ -14,7 +14,7 @@ def read_triplets(rows: Rows) -> Entries:
     return Entries.from_rows(body, size, weighted=not (count and body.widths[0] == 2))
 
 
-def read_collection(rows: Rows, index: int | None) -> Entries:
+def read_collection(rows: NumberLines, index: int | None) -> Entries:
     """Read instance `index`, from 1, of a file that begins with the number of its instances."""
     (count,) = rows.header("instances", 1)
     instances = []

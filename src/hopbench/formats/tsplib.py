@@ -9,7 +9,14 @@ import numpy as np
 from hopbench.errors import InputError
 from hopbench.formats.cities import TSPLIB_METRICS, Cities
 from hopbench.formats.limits import check_cities
-from hopbench.formats.rows import Floats, Rows, first_true, parse_rows, plain_signs, strip_comments
+from hopbench.formats.rows import (
+    Floats,
+    NumberLines,
+    first_true,
+    parse_rows,
+    plain_signs,
+    strip_comments,
+)
 
 KEYWORD = re.compile(
     r"^[ \t]*(?:(?P<section>[A-Z_]+_SECTION|EOF)\b[ \t]*:?|(?P<key>[A-Z_]+)[ \t]*:(?P<value>.*))",
@@ -64,7 +71,7 @@ class _Document:
             raise self.error(name, f"unsupported {name} {word!r}; supported: {', '.join(choices)}")
         return word
 
-    def rows(self, name: str) -> Rows:
+    def rows(self, name: str) -> NumberLines:
         rows = parse_rows(self.path, self.text(name), self.lines[name])
         if not len(rows):
             raise self.error(name, f"{name} is empty; is the file truncated?")

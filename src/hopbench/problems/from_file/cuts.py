@@ -52,9 +52,10 @@ class MaxCut(Cut):
 
 
 class Bisection(Cut):
-    """The paper's network `w = a - 2λ`, kept as sparse weights and one coupling.
+    """Halves of a user's graph, where `generated.Bipartition` is a graph drawn as in the paper.
 
-    A state is valid if the sides differ by at most one vertex. `penalty` fixes λ.
+    The network is the paper's `w = a - 2λ`, kept as sparse weights and one coupling. A state is
+    valid if the sides differ by at most one vertex. `penalty` fixes λ.
     """
 
     kind = "bipartition"

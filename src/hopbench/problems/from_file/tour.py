@@ -1,4 +1,4 @@
-"""The shortest closed tour through a user's cities."""
+"""The shortest closed tour through a user's cities. `generated.tsp` draws the paper's instances."""
 
 from collections.abc import Sequence
 from functools import partial
