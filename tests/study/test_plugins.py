@@ -9,6 +9,7 @@ import yaml
 import hopbench
 from hopbench.errors import HopbenchError
 from hopbench.study import plugins
+from hopbench.study.config import DynamicsConfig
 
 STEP = "def step(network, state, rng):\n"
 PROBLEM = """
@@ -159,3 +160,11 @@ def test_a_misspelt_sampler_or_parameter_is_named(folder):
         folder.run_in_process(dynamics=[entry | {"parameters": {"timout": 5}}])
     with pytest.raises(HopbenchError, match="did you mean 'TabuSampler'"):
         folder.run_in_process(dynamics=[entry | {"sampler": "dwave.samplers.TabuSamplr"}])
+
+
+def test_each_plugin_imports_the_module_beside_it(folder):
+    for place, index in (("one", 0), ("two", 1)):
+        folder.write(f"{place}/choice.py", f"NEURON = {index}\n")
+        folder.write(f"{place}/rule.py", f"from choice import NEURON\n{STEP}    return [NEURON]\n")
+    entries = [DynamicsConfig(name=place, plugin=f"{place}/rule.py") for place in ("one", "two")]
+    assert [plugins.step_module(entry).step(None, None, None) for entry in entries] == [[0], [1]]

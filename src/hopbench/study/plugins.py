@@ -20,6 +20,8 @@ from hopbench.study.config import DynamicsConfig, ProblemConfig
 
 BUILT_IN_DYNAMICS = (*DESCENTS, *ANNEALERS)
 
+_folders: list[Path] = []
+
 
 def problem_kind(entry: ProblemConfig) -> str:
     """Return bp, rg, nq, tsp, file or plugin."""
@@ -119,9 +121,30 @@ def _execute(path: str, source: str) -> ModuleType:
         code = compile(source, path, "exec", dont_inherit=True)
     except SyntaxError as error:
         raise InputError(path, f"SyntaxError: {error.msg}", error.lineno) from None
-    with blamed_on(path):
+    with blamed_on(path), _beside(Path(path).resolve().parent):
         exec(code, vars(module))
     return module
+
+
+@contextmanager
+def _beside(folder: Path) -> Iterator[None]:
+    """Let a plugin import the modules in its folder, and not their namesakes beside another."""
+    for name, module in list(sys.modules.items()):
+        file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
+        root = name.partition(".")[0]
+        if any(file.is_relative_to(f / root) or file == f / f"{root}.py" for f in _folders):
+            del sys.modules[name]
+    if str(folder) not in sys.path or folder in _folders:
+        # Last but for other plugins' folders, so that no installed package is shadowed.
+        _folders[:] = [folder, *(other for other in _folders if other != folder)]
+        ours = [str(each) for each in _folders]
+        sys.path[:] = [entry for entry in sys.path if entry not in ours] + ours
+    importlib.invalidate_caches()
+    was, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = was
 
 
 def _defining(module: ModuleType, signature: str) -> ModuleType:
