@@ -35,9 +35,10 @@ def test_a_pair_reads_the_same_from_either_side(analysed, tours):
     forth, back = scenario.pair("time", "seq", "sd-ddf"), scenario.pair("time", "sd-ddf", "seq")
     both = tours[tours.valid].pivot(index=["instance", "run"], columns="dynamics", values="time")
     means = both[["seq", "sd-ddf"]].dropna().mean()
-    assert forth.ratio.value == pytest.approx(means["seq"] / means["sd-ddf"])
+    ratio, inverse = scenario.time_ratio("seq", "sd-ddf"), scenario.time_ratio("sd-ddf", "seq")
+    assert ratio.value == pytest.approx(means["seq"] / means["sd-ddf"])
     assert (forth.verdict, back.verdict) == ("worse", "better")
-    assert (back.ratio.low, back.effect.low) == (1 / forth.ratio.high, -forth.effect.high)
+    assert (inverse.low, back.effect.low) == (1 / ratio.high, -forth.effect.high)
 
 
 def test_row_order_changes_nothing(analysed, tours):
@@ -47,7 +48,7 @@ def test_row_order_changes_nothing(analysed, tours):
 
 def test_holms_family_spans_the_sizes_of_a_problem(analysed, paper_like):
     scenarios = analysed(paper_like("rg", [100, 200], count=10)).problems[0].main_scenarios()
-    pairs = [pair for scenario in scenarios for pair in scenario.comparisons["time"].pairs]
+    pairs = [pair for scenario in scenarios for pair in scenario.comparisons["time"].strong.pairs]
     strongest = min(pairs, key=lambda pair: pair.p)
     assert strongest.p_adjusted / strongest.p == pytest.approx(6)
 
@@ -92,5 +93,5 @@ def test_a_family_too_large_for_its_instances_is_flagged(analysed, paper_like, i
     one = one[one.instance == 0]
     runs = pd.concat(one.assign(instance=i, time=one.time * (i + 1)) for i in range(instances))
     (scenario,) = analysed(runs).problems[0].main_scenarios()
-    warnings = " ".join(scenario.comparisons["time"].warnings)
+    warnings = " ".join(scenario.comparisons["time"].warnings())
     assert ("On the problem: this design cannot reach alpha" in warnings) == warned

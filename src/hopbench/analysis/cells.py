@@ -7,35 +7,37 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy
-from hopbench.analysis.model import Cell, Estimate, Fit, Growth, Race, Summary
+from hopbench.analysis.model import Growth, Measurements, Race, Summary
 from hopbench.stats.growth import fit_exponent, fit_quadratic
+from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
 from hopbench.study.config import AnalysisConfig
 
 _COSTS = ["time", "cpu_time", "steps", "flips"]
 
 
-def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Cell:
+def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Measurements:
     """`runs` are those of one dynamics at one size, with the columns that `problems` adds."""
     valid = runs[runs["valid"]]
     share = stats.proportion_interval(len(valid), len(runs), settings.alpha)
     known = [metric for metric in metrics if valid[metric].notna().any()]
-    return Cell(
+    return Measurements(
         instances=runs["instance"].nunique(),
         runs=len(runs),
         converged=runs["converged"].sum(),
         valid=len(valid),
-        valid_share=Estimate.model_validate(share),
+        valid_share=share,
         results={metric: _summary(tidy(runs, metric), settings) for metric in known},
         effort={cost: runs[cost].mean() for cost in _COSTS},
         centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),
         race=_race(runs, settings) if "_gap" in runs else None,
+        hardware=sorted(set(runs["hardware"])),
     )
 
 
-def _mean(table: pd.DataFrame, settings: AnalysisConfig) -> Estimate:
+def _mean(table: pd.DataFrame, settings: AnalysisConfig) -> Interval:
     options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    return Estimate.model_validate(stats.mean_interval(table, **options))
+    return stats.mean_interval(table, **options)
 
 
 def _summary(table: pd.DataFrame, settings: AnalysisConfig) -> Summary:
@@ -50,10 +52,10 @@ def _race(runs: pd.DataFrame, settings: AnalysisConfig) -> Race:
     times, gaps = best_against_time(table)
     scored = runs["_gap"].notna().any()
     return Race(
-        time_to_target=Estimate.model_validate(needed),
+        time_to_target=Interval(needed.value, needed.low, needed.high),
         hits=needed.hits,
         instances_reached=needed.instances_reached,
-        mean_gap=_mean(tidy(runs, "_gap"), settings) if scored else Estimate(),
+        mean_gap=_mean(tidy(runs, "_gap"), settings) if scored else Interval(),
         best_gap=runs["_gap"].min() if scored else math.nan,
         times=times,
         gaps=gaps,
@@ -73,7 +75,7 @@ def growth(dynamics: str, runs: pd.DataFrame, alpha: float) -> Growth | None:
     return Growth(
         dynamics=dynamics,
         sizes=times.index.tolist(),
-        fit=Fit.model_validate(fit) if fit else None,
-        exponents={cost: Estimate.model_validate(e) for cost, e in exponents.items() if e},
+        fit=fit,
+        exponents={cost: e for cost, e in exponents.items() if e},
         mixed_hardware=mixed_hardware(valid),
     )

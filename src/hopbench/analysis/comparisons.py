@@ -7,25 +7,16 @@ import numpy as np
 import pandas as pd
 
 from hopbench import stats
-from hopbench.analysis.frames import mixed_hardware, tidy
-from hopbench.analysis.model import (
-    Comparison,
-    Estimate,
-    Normality,
-    Pair,
-    Ranking,
-    Scheme,
-    SchemePair,
-)
+from hopbench.analysis.frames import tidy
+from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.study.config import AnalysisConfig
 
 _CLOCK_TICK = 1e-9
-_SCOPES = {"instances": "these instances", "problem": "the problem"}
 
 
 def compare_sizes(
     sizes: Mapping[int, pd.DataFrame], metric: str, maximize: bool, settings: AnalysisConfig
-) -> dict[int, Comparison]:
+) -> dict[int, MetricTests]:
     """One metric at every size where two dynamics have a value. All these pairs are one family."""
     tables = {neurons: tidy(runs, metric) for neurons, runs in sizes.items()}
     tables = {n: table for n, table in tables.items() if table.dropna()["algorithm"].nunique() > 1}
@@ -38,32 +29,17 @@ def compare_sizes(
     )
     other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
-        neurons: Comparison(
-            scheme=_scheme(table, settings.alpha, settings.blocks),
-            other_scheme=_scheme(table, settings.alpha, other_blocks)
-            if metric == "energy"
-            else None,
-            test=result.omnibus.test,
-            statistic=result.omnibus.statistic,
-            p=result.omnibus.p,
-            scope=_SCOPES[result.scope],
-            pairs=[
-                _pair(pair, result, sizes[neurons] if metric == "time" else None, settings)
-                for pair in result.pairs
-            ],
-            warnings=_warnings(result),
+        neurons: MetricTests(
+            strong=result,
+            scheme=stats.paper_scheme(table, settings.alpha, settings.blocks),
+            other_scheme=(
+                stats.paper_scheme(table, settings.alpha, other_blocks)
+                if metric == "energy"
+                else None
+            ),
         )
         for (neurons, table), result in zip(tables.items(), family, strict=True)
     }
-
-
-def _warnings(result: stats.Comparison) -> list[str]:
-    """The report shows verdicts in both scopes, so it owes the warnings of both."""
-    texts = list(result.warnings)
-    if other := result.other_scope:
-        further = [text for text in other.warnings if text not in texts]
-        texts += [f"On {_SCOPES[other.scope]}: {text[0].lower()}{text[1:]}" for text in further]
-    return texts
 
 
 def _scaled(table: pd.DataFrame, metric: str) -> pd.DataFrame:
@@ -73,48 +49,20 @@ def _scaled(table: pd.DataFrame, metric: str) -> pd.DataFrame:
     )
 
 
-def _pair(
-    pair: stats.Pair, result: stats.Comparison, timed: pd.DataFrame | None, settings: AnalysisConfig
-) -> Pair:
-    ratio, mixed = stats.Interval(), False
-    if timed is not None and pair.units:
-        both = timed[timed["dynamics"].isin([pair.a, pair.b])]
-        options = settings.model_dump(include={"alpha", "seed", "resamples"})
-        ratio = stats.ratio_interval(tidy(both, "time"), pair.a, pair.b, **options)
-        mixed = mixed_hardware(both)
-    wider = result if result.scope == "problem" else result.other_scope
-    return Pair(
-        a=pair.a,
-        b=pair.b,
-        p=pair.p,
-        p_adjusted=pair.p_adjusted,
-        effect=Estimate.model_validate(pair.effect),
-        ratio=Estimate.model_validate(ratio),
-        verdict=pair.verdict,
-        problem_verdict=wider.pair(pair.a, pair.b).verdict if wider else "",
-        differs=pair.different,
-        note=pair.note,
-        mixed_hardware=mixed,
-    )
-
-
-def _scheme(table: pd.DataFrame, alpha: float, blocks: str) -> Scheme:
-    result = stats.paper_scheme(table, alpha=alpha, blocks=blocks)
-    pairs = []
-    for pair in result.pairs:
-        shift = pair.effect - (0.5 if pair.effect_name == "A12" else 0)
-        lower = pair.a if shift < 0 else pair.b if shift > 0 else ""
-        pairs.append(SchemePair.model_validate(vars(pair) | {"lower": lower}))
-    return Scheme(
-        branch=result.branch,
-        reason=result.reason,
-        test=result.omnibus.test,
-        statistic=result.omnibus.statistic,
-        p=result.omnibus.p,
-        normality=[Normality.model_validate(group) for group in result.normality],
-        pairs=pairs,
-        warnings=list(result.warnings),
-    )
+def time_ratios(
+    runs: pd.DataFrame, tests: MetricTests | None, settings: AnalysisConfig
+) -> dict[str, dict[str, stats.Interval]]:
+    """The ratio of mean times, for each pair that `tests` compared at one size."""
+    options = settings.model_dump(include={"alpha", "seed", "resamples"})
+    ratios: dict[str, dict[str, stats.Interval]] = {}
+    for pair in tests.strong.pairs if tests else ():
+        both = tidy(runs[runs["dynamics"].isin([pair.a, pair.b])], "time")
+        ratios.setdefault(pair.a, {})[pair.b] = (
+            stats.ratio_interval(both, pair.a, pair.b, **options)
+            if pair.units
+            else stats.Interval()
+        )
+    return ratios
 
 
 def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranking | None:

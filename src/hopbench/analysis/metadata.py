@@ -2,39 +2,39 @@
 
 from pydantic import Field, ValidationError
 
-from hopbench.analysis.model import Dynamics, Example, Record
+from hopbench.analysis.model import DynamicsInfo, Example, Stored
 from hopbench.errors import InputError
 from hopbench.study.store import StoredStudy
 
 
-class Entry(Record):
+class Entry(Stored):
     name: str
 
 
-class Order(Record):
+class Order(Stored):
     """The problems and dynamics as the config lists them; empty for a run table alone."""
 
     problems: list[Entry] = Field(default_factory=list)
     dynamics: list[Entry] = Field(default_factory=list)
 
 
-class About(Record):
+class About(Stored):
     title: str | None = None
     kind: str = ""
     paper_parameters: bool = False
     maximize: list[str] = Field(default_factory=list)
 
 
-class Provenance(Record):
+class Provenance(Stored):
     commit: str | None = None
     versions: dict[str, str | None] = Field(default_factory=dict)
     hardware: dict[str, str] = Field(default_factory=dict)
 
 
-class Metadata(Record):
+class Metadata(Stored):
     config: Order
     problems: dict[str, About]
-    dynamics: dict[str, Dynamics]
+    dynamics: dict[str, DynamicsInfo]
     provenance: Provenance
     examples: list[Example]
 

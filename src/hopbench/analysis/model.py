@@ -1,6 +1,5 @@
 """What analysis.json holds: every number that the report shows. An unknown number is NaN."""
 
-import math
 from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
@@ -9,37 +8,24 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
+from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.config import AnalysisConfig
 
-Outcome = Literal["holds", "fails", "undecided"]
-Verdict = Literal["reproduced", "partly", "not reproduced", "not tested"]
+CheckOutcome = Literal["holds", "fails", "undecided"]
+ClaimVerdict = Literal["reproduced", "partly", "not reproduced", "not tested"]
+SCOPES = {"instances": "these instances", "problem": "the problem"}
 
 
-class Record(BaseModel):
+class Stored(BaseModel):
     """Stored as strict JSON, with "NaN" and "Infinity" as strings."""
 
     model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings", from_attributes=True)
 
 
-class Estimate(Record):
-    """A value with its interval at 1 - alpha."""
-
-    value: float = math.nan
-    low: float = math.nan
-    high: float = math.nan
-
-    def negated(self) -> "Estimate":
-        return Estimate(value=-self.value, low=-self.high, high=-self.low)
-
-    def inverted(self) -> "Estimate":
-        value, low, high = (1 / x if x else math.inf for x in (self.value, self.high, self.low))
-        return Estimate(value=value, low=low, high=high)
-
-
-class Summary(Record):
+class Summary(Stored):
     """One metric over the valid runs of a cell. `box` is the minimum, quartiles and maximum."""
 
-    mean: Estimate
+    mean: Interval
     std: float
     box: list[float]
 
@@ -48,161 +34,97 @@ class Summary(Record):
         return values[name]
 
 
-class Fit(Record):
-    """a n² + b n + c; `exact` where three points leave it no freedom."""
-
-    a: float
-    b: float
-    c: float
-    r2: float
-    exact: bool
-
-
-class Growth(Record):
+class Growth(Stored):
     """How one dynamics' costs grow with the number of neurons."""
 
     dynamics: str
     sizes: list[int]
-    fit: Fit | None
-    exponents: dict[str, Estimate]
+    fit: Quadratic | None
+    exponents: dict[str, Interval]
     mixed_hardware: bool
 
 
-class Race(Record):
+class Race(Stored):
     """What restarts achieve. `gaps` against `times` is the typical best so far."""
 
-    time_to_target: Estimate
+    time_to_target: Interval
     hits: int
     instances_reached: int
-    mean_gap: Estimate
+    mean_gap: Interval
     best_gap: float
     times: list[float]
     gaps: list[float]
 
 
-class Cell(Record):
+class Measurements(Stored):
     """One dynamics at one size. `results` cover its valid runs and `effort` all of them."""
 
     instances: int
     runs: int
     converged: int
     valid: int
-    valid_share: Estimate
+    valid_share: Interval
     results: dict[str, Summary]
     effort: dict[str, float]
     centred_energy: list[float]
     race: Race | None
+    hardware: list[str]
 
 
-class SchemePair(Record):
-    """A post-hoc test of the paper's scheme. `lower` is whichever the effect puts lower."""
-
-    a: str
-    b: str
-    test: str
-    p_adjusted: float
-    effect_name: str
-    effect: float
-    magnitude: str
-    lower: str
-
-
-class Normality(Record):
-    algorithm: str
-    instance: str
-    statistic: float
-    p: float
-
-
-class Scheme(Record):
-    """The paper's own statistical scheme, for one metric at one size."""
-
-    branch: str
-    reason: str
-    test: str
-    statistic: float
-    p: float
-    normality: list[Normality]
-    pairs: list[SchemePair]
-    warnings: list[str]
-
-    def pair(self, a: str, b: str) -> SchemePair | None:
-        return next((pair for pair in self.pairs if {pair.a, pair.b} == {a, b}), None)
-
-
-class Pair(Record):
-    """`a` against `b`, paired. `effect` is a - b in within-instance standard deviations.
-
-    `differs` is a significant difference, which may yet lie inside the margin. `verdict` holds for
-    the instances that were run, and `problem_verdict`, if any, for others drawn like them.
-    """
-
-    a: str
-    b: str
-    p: float
-    p_adjusted: float
-    effect: Estimate
-    ratio: Estimate
-    verdict: str
-    problem_verdict: str
-    differs: bool
-    note: str
-    mixed_hardware: bool
-
-    def swapped(self) -> Self:
-        opposite = {"better": "worse", "worse": "better"}
-        turned = {
-            "a": self.b,
-            "b": self.a,
-            "effect": self.effect.negated(),
-            "ratio": self.ratio.inverted(),
-            "verdict": opposite.get(self.verdict, self.verdict),
-            "problem_verdict": opposite.get(self.problem_verdict, self.problem_verdict),
-        }
-        return self.model_copy(update=turned)
-
-
-class Comparison(Record):
+class MetricTests(Stored):
     """Both analyses of one metric. `other_scheme` is the paper's with the other kind of block."""
 
-    scheme: Scheme
-    other_scheme: Scheme | None
-    test: str
-    statistic: float
-    p: float
-    scope: str
-    pairs: list[Pair]
-    warnings: list[str]
+    strong: Comparison
+    scheme: PaperScheme
+    other_scheme: PaperScheme | None
+
+    def warnings(self) -> list[str]:
+        """A report shows verdicts in both scopes, so it owes the warnings of both."""
+        texts = list(self.strong.warnings)
+        if other := self.strong.other_scope:
+            further = [text for text in other.warnings if text not in texts]
+            texts += [f"On {SCOPES[other.scope]}: {t[0].lower()}{t[1:]}" for t in further]
+        return texts
 
 
-class Scenario(Record):
+class Scenario(Stored):
     """One problem at one size on one engine, with any external competitors alongside."""
 
     neurons: int
-    cells: dict[str, Cell]
-    comparisons: dict[str, Comparison]
+    cells: dict[str, Measurements]
+    comparisons: dict[str, MetricTests]
+    #: For a, then b: the mean time of a over that of b. Each pair is stored one way round.
+    time_ratios: dict[str, dict[str, Interval]]
     random_tour_length: float
     best_known: float
 
-    def mean(self, dynamics: str, metric: str) -> Estimate:
+    def mean(self, dynamics: str, metric: str) -> Interval:
         cell = self.cells.get(dynamics)
-        return cell.results[metric].mean if cell and metric in cell.results else Estimate()
+        return cell.results[metric].mean if cell and metric in cell.results else Interval()
 
     def pair(self, metric: str, a: str, b: str) -> Pair | None:
-        for pair in self.comparisons[metric].pairs if metric in self.comparisons else []:
-            if {pair.a, pair.b} == {a, b}:
-                return pair if pair.a == a else pair.swapped()
-        return None
+        if metric not in self.comparisons or a == b or not {a, b} <= self.cells.keys():
+            return None
+        return self.comparisons[metric].strong.pair(a, b)
+
+    def time_ratio(self, a: str, b: str) -> Interval | None:
+        """The time of a over that of b; None unless the two were compared."""
+        if a in self.time_ratios.get(b, {}):
+            return self.time_ratios[b][a].inverted()
+        return self.time_ratios.get(a, {}).get(b)
+
+    def mixed_hardware(self, a: str, b: str) -> bool:
+        return len({*self.cells[a].hardware, *self.cells[b].hardware}) > 1
 
 
-class Series(Record):
+class Series(Stored):
     """One problem on one engine, over all its sizes."""
 
     scenarios: list[Scenario]
     growth: list[Growth]
 
 
-class Trace(Record):
+class StoredTrace(Stored):
     steps: list[float]
     energies: list[float]
 
@@ -213,18 +135,18 @@ class Trace(Record):
         return self
 
 
-class Example(Record):
+class Example(Stored):
     """One run's energy trace, and a picture of the best solution, on the first instance."""
 
     problem: str
     neurons: int
     dynamics: str
     engine: str
-    trace: Trace | None = None
+    trace: StoredTrace | None = None
     picture: dict[str, Any] | None = None
 
 
-class Problem(Record):
+class ProblemFindings(Stored):
     """`paper` is the paper's name for it where it has the paper's parameters, and else empty.
 
     `objective` is the metric on which targets and gaps are set; gaps are shares of the best value
@@ -248,13 +170,13 @@ class Problem(Record):
         return sorted({s.neurons for series in self.engines.values() for s in series.scenarios})
 
 
-class Dynamics(Record):
+class DynamicsInfo(Stored):
     base: str | None = None
     origin: str
     options: dict[str, Any] = {}
 
 
-class Ranking(Record):
+class Ranking(Stored):
     """Mean ranks over the instances that every dynamics ran, and the groups not told apart."""
 
     metric: str
@@ -265,28 +187,28 @@ class Ranking(Record):
     warnings: list[str]
 
 
-class Check(Record):
+class Check(Stored):
     """One case of a claim. `margin` orders the cases of a claim: the lowest is the weakest."""
 
     case: str
     paper: str
     ours: str
-    outcome: Outcome
+    outcome: CheckOutcome
     margin: float
 
 
-class Claim(Record):
+class Claim(Stored):
     key: str
     topic: str
     statement: str
     engine: str
     rule: str
-    verdict: Verdict
+    verdict: ClaimVerdict
     checks: list[Check]
     note: str = ""
 
 
-class Analysis(Record):
+class Analysis(Stored):
     """`engines` starts with the one that stands for all in questions of quality.
 
     `focus` is the dynamics against which figures and summaries set the others.
@@ -297,8 +219,8 @@ class Analysis(Record):
     runs: int
     engines: list[str]
     focus: str
-    dynamics: dict[str, Dynamics]
-    problems: list[Problem]
+    dynamics: dict[str, DynamicsInfo]
+    problems: list[ProblemFindings]
     rankings: list[Ranking]
     commit: str | None
     versions: dict[str, str | None]
@@ -308,7 +230,7 @@ class Analysis(Record):
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]
 
-    def scenarios(self, engine: str) -> Iterator[tuple[Problem, Scenario]]:
+    def scenarios(self, engine: str) -> Iterator[tuple[ProblemFindings, Scenario]]:
         for problem in self.problems:
             if engine in problem.engines:
                 yield from ((problem, scenario) for scenario in problem.engines[engine].scenarios)

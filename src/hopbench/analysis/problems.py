@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hopbench.analysis import cells
-from hopbench.analysis.comparisons import compare_sizes
+from hopbench.analysis.comparisons import compare_sizes, time_ratios
 from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Metadata
-from hopbench.analysis.model import Problem, Scenario, Series
+from hopbench.analysis.model import ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
 from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.config import AnalysisConfig
@@ -25,7 +25,7 @@ def analyse_problem(
     engines: Sequence[str],
     with_targets: bool,
     settings: AnalysisConfig,
-) -> Problem:
+) -> ProblemFindings:
     """`runs` are this problem's alone."""
     label, ran = runs["problem"].iloc[0], set(runs["dynamics"])
     about = meta.problems[label]
@@ -44,7 +44,7 @@ def analyse_problem(
     present = [engine for engine in engines if (runs["engine"] == engine).any()] or [EXTERNAL]
     metrics = {metric: metric in maximize for metric in ("energy", *scores, "time")}
     theirs = about.paper_parameters and about.kind in published.PROBLEMS
-    return Problem(
+    return ProblemFindings(
         label=label,
         title=about.title or label,
         paper=about.kind if theirs else "",
@@ -93,6 +93,7 @@ def _series(runs: pd.DataFrame, metrics: dict[str, bool], settings: AnalysisConf
                 for dynamics, own in group.groupby("dynamics", observed=True)
             },
             comparisons={m: found[neurons] for m, found in compared.items() if neurons in found},
+            time_ratios=time_ratios(group, compared["time"].get(neurons), settings),
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
         )

@@ -7,7 +7,7 @@ import pandas as pd
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Entry, read_metadata
-from hopbench.analysis.model import Analysis, Dynamics
+from hopbench.analysis.model import Analysis, DynamicsInfo
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.claims import judge
 from hopbench.analysis.problems import analyse_problem
@@ -66,7 +66,7 @@ def _engines(runs: pd.DataFrame) -> list[str]:
     return sorted(counts.index, key=lambda engine: (-counts[engine], engine)) or [EXTERNAL]
 
 
-def _focus(runs: pd.DataFrame, dynamics: dict[str, Dynamics]) -> str:
+def _focus(runs: pd.DataFrame, dynamics: dict[str, DynamicsInfo]) -> str:
     """The dynamics that a study is most likely about. It needs valid runs to be compared."""
     valid = set(runs.loc[runs["valid"], "dynamics"])
     usable = [label for label in dynamics if label in valid] or list(dynamics)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
-from hopbench.analysis.model import Estimate
+from hopbench.stats.results import Interval
 
 UNKNOWN = "–"
 _BUILT_IN = ("seq", "c-seq", "sd-ddf", "bp", "rg", "nq", "tsp")
@@ -80,14 +80,14 @@ def seconds(value: float) -> str:
 
 
 def p_value(p: float) -> str:
-    return _written(p, ".3f" if p >= 0.001 else ".0e")
+    return UNKNOWN if math.isnan(p) else "<1e-300" if p < 1e-300 else f"{p:.3g}"
 
 
-def bounds(estimate: Estimate, form: Callable[[float], str] = number) -> str:
+def bounds(estimate: Interval, form: Callable[[float], str] = number) -> str:
     return "" if math.isnan(estimate.low) else f"[{form(estimate.low)}; {form(estimate.high)}]"
 
 
-def interval(estimate: Estimate, form: Callable[[float], str] = number) -> str:
+def interval(estimate: Interval, form: Callable[[float], str] = number) -> str:
     return f"{form(estimate.value)} {bounds(estimate, form)}".rstrip()
 
 

@@ -1,32 +1,13 @@
 """How a cost grows with size: a parabola, and the exponent of a power law."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from scipy import stats
 
-
-@dataclass(frozen=True)
-class Quadratic:
-    """y = a x² + b x + c. When `exact`, it passes through three points and `r2` says nothing."""
-
-    a: float
-    b: float
-    c: float
-    r2: float
-    exact: bool
-
-
-@dataclass(frozen=True)
-class Exponent:
-    """The k of y = C x^k. The interval is NaN with only two points."""
-
-    value: float
-    low: float
-    high: float
+from hopbench.stats.results import Interval, Quadratic
 
 
 def fit_quadratic(x: ArrayLike, y: ArrayLike) -> Quadratic | None:
@@ -48,7 +29,7 @@ def fit_quadratic(x: ArrayLike, y: ArrayLike) -> Quadratic | None:
     return Quadratic(a, b, c, r2, exact=xs.size == 3)
 
 
-def fit_exponent(x: ArrayLike, y: ArrayLike, alpha: float = 0.05) -> Exponent | None:
+def fit_exponent(x: ArrayLike, y: ArrayLike, alpha: float = 0.05) -> Interval | None:
     """The slope of log y on log x with its t interval, or None with fewer than two different x.
 
     Give one point for each independent unit, such as an instance's mean, and not one a run.
@@ -60,7 +41,7 @@ def fit_exponent(x: ArrayLike, y: ArrayLike, alpha: float = 0.05) -> Exponent | 
         return None
     line = stats.linregress(log_x, log_y)
     reach = stats.t.ppf(1 - alpha / 2, log_x.size - 2) * line.stderr
-    return Exponent(float(line.slope), float(line.slope - reach), float(line.slope + reach))
+    return Interval(float(line.slope), float(line.slope - reach), float(line.slope + reach))
 
 
 def _finite(x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

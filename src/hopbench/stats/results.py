@@ -1,7 +1,7 @@
 """What a comparison returns. A number that cannot be computed is NaN."""
 
 from dataclasses import dataclass, replace
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import Literal
 
 from hopbench.errors import HopbenchError
@@ -19,6 +19,12 @@ class Interval:
     value: float = nan
     low: float = nan
     high: float = nan
+
+    def negated(self) -> "Interval":
+        return Interval(-self.value, -self.high, -self.low)
+
+    def inverted(self) -> "Interval":
+        return Interval(*(1 / x if x else inf for x in (self.value, self.high, self.low)))
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,7 @@ class Pair:
             statistic=-self.statistic if self.test.endswith("t test") else self.statistic,
             direction=-self.direction,
             difference=-self.difference,
-            effect=Interval(-self.effect.value, -self.effect.high, -self.effect.low),
+            effect=self.effect.negated(),
             a12=Interval(1 - self.a12.value, 1 - self.a12.high, 1 - self.a12.low),
             wins=self.losses,
             losses=self.wins,
@@ -119,9 +125,76 @@ class Comparison:
     warnings: tuple[str, ...] = ()
     other_scope: "Comparison | None" = None
 
+    def in_scope(self, scope: Scope) -> "Comparison | None":
+        """This comparison or its other one, whichever has that scope."""
+        return self if self.scope == scope else self.other_scope
+
     def pair(self, a: str, b: str) -> Pair:
         """The result of a against b, whichever way round it is stored."""
         for pair in self.pairs:
             if {pair.a, pair.b} == {a, b}:
                 return pair if pair.a == a else pair.reversed()
         raise HopbenchError(f"there is no pair of {a!r} and {b!r}")
+
+
+@dataclass(frozen=True)
+class Normality:
+    """Shapiro-Wilk on one (algorithm, instance). An untestable group has NaN, and does not pass."""
+
+    algorithm: str
+    instance: str
+    runs: int
+    statistic: float
+    p: float
+    passed: bool
+
+
+@dataclass(frozen=True)
+class PaperPair:
+    """A post-hoc test, and an effect size of a against b that pools all instances."""
+
+    a: str
+    b: str
+    test: str
+    statistic: float
+    p: float
+    p_adjusted: float
+    units: int
+    significant: bool
+    effect_name: str
+    effect: float
+    magnitude: str
+
+    @property
+    def lower(self) -> str:
+        """Whichever of the two the effect size puts lower, or ""."""
+        shift = self.effect - (0.5 if self.effect_name == "A12" else 0)
+        return self.a if shift < 0 else self.b if shift > 0 else ""
+
+
+@dataclass(frozen=True)
+class PaperScheme:
+    """`branch` is "parametric" or "non-parametric", and `reason` says why."""
+
+    blocks: str
+    alpha: float
+    normality: tuple[Normality, ...]
+    branch: str
+    reason: str
+    omnibus: Omnibus
+    pairs: tuple[PaperPair, ...]
+    warnings: tuple[str, ...]
+
+    def pair(self, a: str, b: str) -> PaperPair | None:
+        return next((pair for pair in self.pairs if {pair.a, pair.b} == {a, b}), None)
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """y = a x² + b x + c. When `exact`, it passes through three points and `r2` says nothing."""
+
+    a: float
+    b: float
+    c: float
+    r2: float
+    exact: bool

@@ -1,7 +1,6 @@
 """The analysis as the paper states it, weaknesses included; `strong` is the one to rely on."""
 
 import itertools
-from dataclasses import dataclass
 from math import nan
 
 import numpy as np
@@ -11,7 +10,7 @@ from hopbench.stats import anova, rank_tests
 from hopbench.stats.effects import a12_by_instance
 from hopbench.stats.grid import Grid, Sample
 from hopbench.stats.outcome import Outcome, holm
-from hopbench.stats.results import Omnibus
+from hopbench.stats.results import Normality, PaperPair, PaperScheme
 from hopbench.stats.rounding import differences
 from hopbench.stats.settings import Settings, check_choice
 from hopbench.stats.verdicts import grid_warnings, unreachable_warning
@@ -19,49 +18,6 @@ from hopbench.stats.verdicts import grid_warnings, unreachable_warning
 # The usual lower ends of a small, a medium and a large effect: Cohen's, and Vargha and Delaney's.
 _MAGNITUDES = ("negligible", "small", "medium", "large")
 _D_STEPS, _A12_STEPS = (0.2, 0.5, 0.8), (0.56, 0.64, 0.71)
-
-
-@dataclass(frozen=True)
-class Normality:
-    """Shapiro-Wilk on one (algorithm, instance). An untestable group has NaN, and does not pass."""
-
-    algorithm: str
-    instance: str
-    runs: int
-    statistic: float
-    p: float
-    passed: bool
-
-
-@dataclass(frozen=True)
-class PaperPair:
-    """A post-hoc test, and an effect size of a against b that pools all instances."""
-
-    a: str
-    b: str
-    test: str
-    statistic: float
-    p: float
-    p_adjusted: float
-    units: int
-    significant: bool
-    effect_name: str
-    effect: float
-    magnitude: str
-
-
-@dataclass(frozen=True)
-class PaperScheme:
-    """`branch` is "parametric" or "non-parametric", and `reason` says why."""
-
-    blocks: str
-    alpha: float
-    normality: tuple[Normality, ...]
-    branch: str
-    reason: str
-    omnibus: Omnibus
-    pairs: tuple[PaperPair, ...]
-    warnings: tuple[str, ...]
 
 
 def paper_scheme(table: pd.DataFrame, alpha: float = 0.05, blocks: str = "runs") -> PaperScheme:

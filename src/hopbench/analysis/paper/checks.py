@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Outcome, Scenario, Verdict
+from hopbench.analysis.model import Analysis, Check, CheckOutcome, Claim, ClaimVerdict, Scenario
 from hopbench.analysis.paper import published
 
 
@@ -51,7 +51,7 @@ def cases(
             yield Case(problem.paper, problem.label, scenario, ran)
 
 
-def outcome(holds: bool, fails: bool) -> Outcome:
+def outcome(holds: bool, fails: bool) -> CheckOutcome:
     """Comparisons with NaN are false, so a number that is missing leaves a check undecided."""
     return "holds" if holds else "fails" if fails else "undecided"
 
@@ -62,7 +62,7 @@ def check(case: str, paper: str, ours: str, margin: float) -> Check:
     return Check(case=case, paper=paper, ours=ours, outcome=result, margin=margin)
 
 
-def verdict(checks: Iterable[Check], one_refutes: bool = False) -> Verdict:
+def verdict(checks: Iterable[Check], one_refutes: bool = False) -> ClaimVerdict:
     """The one rule from checks to a verdict. `one_refutes` is for claims that nothing was found."""
     counts = Counter(check.outcome for check in checks)
     if not counts["holds"] and not counts["fails"]:

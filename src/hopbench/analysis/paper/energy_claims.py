@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Scheme
+from hopbench.analysis.model import Analysis, Check, Claim
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
+from hopbench.stats.results import PaperScheme
 
 TOPIC = "energy"
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}
@@ -50,13 +51,13 @@ def _similar(shared: list[Case], engine: str) -> Claim:
     return claim("similar-energy", TOPIC, "Mean energies are similar", engine, rule, checks)
 
 
-def _smallest_p(case: Case, scheme: Scheme | None) -> float:
+def _smallest_p(case: Case, scheme: PaperScheme | None) -> float:
     """The smallest post-hoc p among the paper's dynamics; the global test must pass first."""
     if scheme is None:
         return math.nan
     found = [scheme.pair(a, b) for a, b in case.pairs()]
     known = [pair.p_adjusted for pair in found if pair and not math.isnan(pair.p_adjusted)]
-    return max(min(known), scheme.p) if known else math.nan
+    return max(min(known), scheme.omnibus.p) if known else math.nan
 
 
 def _no_difference(tested: list[Case], analysis: Analysis, engine: str) -> Claim:
@@ -114,7 +115,7 @@ def _equivalent(
                         margin=margin - abs(pair.effect.value),
                     )
                 )
-                inside += pair.differs and result == "holds"
+                inside += pair.different and result == "holds"
     rule = (
         f"A pair holds if it is shown equivalent within {margin:g} within-instance standard "
         "deviations (SD), and fails if one is shown better or worse. The paper's figure is in its "
@@ -137,7 +138,7 @@ def _winners(problem: str, tested: list[Case], engine: str) -> Claim:
                 ours = f"{wording.interval(pair.effect, wording.signed)} SD"
                 lead = -pair.effect.value or math.nan
                 checks.append(check(case.title(winner, other), theirs, ours, lead))
-                significant += pair.differs
+                significant += pair.different
     leaders = wording.listing(map(wording.name, winners))
     return claim(
         f"{problem}-winner",

@@ -5,7 +5,8 @@ import math
 from functools import cache
 from importlib.resources import files
 
-from hopbench.analysis.model import Analysis, Fit, Problem
+from hopbench.analysis.model import Analysis, ProblemFindings
+from hopbench.stats.results import Quadratic
 
 CITATION = (
     "Requena-Domínguez, Benítez-Rochel and López-Rubio, “New Synchronous Computation Dynamics "
@@ -53,11 +54,12 @@ def times(problem: str, dynamics: str) -> dict[int, float]:
 
 
 @cache
-def fits() -> dict[tuple[str, str], Fit]:
+def fits() -> dict[tuple[str, str], Quadratic]:
     """The quadratic time fits, by problem and dynamics."""
     return {
-        (row["problem"], row["dynamics"]): Fit.model_validate(
-            row | {"exact": len(sizes(row["problem"], row["dynamics"])) == 3}
+        (row["problem"], row["dynamics"]): Quadratic(
+            **{name: float(row[name]) for name in ("a", "b", "c", "r2")},
+            exact=len(sizes(row["problem"], row["dynamics"])) == 3,
         )
         for row in _rows("fits.csv")
     }
@@ -78,6 +80,6 @@ def unaltered(analysis: Analysis) -> list[str]:
     return [label for label in DYNAMICS if origins.get(label) == "paper"]
 
 
-def overlaps(analysis: Analysis, problem: Problem) -> bool:
+def overlaps(analysis: Analysis, problem: ProblemFindings) -> bool:
     """Whether the paper's results are worth showing beside a study's on this problem."""
     return len(unaltered(analysis)) > 1 and bool(set(problem.sizes()) & set(sizes(problem.paper)))

@@ -4,10 +4,11 @@ import math
 from itertools import groupby
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Estimate, Growth
+from hopbench.analysis.model import Analysis, Check, Claim, Growth
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
 from hopbench.stats.growth import fit_exponent
+from hopbench.stats.results import Interval
 
 TOPIC = "time"
 SAVING_SHORTFALL = 0.15
@@ -33,12 +34,12 @@ def claims(analysis: Analysis, engine: str) -> list[Claim]:
     ]
 
 
-def _speed_up(case: Case, quick: str, slow: str) -> Estimate | None:
+def _speed_up(case: Case, quick: str, slow: str) -> Interval | None:
     """None where the two did not both run, and unknown where they ran on different machines."""
     if not {quick, slow} <= set(case.dynamics):
         return None
-    pair = case.scenario.pair("time", slow, quick)
-    return pair.ratio if pair and not pair.mixed_hardware else Estimate()
+    ratio = case.scenario.time_ratio(slow, quick)
+    return ratio if ratio and not case.scenario.mixed_hardware(slow, quick) else Interval()
 
 
 def _published_speed_up(case: Case, quick: str, slow: str) -> str:
@@ -75,7 +76,7 @@ def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
         quoted = published.savings().get((case.problem, case.neurons, rival))
         if quoted and (ratio := _speed_up(case, "sd-ddf", rival)):
             left = ratio.inverted()
-            saved = Estimate(value=1 - left.value, low=1 - left.high, high=1 - left.low)
+            saved = Interval(value=1 - left.value, low=1 - left.high, high=1 - left.low)
             allowed = min(TIME_LEFT_FACTOR * (1 - quoted), 1 - quoted + SAVING_SHORTFALL)
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
@@ -180,7 +181,7 @@ def _quadratic(analysis: Analysis, engine: str) -> Claim:
 
 
 def _growth_check(problem: str, growth: Growth, theirs: float, band: tuple[float, float]) -> Check:
-    exponent = growth.exponents.get("time", Estimate())
+    exponent = growth.exponents.get("time", Interval())
     r2 = growth.fit.r2 if growth.fit else math.nan
     overlap = min(exponent.high - band[0], band[1] - exponent.low)
     fit = "three points" if growth.fit and growth.fit.exact else f"R² {wording.fixed(r2, 4)}"

@@ -1,7 +1,6 @@
 """Write a comparison's page, LaTeX tables, diagrams and methods paragraph into a folder."""
 
 import json
-import re
 from os import PathLike
 from pathlib import Path
 
@@ -9,7 +8,9 @@ from hopbench.errors import HopbenchError
 from hopbench.files import write_atomically
 from hopbench.report import escape
 from hopbench.report.compare import prose, tables
-from hopbench.stats import MetricComparison, TableComparison
+from hopbench.report.compare.outline import outline
+from hopbench.report.document import Section, plots, tables_in, web_page
+from hopbench.stats import TableComparison
 
 
 def json_text(found: TableComparison) -> str:
@@ -28,60 +29,30 @@ def write_report(found: TableComparison, folder: str | PathLike[str]) -> Path:
 
 
 def _files(found: TableComparison) -> dict[str, str | bytes]:
-    from hopbench.report.page import data_uri, render_page
-
-    files: dict[str, str | bytes] = {}
-    sections, latex = [], []
-    for entry, slug in zip(found.comparisons, _slugs(found), strict=True):
-        images = _diagram(entry)
-        files |= {f"ranks-{slug}.{ending}": image for ending, image in images.items()}
-        other = entry.result.other_scope
-        shown = {
-            "ranks": tables.ranks_table(entry),
-            "pairs": tables.pairs_table(entry.title, entry.result),
-            "other_pairs": other and tables.pairs_table(entry.title, other),
-        }
-        instances = tables.instance_tables(entry)
-        latex.append("\n".join(table.latex() for table in [*shown.values(), *instances] if table))
-        diagram = data_uri(images["svg"], "svg") if images else ""
-        sections.append(
-            {"entry": entry, "slug": slug, "diagram": diagram, "instances": instances, **shown}
-        )
+    title, sections = f"Comparison of {Path(found.source).name}", outline(found)
+    files, images = _figures(sections)
+    latex = ["\n".join(table.latex() for table in tables_in(section)) for section in sections]
     methods = prose.methods(found)
-    title = f"Comparison of {Path(found.source).name}"
-    page = render_page("compare.html", title=title, found=found, sections=sections, prose=prose)
     return files | {
         # LaTeX can hold back only so many floats, so each metric places its own.
-        "tables.tex": "\\clearpage\n".join(latex),
+        "tables.tex": "\\clearpage\n".join(filter(None, latex)),
         "methods.txt": "\n\n".join(methods) + "\n",
         "methods.tex": "\n\n".join(map(escape.latex, methods)) + "\n",
         "summary.csv": tables.summary_csv(found),
         "comparison.json": json_text(found),
-        "index.html": page,
+        "index.html": web_page(title, sections, images),
     }
 
 
-def _diagram(entry: MetricComparison) -> dict[str, bytes]:
+def _figures(sections: list[Section]) -> tuple[dict[str, str | bytes], dict[str, bytes]]:
+    """Each figure's files by their names, and the image that the page shows by the figure's."""
     from hopbench.report import style
-    from hopbench.report.critical_difference import critical_difference
 
-    if not entry.result.ranks:
-        return {}
-    figure = critical_difference(entry.result.ranks, entry.result.groups)
-    return {ending: style.render(figure, ending) for ending in ("pdf", "svg", "png")}
-
-
-def _slugs(found: TableComparison) -> list[str]:
-    """A safe file name for each metric, numbered where two would be the same."""
-    slugs: list[str] = []
-    for entry in found.comparisons:
-        stem = slug = (
-            "-".join(re.findall(r"[a-z0-9]+", entry.title.lower().replace("+", " plus")))[:60]
-            or "metric"
-        )
-        count = 1
-        while slug in slugs:
-            count += 1
-            slug = f"{stem}-{count}"
-        slugs.append(slug)
-    return slugs
+    files: dict[str, str | bytes] = {}
+    shown = {}
+    for plot in plots(sections):
+        figure = plot.draw()
+        images = {ending: style.render(figure, ending) for ending in ("pdf", "svg", "png")}
+        files |= {f"{plot.name}.{ending}": image for ending, image in images.items()}
+        shown[plot.name] = images["svg"]
+    return files, shown

@@ -3,12 +3,8 @@
 import math
 
 from hopbench import __version__
-from hopbench.analysis.wording import counted, listing, number
+from hopbench.analysis.wording import counted, listing, number, p_value
 from hopbench.stats import Comparison, TableComparison
-
-
-def p_text(p: float) -> str:
-    return "–" if math.isnan(p) else "<1e-300" if p < 1e-300 else f"{p:.3g}"
 
 
 def reading(found: TableComparison) -> list[tuple[str, str]]:
@@ -48,7 +44,7 @@ def omnibus(result: Comparison) -> str:
     name = test.test[0].upper() + test.test[1:]
     if math.isnan(test.p):
         return f"{name}: no p-value, since there are too few values or they do not vary."
-    return f"{name}: statistic {number(test.statistic, 5)}, p = {p_text(test.p)}."
+    return f"{name}: statistic {number(test.statistic, 5)}, p = {p_value(test.p)}."
 
 
 def verdict(result: Comparison) -> str:

@@ -5,15 +5,15 @@ import re
 
 import pandas as pd
 
-from hopbench.analysis.wording import fixed, number, signed
+from hopbench.analysis.wording import fixed, number, p_value, signed
 from hopbench.report import escape
 from hopbench.report.compare import prose
 from hopbench.report.tables import Cell, Table
+from hopbench.report.verdicts import badge
 from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
 
 _MOST_INSTANCES = 200
 _COLUMNS = 5
-_TONES = {"better": "good", "worse": "bad", "equivalent": "mixed", "inconclusive": "muted"}
 
 
 def ranks_table(entry: MetricComparison) -> Table:
@@ -43,9 +43,9 @@ def pairs_table(title: str, result: Comparison) -> Table:
         [
             pair.a,
             pair.b,
-            Cell(pair.verdict, tone=_TONES[pair.verdict], note=pair.note),
-            prose.p_text(pair.p),
-            prose.p_text(pair.p_adjusted),
+            badge(pair.verdict, pair.note),
+            p_value(pair.p),
+            p_value(pair.p_adjusted),
             _effect(pair),
             *([f"{pair.wins}/{pair.ties}/{pair.losses}"] if several else []),
         ]

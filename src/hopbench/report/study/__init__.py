@@ -6,9 +6,8 @@ from pathlib import Path
 
 from hopbench.analysis.model import read_analysis
 from hopbench.files import write_atomically
-from hopbench.report import style
-from hopbench.report.page import data_uri, render_page
-from hopbench.report.study import contents, document
+from hopbench.report import document, style
+from hopbench.report.study import contents
 
 __all__ = ["write_figures", "write_pages", "write_tables"]
 
@@ -40,8 +39,8 @@ def write_pages(analysis_json: Place, report_dir: Place) -> None:
         path = Path(report_dir, "figures", f"{plot.name}.png")
         if not path.exists():
             _save(plot, path.parent, ["png"])
-        images[plot.name] = data_uri(path.read_bytes())
-    page = render_page("study.html", title=title, sections=sections, images=images)
+        images[plot.name] = path.read_bytes()
+    page = document.web_page(title, sections, images)
     write_atomically(Path(report_dir, "index.html"), page)
     write_atomically(Path(report_dir, "report.md"), document.markdown(title, sections))
 

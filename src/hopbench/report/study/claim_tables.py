@@ -3,17 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Claim
-from hopbench.report.study.document import Details, Points, Text
+from hopbench.analysis.model import Analysis, Claim, ClaimVerdict
+from hopbench.report.document import Details, Points, Text
 from hopbench.report.study.names import engine_name, level, slug
 from hopbench.report.tables import Cell, Table
+from hopbench.report.verdicts import badge
 
-TONES = {"reproduced": "good", "partly": "mixed", "not reproduced": "bad", "not tested": "muted"}
 _CODE = {"reference": "in plain NumPy ", "fast": "in tuned, compiled code "}
 _SUBJECTS = {"energy": "on how the dynamics compare in energy", "tables": "on the tables' values"}
-_OUTCOMES = {"holds": "good", "fails": "bad", "undecided": "mixed"}
 
 
 def _topic(claim: Claim) -> str:
@@ -37,7 +37,7 @@ def verdicts(analysis: Analysis, claims: Sequence[Claim], linked: bool = False) 
         row: list[Cell | str] = [
             Cell(_topic(claim), bold=True),
             Cell(claim.statement, note=claim.note, link=link),
-            Cell(claim.verdict, tone=TONES[claim.verdict]),
+            badge(claim.verdict),
             _tally(claim),
         ]
         known = [check for check in claim.checks if not math.isnan(check.margin)]
@@ -60,8 +60,7 @@ def checks(analysis: Analysis) -> Table:
 
 def evidence(analysis: Analysis, claim: Claim) -> Details:
     rows: list[list[Cell | str]] = [
-        [check.case, check.paper, check.ours, Cell(check.outcome, tone=_OUTCOMES[check.outcome])]
-        for check in claim.checks
+        [check.case, check.paper, check.ours, badge(check.outcome)] for check in claim.checks
     ]
     header = ["case", "paper", f"ours [{level(analysis)} interval]", "outcome"]
     return Details(
@@ -90,5 +89,7 @@ def headline(claims: Sequence[Claim]) -> Points:
 def tally(claims: Sequence[Claim]) -> str:
     """Such as "5 reproduced and 2 partly reproduced"."""
     counts: Counter[str] = Counter(claim.verdict for claim in claims)
-    words = {verdict: verdict for verdict in TONES} | {"partly": "partly reproduced"}
+    words = {verdict: verdict for verdict in get_args(ClaimVerdict)} | {
+        "partly": "partly reproduced"
+    }
     return wording.listing(f"{counts[key]} {word}" for key, word in words.items() if counts[key])

@@ -7,14 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
 from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.stats.results import Interval
 
-Place = tuple[Problem, int]
+Place = tuple[ProblemFindings, int]
 
 
 def _scenario(place: Place, engine: str) -> Scenario | None:
@@ -31,11 +32,17 @@ def _against_focus(
     for rival in analysis.dynamics:
         for index, engine in enumerate(engines):
             scenarios = [_scenario(place, engine) for place in places]
-            pairs = [s.pair(metric, rival, analysis.focus) if s else None for s in scenarios]
-            estimates = [(p.ratio if metric == "time" else p.effect) if p else None for p in pairs]
+            estimates = [
+                _estimate(s, metric, rival, analysis.focus) if s else None for s in scenarios
+            ]
             if any(estimates):
                 series.append(panels.Marks(rival, estimates, hollow=index > 0))
     return series
+
+
+def _estimate(scenario: Scenario, metric: str, a: str, b: str) -> Interval | None:
+    pair = scenario.pair(metric, a, b)
+    return scenario.time_ratio(a, b) if metric == "time" else pair.effect if pair else None
 
 
 def _draw(
@@ -92,7 +99,7 @@ def _draw_published(axes: Axes, analysis: Analysis, places: Sequence[Place], eng
             / published.value(problem.paper, neurons, "sd-ddf", "time")
             for problem, neurons in places
         ]
-        known = [Estimate(value=ratio) for ratio in ratios if ours.dynamics in unaltered]
+        known = [Interval(value=ratio) for ratio in ratios if ours.dynamics in unaltered]
         series.append(panels.Marks(ours.dynamics, known, hollow=True))
     panels.draw_marks(axes, series, style.looks(analysis.dynamics))
     return axes.has_data()
@@ -115,7 +122,7 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
     axes.set_xlabel("neurons")
 
 
-def effects(analysis: Analysis, problem: Problem) -> Figure:
+def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
     metrics, engines = ["energy", *problem.scores, "time"], list(problem.engines)[:2]
     places = [(problem, size) for size in problem.sizes()]
     figure, row = panels.grid(len(metrics), most_columns=3)

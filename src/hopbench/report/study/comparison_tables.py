@@ -3,43 +3,50 @@
 from collections.abc import Iterator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Comparison, Pair, Problem
+from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, with_interval
 from hopbench.report.tables import Cell, Table
+from hopbench.report.verdicts import badge
+from hopbench.stats.results import Omnibus
 
 _PLACE = ["engine", "neurons", "metric"]
-_TONES = {"better": "good", "worse": "bad", "equivalent": "muted", "inconclusive": "mixed"}
 
 
-def _each_comparison(problem: Problem) -> Iterator[tuple[list[Cell], str, Comparison]]:
+def _each_comparison(
+    problem: ProblemFindings,
+) -> Iterator[tuple[list[Cell], Scenario, str, MetricTests]]:
     """With the cells that say where it belongs."""
     for engine, series in problem.engines.items():
         for scenario in series.scenarios:
-            for metric, comparison in scenario.comparisons.items():
+            for metric, tests in scenario.comparisons.items():
                 place = [Cell(engine), count(scenario.neurons), Cell(wording.metric_name(metric))]
-                yield place, metric, comparison
+                yield place, scenario, metric, tests
 
 
 def _names(analysis: Analysis, *labels: str) -> list[Cell]:
     return [Cell(dynamics_name(analysis, label)) for label in labels]
 
 
-def pairs(analysis: Analysis, problem: Problem) -> Table:
+def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = []
-    for place, metric, comparison in _each_comparison(problem):
-        for stored in comparison.pairs:
-            pair = stored.swapped() if stored.b == analysis.focus else stored
-            ratio = wording.interval(pair.ratio, wording.factor) if metric == "time" else ""
+    for place, scenario, metric, tests in _each_comparison(problem):
+        wider = tests.strong.in_scope("problem")
+        for stored in tests.strong.pairs:
+            pair = stored.reversed() if stored.b == analysis.focus else stored
+            ratio = scenario.time_ratio(pair.a, pair.b) if metric == "time" else None
+            mixed = bool(ratio) and scenario.mixed_hardware(pair.a, pair.b)
             rows.append(
                 [
                     *place,
                     *_names(analysis, pair.a, pair.b),
                     *with_interval(pair.effect, wording.signed),
-                    Cell(ratio, pair.ratio.value),
+                    Cell(wording.interval(ratio, wording.factor), ratio.value)
+                    if ratio
+                    else Cell(""),
                     cell(pair.p_adjusted, wording.p_value),
-                    _verdict(pair),
-                    Cell(pair.problem_verdict or wording.UNKNOWN),
+                    badge(pair.verdict, pair.note + " Timed on different hardware." * mixed),
+                    Cell(wider.pair(pair.a, pair.b).verdict if wider else wording.UNKNOWN),
                 ]
             )
     header = [*_PLACE, "a", "b", "effect", "low", "high", "time a / b", "Holm p"]
@@ -52,15 +59,14 @@ def pairs(analysis: Analysis, problem: Problem) -> Table:
     return Table(header, rows, caption, "lrlllrrrrrll", grouped=True)
 
 
-def _verdict(pair: Pair) -> Cell:
-    note = pair.note + " Timed on different hardware." * pair.mixed_hardware
-    return Cell(pair.verdict, tone=_TONES[pair.verdict], note=note.strip())
+def _omnibus(test: Omnibus) -> list[Cell]:
+    return [Cell(test.test), cell(test.statistic), cell(test.p, wording.p_value)]
 
 
-def global_tests(analysis: Analysis, problem: Problem) -> Table:
+def global_tests(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [*place, Cell(c.test), cell(c.statistic), cell(c.p, wording.p_value), Cell(c.scope)]
-        for place, _, c in _each_comparison(problem)
+        [*place, *_omnibus(tests.strong.omnibus), Cell(SCOPES[tests.strong.scope])]
+        for place, *_, tests in _each_comparison(problem)
     ]
     header = [*_PLACE, "test", "statistic", "p", "holds for"]
     return Table(
@@ -68,18 +74,15 @@ def global_tests(analysis: Analysis, problem: Problem) -> Table:
     )
 
 
-def scheme_branches(analysis: Analysis, problem: Problem) -> Table:
+def scheme_branches(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             *place,
-            Cell(s.branch),
-            Cell(s.reason),
-            Cell(s.test),
-            cell(s.statistic),
-            cell(s.p, wording.p_value),
+            Cell(tests.scheme.branch),
+            Cell(tests.scheme.reason),
+            *_omnibus(tests.scheme.omnibus),
         ]
-        for place, _, comparison in _each_comparison(problem)
-        if (s := comparison.scheme)
+        for place, *_, tests in _each_comparison(problem)
     ]
     caption = (
         f"{problem.title}: the branch that the paper's scheme takes, and its global test, with "
@@ -90,7 +93,7 @@ def scheme_branches(analysis: Analysis, problem: Problem) -> Table:
     )
 
 
-def scheme_pairs(analysis: Analysis, problem: Problem) -> Table:
+def scheme_pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             *place,
@@ -101,7 +104,7 @@ def scheme_pairs(analysis: Analysis, problem: Problem) -> Table:
             cell(pair.effect, wording.fixed),
             Cell(pair.magnitude),
         ]
-        for place, _, comparison in _each_comparison(problem)
+        for place, *_, comparison in _each_comparison(problem)
         for pair in comparison.scheme.pairs
     ]
     header = [*_PLACE, "a", "b", "test", "adjusted p", "effect", "value", "size"]
@@ -109,7 +112,7 @@ def scheme_pairs(analysis: Analysis, problem: Problem) -> Table:
     return Table(header, rows, caption, "lrllllrlrl", grouped=True)
 
 
-def normality(analysis: Analysis, problem: Problem) -> Table:
+def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             *place,
@@ -118,18 +121,18 @@ def normality(analysis: Analysis, problem: Problem) -> Table:
             cell(group.statistic),
             cell(group.p, wording.p_value),
         ]
-        for place, _, comparison in _each_comparison(problem)
+        for place, *_, comparison in _each_comparison(problem)
         for group in comparison.scheme.normality
     ]
     caption = f"{problem.title}: Shapiro-Wilk for each dynamics and instance."
     return Table([*_PLACE, "dynamics", "instance", "W", "p"], rows, caption, "lrllrrr", True)
 
 
-def warnings(problem: Problem, of_scheme: bool) -> Table:
+def warnings(problem: ProblemFindings, of_scheme: bool) -> Table:
     """A row for each warning at each size, however many metrics share it."""
     metrics: dict[tuple[Cell, Cell, str], list[str]] = {}
-    for (engine, neurons, metric), _, comparison in _each_comparison(problem):
-        for warning in comparison.scheme.warnings if of_scheme else comparison.warnings:
+    for (engine, neurons, metric), *_, comparison in _each_comparison(problem):
+        for warning in comparison.scheme.warnings if of_scheme else comparison.warnings():
             metrics.setdefault((engine, neurons, warning), []).append(metric.text)
     rows: list[list[Cell | str]] = [
         [engine, neurons, ", ".join(names), warning]

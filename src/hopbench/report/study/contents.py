@@ -5,8 +5,8 @@ from functools import partial
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Claim
 from hopbench.analysis.paper import published
+from hopbench.report.document import Details, Part, Plot, Points, Section, Text
 from hopbench.report.study import claim_tables, comparison_figures, findings
-from hopbench.report.study.document import Details, Part, Plot, Points, Section, Text
 from hopbench.report.study.names import dynamics_name, level, slug
 from hopbench.report.study.problem_section import problem_section, problem_tables
 from hopbench.report.tables import Table

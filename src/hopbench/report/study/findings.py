@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Pair, Problem, Scenario
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.tables import Table
+from hopbench.stats.results import Pair, Verdict
 
 Point = tuple[str, str]
-Scenarios = Sequence[tuple[Problem, Scenario]]
+Scenarios = Sequence[tuple[ProblemFindings, Scenario]]
 
-_VERDICTS = ("better", "worse", "equivalent", "inconclusive")
+_VERDICTS = get_args(Verdict)
 _RIVALS_IN_PROSE = 2
 
 
-def findings(analysis: Analysis, problem: Problem | None = None) -> list[Point]:
+def findings(analysis: Analysis, problem: ProblemFindings | None = None) -> list[Point]:
     """For the whole study, or for one problem."""
 
     def scenarios(engine: str) -> Scenarios:
@@ -93,9 +95,10 @@ def _time(analysis: Analysis, scenarios: Scenarios) -> str:
     for rival in _rivals(analysis):
         name = dynamics_name(analysis, rival)
         timed = [
-            (problem, scenario.neurons, pair.ratio)
+            (problem, scenario.neurons, ratio)
             for problem, scenario in scenarios
-            if (pair := scenario.pair("time", rival, analysis.focus)) and not pair.mixed_hardware
+            if (ratio := scenario.time_ratio(rival, analysis.focus))
+            and not scenario.mixed_hardware(rival, analysis.focus)
         ]
         if known := [ratio.value for *_, ratio in timed if not math.isnan(ratio.value)]:
             ratios.append(f"{name} takes {wording.span(known, wording.factor)}")
@@ -107,7 +110,7 @@ def _time(analysis: Analysis, scenarios: Scenarios) -> str:
     return " ".join(sentences)
 
 
-def _where(places: Sequence[tuple[Problem, int]], total: int) -> str:
+def _where(places: Sequence[tuple[ProblemFindings, int]], total: int) -> str:
     problems = list(dict.fromkeys(wording.name(problem.label) for problem, _ in places))
     if len(problems) > 1:
         return f"in {len(places)} of {total}, on {wording.listing(problems, 3)}"
@@ -188,9 +191,13 @@ def head_to_head(analysis: Analysis) -> Table:
         verdicts = Counter(pair.verdict for pair in _pairs(main, "energy", rival, analysis.focus))
         row = [dynamics_name(analysis, rival), *(str(verdicts[each]) for each in _VERDICTS)]
         for engine in analysis.engines:
-            pairs = _pairs(list(analysis.scenarios(engine)), "time", rival, analysis.focus)
-            flag = " (mixed hardware)" * any(pair.mixed_hardware for pair in pairs)
-            row.append(wording.span((pair.ratio.value for pair in pairs), wording.factor) + flag)
+            timed = [
+                (ratio.value, scenario.mixed_hardware(rival, analysis.focus))
+                for _, scenario in analysis.scenarios(engine)
+                if (ratio := scenario.time_ratio(rival, analysis.focus))
+            ]
+            flag = " (mixed hardware)" * any(mixed for _, mixed in timed)
+            row.append(wording.span((ratio for ratio, _ in timed), wording.factor) + flag)
         cells = [scenario.cells[rival] for _, scenario in main if rival in scenario.cells]
         rows.append([*row, f"{sum(c.valid for c in cells):,} of {sum(c.runs for c in cells):,}"])
     header = ["dynamics", *_VERDICTS, *(f"time, {e}" for e in analysis.engines), "valid runs"]

@@ -13,10 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Estimate
+from hopbench.analysis.model import Analysis
 from hopbench.report import style
 from hopbench.report.escape import one_line
 from hopbench.report.study.names import dynamics_name
+from hopbench.stats.results import Interval
 
 WIDTH = 10.5
 _LEGEND_CHARACTERS = 130
@@ -27,9 +28,9 @@ class Marks:
     """One series over a row of categories: None where it has nothing."""
 
     dynamics: str
-    estimates: Sequence[Estimate | None]
+    estimates: Sequence[Interval | None]
     hollow: bool = False
-    boxes: Sequence[Estimate | None] = ()
+    boxes: Sequence[Interval | None] = ()
     line: str = "-"
 
 
@@ -108,7 +109,7 @@ def draw_marks(axes: Axes, series: Sequence[Marks], looks: Mapping[str, style.Lo
             axes.plot(points[:, 0] + offset, points[:, 1], ls="", **marker(look, hollow))
 
 
-def _points(estimates: Sequence[Estimate | None]) -> np.ndarray:
+def _points(estimates: Sequence[Interval | None]) -> np.ndarray:
     rows = [(x, e.value, e.low, e.high) for x, e in enumerate(estimates) if e]
     return np.array([row for row in rows if math.isfinite(row[1])])
 

@@ -9,24 +9,25 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Estimate, Example, Fit, Problem, Scenario
+from hopbench.analysis.model import Analysis, Example, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.errors import InputError
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study import panels
 from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.stats.results import Interval, Quadratic
 
-Curve = tuple[Mapping[int, Estimate], Fit | None]
+Curve = tuple[Mapping[int, Interval], Quadratic | None]
 
 
-def times(analysis: Analysis, problem: Problem) -> Figure:
+def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
     """The paper's semilog figure, theirs first and then ours for each engine."""
     sources: dict[str, dict[str, Curve]] = {}
     if published.overlaps(analysis, problem):
         sources["The paper"] = {
             dynamics: (
-                {n: Estimate(value=t) for n, t in published.times(problem.paper, dynamics).items()},
+                {n: Interval(value=t) for n, t in published.times(problem.paper, dynamics).items()},
                 published.fits()[problem.paper, dynamics],
             )
             for dynamics in published.DYNAMICS
@@ -74,8 +75,8 @@ def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> 
 
 
 def _boxes(dynamics: str, boxes: Sequence[Sequence[float]]) -> panels.Marks:
-    ranges = [Estimate(value=b[2], low=b[0], high=b[4]) if b else None for b in boxes]
-    middles = [Estimate(value=b[2], low=b[1], high=b[3]) if b else None for b in boxes]
+    ranges = [Interval(value=b[2], low=b[0], high=b[4]) if b else None for b in boxes]
+    middles = [Interval(value=b[2], low=b[1], high=b[3]) if b else None for b in boxes]
     return panels.Marks(dynamics, ranges, boxes=middles)
 
 
@@ -86,7 +87,7 @@ def _box(scenario: Scenario, dynamics: str, metric: str) -> list[float]:
     return cell.centred_energy if metric == "energy" else cell.results[metric].box
 
 
-def distributions(analysis: Analysis, problem: Problem) -> Figure:
+def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
     views = [
         (m, wording.metric_name(m), problem.main_scenarios()) for m in ("energy", *problem.scores)
     ]
@@ -118,7 +119,7 @@ def _draw_random_tours(axes: Axes, scenarios: Sequence[Scenario]) -> None:
         axes.legend(loc="upper left", handlelength=1.2, fontsize=7.5)
 
 
-def traces(problem: Problem) -> list[Example]:
+def traces(problem: ProblemFindings) -> list[Example]:
     """Of one engine and size: where most dynamics have one, and then the largest."""
     groups: dict[tuple[str, int], list[Example]] = {}
     for engine in problem.engines:
@@ -128,12 +129,12 @@ def traces(problem: Problem) -> list[Example]:
     return max(groups.values(), key=lambda group: (len(group), group[0].neurons), default=[])
 
 
-def solution(analysis: Analysis, problem: Problem) -> Example | None:
+def solution(analysis: Analysis, problem: ProblemFindings) -> Example | None:
     pictured = [example for example in problem.examples if example.picture]
     return min(pictured, key=lambda e: (e.dynamics != analysis.focus, e.neurons), default=None)
 
 
-def work(analysis: Analysis, problem: Problem) -> Figure:
+def work(analysis: Analysis, problem: ProblemFindings) -> Figure:
     """Counts that need no clock, one run's descent, and a solution."""
     scenarios, looks = problem.main_scenarios(), style.looks(analysis.dynamics)
     ran, traced, pictured = (
@@ -149,7 +150,7 @@ def work(analysis: Analysis, problem: Problem) -> Figure:
                 s.cells[dynamics].effort[cost] if dynamics in s.cells else 0 for s in scenarios
             ]
             series.append(
-                panels.Marks(dynamics, [Estimate(value=c) if c > 0 else None for c in counts])
+                panels.Marks(dynamics, [Interval(value=c) if c > 0 else None for c in counts])
             )
         panels.draw_marks(axes, series, looks)
         panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])

@@ -3,8 +3,9 @@
 from functools import partial
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Problem
+from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.paper import published
+from hopbench.report.document import Details, Part, Plot, Points, Section
 from hopbench.report.study import (
     comparison_figures,
     comparison_tables,
@@ -13,12 +14,11 @@ from hopbench.report.study import (
     race_figure,
     result_tables,
 )
-from hopbench.report.study.document import Details, Part, Plot, Points, Section
 from hopbench.report.study.names import dynamics_name, engine_name, level, slug
 from hopbench.report.tables import Table
 
 
-def problem_tables(analysis: Analysis, problem: Problem) -> dict[str, Table]:
+def problem_tables(analysis: Analysis, problem: ProblemFindings) -> dict[str, Table]:
     layouts = {
         f"results-{slug(engine)}": result_tables.paper_layout(analysis, problem, engine)
         for engine in problem.engines
@@ -38,7 +38,7 @@ def problem_tables(analysis: Analysis, problem: Problem) -> dict[str, Table]:
     return layouts | {name: build(analysis, problem) for name, build in builders.items()}
 
 
-def problem_section(analysis: Analysis, problem: Problem) -> Section:
+def problem_section(analysis: Analysis, problem: ProblemFindings) -> Section:
     tables = problem_tables(analysis, problem)
     parts: list[Part] = [Points(findings.findings(analysis, problem)), tables["means"]]
     parts += _plots(analysis, problem, tables)
@@ -67,7 +67,7 @@ def problem_section(analysis: Analysis, problem: Problem) -> Section:
     return Section(f"problem-{slug(problem.label)}", title, problem.title, parts)
 
 
-def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> list[Plot]:
+def _plots(analysis: Analysis, problem: ProblemFindings, tables: dict[str, Table]) -> list[Plot]:
     captions = {
         "race": (
             f"Quality against time. Each curve is the typical gap to "
@@ -109,7 +109,7 @@ def _plots(analysis: Analysis, problem: Problem, tables: dict[str, Table]) -> li
     ]
 
 
-def _work_caption(analysis: Analysis, problem: Problem) -> str:
+def _work_caption(analysis: Analysis, problem: ProblemFindings) -> str:
     caption = "Mean steps and flips, which need no clock."
     if problem_figures.traces(problem):
         caption += " The energy traces are one run of each dynamics on the first instance."

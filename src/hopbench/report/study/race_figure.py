@@ -8,14 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report import style
 from hopbench.report.study import panels
+from hopbench.stats.results import Interval
 
 _LINEAR_GAP = 0.01
 
 
-def race(analysis: Analysis, problem: Problem) -> Figure:
+def race(analysis: Analysis, problem: ProblemFindings) -> Figure:
     """One panel for each size, and a last one for the time to target."""
     scenarios, looks = problem.main_scenarios(), style.looks(analysis.dynamics)
     figure, row = panels.grid(len(scenarios) + 1, 2.9, most_columns=3)
@@ -28,7 +29,7 @@ def race(analysis: Analysis, problem: Problem) -> Figure:
 
 
 def _draw_gaps(
-    axes: Axes, problem: Problem, scenario: Scenario, looks: Mapping[str, style.Look]
+    axes: Axes, problem: ProblemFindings, scenario: Scenario, looks: Mapping[str, style.Look]
 ) -> None:
     for dynamics, cell in scenario.cells.items():
         if cell.race and cell.race.times:
@@ -70,7 +71,7 @@ def _draw_times_to_target(
     panels.label(axes, "time to target", "neurons")
 
 
-def _capped(time: Estimate | None, reached: bool, ceiling: float) -> Estimate | None:
+def _capped(time: Interval | None, reached: bool, ceiling: float) -> Interval | None:
     if time is None or math.isfinite(time.value) != reached:
         return None
-    return Estimate(value=min(time.value, ceiling), low=time.low, high=min(time.high, ceiling))
+    return Interval(value=min(time.value, ceiling), low=time.low, high=min(time.high, ceiling))

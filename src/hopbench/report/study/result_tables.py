@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 
-from hopbench.analysis import model, wording
-from hopbench.analysis.model import Analysis, Estimate, Problem, Scenario
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
+from hopbench.stats.results import Interval, Quadratic
 
 Form = Callable[[float], str]
 
@@ -24,12 +25,12 @@ def count(value: float) -> Cell:
     return cell(value, lambda whole: wording.fixed(whole, 0))
 
 
-def with_interval(estimate: Estimate, form: Form = wording.number) -> list[Cell]:
+def with_interval(estimate: Interval, form: Form = wording.number) -> list[Cell]:
     """Three cells, so that each end is a number of its own in CSV."""
     return [cell(value, form) for value in (estimate.value, estimate.low, estimate.high)]
 
 
-def _each_cell(problem: Problem) -> Iterator[tuple[str, Scenario, str, model.Cell]]:
+def _each_cell(problem: ProblemFindings) -> Iterator[tuple[str, Scenario, str, Measurements]]:
     for engine, series in problem.engines.items():
         for scenario in series.scenarios:
             yield from ((engine, scenario, *entry) for entry in scenario.cells.items())
@@ -41,7 +42,7 @@ def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: s
     return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
 
 
-def means(analysis: Analysis, problem: Problem) -> Table:
+def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     """The table to read first: one row for each size and dynamics."""
     header = ["neurons", "dynamics"]
     for metric in ("energy", *problem.scores):
@@ -67,7 +68,7 @@ def means(analysis: Analysis, problem: Problem) -> Table:
 
 
 def _means_row(
-    analysis: Analysis, problem: Problem, scenario: Scenario, dynamics: str
+    analysis: Analysis, problem: ProblemFindings, scenario: Scenario, dynamics: str
 ) -> list[Cell]:
     kind = problem.paper if dynamics in published.unaltered(analysis) else ""
     result = scenario.cells[dynamics]
@@ -87,11 +88,11 @@ def _means_row(
     return [*row, Cell(share, result.valid_share.value)]
 
 
-def gap_form(problem: Problem) -> Form:
+def gap_form(problem: ProblemFindings) -> Form:
     return (lambda gap: wording.percent(gap, 2)) if problem.relative_gap else wording.number
 
 
-def _best_in_bold(problem: Problem, scenario: Scenario, dynamics: str, metric: str) -> Cell:
+def _best_in_bold(problem: ProblemFindings, scenario: Scenario, dynamics: str, metric: str) -> Cell:
     values = [scenario.mean(each, metric).value for each in scenario.cells]
     value = scenario.mean(dynamics, metric).value
     return cell(value, form_of(metric), value == _best(values, metric in problem.maximize))
@@ -102,7 +103,9 @@ def _best(values: list[float], largest: bool) -> float:
     return (max if largest else min)(known) if len(known) > 1 else math.nan
 
 
-def paper_layout(analysis: Analysis, problem: Problem, engine: str, beside: bool = False) -> Table:
+def paper_layout(
+    analysis: Analysis, problem: ProblemFindings, engine: str, beside: bool = False
+) -> Table:
     """The paper's table: a column for each dynamics, then the variations of the focus."""
     scenarios = problem.engines[engine].scenarios
     ran = analysis.dynamics_in(scenarios)
@@ -133,7 +136,7 @@ def paper_layout(analysis: Analysis, problem: Problem, engine: str, beside: bool
     return Table(header, rows, caption, "ll" + "r" * (len(header) - 2), grouped=True)
 
 
-def _measures(problem: Problem) -> Iterator[tuple[str, str]]:
+def _measures(problem: ProblemFindings) -> Iterator[tuple[str, str]]:
     for metric in ("energy", "time", *problem.scores):
         extreme = "max" if metric in problem.maximize else "min"
         yield from ((metric, statistic) for statistic in ("mean", extreme, "std"))
@@ -160,7 +163,7 @@ def _variation(value: float, rival: float) -> Cell:
     return cell(value / rival - 1 if rival else math.nan, lambda share: wording.fixed(share, 4))
 
 
-def descriptives(analysis: Analysis, problem: Problem) -> Table:
+def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             Cell(engine),
@@ -179,7 +182,7 @@ def descriptives(analysis: Analysis, problem: Problem) -> Table:
     return Table(header, rows, caption, "lrll" + "r" * 9, grouped=True)
 
 
-def effort(analysis: Analysis, problem: Problem) -> Table:
+def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     costs = ("time", "cpu_time", "steps", "flips")
     rows = [
         [
@@ -201,13 +204,13 @@ def effort(analysis: Analysis, problem: Problem) -> Table:
     return Table(header, rows, caption, "lrl" + "r" * 10, grouped=True)
 
 
-def growth(analysis: Analysis, problem: Problem) -> Table:
+def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = []
     for engine, series in problem.engines.items():
         for each in series.growth:
-            exponents = with_interval(each.exponents.get("time", Estimate()), wording.fixed)
+            exponents = with_interval(each.exponents.get("time", Interval()), wording.fixed)
             for count_name in ("steps", "flips"):
-                exponent = each.exponents.get(count_name, Estimate())
+                exponent = each.exponents.get(count_name, Interval())
                 exponents.append(Cell(wording.interval(exponent, wording.fixed), exponent.value))
             names = [Cell(engine), Cell(dynamics_name(analysis, each.dynamics))]
             rows.append([*names, *_fit(each.fit, each.mixed_hardware), *exponents])
@@ -224,7 +227,7 @@ def growth(analysis: Analysis, problem: Problem) -> Table:
     return _without_empty_columns(header, rows, caption)
 
 
-def _fit(fit: model.Fit | None, mixed_hardware: bool) -> list[Cell]:
+def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:
     caveats = ["three points"] * bool(fit and fit.exact) + ["mixed hardware"] * mixed_hardware
     a, b, c, r2 = (fit.a, fit.b, fit.c, fit.r2) if fit else [math.nan] * 4
     return [
@@ -234,7 +237,7 @@ def _fit(fit: model.Fit | None, mixed_hardware: bool) -> list[Cell]:
     ]
 
 
-def targets(analysis: Analysis, problem: Problem) -> Table:
+def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             Cell(engine),
@@ -261,7 +264,7 @@ def targets(analysis: Analysis, problem: Problem) -> Table:
     return Table(header, rows, caption, "lrl" + "r" * 7, grouped=True)
 
 
-def target_name(problem: Problem) -> str:
+def target_name(problem: ProblemFindings) -> str:
     known = any(not math.isnan(scenario.best_known) for _, scenario, *_ in _each_cell(problem))
     objective = wording.metric_name(problem.objective)
     return f"the best known {objective}" if known else f"the best {objective} found in this study"

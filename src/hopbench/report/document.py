@@ -1,19 +1,21 @@
-"""The parts of a page. templates/study.html shows them as HTML, and `markdown` as its twin."""
+"""The parts of a page. Every report is an outline of these, written as HTML or Markdown."""
 
+import base64
 import html
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, ClassVar
 
 from hopbench.report import escape
 from hopbench.report.tables import Table
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph; `look` is quiet, warning or nothing."""
+    """A paragraph; `look` is lead, quiet, warning or nothing."""
 
     kind: ClassVar[str] = "text"
     text: str
@@ -36,7 +38,7 @@ class Plot:
     kind: ClassVar[str] = "plot"
     name: str
     caption: str
-    draw: Callable[[], Figure]
+    draw: Callable[[], "Figure"]
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,38 @@ class Section:
     parts: Sequence[Part]
 
 
-def plots(holders: Iterable[Section | Details]) -> Iterator[Plot]:
-    for part in (part for holder in holders for part in holder.parts):
-        if isinstance(part, Plot):
-            yield part
-        elif isinstance(part, Details):
-            yield from plots([part])
+def _leaves(holder: Section | Details) -> Iterator[Part]:
+    for part in holder.parts:
+        yield from _leaves(part) if isinstance(part, Details) else [part]
+
+
+def plots(sections: Iterable[Section]) -> Iterator[Plot]:
+    return (part for section in sections for part in _leaves(section) if isinstance(part, Plot))
+
+
+def tables_in(section: Section) -> Iterator[Table]:
+    return (part for part in _leaves(section) if isinstance(part, Table))
+
+
+def web_page(title: str, sections: Sequence[Section], images: Mapping[str, bytes]) -> str:
+    """A page that needs no other file. `images` holds each plot's PNG or SVG, by its name."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("hopbench.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    sources = {name: _data_uri(image) for name, image in images.items()}
+    template = environment.get_template("page.html")
+    return template.render(title=title, sections=sections, images=sources)
+
+
+def _data_uri(image: bytes) -> str:
+    kind = "png" if image.startswith(b"\x89PNG") else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
 
 
 def markdown(title: str, sections: Sequence[Section]) -> str:
