@@ -1,11 +1,14 @@
 """A discrete Hopfield network: weights, thresholds, fields and energy."""
 
 import math
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.validation import (
@@ -13,12 +16,21 @@ from hopbench.validation import (
     Indices,
     State,
     Weights,
+    checked_square,
     checked_states,
     checked_thresholds,
     checked_weights,
+    entry_matrix,
     finite_number,
+    label_index,
+    pair_ends,
+    pair_matrix,
+    real_array,
     row_blocks,
 )
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 TIE_RULES = ("keep", "up")
 
@@ -69,25 +81,74 @@ class Network:
         return f"<Network of {self.size} neurons, {storage}>"
 
     @classmethod
-    def from_qubo(cls, *args: Any, **kwargs: Any) -> "Network":
-        """Convert a QUBO; see `hopbench.convert.from_qubo`."""
-        from hopbench.convert import from_qubo
+    def from_qubo(cls, qubo: Any, *, variables: Iterable[Hashable] | None = None) -> "Network":
+        """Return the network that minimises x'Qx, where x = (s + 1) / 2.
 
-        return from_qubo(*args, **kwargs)
+        `qubo` is a square matrix, dense or sparse, or a dictionary `{(u, v): value}`. Every entry
+        counts once, wherever it stands. The energy is x'Qx less the constant (ΣQ + trace Q) / 4.
+
+        >>> network = Network.from_qubo({(0, 0): -1, (1, 1): -1, (0, 1): 3})
+        >>> network.energy([1, -1]) - network.energy([-1, -1])
+        -1.0
+        """
+        if isinstance(qubo, Mapping):
+            matrix = pair_matrix("qubo", qubo, label_index(pair_ends("qubo", qubo), variables))
+        else:
+            matrix = checked_square("qubo", qubo)
+        both = (matrix + matrix.T) / 4
+        return cls(_without_diagonal(-both), both.sum(axis=1), copy=False)
 
     @classmethod
-    def from_ising(cls, *args: Any, **kwargs: Any) -> "Network":
-        """Convert an Ising model; see `hopbench.convert.from_ising`."""
-        from hopbench.convert import from_ising
+    def from_ising(
+        cls, h: Any, J: Any, *, variables: Iterable[Hashable] | None = None
+    ) -> "Network":
+        """Return the network whose energy is Σ h_i s_i + Σ J_ij s_i s_j, as in dimod.
 
-        return from_ising(*args, **kwargs)
+        `h` is a sequence or a dictionary, and `J` a square matrix or `{(u, v): value}`. Every
+        entry of `J` counts once, so a symmetric matrix counts each pair twice.
+
+        >>> Network.from_ising({"a": 0.5}, {("a", "b"): -1}).energy([-1, -1])
+        -1.5
+        """
+        biases = h if isinstance(h, Mapping) else dict(enumerate(real_array("h", h).flat))
+        if isinstance(J, Mapping):
+            index = label_index(chain(biases, pair_ends("J", J)), variables)
+            couplings = pair_matrix("J", J, index)
+        else:
+            couplings = checked_square("J", J)
+            index = label_index(
+                biases, range(couplings.shape[0]) if variables is None else variables
+            )
+        for neuron in np.flatnonzero(couplings.diagonal())[:1]:
+            raise HopbenchError(f"J couples variable {list(index)[neuron]!r} to itself")
+        thresholds = [biases.get(variable, 0.0) for variable in index]
+        return cls(-(couplings + couplings.T), thresholds, copy=False)
 
     @classmethod
-    def from_networkx(cls, *args: Any, **kwargs: Any) -> "Network":
-        """Convert a NetworkX graph; see `hopbench.convert.from_networkx`."""
-        from hopbench.convert import from_networkx
+    def from_networkx(
+        cls, graph: "nx.Graph", *, weight: str | None = "weight", maxcut: bool = False
+    ) -> "Network":
+        """Return a neuron for each node, in the graph's order, joined by the edges' `weight`s.
 
-        return from_networkx(*args, **kwargs)
+        An edge without the attribute weighs 1, parallel edges add up, and loops are left out. A
+        node's attribute "threshold" is its threshold. With `maxcut` the weights change sign, so
+        that the energy is the total weight less twice the cut.
+
+        >>> import networkx as nx
+        >>> Network.from_networkx(nx.cycle_graph(4), maxcut=True).energy([1, -1, 1, -1])
+        -4.0
+        """
+        if graph.is_directed():
+            raise HopbenchError("graph must be undirected; see its to_undirected method")
+        index = {node: place for place, node in enumerate(graph)}
+        edges = [
+            (u, v, 1 if weight is None else data.get(weight, 1))
+            for u, v, data in graph.edges(data=True)
+            if u != v
+        ]
+        half = entry_matrix(f"the edge attribute {weight!r}", edges, index)
+        thresholds = [threshold for _, threshold in graph.nodes(data="threshold", default=0.0)]
+        return cls((half + half.T) * (-1 if maxcut else 1), thresholds, copy=False)
 
     @property
     def size(self) -> int:
@@ -195,3 +256,10 @@ class Network:
     def is_stable(self, state: ArrayLike, ties: str = "keep") -> bool:
         """Say whether no neuron would flip."""
         return not self.unstable(checked_states("state", state, self.size), ties).size
+
+
+def _without_diagonal(matrix: Weights) -> Weights:
+    if isinstance(matrix, np.ndarray):
+        np.fill_diagonal(matrix, 0)
+        return matrix
+    return matrix - sparse.diags_array(matrix.diagonal())

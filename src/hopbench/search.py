@@ -1,15 +1,16 @@
 """The best valid answer to a user's problem: stages of penalties, restarts and time limits."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics import ANNEALERS, Result, solve
-from hopbench.dynamics.solver import DEFAULT_RUNS
+from hopbench.dynamics import Result, solve
+from hopbench.dynamics.registry import DEFAULT_DYNAMICS, lookup
+from hopbench.dynamics.rounds import DEFAULT_RUNS, Budget, anneal_lengths, restart_counts
+from hopbench.dynamics.solver import check_effort
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.problems.from_file.tour import Tour
@@ -20,12 +21,11 @@ ANNEALS_A_THREAD = 32
 
 _DEFAULT_WORK, _MOST_DEFAULT_RUNS = 10_000_000, 1000  # weights times runs; runs
 _ROUND_BYTES = 1 << 24
-_ROUND_GROWTH = 4
 # The runs of the lowest energies, which are scored in the user's own terms.
 _FINALISTS = 32
 _POLISHED_NEURONS = 200_000
-# Sweeps of the rounds in which a constrained problem looks for its target.
-_FIRST_SWEEPS, _LAST_SWEEPS = 1 << 7, 1 << 14
+# Sweeps of the first round in which a constrained problem looks for its target.
+_FIRST_SWEEPS = 128
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Answer:
 
 def search(
     problem: UserProblem,
-    dynamics: str = "sd-ddf",
+    dynamics: str = DEFAULT_DYNAMICS,
     *,
     runs: int | None = None,
     seed: int = 0,
@@ -65,14 +65,13 @@ def search(
         time_limit = finite_number("time_limit", time_limit, positive=True)
     if target is not None:
         target = finite_number("target", target)
-    if sweeps is not None and dynamics not in ANNEALERS:
-        raise HopbenchError(f"sweeps applies only to {' and '.join(ANNEALERS)}")
+    check_effort(dynamics, sweeps=sweeps)
     if polish and not isinstance(problem, Tour):
         raise HopbenchError(f"polish shortens tours, and does not apply to {problem.kind}")
     seed, threads = whole_number("seed", seed, 0), whole_number("threads", threads, 1)
     job = _Search(problem, dynamics, seed, threads, time_limit, target, polish, progress)
     try:
-        if dynamics in ANNEALERS:
+        if job.anneals:
             job.anneal(ANNEALS_A_THREAD * threads if runs is None else runs, sweeps)
         else:
             job.descend(runs)
@@ -80,7 +79,7 @@ def search(
         if not job.answer.runs:
             raise
         job.answer.interrupted = True
-    job.answer.seconds = job.elapsed()
+    job.answer.seconds = job.budget.elapsed()
     return job.answer
 
 
@@ -109,13 +108,11 @@ class _Search:
     progress: Callable[[float], object] | None
 
     def __post_init__(self) -> None:
-        self.stages = self.problem.stages(annealed=self.dynamics in ANNEALERS)
+        self.anneals = lookup(self.dynamics).anneals
+        self.stages = self.problem.stages(annealed=self.anneals)
         self.answer = Answer(np.full(self.problem.network.size, -1, dtype=np.int8))
         self.calls = 0
-        self.began = time.monotonic()
-
-    def elapsed(self) -> float:
-        return time.monotonic() - self.began
+        self.budget = Budget(self.time_limit)
 
     def descend(self, runs: int | None) -> None:
         if runs is None and self.time_limit is None:
@@ -124,15 +121,10 @@ class _Search:
             self._round(runs, time_limit=self.time_limit)
             return
         most = max(self.threads, _ROUND_BYTES // self.problem.network.size)
-        runs = min(DEFAULT_RUNS, most)
-        while True:
-            before = self._left()
-            self._round(runs, time_limit=before)
+        for count in restart_counts(self.budget, most):
+            self._round(count, time_limit=self.budget.left())
             if self._finished():
                 return
-            # Half of what would fit, since a round that the limit cuts short may give nothing.
-            affordable = math.ceil(runs * self._left() / max(before - self._left(), 1e-6) / 2)
-            runs = min(runs * _ROUND_GROWTH, most, max(affordable, DEFAULT_RUNS))
 
     def anneal(self, runs: int, sweeps: int | None) -> None:
         energy = None if self.target is None else self.problem.energy_at(self.target)
@@ -140,22 +132,16 @@ class _Search:
             self._round(runs, time_limit=self.time_limit, sweeps=sweeps, target=energy)
             return
         # An invalid state could reach the target's energy, so look at the answers between rounds.
-        length = sweeps or _FIRST_SWEEPS
-        while True:
-            before = self.elapsed()
-            self._round(runs, sweeps=length)
-            if self._finished() or (not self.time_limit and (sweeps or length >= _LAST_SWEEPS)):
+        for length, paced in anneal_lengths(self.budget, sweeps or _FIRST_SWEEPS, 2, sweeps):
+            if paced:
+                self._round(runs, time_limit=self.budget.left(), sweeps=sweeps)
+            else:
+                self._round(runs, sweeps=length)
+            if self._finished():
                 return
-            length = sweeps or 2 * length
-            if self._left() < 4 * (self.elapsed() - before):
-                self._round(runs, time_limit=self._left(), sweeps=sweeps)
-                return
-
-    def _left(self) -> float:
-        return max(1e-6, (self.time_limit or math.inf) - self.elapsed())
 
     def _out_of_time(self) -> bool:
-        return self.answer.interrupted or self.elapsed() >= (self.time_limit or math.inf)
+        return self.answer.interrupted or self.budget.spent()
 
     def _finished(self) -> bool:
         best = self.answer
@@ -168,9 +154,9 @@ class _Search:
         result = self._solve(first(), self.dynamics, runs=runs, **effort)
         invalid = self._keep_best(result)
         self.answer.runs += len(result.states)
-        descent = "sd-ddf" if self.dynamics in ANNEALERS else self.dynamics
+        descent = "sd-ddf" if self.anneals else self.dynamics
         # An anneal has used up its time by now, and still deserves its finish.
-        patient = self.dynamics in ANNEALERS or not self.answer.valid
+        patient = self.anneals or not self.answer.valid
         for stage in later:
             if not len(invalid) or (self._out_of_time() and not patient):
                 self.answer.runs -= len(invalid)  # unfinished, rather than invalid
@@ -195,7 +181,7 @@ class _Search:
 
     def _report(self, share_of_call: float) -> None:
         if self.progress:
-            self.progress(self.elapsed() / self.time_limit if self.time_limit else share_of_call)
+            self.progress(self.budget.share(share_of_call))
 
     def _keep_best(self, result: Result) -> State:
         """Note the best of a result, and return its invalid states."""

@@ -1,7 +1,7 @@
 """Turning what a caller passed into checked arrays and numbers, or an error that says why not."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -135,3 +135,54 @@ def finite_number(name: str, value: Any, *, positive: bool = False) -> float:
         kind = "positive" if positive else "finite"
         raise HopbenchError(f"{name} must be a {kind} number, not {value!r}")
     return float(value)
+
+
+def pair_ends(name: str, pairs: Mapping[Any, Any]) -> Iterable[Hashable]:
+    """Yield both labels of each key."""
+    for key in pairs:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise HopbenchError(f"the keys of {name} must be pairs of variables, not {key!r}")
+        yield from key
+
+
+def label_index(used: Iterable[Any], variables: Iterable[Hashable] | None) -> dict[Hashable, int]:
+    """Number `variables`; by default the labels used, integers rising and others as they come."""
+    labels = list(dict.fromkeys(used))
+    if variables is None:
+        numbered = all(isinstance(label, int | np.integer) for label in labels)
+        variables = sorted(labels) if numbered else labels
+    index: dict[Hashable, int] = {}
+    for place, variable in enumerate(variables):
+        if index.setdefault(variable, place) != place:
+            raise HopbenchError(f"variables lists {variable!r} twice")
+    for label in labels:
+        if label not in index:
+            raise HopbenchError(f"variable {label!r} is not among the {len(index)} variables")
+    return index
+
+
+def pair_matrix(name: str, pairs: Mapping[Any, Any], index: dict[Hashable, int]) -> Weights:
+    """Return the matrix of `{(u, v): value}`."""
+    return entry_matrix(name, [(u, v, value) for (u, v), value in pairs.items()], index)
+
+
+def entry_matrix(
+    name: str, entries: list[tuple[Any, Any, Any]], index: dict[Hashable, int]
+) -> sparse.csr_array:
+    """Return the matrix of finite `(u, v, value)` entries, in which repeats add up."""
+    places = np.array([(index[u], index[v]) for u, v, _ in entries], dtype=np.int32).reshape(-1, 2)
+    values = real_array(name, [value for _, _, value in entries]).astype(np.float64)
+    for entry in np.flatnonzero(~np.isfinite(values))[:1]:
+        u, v, value = entries[entry]
+        raise HopbenchError(f"{name} must be finite, but is {value} at {(u, v)!r}")
+    return sparse.csr_array((values, tuple(places.T)), shape=(len(index),) * 2)
+
+
+def checked_square(name: str, given: Any) -> Weights:
+    """Return a finite square matrix in float64."""
+    matrix = sparse.csr_array(given) if sparse.issparse(given) else real_array(name, given)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise HopbenchError(f"{name} must be a square matrix, but the shape is {matrix.shape}")
+    if not np.isfinite(real_array(name, matrix.data if sparse.issparse(matrix) else matrix)).all():
+        raise HopbenchError(f"{name} must be finite, but holds a NaN or an infinity")
+    return matrix.astype(np.float64)

@@ -56,7 +56,7 @@ def test_descents_restart_with_fresh_seeds_until_the_time_is_used(monkeypatch):
         return hopbench.solve(*arguments, seed=seed, **options)
 
     monkeypatch.setattr(module, "solve", solve)
-    monkeypatch.setattr(module._Search, "elapsed", lambda _: 100.0 * len(seeds))
+    monkeypatch.setattr(module.Budget, "elapsed", lambda _: 100.0 * len(seeds))
     problem = MaxCut(GRID, range(36))
     assert search(problem, time_limit=500).runs > 30
     assert len(set(seeds)) == 5

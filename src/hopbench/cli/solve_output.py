@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.cli.solve_file import format_solution
-from hopbench.dynamics import ANNEALERS
+from hopbench.dynamics.registry import lookup
 from hopbench.errors import HopbenchError, InputError
 from hopbench.files import write_atomically
 from hopbench.problems.from_file.cuts import Cut
@@ -128,7 +128,8 @@ class Solved:
 
     def _search(self) -> str:
         work = self.work
-        name = work["dynamics"] + " (our extension)" * (work["dynamics"] in ANNEALERS)
+        ours = lookup(work["dynamics"]).origin == "extension"
+        name = work["dynamics"] + " (our extension)" * ours
         valid = f" ({work['valid_runs']:,} valid)" * (work["valid_runs"] != work["runs"])
         runs = f"best of {work['runs']:,} runs" if work["runs"] != 1 else "1 run"
         ending = ", interrupted" * work["interrupted"]
@@ -155,7 +156,7 @@ class Solved:
         advice = []
         if not self.record["valid"] and not self.work["interrupted"]:
             advice.append("No run was valid: raise --penalty, or leave it out.")
-        if self.work["dynamics"] not in ANNEALERS:
+        if not lookup(self.work["dynamics"]).anneals:
             advice.append(
                 "For a better answer, add --dynamics annealed-ddf --time-limit 10 (our extension)."
             )

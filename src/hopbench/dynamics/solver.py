@@ -7,12 +7,11 @@ from numpy.typing import ArrayLike
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DESCENT_OPTIONS, ENGINES, lookup, taking
 from hopbench.dynamics.request import Progress, Request, Step
 from hopbench.dynamics.result import Result
+from hopbench.dynamics.rounds import DEFAULT_RUNS
 from hopbench.dynamics.seeds import random_states
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.network import TIE_RULES, Network
 from hopbench.validation import State, checked_states, finite_number, whole_number
-
-DEFAULT_RUNS = 30
 
 _BYTES_A_RUN = 64
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -19,14 +19,12 @@ from hopbench.dynamics.fast.traces import Traces
 from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
 from hopbench.dynamics.result import Result, keep_better
+from hopbench.dynamics.rounds import DEFAULT_SWEEPS, Budget, anneal_lengths
 from hopbench.dynamics.seeds import random_states, run_keys
 from hopbench.network import Network
 from hopbench.validation import State
 
-DEFAULT_SWEEPS = 1000
-
 _FIRST_SWEEPS = 16
-_LONGEST_FOR_TARGET = 1 << 14  # with no time limit, an unreachable target must not hang the call
 _PROBED_NEURONS = 4000
 _GRACE_SECONDS = 0.4  # for the descent after Ctrl-C
 
@@ -49,7 +47,10 @@ def _anneal(request: Request, new_rule: Callable[[int], Any]) -> Result:
         return annealer.round(request.sweeps or DEFAULT_SWEEPS)
     goal = -math.inf if request.target is None else request.target
     goal += request.network.tolerance.sum()
-    rounds = _rounds(annealer)
+    # Small steps find a target early; large ones leave most of the time to the last round.
+    growth = 4 if request.target is None else 2
+    lengths = anneal_lengths(annealer.budget, _FIRST_SWEEPS, growth, request.sweeps)
+    rounds = (annealer.round(*length) for length in lengths)
     best = next(rounds)
     try:
         while best.energies.min() > goal and not best.interrupted:
@@ -59,25 +60,6 @@ def _anneal(request: Request, new_rule: Callable[[int], Any]) -> Result:
     except KeyboardInterrupt:
         return replace(best, interrupted=True)
     return best
-
-
-def _rounds(annealer: "_Annealer") -> Iterator[Result]:
-    """Yield ever longer anneals. Under a time limit the clock paces the last, to use it in full."""
-    request = annealer.request
-    # Small steps find a target early; large ones leave most of the time to the last round.
-    sweeps, growth = _FIRST_SWEEPS, 4 if request.target is None else 2
-    if request.sweeps and request.time_limit:
-        sweeps, growth = request.sweeps, 1
-    longest = math.inf if request.time_limit else request.sweeps or _LONGEST_FOR_TARGET
-    expected = 0.0
-    while True:
-        began = time.monotonic()
-        paced = annealer.seconds_left() < expected * (1 + growth)
-        yield annealer.round(int(min(sweeps, longest)), paced)
-        if paced or sweeps >= longest or not annealer.seconds_left():
-            return
-        expected = (time.monotonic() - began) * growth
-        sweeps *= growth
 
 
 class _Annealer:
@@ -105,15 +87,11 @@ class _Annealer:
         self.rounds = 0
         shared = self._shared(self.cooling)
         self.kernel = compile_for(anneal_all, *self.workers[0], *shared)
-        self.descent_seconds = 0.0
-        self.deadline = time.monotonic() + (request.time_limit or math.inf)
-
-    def seconds_left(self) -> float:
-        return max(0.0, self.deadline - self.descent_seconds - time.monotonic())
+        self.budget = Budget(request.time_limit)
 
     def round(self, sweeps: int, paced: bool = False) -> Result:
         """Anneal every run from where it last ended; if `paced`, for all the time that is left."""
-        left = max(self.seconds_left(), 1e-6)
+        left = self.budget.left()
         waves = -(-self.batches // len(self.workers))
         shared = self._shared(
             self.cooling._replace(
@@ -135,7 +113,7 @@ class _Annealer:
         final = self._descend(
             runs.states[:count], time_limit=_GRACE_SECONDS if interrupted else None
         )
-        self.descent_seconds = time.monotonic() - began
+        self.budget.reserve = time.monotonic() - began
         kept = slice(len(final.energies))
         steps = runs.sweeps[kept] + final.steps
         return replace(
@@ -150,9 +128,8 @@ class _Annealer:
         )
 
     def _report(self, share_of_round: float) -> None:
-        progress, limit = self.request.progress, self.request.time_limit
-        if progress:
-            progress(1 - self.seconds_left() / limit if limit else share_of_round)
+        if self.request.progress:
+            self.request.progress(self.budget.share(share_of_round))
 
     def _shared(self, cooling: Cooling) -> tuple[Cooling, Anneals, Traces, Signals]:
         request, count = self.request, len(self.request.states)
