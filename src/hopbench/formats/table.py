@@ -1,12 +1,7 @@
 """Read a table of results from delimited text, an Excel workbook or Parquet."""
 
-import csv
 import io
-import itertools
 import logging
-import re
-from collections import Counter
-from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,12 +9,11 @@ from typing import Any
 import pandas as pd
 
 from hopbench.errors import InputError, unknown_choice
-from hopbench.formats.table_layout import Row, table_of
+from hopbench.formats.delimited import Delimited, Row
+from hopbench.formats.table_layout import table_of
 from hopbench.formats.text import decode, read_bytes
 
 log = logging.getLogger(__name__)
-
-_SAMPLE_LINES = 200
 
 
 def read_table(
@@ -41,56 +35,11 @@ def read_table(
     elif data.startswith(b"PAR1") and b"\0" in data:
         table = _read_parquet(path, data)
     else:
-        table = _read_delimited(path, decode(path, data, encoding))
+        text = Delimited(path, decode(path, data, encoding))
+        table = table_of(path, text.rows(), "line")
+        table.attrs["delimiter"] = text.delimiter
     table.attrs["source"] = str(path)
     return table
-
-
-def _read_delimited(path: Path, text: str) -> pd.DataFrame:
-    if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text):  # Excel's
-        delimiter, text = hint[1], text[hint.end() :]
-    else:
-        delimiter = _find_delimiter(text)
-    table = table_of(path, _split(path, text, delimiter), "line")
-    table.attrs["delimiter"] = delimiter
-    return table
-
-
-def _find_delimiter(text: str) -> str:
-    """The one that cuts the most lines into the same number of cells."""
-    unquoted = re.sub(r'"[^"]*"', "q", text[:1_000_000])
-    lines = [line for line in unquoted.split("\n") if line.strip()][:_SAMPLE_LINES]
-
-    def agreeing(delimiter: str) -> int:
-        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
-        return max(counts.values(), default=0)
-
-    def holders(delimiter: str) -> int:
-        return sum(delimiter in line for line in lines)
-
-    # Commas also occur in numbers and names, so they must do better than the others to win.
-    best = max("\t;|,", key=lambda delimiter: agreeing(delimiter) + holders(delimiter))
-    return best if 2 * holders(best) >= len(lines) else " "
-
-
-def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    # If a quote is left open, this last line lands inside it.
-    ended = itertools.chain(lines, ["\0"])
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if cells and cells[-1].endswith("\0"):
-                if cells == ["\0"] and reader.line_num == line:
-                    return
-                raise InputError(path, "a quotation mark is never closed", line)
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(path, f"{error}; is a quotation mark left open?", line) from None
 
 
 def _read_parquet(path: Path, data: bytes) -> pd.DataFrame:
@@ -116,7 +65,7 @@ def _read_workbook(path: Path, data: bytes, sheet: str | None) -> pd.DataFrame:
         raise InputError(path, unknown_choice("sheet", sheet, names))
     if sheet is None and len(names) > 1:
         log.warning("%s: read the sheet %r; --sheet chooses from %r", path, name, names)
-    return table_of(path, enumerate(rows, 1), "row")
+    return table_of(path, (Row(at, cells) for at, cells in enumerate(rows, 1)), "row")
 
 
 def _workbook_rows(data: bytes, sheet: str | None) -> tuple[str | None, list[str], list[list[str]]]:
@@ -141,5 +90,9 @@ def _workbook_rows(data: bytes, sheet: str | None) -> tuple[str | None, list[str
                 tuple(typed if value is None else value for value, typed in zip(*both, strict=True))
                 for both in zip(rows, cells(name, computed=False), strict=True)
             ]
-        return name, names, [["" if cell is None else str(cell) for cell in row] for row in rows]
+        return (
+            name,
+            names,
+            [["" if cell is None else str(cell).strip() for cell in row] for row in rows],
+        )
     return None, names, []

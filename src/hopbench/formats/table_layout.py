@@ -10,11 +10,9 @@ from pathlib import Path
 import pandas as pd
 
 from hopbench.errors import InputError
+from hopbench.formats.delimited import Row
 
 log = logging.getLogger(__name__)
-
-#: The line or row number, and the cells.
-Row = tuple[int, list[str]]
 
 _SAMPLE_ROWS = 200
 _CHUNK_ROWS = 20_000
@@ -43,12 +41,11 @@ def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
 
 
 def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
-    for number, raw in rows:
-        cells = list(map(str.strip, raw))
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield number, cells
+    for row in rows:
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+        if row.cells:
+            yield row
 
 
 def _find_header(rows: list[list[str]]) -> tuple[int, list[str]]:

@@ -6,7 +6,9 @@ import gzip
 import io
 import logging
 import lzma
+import unicodedata
 import zlib
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -62,6 +64,13 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS editors end a file with Ctrl-Z
+
+
+def lookalikes(names: Iterable[str]) -> dict[str, str]:
+    """Map each name that differs from an earlier one only in case, form or a full stop to it."""
+    seen: dict[str, str] = {}
+    keys = ((name, unicodedata.normalize("NFKC", name).casefold().rstrip(".")) for name in names)
+    return {name: seen[key] for name, key in keys if seen.setdefault(key, name) != name}
 
 
 def _unpacker(data: bytes) -> io.BufferedIOBase | None:
