@@ -5,6 +5,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from hopbench.formats.delimited import decimal_mark, number_pattern
 from hopbench.tables.source import UserTable
 from hopbench.validation import Floats
 
@@ -29,12 +30,6 @@ _LARGEST = 1e300
 _SAMPLE = 1000
 
 
-def _pattern(decimal: str) -> str:
-    groups = ",' " if decimal == "." else ".' "
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+)"
-    return rf"[+-]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?"
-
-
 def _is_typed(column: pd.Series) -> bool:
     return column.dtype.kind in "fiub"
 
@@ -52,7 +47,7 @@ def is_numeric(column: pd.Series, share: float = 0.5) -> bool:
     if _is_typed(column):
         return column.dtype.kind != "b"
     text = _text(column.iloc[:: max(1, len(column) // _SAMPLE)]).str.rstrip("% ")
-    numbers = text.str.fullmatch(f"(?:{_pattern('.')}|{_pattern(',')})").sum()
+    numbers = text.str.fullmatch(f"(?:{number_pattern('.')}|{number_pattern(',')})").sum()
     return numbers >= share * text.ne("").sum()
 
 
@@ -98,21 +93,17 @@ def read_numbers(source: UserTable, columns: list[str], decimal: str | None) -> 
 
 
 def _decimal_mark(source: UserTable, texts: list[pd.Series]) -> str:
-    """Let the cells that can be read in only one way decide, as 1,5 can and 1,500 cannot."""
-    semicolons = source.frame.attrs.get("delimiter") == ";"
+    delimiter = source.frame.attrs.get("delimiter")
     if not texts:
         return "."
     cells = pd.concat(texts)
     commas = cells.str.contains(",", regex=False)
-    if not semicolons and not commas.any():
+    if delimiter != ";" and not commas.any():
         return "."
-    point, comma = (cells.str.fullmatch(_pattern(mark)) for mark in ".,")
-    for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
-    if for_point or for_comma:
-        return "," if for_comma > for_point else "."
-    doubtful = cells[point & comma & cells.str.contains("[.,]")]
-    if doubtful.empty or (semicolons and doubtful.str.contains(",").all()):
-        return ","
+    marked = cells[cells.str.contains("[.,]")]
+    if mark := decimal_mark(marked, delimiter):
+        return mark
+    doubtful = marked[marked.str.fullmatch(number_pattern("."))]
     cause = f"{doubtful.iloc[0]!r} could hold decimals or thousands"
     if commas.any():
         raise source.error(f"{cause}; give --decimal . or --decimal ,", doubtful.index)
@@ -122,10 +113,10 @@ def _decimal_mark(source: UserTable, texts: list[pd.Series]) -> str:
 
 def _parse(source: UserTable, name: str, text: pd.Series, decimal: str) -> Floats:
     missing = text.eq("")
-    if len(wrong := text[~(missing | text.str.fullmatch(_pattern(decimal)))]):
+    if len(wrong := text[~(missing | text.str.fullmatch(number_pattern(decimal)))]):
         first = wrong.iloc[:1]
         cause = "is not a finite number; mend it, or leave the cell empty if there is no value"
-        if first.str.fullmatch(_pattern("," if decimal == "." else ".")).all():
+        if first.str.fullmatch(number_pattern("," if decimal == "." else ".")).all():
             cause = f"does not use {decimal!r} as its decimal mark, as the table does"
         raise source.error(f"{first.iloc[0][:60]!r} in column {name!r} {cause}", wrong.index)
     other = "," if decimal == "." else "."

@@ -8,9 +8,8 @@ import numpy as np
 
 from hopbench.errors import unknown_choice
 from hopbench.tables.cells import is_blank, is_numeric, read_names
+from hopbench.tables.model import ColumnRoles, Names
 from hopbench.tables.source import UserTable
-
-Names = str | Sequence[str] | None
 
 # The likeliest heading comes first. A final "name" or "id" is ignored.
 _USUAL = {
@@ -28,20 +27,6 @@ _ROW_NUMBERS = re.compile(r"unnamed\d+|id|index|row|no|")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+.,\deE]*")
 _RUN_TABLE = {"problem", "neurons", "instance", "dynamics", "engine", "run", "energy", "valid"}
 _RUN_TABLE_VALUES = ["energy", "time", "normalized_cut", "nq_cal_rel", "tour_length"]
-
-
-@dataclass(frozen=True)
-class ColumnRoles:
-    """The columns of each part: algorithm, instance, run, metric, value, by and valid.
-
-    `headings` is what the headings of the value columns name: "metric", or in a wide table
-    "algorithm" (or "instance", if the algorithms run down its side).
-    """
-
-    parts: dict[str, list[str]]
-    headings: str
-    guessed: frozenset[str]
-    unused: list[str]
 
 
 def simplified(heading: str) -> str:

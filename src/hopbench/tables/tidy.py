@@ -1,14 +1,14 @@
 """Turn anyone's table into one tidy table for each metric, reporting its faults by row."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from hopbench.formats.text import lookalikes
 from hopbench.tables.cells import read_names, read_numbers
-from hopbench.tables.columns import ColumnRoles
+from hopbench.tables.model import ColumnRoles
 from hopbench.tables.source import UserTable, some
 
 _MOST_ALGORITHMS = 200
@@ -182,11 +182,11 @@ def _warn_of_spellings(source: UserTable, names: pd.Categorical, positions: pd.I
     """A mistyped name makes an algorithm of its own."""
     counts = dict(zip(names.categories, np.bincount(names.codes), strict=True))
     usual = np.median(list(counts.values()))
-    seen: dict[str, str] = {}
-    for name in sorted(counts, key=lambda name: -counts[name])[:_MOST_ALGORITHMS]:
-        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-        if other != name:
-            cause = f"{name!r} looks like {other!r}, but counts as another algorithm"
+    commonest = sorted(counts, key=lambda name: -counts[name])[:_MOST_ALGORITHMS]
+    others = lookalikes(commonest)
+    for name in commonest:
+        if name in others:
+            cause = f"{name!r} looks like {others[name]!r}, but counts as another algorithm"
             source.warn(cause, positions[names == name])
         elif counts[name] == 1 and usual > 2:
             source.warn(f"the algorithm {name!r} has no other row", positions[names == name])

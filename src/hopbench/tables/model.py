@@ -1,0 +1,99 @@
+"""What goes into the reading of a table, and what comes out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from hopbench.errors import HopbenchError
+
+Names = str | Sequence[str] | None
+MetricKind = Literal["time", "cost", "score", "other"]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """The flags of `hopbench compare` that say how to read a table; docs/compare.md has each."""
+
+    algorithm: Names = None
+    instance: Names = None
+    run: Names = None
+    metric: Names = None
+    value: Names = None
+    by: Names = None
+    wide: bool = False
+    maximize: bool | Names = False
+    paired: bool = False
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class ColumnRoles:
+    """The columns of each part: algorithm, instance, run, metric, value, by and valid.
+
+    `headings` is what the headings of the value columns name: "metric", or in a wide table
+    "algorithm" (or "instance", if the algorithms run down its side).
+    """
+
+    parts: dict[str, list[str]]
+    headings: str
+    guessed: frozenset[str]
+    unused: list[str]
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """Each run of an instance is one fold of one repeat, so their training sets overlap."""
+
+    folds: int
+    repeats: int = 1
+
+    @property
+    def test_to_train(self) -> float:
+        return 1 / (self.folds - 1)
+
+
+@dataclass(frozen=True)
+class MetricTable:
+    """All that is known of one metric in one group, for two or more algorithms.
+
+    `runs` has the columns algorithm, instance, run, value and failure. A run whose failure is
+    "timeout" or "crash" has no value, and is worse than any that has. One with neither is missing.
+    """
+
+    metric: str
+    group: str
+    runs: pd.DataFrame = field(repr=False, compare=False)
+    maximize: bool = False
+    direction: Literal["given", "recognised", "unknown"] = "unknown"
+    kind: MetricKind = "other"
+    unit: str = ""
+    #: In the values' unit.
+    time_limit: float | None = None
+    #: Whether runs of the same name on an instance belong together.
+    paired: bool = False
+    folds: CrossValidation | None = None
+    #: Whether each row is one trial, with the value 0 or 1.
+    binary: bool = False
+    #: Whether each value is a mean of runs; `runs` then also has their `sd` and `n`, or NaN.
+    summarised: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.metric} ({self.group})" if self.group else self.metric
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """A table as it was understood. `notes` says what was assumed, `warnings` what needs a look."""
+
+    name: str
+    rows: int
+    columns: ColumnRoles
+    metrics: tuple[MetricTable, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    def error(self, cause: str) -> HopbenchError:
+        return HopbenchError(f"{self.name}: {cause}")
