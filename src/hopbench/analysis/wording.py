@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterable
 
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.stats.results import Interval
 
 UNKNOWN = "–"
-_BUILT_IN = ("seq", "c-seq", "sd-ddf", "bp", "rg", "nq", "tsp")
+_BUILT_IN = (*PAPER_DYNAMICS, "bp", "rg", "nq", "tsp")
 _METRICS = {
     "normalized_cut": "normalised cut",
     "nq_cal_rel": "faults per queen",

@@ -16,6 +16,7 @@ def _setting(text: str, *names: str) -> Any:
 
 
 def report(
+    context: typer.Context,
     runs: Annotated[
         Path, typer.Argument(help="A study's runs.csv or runs.csv.gz, or the folder that holds it.")
     ],
@@ -42,16 +43,8 @@ def report(
     from hopbench.study.store import load_study
 
     study = load_study(runs)
-    given = {
-        "alpha": alpha,
-        "blocks": blocks,
-        "margin": margin,
-        "resamples": resamples,
-        "seed": seed,
-        "target_gap": target_gap,
-        "figure_formats": figure_formats,
-    }
-    overrides = {key: value for key, value in given.items() if value is not None}
+    given = {key: context.params[key] for key in context.params.keys() - {"runs", "out"}}
+    overrides = {key: value for key, value in sorted(given.items()) if value is not None}
     settings = _settings(study.meta["config"].get("analysis") or {}, overrides)
     folder = out or Path("reports", folder_name(study.name))
     folder.mkdir(parents=True, exist_ok=True)

@@ -10,7 +10,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -19,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from hopbench.files import write_atomically
+from hopbench.dynamics.registry import DYNAMICS
 
 # The palette of Okabe and Ito, without its yellow, which is too pale for lines.
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
@@ -28,7 +27,6 @@ GREY, PALE = "#6B7280", "#E5E7EB"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
 _MARKERS = "s^oDvPX*<>h"
 _DASHES = (":", "--", "-", "-.")
-_USUAL = ("seq", "c-seq", "sd-ddf", "annealed-ddf", "annealed-seq")
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
@@ -80,7 +78,7 @@ class Look:
 def looks(names: Iterable[str]) -> dict[str, Look]:
     """A different look for each name. The built-in dynamics keep theirs in every study."""
     wanted = list(dict.fromkeys(names))
-    places = {name: _USUAL.index(name) for name in wanted if name in _USUAL}
+    places = {name: place for place, name in enumerate(DYNAMICS) if name in wanted}
     free = (place for place in itertools.count() if place not in places.values())
     return {name: _look(places[name] if name in places else next(free)) for name in wanted}
 
@@ -126,9 +124,3 @@ def render(figure: Figure, ending: str) -> bytes:
         data = io.BytesIO()
         figure.savefig(data, format=ending, metadata=_UNDATED.get(ending))
     return data.getvalue()
-
-
-def save(figure: Figure, stem: Path, formats: Iterable[str] = ("pdf", "svg", "png")) -> None:
-    """Write `stem` with each of these endings."""
-    for ending in formats:
-        write_atomically(stem.with_name(f"{stem.name}.{ending}"), render(figure, ending))

@@ -47,4 +47,6 @@ def write_pages(analysis_json: Place, report_dir: Place) -> None:
 
 def _save(plot: document.Plot, folder: Path, endings: list[str]) -> None:
     with style.applied():
-        style.save(plot.draw(), folder / plot.name, endings)
+        figure = plot.draw()
+    for ending in endings:
+        write_atomically(folder / f"{plot.name}.{ending}", style.render(figure, ending))

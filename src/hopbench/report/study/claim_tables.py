@@ -89,7 +89,5 @@ def headline(claims: Sequence[Claim]) -> Points:
 def tally(claims: Sequence[Claim]) -> str:
     """Such as "5 reproduced and 2 partly reproduced"."""
     counts: Counter[str] = Counter(claim.verdict for claim in claims)
-    words = {verdict: verdict for verdict in get_args(ClaimVerdict)} | {
-        "partly": "partly reproduced"
-    }
-    return wording.listing(f"{counts[key]} {word}" for key, word in words.items() if counts[key])
+    found = (f"{counts[key]} {key}" for key in get_args(ClaimVerdict) if counts[key])
+    return wording.listing(found).replace("partly", "partly reproduced")

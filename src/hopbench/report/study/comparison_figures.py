@@ -12,16 +12,10 @@ from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
-from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.report.study.names import dynamics_name, engine_name, scenario_at
 from hopbench.stats.results import Interval
 
 Place = tuple[ProblemFindings, int]
-
-
-def _scenario(place: Place, engine: str) -> Scenario | None:
-    problem, neurons = place
-    scenarios = problem.engines[engine].scenarios if engine in problem.engines else []
-    return next((scenario for scenario in scenarios if scenario.neurons == neurons), None)
 
 
 def _against_focus(
@@ -31,7 +25,7 @@ def _against_focus(
     series = []
     for rival in analysis.dynamics:
         for index, engine in enumerate(engines):
-            scenarios = [_scenario(place, engine) for place in places]
+            scenarios = [scenario_at(*place, engine) for place in places]
             estimates = [
                 _estimate(s, metric, rival, analysis.focus) if s else None for s in scenarios
             ]

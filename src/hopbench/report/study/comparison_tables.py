@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
-from hopbench.report.study.names import dynamics_name, level
+from hopbench.report.study.names import dynamics_name, level, scenarios_of
 from hopbench.report.study.result_tables import cell, count, with_interval
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.stats.results import Omnibus
+from hopbench.stats.results import Comparison, Normality, Omnibus, PaperScheme
 
 _PLACE = ["engine", "neurons", "metric"]
 
@@ -17,11 +17,10 @@ def _each_comparison(
     problem: ProblemFindings,
 ) -> Iterator[tuple[list[Cell], Scenario, str, MetricTests]]:
     """With the cells that say where it belongs."""
-    for engine, series in problem.engines.items():
-        for scenario in series.scenarios:
-            for metric, tests in scenario.comparisons.items():
-                place = [Cell(engine), count(scenario.neurons), Cell(wording.metric_name(metric))]
-                yield place, scenario, metric, tests
+    for engine, scenario in scenarios_of(problem):
+        for metric, tests in scenario.comparisons.items():
+            place = [Cell(engine), count(scenario.neurons), Cell(wording.metric_name(metric))]
+            yield place, scenario, metric, tests
 
 
 def _names(analysis: Analysis, *labels: str) -> list[Cell]:
@@ -59,38 +58,35 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     return Table(header, rows, caption, "lrlllrrrrrll", grouped=True)
 
 
-def _omnibus(test: Omnibus) -> list[Cell]:
-    return [Cell(test.test), cell(test.statistic), cell(test.p, wording.p_value)]
+def _omnibus(result: Comparison | PaperScheme) -> list[Cell]:
+    return [Cell(result.omnibus.test), *_outcome(result.omnibus)]
+
+
+def _outcome(test: Omnibus | Normality) -> list[Cell]:
+    return [cell(test.statistic), cell(test.p, wording.p_value)]
 
 
 def global_tests(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [*place, *_omnibus(tests.strong.omnibus), Cell(SCOPES[tests.strong.scope])]
+        [*place, *_omnibus(tests.strong), Cell(SCOPES[tests.strong.scope])]
         for place, *_, tests in _each_comparison(problem)
     ]
     header = [*_PLACE, "test", "statistic", "p", "holds for"]
-    return Table(
-        header, rows, f"{problem.title}: blocked tests over all dynamics.", "lrllrrl", True
-    )
+    caption = f"{problem.title}: blocked tests over all dynamics."
+    return Table(header, rows, caption, "lrllrrl", True)
 
 
 def scheme_branches(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [
-            *place,
-            Cell(tests.scheme.branch),
-            Cell(tests.scheme.reason),
-            *_omnibus(tests.scheme.omnibus),
-        ]
+        [*place, *map(Cell, (tests.scheme.branch, tests.scheme.reason)), *_omnibus(tests.scheme)]
         for place, *_, tests in _each_comparison(problem)
     ]
     caption = (
         f"{problem.title}: the branch that the paper's scheme takes, and its global test, with "
         f"{analysis.settings.blocks} as blocks."
     )
-    return Table(
-        [*_PLACE, "branch", "why", "test", "statistic", "p"], rows, caption, "lrllllrr", True
-    )
+    header = [*_PLACE, "branch", "why", "test", "statistic", "p"]
+    return Table(header, rows, caption, "lrllllrr", True)
 
 
 def scheme_pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
@@ -114,13 +110,7 @@ def scheme_pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [
-            *place,
-            *_names(analysis, group.algorithm),
-            Cell(group.instance),
-            cell(group.statistic),
-            cell(group.p, wording.p_value),
-        ]
+        [*place, *_names(analysis, group.algorithm), Cell(group.instance), *_outcome(group)]
         for place, *_, comparison in _each_comparison(problem)
         for group in comparison.scheme.normality
     ]

@@ -2,9 +2,10 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.study.config import NAME_PATTERN
 
 
@@ -20,6 +21,14 @@ def engine_name(engine: str) -> str:
 def level(analysis: Analysis) -> str:
     """The coverage of every interval, such as 95%."""
     return f"{100 * (1 - analysis.settings.alpha):g}%"
+
+
+def scenarios_of(problem: ProblemFindings) -> Iterator[tuple[str, Scenario]]:
+    return ((e, each) for e, series in problem.engines.items() for each in series.scenarios)
+
+
+def scenario_at(problem: ProblemFindings, neurons: int, engine: str) -> Scenario | None:
+    return next((s for e, s in scenarios_of(problem) if (e, s.neurons) == (engine, neurons)), None)
 
 
 def slug(label: str) -> str:

@@ -137,21 +137,11 @@ def solution(analysis: Analysis, problem: ProblemFindings) -> Example | None:
 def work(analysis: Analysis, problem: ProblemFindings) -> Figure:
     """Counts that need no clock, one run's descent, and a solution."""
     scenarios, looks = problem.main_scenarios(), style.looks(analysis.dynamics)
-    ran, traced, pictured = (
-        analysis.dynamics_in(scenarios),
-        traces(problem),
-        solution(analysis, problem),
-    )
+    ran = analysis.dynamics_in(scenarios)
+    traced, pictured = traces(problem), solution(analysis, problem)
     figure, row = panels.grid(2 + bool(traced) + bool(pictured))
     for axes, cost in zip(row, ("steps", "flips"), strict=False):
-        series = []
-        for dynamics in ran:
-            counts = [
-                s.cells[dynamics].effort[cost] if dynamics in s.cells else 0 for s in scenarios
-            ]
-            series.append(
-                panels.Marks(dynamics, [Interval(value=c) if c > 0 else None for c in counts])
-            )
+        series = [panels.Marks(d, [_spent(s, d, cost) for s in scenarios]) for d in ran]
         panels.draw_marks(axes, series, looks)
         panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
         if axes.has_data():
@@ -168,6 +158,11 @@ def work(analysis: Analysis, problem: ProblemFindings) -> Figure:
         row[-1].set_title(panels.short(f"best of {wording.name(pictured.dynamics)}", 26))
     panels.legend(figure, analysis, ran + [example.dynamics for example in traced], lines=True)
     return figure
+
+
+def _spent(scenario: Scenario, dynamics: str, cost: str) -> Interval | None:
+    cell = scenario.cells.get(dynamics)
+    return Interval(cell.effort[cost]) if cell and cell.effort[cost] > 0 else None
 
 
 def _draw_traces(axes: Axes, examples: Sequence[Example], looks: Mapping[str, style.Look]) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
-from hopbench.report.study.names import dynamics_name, engine_name, level
+from hopbench.report.study.names import dynamics_name, engine_name, level, scenario_at, scenarios_of
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Interval, Quadratic
 
 Form = Callable[[float], str]
+_Placed = tuple[list[Cell], Measurements]
 
 
 def form_of(metric: str) -> Form:
@@ -30,10 +31,11 @@ def with_interval(estimate: Interval, form: Form = wording.number) -> list[Cell]
     return [cell(value, form) for value in (estimate.value, estimate.low, estimate.high)]
 
 
-def _each_cell(problem: ProblemFindings) -> Iterator[tuple[str, Scenario, str, Measurements]]:
-    for engine, series in problem.engines.items():
-        for scenario in series.scenarios:
-            yield from ((engine, scenario, *entry) for entry in scenario.cells.items())
+def _each_cell(analysis: Analysis, problem: ProblemFindings) -> Iterator[_Placed]:
+    for engine, scenario in scenarios_of(problem):
+        for dynamics, result in scenario.cells.items():
+            name = Cell(dynamics_name(analysis, dynamics))
+            yield [Cell(engine), count(scenario.neurons), name], result
 
 
 def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
@@ -50,8 +52,8 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     header += ["random tour", "best known", "mean gap", "best gap"]
     header += [f"time, {engine}" for engine in problem.engines] + ["paper's time", "valid runs"]
     first_engine: dict[tuple[int, str], Scenario] = {}
-    for _, scenario, dynamics, _ in _each_cell(problem):
-        first_engine.setdefault((scenario.neurons, dynamics), scenario)
+    for _, scenario in scenarios_of(problem):
+        first_engine = {(scenario.neurons, d): scenario for d in scenario.cells} | first_engine
     rows = [
         _means_row(analysis, problem, first_engine[neurons, dynamics], dynamics)
         for neurons in problem.sizes()
@@ -80,8 +82,7 @@ def _means_row(
     race = None if math.isnan(scenario.best_known) else result.race
     gaps = (race.mean_gap.value, race.best_gap) if race else (math.nan, math.nan)
     row += [cell(gap, gap_form(problem)) for gap in gaps]
-    for series in problem.engines.values():
-        same = next((s for s in series.scenarios if s.neurons == scenario.neurons), None)
+    for same in (scenario_at(problem, scenario.neurons, engine) for engine in problem.engines):
         row.append(_best_in_bold(problem, same, dynamics, "time") if same else cell(math.nan))
     row.append(cell(published.value(kind, scenario.neurons, dynamics, "time"), wording.seconds))
     share = wording.interval(result.valid_share, lambda x: wording.percent(x, 0))
@@ -166,14 +167,12 @@ def _variation(value: float, rival: float) -> Cell:
 def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
-            Cell(engine),
-            count(scenario.neurons),
-            Cell(dynamics_name(analysis, dynamics)),
+            *place,
             Cell(wording.metric_name(metric)),
             *with_interval(summary.mean, form_of(metric)),
             *(cell(value, form_of(metric)) for value in (summary.std, *summary.box)),
         ]
-        for engine, scenario, dynamics, result in _each_cell(problem)
+        for place, result in _each_cell(analysis, problem)
         for metric, summary in result.results.items()
     ]
     header = ["engine", "neurons", "dynamics", "metric", "mean", "low", "high", "std"]
@@ -186,14 +185,12 @@ def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     costs = ("time", "cpu_time", "steps", "flips")
     rows = [
         [
-            Cell(engine),
-            count(scenario.neurons),
-            Cell(dynamics_name(analysis, dynamics)),
+            *place,
             *(cell(result.effort[cost], form_of(cost)) for cost in costs),
             *map(count, (result.runs, result.converged, result.valid)),
             *with_interval(result.valid_share, wording.percent),
         ]
-        for engine, scenario, dynamics, result in _each_cell(problem)
+        for place, result in _each_cell(analysis, problem)
     ]
     header = ["engine", "neurons", "dynamics", *map(wording.metric_name, costs)]
     header += ["runs", "converged", "valid", "valid share", "low", "high"]
@@ -240,9 +237,7 @@ def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:
 def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
-            Cell(engine),
-            count(scenario.neurons),
-            Cell(dynamics_name(analysis, dynamics)),
+            *place,
             Cell(f"{race.hits} of {result.runs}"),
             Cell(f"{race.instances_reached} of {result.instances}"),
             Cell(_time_or_never(race.time_to_target.value), race.time_to_target.value),
@@ -250,7 +245,7 @@ def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
             Cell(wording.interval(race.mean_gap, gap_form(problem)), race.mean_gap.value),
             cell(race.best_gap, gap_form(problem)),
         ]
-        for engine, scenario, dynamics, result in _each_cell(problem)
+        for place, result in _each_cell(analysis, problem)
         if (race := result.race)
     ]
     header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
@@ -265,7 +260,7 @@ def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 
 def target_name(problem: ProblemFindings) -> str:
-    known = any(not math.isnan(scenario.best_known) for _, scenario, *_ in _each_cell(problem))
+    known = any(not math.isnan(scenario.best_known) for _, scenario in scenarios_of(problem))
     objective = wording.metric_name(problem.objective)
     return f"the best known {objective}" if known else f"the best {objective} found in this study"
 
