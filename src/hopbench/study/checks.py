@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, taking
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study import plugins, resources
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
@@ -14,16 +14,6 @@ from hopbench.study.instances import build
 from hopbench.study.jobs import Instance, list_jobs
 from hopbench.study.loading import Place
 from hopbench.study.resources import Footprint
-
-# The dynamics to which each option applies.
-_OPTIONS = {
-    "ties": (*DESCENTS, *ANNEALERS, "plugin"),
-    "filter_limit": ("sd-ddf",),
-    "max_steps": (*DESCENTS, "plugin"),
-    "time_limit": (*DESCENTS, *ANNEALERS, "plugin"),
-    "sweeps": ANNEALERS,
-    "target": ANNEALERS,
-}
 
 
 class Fault(HopbenchError):
@@ -67,21 +57,23 @@ def _at(*place: str | int) -> Iterator[None]:
 
 def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) -> None:
     kind = plugins.dynamics_kind(entry)
-    if entry.name in plugins.BUILT_IN_DYNAMICS and entry.name != kind:
+    if entry.name in DYNAMICS and entry.name != kind:
         raise Fault(place, f"{entry.name!r} is a built-in dynamics; give yours another name")
     with _at(*place):
         if kind == "plugin":
             _check_parameters(plugins.step_module(entry).step, 3, entry.parameters)
         elif kind == "sampler":
             _check_sampler(entry)
-    if entry.parameters and kind in plugins.BUILT_IN_DYNAMICS:
+    if entry.parameters and kind in DYNAMICS:
         raise Fault((*place, "parameters"), f"{kind} takes its options beside its name, not here")
     for option in entry.options:
-        if kind not in _OPTIONS[option]:
-            users = ", ".join(_OPTIONS[option])
-            raise Fault((*place, option), f"this does not apply to {kind}, only to {users}")
-    if kind in ANNEALERS and "fast" not in config.engines:
-        raise Fault(place, f"{kind} exists only in the fast engine, which `engines` leaves out")
+        users = [*taking(option), *["plugin"] * (option in DESCENT_OPTIONS)]
+        if kind not in users:
+            cause = f"this does not apply to {kind}, only to {', '.join(users)}"
+            raise Fault((*place, option), cause)
+    if kind in DYNAMICS and set(offered := DYNAMICS[kind].engines).isdisjoint(config.engines):
+        only = " and ".join(offered)
+        raise Fault(place, f"{kind} exists only in the {only} engine, which `engines` leaves out")
 
 
 def _check_sampler(entry: DynamicsConfig) -> None:
@@ -129,7 +121,8 @@ def _check_generator(config: StudyConfig, entry: ProblemConfig, place: Place) ->
         _check_parameters(module.generate, 2, entry.parameters)
         if entry.parameters and hasattr(module, "MIN_SIZE"):
             _try_parameters(Instance(entry, module.MIN_SIZE, 0, config.seed))
-    known = dict.fromkeys([*DESCENTS, *(dynamics.name for dynamics in config.dynamics)])
+    in_reference = [name for name, traits in DYNAMICS.items() if "reference" in traits.engines]
+    known = dict.fromkeys([*in_reference, *(dynamics.name for dynamics in config.dynamics)])
     for name in entry.reference_up_to:
         if name not in known:
             raise Fault((*place, "reference_up_to", name), unknown_choice("dynamics", name, known))

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from hopbench.dynamics.registry import DYNAMICS, PAPER_DYNAMICS
+
 # Names become folders and table cells, so they can be neither a path nor a formula.
 NAME_PATTERN = r"\w[\w.+-]{0,63}"
 DEFAULT_FILTER_LIMIT = 100
@@ -164,7 +166,7 @@ class DynamicsConfig(_Model):
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `solve` that differ from its defaults."""
-        keys = {"ties", "filter_limit", "max_steps", "sweeps", "time_limit", "target"}
+        keys = {option for traits in DYNAMICS.values() for option in traits.options}
         return self.model_dump(include=keys, exclude_defaults=True)
 
 
@@ -212,7 +214,7 @@ class StudyConfig(_Model):
     """The memory that jobs may use; by default this machine's."""
     problems: Annotated[list[ProblemConfig], Field(min_length=1), _DISTINCT]
     dynamics: Annotated[list[DynamicsConfig], Field(min_length=1), _LISTED, _DISTINCT] = [
-        DynamicsConfig(name=name) for name in ("seq", "c-seq", "sd-ddf")
+        DynamicsConfig(name=name) for name in PAPER_DYNAMICS
     ]
     analysis: AnalysisConfig = AnalysisConfig()
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.dynamics.registry import DYNAMICS
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.plugins import dynamics_kind
 from hopbench.study.seeds import solver_seed
@@ -99,10 +99,9 @@ def list_instances(config: StudyConfig, problem: ProblemConfig) -> list[Instance
 
 def _engines(config: StudyConfig, instance: Instance, dynamics: DynamicsConfig) -> list[str]:
     kind = dynamics_kind(dynamics)
-    if kind in ANNEALERS:
-        return ["fast"]
-    if kind not in DESCENTS:
+    if kind not in DYNAMICS:
         return ["external"]
+    chosen = set(config.engines).intersection(DYNAMICS[kind].engines)
     limits = instance.problem.reference_up_to
     limit = limits.get(dynamics.name, limits.get(kind, instance.size))
-    return sorted(e for e in config.engines if e != "reference" or instance.size <= limit)
+    return sorted(e for e in chosen if e != "reference" or instance.size <= limit)

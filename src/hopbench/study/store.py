@@ -1,7 +1,5 @@
 """Read a stored study: runs.csv and, where they exist, study.json and examples.json."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Callable
@@ -12,15 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import InputError
+from hopbench.formats.delimited import Delimited, with_point
 from hopbench.formats.text import read_text
 from hopbench.study.columns import FORMAT_VERSION, KEY, LEADING, MEASURES, PAPER_SCORES, TRAILING
 
 _PAPER_PROBLEMS = {"bp": "Bipartition", "rg": "Random network", "nq": "N queens", "tsp": "TSP"}
-_ORIGINS = {
-    **dict.fromkeys(("seq", "c-seq", "sd-ddf"), "paper"),
-    **dict.fromkeys(("annealed-ddf", "annealed-seq"), "extension"),
-}
+_ORIGINS = {name: traits.origin for name, traits in DYNAMICS.items()}
 
 
 @dataclass(frozen=True)
@@ -155,22 +152,10 @@ def _standard_spelling(column: str) -> str:
 
 def _read_cells(path: Path) -> tuple[list[int], list[list[str]]]:
     """Return the rows that are not blank, and their line numbers."""
-    text = read_text(path)
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    lines, rows = [], []
-    try:
-        for row in reader:
-            # Where commas do not part cells, they are decimal commas; no name holds one.
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                lines.append(reader.line_num)
-                rows.append(cells if delimiter == "," else [c.replace(",", ".") for c in cells])
-    except csv.Error as error:
-        raise InputError(path, f"damaged row: {error}", reader.line_num) from None
+    rows = list(Delimited(path, read_text(path)).rows())
     if not rows:
         raise InputError(path, "the file is empty")
-    return lines, rows
+    return [row.line for row in rows], [list(map(with_point, row.cells)) for row in rows]
 
 
 def _parse(path: Path, line: int, row: list[str], header: list[str]) -> list[Any]:

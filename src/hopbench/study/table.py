@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.dynamics.registry import DYNAMICS
 from hopbench.files import write_atomically
 from hopbench.study import provenance
 from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING
@@ -103,13 +103,11 @@ def _describe_problem(entry: ProblemConfig) -> dict[str, Any]:
 
 
 def _describe_dynamics(entry: DynamicsConfig, study_ties: str) -> dict[str, Any]:
-    kind = origin = dynamics_kind(entry)
-    options = entry.options | entry.parameters
-    if kind in ANNEALERS:
-        origin = "extension"
-    elif kind in DESCENTS:
-        # The paper leaves the tie rule open, so either is its dynamics; the config says which.
-        origin = "paper" if entry.name == kind and set(options) <= {"ties"} else "variant"
+    kind, options = dynamics_kind(entry), entry.options | entry.parameters
+    origin = DYNAMICS[kind].origin if kind in DYNAMICS else kind
+    # The paper leaves the tie rule open, so either is its dynamics; the config says which.
+    if origin == "paper" and (entry.name != kind or set(options) - {"ties"}):
+        origin = "variant"
     if entry.ties is None and study_ties != "keep":
         options["ties"] = study_ties
     base = entry.sampler or entry.base or entry.name
