@@ -96,9 +96,8 @@ def _solved(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]
 
 
 def _sampled(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]]]:
-    samples = samplers.sample(job, network)
-    stopped = np.ones(len(samples.states), dtype=bool)
-    return samples.states, _rows(time=samples.times, cpu_time=samples.cpu_times, converged=stopped)
+    states, times, cpu_times = samplers.sample(job, network)
+    return states, _rows(time=times, cpu_time=cpu_times, converged=np.full(job.runs, True))
 
 
 def _rows(**columns: np.ndarray) -> list[dict[str, Any]]:

@@ -1,7 +1,6 @@
 """Run a dimod sampler as a competitor."""
 
 import time
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,17 +14,8 @@ from hopbench.study.plugins import sampler_class, sampler_parameters
 _warmed_up: set[str] = set()
 
 
-@dataclass(frozen=True)
-class Samples:
-    """What a sampler returned, one row a run."""
-
-    states: np.ndarray
-    times: np.ndarray
-    cpu_times: np.ndarray
-
-
-def sample(job: Job, network: Network) -> Samples:
-    """Draw the job's runs, timing nothing but the calls to `sample`.
+def sample(job: Job, network: Network) -> tuple[np.ndarray, ...]:
+    """Return each run's state, time and processor time. Only the calls to `sample` are timed.
 
     A sampler that takes `num_reads` gets one call, whose time the runs share: a call for each
     run would charge it for its set-up every time. Any other gets a call for each run.
@@ -44,7 +34,7 @@ def sample(job: Job, network: Network) -> Samples:
         _call(job, sampler, model, batch, (job.seed + number) % 2**31)
         for number, batch in enumerate(batches)
     ]
-    return Samples(*(np.concatenate(parts) for parts in zip(*calls, strict=True)))
+    return tuple(map(np.concatenate, zip(*calls, strict=True)))
 
 
 def _call(

@@ -123,20 +123,21 @@ _READERS: dict[str, _Reader] = {
 
 
 def _read_runs(path: Path) -> pd.DataFrame:
-    lines, rows = _read_cells(path)
-    header = [_standard_spelling(column) for column in rows[0]]
-    if "format_version" in header and len(rows) > 1 and len(rows[1]) == len(header):
-        _check_version(path, rows[1][header.index("format_version")], lines[1])
+    if not (rows := list(Delimited(path, read_text(path)).rows())):
+        raise InputError(path, "the file is empty")
+    (top, titles), *rows = rows
+    header = list(map(_standard_spelling, titles))
+    if "format_version" in header and rows and len(rows[0].cells) == len(header):
+        _check_version(path, rows[0].cells[header.index("format_version")], rows[0].line)
     if missing := [column for column in KEY + MEASURES if column not in header]:
-        raise InputError(path, f"not a run table: it lacks {', '.join(missing)}", lines[0])
+        raise InputError(path, f"not a run table: it lacks {', '.join(missing)}", top)
     if repeated := [column for column in header if column and header.count(column) > 1]:
-        raise InputError(path, f"the column {repeated[0]!r} appears twice", lines[0])
-    if len(rows) == 1:
+        raise InputError(path, f"the column {repeated[0]!r} appears twice", top)
+    if not rows:
         raise InputError(path, "the table holds no runs")
-    parsed = [_parse(path, *pair, header) for pair in zip(lines[1:], rows[1:], strict=True)]
-    runs = pd.DataFrame(parsed, columns=header)
+    runs = pd.DataFrame([_parse(path, *row, header) for row in rows], columns=header)
     if (again := runs.duplicated(list(KEY))).any():
-        raise InputError(path, "this run is listed twice", lines[1 + int(again.argmax())])
+        raise InputError(path, "this run is listed twice", rows[int(again.argmax())].line)
     absent = {"size": runs["neurons"], "hardware": "", "format_version": FORMAT_VERSION}
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
@@ -150,14 +151,6 @@ def _standard_spelling(column: str) -> str:
     return standard if standard in LEADING + TRAILING else column
 
 
-def _read_cells(path: Path) -> tuple[list[int], list[list[str]]]:
-    """Return the rows that are not blank, and their line numbers."""
-    rows = list(Delimited(path, read_text(path)).rows())
-    if not rows:
-        raise InputError(path, "the file is empty")
-    return [row.line for row in rows], [list(map(with_point, row.cells)) for row in rows]
-
-
 def _parse(path: Path, line: int, row: list[str], header: list[str]) -> list[Any]:
     if len(row) != len(header):
         raise InputError(path, f"damaged row: {len(row)} cells, not {len(header)}", line)
@@ -165,7 +158,7 @@ def _parse(path: Path, line: int, row: list[str], header: list[str]) -> list[Any
     for column, cell in zip(header, row, strict=True):
         read, expected = _READERS.get(column, _SCORE)
         try:
-            values.append(read(cell))
+            values.append(read(with_point(cell)))
         except ValueError:
             cause = f"damaged row: {column} is {cell[:40]!r}, not {expected}"
             raise InputError(path, cause, line) from None
