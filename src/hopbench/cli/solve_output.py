@@ -69,11 +69,8 @@ class Solved:
     def summary(self) -> str:
         lines = [one_line(f"{self.file.name}: {self.problem.describe()}")]
         for name, text in self._facts():
-            indents: dict[str, Any] = {
-                "initial_indent": f"  {name:<13}",
-                "subsequent_indent": " " * 15,
-            }
-            lines.append(textwrap.fill(one_line(text), 100, break_on_hyphens=False, **indents))
+            rows = textwrap.wrap(one_line(text), 85, break_on_hyphens=False)
+            lines += [f"  {'' if k else name:<13}{row}" for k, row in enumerate(rows)]
         printable = "\n".join(lines + self._advice())
         return printable.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
 
@@ -102,25 +99,19 @@ class Solved:
             write_atomically(path, style.render(figure, path.suffix[1:].lower()))
 
     def _facts(self) -> Iterator[tuple[str, str]]:
-        record, measure = self.record, self.problem.measure
+        record, measure, value = self.record, self.problem.measure, self.record["objective"]
         if record["valid"]:
-            yield measure, f"{record['objective']:.15g}"
+            yield measure, f"{value:.15g}"
         elif record["solution"] is None:
             yield "NOT VALID", "it does not visit every city exactly once"
         else:
-            yield (
-                "NOT VALID",
-                f"the sides are not halves; the {measure} is {record['objective']:.15g}",
-            )
+            yield "NOT VALID", f"the sides are not halves; the {measure} is {value:.15g}"
         if "sizes" in record:
             yield "sides", "{:,} and {:,} vertices".format(*record["sizes"])
         if "unpolished" in record:
             yield "polished", f"by 2-opt and Or-opt; the network's best was {record['unpolished']}"
         if self.target is not None:
-            yield (
-                "target",
-                f"{self.target:.15g}, {'' if record['target_reached'] else 'not '}reached",
-            )
+            yield "target", f"{self.target:.15g}, {'not ' * (not record['target_reached'])}reached"
         if "dynamics" in record:
             yield "search", self._search()
         if record["solution"] is not None:
@@ -143,10 +134,8 @@ class Solved:
             yield "tour", _listed(solution)
         elif isinstance(self.problem, Cut):
             for side in (0, 1):
-                yield (
-                    f"side {side}",
-                    _listed([v for v, s in zip(labels, solution, strict=True) if s == side]),
-                )
+                members = [v for v, s in zip(labels, solution, strict=True) if s == side]
+                yield f"side {side}", _listed(members)
         else:
             yield "x", " ".join(map(str, solution))
 

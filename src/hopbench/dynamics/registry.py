@@ -12,6 +12,7 @@ DEFAULT_DYNAMICS = "sd-ddf"
 
 # The options of `solve` that only some dynamics heed. A user's step function heeds a descent's.
 DESCENT_OPTIONS = ("ties", "time_limit", "max_steps")
+_FILTER_OPTIONS = (*DESCENT_OPTIONS, "filter_limit")
 _ANNEALER_OPTIONS = ("ties", "time_limit", "sweeps", "target")
 
 
@@ -19,24 +20,20 @@ _ANNEALER_OPTIONS = ("ties", "time_limit", "sweeps", "target")
 class Dynamics:
     """The traits of one dynamics.
 
-    Attributes:
-        name: What users call it.
-        origin: Whether it is the paper's, or an extension of ours.
-        options: The options of `solve` that apply to it.
-        code: For each engine that has it, `module:function` below `hopbench.dynamics.<engine>`.
-            The reference engine's is a step function, and the fast engine's turns a `Request`
-            into a `Result`. They are named and not imported, since Numba is slow to load.
+    Its code is named as `module:function` below `hopbench.dynamics.<engine>`, and not imported,
+    since Numba is slow to load.
     """
 
     name: str
     origin: Literal["paper", "extension"]
-    options: tuple[str, ...]
-    code: Mapping[str, str]
+    options: tuple[str, ...]  # those of `solve` that apply to it
+    fast: str | None = None  # turns a Request into a Result
+    reference: str | None = None  # a step function
 
     @property
     def engines(self) -> tuple[str, ...]:
         """The engines that can run it."""
-        return tuple(self.code)
+        return tuple(engine for engine in ENGINES if getattr(self, engine))
 
     @property
     def anneals(self) -> bool:
@@ -45,39 +42,22 @@ class Dynamics:
 
     def module(self, engine: str) -> str:
         """Return the full name of the module that holds its code for an engine."""
-        if engine not in ENGINES:
-            raise HopbenchError(unknown_choice("engine", engine, ENGINES))
-        if engine not in self.code:
+        if engine not in self.engines:
             only = " and ".join(self.engines)
             raise HopbenchError(f"{self.name} exists only in the {only} engine, not in {engine!r}")
-        return f"hopbench.dynamics.{engine}.{self.code[engine].partition(':')[0]}"
+        return f"hopbench.dynamics.{engine}.{getattr(self, engine).partition(':')[0]}"
 
     def load(self, engine: str) -> Callable[..., Any]:
         """Import and return its function for an engine."""
-        return resolve_name(f"{self.module(engine)}:{self.code[engine].partition(':')[2]}")
+        return resolve_name(f"{self.module(engine)}:{getattr(self, engine).partition(':')[2]}")
 
 
 _DECLARED = (
-    Dynamics(
-        "seq",
-        "paper",
-        DESCENT_OPTIONS,
-        {"fast": "descent.engine:seq", "reference": "seq:step"},
-    ),
-    Dynamics(
-        "c-seq",
-        "paper",
-        DESCENT_OPTIONS,
-        {"fast": "descent.engine:c_seq", "reference": "c_seq:step"},
-    ),
-    Dynamics(
-        "sd-ddf",
-        "paper",
-        (*DESCENT_OPTIONS, "filter_limit"),
-        {"fast": "descent.engine:sd_ddf", "reference": "sd_ddf:step"},
-    ),
-    Dynamics("annealed-ddf", "extension", _ANNEALER_OPTIONS, {"fast": "annealing.engine:ddf"}),
-    Dynamics("annealed-seq", "extension", _ANNEALER_OPTIONS, {"fast": "annealing.engine:seq"}),
+    Dynamics("seq", "paper", DESCENT_OPTIONS, fast="descent.engine:seq", reference="seq:step"),
+    Dynamics("c-seq", "paper", DESCENT_OPTIONS, "descent.engine:c_seq", "c_seq:step"),
+    Dynamics("sd-ddf", "paper", _FILTER_OPTIONS, "descent.engine:sd_ddf", "sd_ddf:step"),
+    Dynamics("annealed-ddf", "extension", _ANNEALER_OPTIONS, "annealing.engine:ddf"),
+    Dynamics("annealed-seq", "extension", _ANNEALER_OPTIONS, "annealing.engine:seq"),
 )
 
 DYNAMICS: Mapping[str, Dynamics] = {dynamics.name: dynamics for dynamics in _DECLARED}
