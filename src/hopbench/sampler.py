@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from hopbench.convert import from_bqm
-from hopbench.dynamics import ANNEALERS, DESCENTS, random_states, solve
+from hopbench.dynamics import random_states, solve
+from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.validation import State, checked_states, finite_number, whole_number
 
@@ -39,7 +40,7 @@ class HopfieldSampler(dimod.Sampler):
     @property
     def properties(self) -> dict[str, Any]:
         """The choices of the parameters that have a fixed list of them."""
-        return {"dynamics": DESCENTS + ANNEALERS, "initial_states_generator": _GENERATORS}
+        return {"dynamics": tuple(DYNAMICS), "initial_states_generator": _GENERATORS}
 
     def sample(
         self,

@@ -58,9 +58,8 @@ def _read_archive(path: Path, data: bytes) -> Floats | Entries:
 
 def _check_header(path: Path, file: IO[bytes]) -> np.dtype:
     first_version = npy.read_magic(file) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(
-        file
-    )
+    read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+    shape, _, dtype = read_header(file)
     needed = math.prod(shape) * max(BYTES_PER_ENTRY // 2, dtype.itemsize)
     check_memory(path, needed, f"an array of shape {shape}")
     return dtype

@@ -55,12 +55,8 @@ def _geographical(points: Floats) -> Floats:
     return np.floor(_TSPLIB_RADIUS_KM * np.arccos(cosine.clip(-1, 1)) + 1)
 
 
-def _manhattan(points: Floats) -> Floats:
-    return _nearest(np.add.reduce([_gaps(axis) for axis in points.T]))
-
-
-def _maximum(points: Floats) -> Floats:
-    return _nearest(np.maximum.reduce([_gaps(axis) for axis in points.T]))
+def _along_axes(combine: np.ufunc) -> Callable[[Floats], Floats]:
+    return lambda points: _nearest(combine.reduce([_gaps(axis) for axis in points.T]))
 
 
 TSPLIB_METRICS: dict[str, Callable[[Floats], Floats]] = {
@@ -69,8 +65,6 @@ TSPLIB_METRICS: dict[str, Callable[[Floats], Floats]] = {
     "CEIL_2D": lambda points: np.ceil(euclidean(points)),
     "ATT": lambda points: np.ceil(np.sqrt(_squares(points) / 10)),
     "GEO": _geographical,
-    "MAN_2D": _manhattan,
-    "MAN_3D": _manhattan,
-    "MAX_2D": _maximum,
-    "MAX_3D": _maximum,
+    **dict.fromkeys(["MAN_2D", "MAN_3D"], _along_axes(np.add)),
+    **dict.fromkeys(["MAX_2D", "MAX_3D"], _along_axes(np.maximum)),
 }

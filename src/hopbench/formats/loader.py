@@ -7,7 +7,7 @@ from pathlib import Path
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.cities import Cities
 from hopbench.formats.detect import FORMATS, PROBLEMS, InstanceFile
-from hopbench.formats.entries import REPEATS, Entries
+from hopbench.formats.entries import REPEATS
 from hopbench.formats.grid import cities_from_matrix
 from hopbench.problems.from_file.cuts import Bisection, MaxCut
 from hopbench.problems.from_file.qubo import Qubo
@@ -47,21 +47,18 @@ def load_problem(
     content = source.read(encoding, None if index is None else whole_number("index", index, 1))
     if index not in (None, 1) and source.format != "orlib":
         raise InputError(path, f"there is no instance {index}: the file holds only one")
-    if penalty is not None and source.problem in ("maxcut", "qubo"):
-        raise HopbenchError(
-            f"--penalty does not apply to {source.problem}, which has no constraint"
-        )
-    if (
-        sense not in (None, "max" if source.problem == "maxcut" else "min")
-        and source.problem != "qubo"
-    ):
-        raise HopbenchError(f"--sense {sense} does not apply to {source.problem}, only to qubo")
-    if isinstance(content, Cities) or source.problem == "tsp":
-        return _tour(content, penalty)
-    if source.problem == "qubo":
+    kind = source.problem
+    if penalty is not None and kind in ("maxcut", "qubo"):
+        raise HopbenchError(f"--penalty does not apply to {kind}, which has no constraint")
+    if kind != "qubo" and sense not in (None, "max" if kind == "maxcut" else "min"):
+        raise HopbenchError(f"--sense {sense} does not apply to {kind}, only to qubo")
+    if isinstance(content, Cities) or kind == "tsp":
+        cities = content if isinstance(content, Cities) else cities_from_matrix(content)
+        return Tour(cities.distances, cities.labels, cities.coordinates, penalty)
+    if kind == "qubo":
         sense = sense or ("max" if source.format == "orlib" else "min")
         return Qubo(content.quadratic_form(repeats), content.labels, sense)
-    if source.problem == "maxcut":
+    if kind == "maxcut":
         return MaxCut(content.adjacency(repeats), content.labels)
     return Bisection(content.adjacency(repeats), content.labels, penalty)
 
@@ -69,8 +66,3 @@ def load_problem(
 def _check_choice(kind: str, given: str | None, choices: Collection[str]) -> None:
     if given is not None and given not in list(choices):
         raise HopbenchError(unknown_choice(kind, given, choices))
-
-
-def _tour(content: Cities | Entries, penalty: float | None) -> Tour:
-    cities = content if isinstance(content, Cities) else cities_from_matrix(content)
-    return Tour(cities.distances, cities.labels, cities.coordinates, penalty)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hopbench.errors import InputError
+from hopbench.validation import Floats
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
