@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes, time_ratios
-from hopbench.analysis.frames import EXTERNAL, on_engine
+from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
@@ -20,11 +20,7 @@ _OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
 
 
 def analyse_problem(
-    runs: pd.DataFrame,
-    meta: Metadata,
-    engines: Sequence[str],
-    with_targets: bool,
-    settings: AnalysisConfig,
+    runs: pd.DataFrame, meta: Metadata, engines: Sequence[str], settings: AnalysisConfig
 ) -> ProblemFindings:
     """`runs` are this problem's alone."""
     label, ran = runs["problem"].iloc[0], set(runs["dynamics"])
@@ -39,9 +35,9 @@ def analyse_problem(
     energies = runs["energy"].where(runs["valid"])
     runs = runs.assign(_centred=energies - _by_instance(energies, runs, "mean"))
     relative = True
+    with_targets = any(meta.dynamics[label].origin in ("extension", "sampler") for label in ran)
     if with_targets or runs["best_known"].notna().any():
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
-    present = [engine for engine in engines if (runs["engine"] == engine).any()] or [EXTERNAL]
     metrics = {metric: metric in maximize for metric in ("energy", *scores, "time")}
     theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return ProblemFindings(
@@ -52,7 +48,7 @@ def analyse_problem(
         maximize=maximize,
         objective=objective,
         relative_gap=relative,
-        engines={e: _series(on_engine(runs, e), metrics, settings) for e in present},
+        engines={e: _series(on_engine(runs, e), metrics, settings) for e in engines},
         examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
     )
 

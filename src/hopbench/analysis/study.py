@@ -1,16 +1,18 @@
 """Analyse a whole study."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, on_engine
-from hopbench.analysis.metadata import Entry, read_metadata
-from hopbench.analysis.model import Analysis, DynamicsInfo
+from hopbench.analysis.metadata import Entry, Metadata, read_metadata
+from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.claims import judge
 from hopbench.analysis.problems import analyse_problem
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
 from hopbench.study.columns import KEY
 from hopbench.study.config import AnalysisConfig
@@ -21,19 +23,29 @@ _FOCUS = ("annealed-ddf", "sd-ddf")
 
 def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
     """The result depends on which runs there are, and not on the order of their rows."""
+    parts = (replace(study, runs=runs) for _, runs in study.runs.groupby("problem"))
+    return combine(study, [analyse_part(part, settings) for part in parts], settings)
+
+
+def analyse_part(study: StoredStudy, settings: AnalysisConfig) -> ProblemFindings:
+    """All that can be said of a study of one problem, whatever other problems there are."""
     if settings.resamples < 2:
         raise HopbenchError("analysis.resamples must be 2 or more")
     meta = read_metadata(study)
-    runs = study.runs.sort_values(list(KEY), ignore_index=True)
-    labels = _ordered(runs["dynamics"], meta.config.dynamics, published.DYNAMICS)
-    runs["dynamics"] = pd.Categorical(runs["dynamics"], labels)
-    dynamics = {label: meta.dynamics[label] for label in labels}
+    runs = _in_order(study.runs, meta)
+    return analyse_problem(runs, meta, _engines(runs), settings)
+
+
+def combine(
+    study: StoredStudy, problems: Sequence[ProblemFindings], settings: AnalysisConfig
+) -> Analysis:
+    """Join the findings on each problem, and add the rankings and claims that span them."""
+    meta = read_metadata(study)
+    runs = _in_order(study.runs, meta)
+    dynamics = {label: meta.dynamics[label] for label in runs["dynamics"].cat.categories}
     engines = _engines(runs)
-    with_targets = any(each.origin in ("extension", "sampler") for each in dynamics.values())
-    problems = [
-        analyse_problem(runs[runs["problem"] == label], meta, engines, with_targets, settings)
-        for label in _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
-    ]
+    found = {problem.label: _engines_in_order(problem, engines) for problem in problems}
+    labels = _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
     views = [("energy", engines[0]), *(("time", engine) for engine in reversed(engines))]
     rankings = [ranking(on_engine(runs, e), metric, e, settings.alpha) for metric, e in views]
     machines = meta.provenance.hardware
@@ -44,13 +56,24 @@ def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
         engines=engines,
         focus=_focus(runs, dynamics),
         dynamics=dynamics,
-        problems=problems,
-        rankings=[found for found in rankings if found],
+        problems=[found[label] for label in labels],
+        rankings=[each for each in rankings if each],
         commit=meta.provenance.commit,
         versions=meta.provenance.versions,
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},
     )
     return analysis.model_copy(update={"claims": judge(analysis)})
+
+
+def _in_order(runs: pd.DataFrame, meta: Metadata) -> pd.DataFrame:
+    runs = runs.sort_values(list(KEY), ignore_index=True)
+    labels = _ordered(runs["dynamics"], meta.config.dynamics, PAPER_DYNAMICS)
+    return runs.assign(dynamics=pd.Categorical(runs["dynamics"], labels))
+
+
+def _engines_in_order(problem: ProblemFindings, engines: list[str]) -> ProblemFindings:
+    known = [engine for engine in dict.fromkeys([*engines, EXTERNAL]) if engine in problem.engines]
+    return problem.model_copy(update={"engines": {e: problem.engines[e] for e in known}})
 
 
 def _ordered(labels: pd.Series, configured: Iterable[Entry], usual: Iterable[str]) -> list[str]:
