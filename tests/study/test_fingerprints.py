@@ -4,8 +4,11 @@ import shutil
 
 import pytest
 
-from hopbench.study.runner import fingerprints
+from hopbench.analysis import write_analysis
+from hopbench.report.study import write_pages
+from hopbench.study.runner import fingerprints, imports
 from hopbench.study.runner.plan import StudyPlan
+from hopbench.study.table import write_runs
 
 PROBLEMS = [
     {"name": "rg", "sizes": [6]},
@@ -13,12 +16,19 @@ PROBLEMS = [
     {"name": "edge", "file": "edge.txt", "problem": "maxcut"},
 ]
 DYNAMICS = ["sd-ddf", "annealed-ddf", {"name": "mine", "plugin": "rule.py"}]
-STAGES = ("table", "analysis", "report")
+STAGES = {"table": write_runs, "analysis": write_analysis, "report": write_pages}
+RULE = """
+from helpers.pick import first
+def step(network, state, rng):
+    import late
+    return []
+"""
 
 
-def _forget():
-    for cached in (fingerprints._code, fingerprints._file, fingerprints._with_imports):
-        cached.cache_clear()
+def _forget(*modules):
+    for module in modules:
+        for cached in vars(module).values():
+            getattr(cached, "cache_clear", lambda: None)()
 
 
 @pytest.fixture
@@ -27,18 +37,25 @@ def snapshot(folder, monkeypatch):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(fingerprints.PACKAGE, folder.path / "hopbench", ignore=ignored)
     monkeypatch.setattr(fingerprints, "PACKAGE", copy)
+    monkeypatch.setattr(imports, "PACKAGE", copy)
     folder.write("edge.txt", "3 2\n1 2 1\n2 3 1\n")
-    folder.write("rule.py", "def step(network, state, rng): return []\n")
+    folder.write("rule.py", RULE)
+    folder.write("helpers/__init__.py", "")
+    folder.write("helpers/pick.py", "from .deep import first\n")
+    for name in ("helpers/deep.py", "helpers/unused.py", "late.py"):
+        folder.write(name, "first = 1\n")
+
+    _forget(imports)
 
     def take(**keys):
-        _forget()
+        _forget(fingerprints)
         study = {"problems": PROBLEMS, "dynamics": DYNAMICS, "engines": ["fast", "reference"]}
         plan = StudyPlan([folder.configure(**study | keys)])
-        stages = {stage: fingerprints.stage_fingerprint(stage) for stage in STAGES}
+        stages = {stage: fingerprints.code_of(step) for stage, step in STAGES.items()}
         return dict(zip(plan.jobs, plan.job_files.values(), strict=True)) | stages
 
     yield take
-    _forget()
+    _forget(fingerprints, imports)
 
 
 def _changed(before, after):
@@ -61,9 +78,13 @@ def _matching(labels, parts):
         ("hopbench/formats/triplets.py", ["edge/"]),
         ("hopbench/stats/growth.py", ["analysis"]),
         ("hopbench/report/style.py", ["report"]),
-        ("hopbench/report/templates/base.html", ["report"]),
+        ("hopbench/report/templates/page.html", ["report"]),
         ("hopbench/cli/run.py", []),
         ("rule.py", ["mine"]),
+        ("helpers/__init__.py", ["mine"]),
+        ("helpers/deep.py", ["mine"]),
+        ("helpers/unused.py", []),
+        ("late.py", ["mine"]),
         ("edge.txt", ["edge/"]),
     ],
 )

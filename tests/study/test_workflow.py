@@ -84,13 +84,14 @@ def test_the_researchers_walk_through(folder, code_blocks):
 
 
 def test_cores_change_nothing_and_edits_rerun_only_their_jobs(folder):
-    folder.write("rule.py", RULE)
+    folder.write("rule.py", "from helper import step\n")
+    folder.write("helper.py", RULE)
     keys = {"instances": 2, "dynamics": ["seq", "sd-ddf", {"name": "mine", "plugin": "rule.py"}]}
     folder.configure(**keys)
     folder.shell(f"{TO_TABLE} --cores 2")
     first, before = load_study("results/tiny").runs, _written(folder)
 
-    folder.write("rule.py", RULE + "# edited\n")
+    folder.write("helper.py", RULE + "# edited\n")
     folder.configure(**keys, problems=[{"name": "rg", "sizes": [10, 12]}])
     folder.shell(f"{TO_TABLE} --cores 1")
     after = _written(folder)

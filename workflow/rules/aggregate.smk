@@ -1,5 +1,7 @@
 # Check the jobs' records and gather them into the stored study.
 
+from hopbench.study.table import write_metadata, write_runs
+
 
 rule aggregate:
     input:
@@ -14,11 +16,13 @@ rule aggregate:
     log:
         study.logs / "aggregate.log",
     params:
-        fingerprint=study.table_fingerprint,
+        code=code_of(write_runs),
+        jobs=digest(*study.job_files.values()),
+        best_known=[problem.best_known for problem in study.config.problems],
     run:
         call(
             log,
-            "hopbench.study.table:write_runs",
+            write_runs,
             study.config,
             study.job_files,
             Path(output.runs),
@@ -38,11 +42,12 @@ rule describe:
     log:
         study.logs / "describe.log",
     params:
-        fingerprint=stage_fingerprint("table", study.config.model_dump()),
+        code=code_of(write_metadata),
+        config=study.config.model_dump(),
     run:
         call(
             log,
-            "hopbench.study.table:write_metadata",
+            write_metadata,
             study.config,
             study.job_files,
             Path(output.metadata),

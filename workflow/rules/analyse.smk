@@ -1,5 +1,7 @@
 # Compute every statistic and verdict from the stored runs.
 
+from hopbench.analysis import write_analysis
+
 
 rule analyse:
     input:
@@ -11,11 +13,12 @@ rule analyse:
     log:
         study.logs / "analyse.log",
     params:
-        fingerprint=stage_fingerprint("analysis", study.config.analysis.model_dump()),
+        code=code_of(write_analysis),
+        settings=study.config.analysis.model_dump(),
     run:
         call(
             log,
-            "hopbench.analysis:write_analysis",
+            write_analysis,
             Path(input.runs),
             study.config.analysis,
             Path(output.analysis),

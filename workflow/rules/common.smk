@@ -1,5 +1,6 @@
 # Load and check the config before any job starts; hand steps to the workers.
 
+import re
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from snakemake.exceptions import WorkflowError
 
 from hopbench.errors import HopbenchError
 from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.runner.fingerprints import stage_fingerprint
+from hopbench.study.runner.fingerprints import code_of, digest
 from hopbench.study.runner.lock import lock_study
 from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
 from hopbench.study.runner.pool import WorkerPool
@@ -27,6 +28,19 @@ except HopbenchError as error:
 
 workers = WorkerPool()
 held = ExitStack()
+# Tables that a rule makes for each problem in `study.part`, to be stored beside runs.csv.
+stored_tables = []
+# What a rule that times code asks of a cluster.
+exclusive_node = {"slurm_extra": "--exclusive"}
+
+
+wildcard_constraints:
+    problem="|".join(map(re.escape, study.problems)),
+
+
+def whole_machine(wildcards):
+    """Threads that leave no core to another job. On a cluster, `exclusive_node` sees to that."""
+    return workflow.cores if workflow.local_exec else 1
 
 
 def hold_lock():
@@ -41,16 +55,3 @@ def call(log, function, *arguments, **placement):
         workers.call(function, *arguments, log=Path(log[0]), **placement)
     except HopbenchError as error:
         raise WorkflowError(f"{error}\n(log: {log[0]})") from None
-
-
-def solve_job(wildcards, output, log):
-    job = study.job(wildcards)
-    call(
-        log,
-        "hopbench.study.execute:write_job",
-        job,
-        study.fingerprint(wildcards),
-        Path(output.record),
-        instance=job.instance.label,
-        memory=study.mem_mb(wildcards),
-    )

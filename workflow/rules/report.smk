@@ -1,5 +1,7 @@
 # Turn the analysis into tables, figures and pages.
 
+from hopbench.report.study import write_figures, write_pages, write_tables
+
 
 rule tabulate:
     input:
@@ -14,11 +16,11 @@ rule tabulate:
     log:
         study.logs / "tabulate.log",
     params:
-        fingerprint=stage_fingerprint("report"),
+        code=code_of(write_tables),
     run:
         call(
             log,
-            "hopbench.report.study:write_tables",
+            write_tables,
             Path(input.analysis),
             Path(output.tables),
         )
@@ -37,12 +39,12 @@ rule plot:
     log:
         study.logs / "plot.log",
     params:
-        fingerprint=stage_fingerprint("report"),
+        code=code_of(write_figures),
         formats=study.config.analysis.figure_formats,
     run:
         call(
             log,
-            "hopbench.report.study:write_figures",
+            write_figures,
             Path(input.analysis),
             Path(output.figures),
             params.formats,
@@ -64,11 +66,11 @@ rule publish:
     log:
         study.logs / "publish.log",
     params:
-        fingerprint=stage_fingerprint("report"),
+        code=code_of(write_pages),
     run:
         call(
             log,
-            "hopbench.report.study:write_pages",
+            write_pages,
             Path(input.analysis),
             study.reports,
         )

@@ -1,5 +1,7 @@
 # One job for each problem, size, instance, dynamics and engine.
 
+from hopbench.study.execute import write_job
+
 
 # A timed job holds the timer. Where there is just one, such jobs take turns.
 resource_scopes:
@@ -20,7 +22,6 @@ rule solve:
     log:
         study.logs / f"jobs/{JOB_PATTERN}.log",
     wildcard_constraints:
-        problem="[^/]+",
         size=r"\d+|file",
         instance=r"\d+",
         dynamics="[^/]+",
@@ -34,6 +35,9 @@ rule solve:
         timer=1,
         slurm_extra=lambda _: "--exclusive" if study.config.run_alone else None,
     params:
+        settings=lambda wildcards: study.job(wildcards).settings,
         fingerprint=study.fingerprint,
     run:
-        solve_job(wildcards, output, log)
+        job = study.job(wildcards)
+        placed = {"instance": job.instance.label, "memory": study.mem_mb(wildcards)}
+        call(log, write_job, job, params.fingerprint, Path(output.record), **placed)

@@ -34,8 +34,17 @@ def versions(samplers: Iterable[str] = ()) -> dict[str, str]:
 @cache
 def sampler_versions(dotted_name: str) -> dict[str, str]:
     """Return the versions of dimod and of whatever provides the sampler's top-level package."""
-    names = {"dimod", *_distributions().get(dotted_name.partition(".")[0], [])}
-    return {name: metadata.version(name) for name in sorted(names)}
+    found = library_versions("dimod") | library_versions(dotted_name.partition(".")[0])
+    return dict(sorted(found.items()))
+
+
+@cache
+def library_versions(package: str) -> dict[str, str]:
+    """Return the versions of the distributions that provide a top-level package."""
+    try:
+        return {package: metadata.version(package)}
+    except metadata.PackageNotFoundError:  # listing them all is slow, so it comes second
+        return {name: metadata.version(name) for name in sorted(_distributions().get(package, []))}
 
 
 @cache

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from hopbench.dynamics import ANNEALERS
+from hopbench.dynamics.registry import ANNEALERS
 from hopbench.study.config import ProblemConfig, StudyConfig
 from hopbench.study.instances import build
 from hopbench.study.jobs import Instance, Job

@@ -1,41 +1,30 @@
 """Hashes of just the code and settings that a step depends on.
 
-Snakemake sees neither imported modules nor config keys. With these hashes as a rule's params,
-an edit reruns what it can affect and nothing else.
+Snakemake does not see imported modules. With these hashes among a rule's params, an edit reruns
+what it can affect and nothing else.
 """
 
-import ast
 import hashlib
 import json
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from hopbench.dynamics import ANNEALERS
+from hopbench.dynamics.registry import DYNAMICS
+from hopbench.problems import GENERATORS
+from hopbench.study import provenance
 from hopbench.study.bundle import PACKAGE
+from hopbench.study.execute import write_job
 from hopbench.study.jobs import Job
-from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind, step_module
-from hopbench.study.provenance import sampler_versions
+from hopbench.study.plugins import dynamics_kind, generator_module, step_module
+from hopbench.study.runner.imports import Symbol, own_module, reach
 
-_EVERY_JOB = (
-    *("network.py", "validation.py", "dynamics/*.py", "problems/__init__.py", "problems/base.py"),
-    *("study/execute.py", "study/instances.py", "study/records.py", "study/seeds.py"),
-)
-_ENGINES = {
-    "fast": ("dynamics/fast/*.py", "dynamics/fast/descent/**/*"),
-    "reference": ("dynamics/reference/**/*",),
-    "annealer": ("dynamics/fast/**/*",),
-    "plugin": ("dynamics/reference/**/*",),
-    "sampler": ("convert.py", "study/samplers.py"),
-}
-_NUMERICS = ("numpy", "scipy", "numba", "networkx")
-
-_STAGES = {
-    "table": ("study/table.py", "study/columns.py", "study/provenance.py"),
-    "analysis": ("analysis/**/*", "stats/**/*", "study/store.py"),
-    "report": ("report/**/*", "analysis/model.py", "analysis/wording.py"),
-}
+# The config chooses among these, the generators and the dynamics. Each counts only for its jobs.
+_READERS = "hopbench.formats.loader"
+_SAMPLERS = "hopbench.study.samplers"
+_STEP_RUNNER = "hopbench.dynamics.reference.engine"
 
 
 def digest(*parts: Any) -> str:
@@ -43,64 +32,77 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
-def stage_fingerprint(stage: str, *settings: Any) -> str:
-    """Hash the code of the table, analysis or report stage, with its settings."""
-    return digest(_code(_STAGES[stage]), settings)
+@cache
+def code_of(function: Callable[..., Any], runs_jobs: bool = False) -> str:
+    """Hash the source, data files and library versions that one of hopbench's functions reaches.
+
+    A function that `runs_jobs` leaves their problems and dynamics to `job_fingerprint`.
+    """
+    chosen = [_READERS, _SAMPLERS, _STEP_RUNNER, *(each.__name__ for each in GENERATORS.values())]
+    root = Symbol(own_module(function.__module__), (function.__name__,))
+    return _hashed(reach([root], {*map(own_module, chosen)} if runs_jobs else ()))
 
 
 def job_fingerprint(job: Job) -> str:
     """Hash all that decides a job's results."""
-    return digest(job.settings, _code(_EVERY_JOB), _numerics(), _problem(job), _dynamics(job))
+    return digest(job.settings, code_of(write_job, runs_jobs=True), _problem(job), _dynamics(job))
 
 
 def _problem(job: Job) -> Any:
     entry = job.instance.problem
     if entry.file is not None:
-        return _with_imports("formats.loader"), _file(Path(entry.file).expanduser())
+        return _modules(_READERS), _file(Path(entry.file).expanduser())
     module = generator_module(entry)
-    if problem_kind(entry) == "plugin":
-        return _file(Path(str(module.__file__)))
-    return _with_imports(module.__name__.removeprefix("hopbench."))
+    return _modules(module.__name__) if module in GENERATORS.values() else _plugin(module)
 
 
 def _dynamics(job: Job) -> Any:
     kind = dynamics_kind(job.dynamics)
     if kind == "sampler":
-        return _code(_ENGINES[kind]), sampler_versions(str(job.dynamics.sampler))
+        return _modules(_SAMPLERS), provenance.sampler_versions(str(job.dynamics.sampler))
     if kind == "plugin":
-        return _code(_ENGINES[kind]), _file(Path(str(step_module(job.dynamics).__file__)))
-    return _code(_ENGINES["annealer" if kind in ANNEALERS else job.engine])
+        return _modules(_STEP_RUNNER), _plugin(step_module(job.dynamics))
+    runner = [_STEP_RUNNER] if job.engine == "reference" else []
+    return _modules(DYNAMICS[kind].module(job.engine), *runner)
 
 
 @cache
-def _with_imports(module: str) -> str:
-    """Hash one of hopbench's modules and those that it imports, however indirectly."""
-    found, pending = set(), [module]
-    while pending:
-        name = pending.pop().replace(".", "/") + ".py"
-        if name not in found and (PACKAGE / name).is_file():
-            found.add(name)
-            for node in ast.walk(ast.parse((PACKAGE / name).read_bytes())):
-                if isinstance(node, ast.ImportFrom) and str(node.module).startswith("hopbench"):
-                    names = [node.module, *(f"{node.module}.{item.name}" for item in node.names)]
-                    pending += [str(item).removeprefix("hopbench.") for item in names]
-    return _code(tuple(sorted(found)))
+def _modules(*names: str) -> str:
+    return _hashed(_with_engines(reach(Symbol(own_module(name)) for name in names)))
 
 
 @cache
-def _numerics() -> list[str]:
-    return [metadata.version(name) for name in _NUMERICS]
+def _plugin(module: ModuleType) -> str:
+    file = Path(str(module.__file__)).resolve()
+    return _hashed(_with_engines(reach([Symbol(file)], beside=file.parent)))
 
 
-@cache
-def _code(patterns: tuple[str, ...]) -> str:
-    paths = {path for pattern in patterns for path in PACKAGE.glob(pattern) if _is_source(path)}
-    return digest({path.relative_to(PACKAGE).as_posix(): _file(path) for path in paths})
+def _with_engines(found: set[Path | str]) -> set[Path | str]:
+    """Code that itself calls `solve` may run any dynamics, which the registry imports by name."""
+    if own_module("hopbench.dynamics.solver").with_suffix(".py") not in found:
+        return found
+    engines = (each.module(engine) for each in DYNAMICS.values() for engine in each.engines)
+    return found | reach(Symbol(own_module(name)) for name in engines)
 
 
-def _is_source(path: Path) -> bool:
-    scratch = path.name.startswith((".", "#")) or path.name.endswith("~")  # left by editors
-    return path.is_file() and not scratch and "__pycache__" not in path.parts
+def _hashed(found: Iterable[Path | str]) -> str:
+    """No folder's name enters the hash, so a study can be moved."""
+    files = {each for each in found if isinstance(each, Path)}
+    packages = {file.parent for file in files if PACKAGE in file.parent.parents}
+    files.update(*map(_data_files, packages))
+    libraries = [provenance.library_versions(each) for each in found if isinstance(each, str)]
+    return digest(sorted((file.name, _file(file)) for file in files), sorted(map(str, libraries)))
+
+
+def _data_files(folder: Path) -> Iterator[Path]:
+    """Yield what a subpackage holds besides code, such as templates and the paper's tables."""
+    for path in folder.iterdir():
+        if path.name.startswith((".", "#", "__")) or path.name.endswith(("~", ".py")):
+            continue
+        if path.is_file():
+            yield path
+        elif not (path / "__init__.py").exists():
+            yield from _data_files(path)
 
 
 @cache

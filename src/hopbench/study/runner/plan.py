@@ -9,9 +9,10 @@ from typing import Any
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study import resources
 from hopbench.study.checks import Fault, check_study
+from hopbench.study.config import StudyConfig
 from hopbench.study.jobs import Job, list_jobs
 from hopbench.study.loading import ConfigSource
-from hopbench.study.runner.fingerprints import job_fingerprint, stage_fingerprint
+from hopbench.study.runner.fingerprints import digest, job_fingerprint
 
 JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 # On a cluster, jobs below this estimate share an allocation.
@@ -23,7 +24,8 @@ Wildcards = Any
 class StudyPlan:
     """The jobs of a study, with their files, fingerprints and resources.
 
-    The methods that take wildcards are the functions behind the `solve` rule's directives.
+    The methods that take wildcards are the functions behind the rules' directives: those that end
+    in `_of` take a problem's, and the others a job's.
     """
 
     def __init__(
@@ -44,6 +46,8 @@ class StudyPlan:
             raise HopbenchError(source.word(fault.place, str(fault))) from None
         self.jobs = {job.label: job for job in list_jobs(self.config)}
         self.results = Path("results", self.config.name)
+        self.problems = list(dict.fromkeys(job.instance.problem.name for job in self.jobs.values()))
+        self.part = self.results / "problems" / "{problem}"
         self.reports = Path("reports", self.config.name)
         self.logs = Path("logs", self.config.name)
         # Taken now, so that an edit during the run cannot pass for the code that ran.
@@ -55,10 +59,20 @@ class StudyPlan:
         folder = self.results / "jobs"
         return {folder / f"{label}.json": value for label, value in self._fingerprints.items()}
 
-    @property
-    def table_fingerprint(self) -> str:
-        best_known = [problem.best_known for problem in self.config.problems]
-        return stage_fingerprint("table", list(self.job_files.values()), best_known)
+    def config_of(self, wildcards: Wildcards) -> StudyConfig:
+        """The config of a study of this problem alone."""
+        own = [entry for entry in self.config.problems if entry.name == wildcards.problem]
+        return self.config.model_copy(update={"problems": own})
+
+    def jobs_of(self, wildcards: Wildcards) -> list[Job]:
+        return [job for job in self.jobs.values() if job.instance.problem.name == wildcards.problem]
+
+    def records_of(self, wildcards: Wildcards) -> dict[Path, str]:
+        pairs = zip(self.jobs.values(), self.job_files.items(), strict=True)
+        return dict(item for job, item in pairs if job.instance.problem.name == wildcards.problem)
+
+    def fingerprint_of(self, wildcards: Wildcards) -> str:
+        return digest(*self.records_of(wildcards).values())
 
     def job(self, wildcards: Wildcards) -> Job:
         label = JOB_PATTERN.format(**dict(wildcards.items()))

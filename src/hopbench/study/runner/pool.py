@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
@@ -63,13 +64,13 @@ class WorkerPool:
 
     def call(
         self,
-        function: str,
+        function: Callable[..., object],
         *arguments: Any,
         log: Path,
         instance: str | None = None,
         memory: int = 0,
     ) -> None:
-        """Call `module:function` in a worker, with its output going to `log`.
+        """Call a module-level function in a worker, with its output going to `log`.
 
         `instance` names the network that the call leaves in the worker, and `memory` its size.
         """

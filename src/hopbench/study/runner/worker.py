@@ -1,10 +1,10 @@
 """A long-lived process that runs the workflow's steps, one at a time. See pool.py."""
 
 import os
-import pkgutil
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -28,12 +28,12 @@ def _exit_with_parent(lifeline: int) -> None:
     os._exit(1)
 
 
-def _answer(function: str, arguments: tuple[Any, ...], log: Path) -> str | None:
+def _answer(function: Callable[..., object], arguments: tuple[Any, ...], log: Path) -> str | None:
     try:
         with log.open("wb") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
-        pkgutil.resolve_name(function)(*arguments)
+        function(*arguments)
     except Exception as error:
         with suppress(OSError):  # the disk may be full
             traceback.print_exc()
