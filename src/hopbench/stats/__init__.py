@@ -6,15 +6,29 @@ in sorted order, or in the order of the categories if that column is categorical
 frozen dataclasses, and a number that cannot be computed is NaN.
 """
 
-from hopbench.stats.any_table import MetricComparison, TableComparison, compare
-from hopbench.stats.descriptive import Description, describe
-from hopbench.stats.intervals import mean_interval, proportion_interval, ratio_interval
-from hopbench.stats.ranking import RankSummary, rank_summary
-from hopbench.stats.results import Comparison, Interval, Omnibus, Pair
-from hopbench.stats.scheme import PaperScheme, paper_scheme
-from hopbench.stats.strong import compare_paired
-from hopbench.stats.verdicts import adjust_family
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from hopbench.stats.any_table import MetricComparison, TableComparison, compare
+    from hopbench.stats.descriptive import Description, describe
+    from hopbench.stats.intervals import mean_interval, proportion_interval, ratio_interval
+    from hopbench.stats.ranking import RankSummary, rank_summary
+    from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, PaperScheme
+    from hopbench.stats.scheme import paper_scheme
+    from hopbench.stats.strong import compare_paired
+    from hopbench.stats.verdicts import adjust_family
+
+_HOMES = {
+    "results": "Comparison Interval Omnibus Pair PaperScheme",
+    "any_table": "MetricComparison TableComparison compare",
+    "descriptive": "Description describe",
+    "intervals": "mean_interval proportion_interval ratio_interval",
+    "ranking": "RankSummary rank_summary",
+    "scheme": "paper_scheme",
+    "strong": "compare_paired",
+    "verdicts": "adjust_family",
+}
 __all__ = [
     "Comparison",
     "Description",
@@ -35,3 +49,11 @@ __all__ = [
     "rank_summary",
     "ratio_interval",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on demand, so that reading stored results needs neither SciPy's statistics nor pandas.
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
