@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 
-from hopbench.analysis.model import Check
 from hopbench.analysis.paper.checks import verdict
 from hopbench.analysis.paper.claims import judge
 
 TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects", "quadratic")
 YES, PARTLY, NO, UNTESTED = "reproduced", "partly", "not reproduced", "not tested"
+UNDECIDED = "undecided"
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,7 @@ def test_losing_at_one_size_is_partly(verdicts, faithful):
 
 def test_times_from_different_machines_decide_nothing(verdicts, faithful):
     found = verdicts(faithful.assign(hardware=faithful.instance.map({0: "one", 1: "two"})))
-    assert {found[f"{key}-fast"] for key in TIME} == {UNTESTED}
+    assert {found[f"{key}-fast"] for key in TIME} == {UNDECIDED}
     assert found["rg-energy"] == YES
 
 
@@ -103,7 +103,7 @@ def test_two_tours_in_three_are_needed(verdicts, paper_like, valid_runs, expecte
 
 
 def test_too_few_runs_do_not_show_equality(verdicts, paper_like):
-    assert verdicts(paper_like("rg", [100], count=3))["same-energy"] == UNTESTED
+    assert verdicts(paper_like("rg", [100], count=3))["same-energy"] == UNDECIDED
 
 
 def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):
@@ -123,16 +123,22 @@ def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):
     ("outcomes", "expected", "if_one_refutes"),
     [
         ("", UNTESTED, UNTESTED),
-        ("undecided", UNTESTED, UNTESTED),
+        ("undecided", UNDECIDED, UNDECIDED),
         ("holds holds", YES, YES),
-        ("holds undecided", PARTLY, PARTLY),
+        ("holds undecided", UNDECIDED, UNDECIDED),
+        ("holds holds undecided", YES, UNDECIDED),
+        ("fails undecided undecided", UNDECIDED, NO),
+        ("fails fails undecided", NO, NO),
+        ("holds fails undecided", UNDECIDED, NO),
+        ("holds holds fails undecided", PARTLY, NO),
+        ("holds fails fails undecided", UNDECIDED, NO),
         ("holds fails", PARTLY, NO),
         ("holds fails fails", NO, NO),
     ],
 )
 def test_the_rule_from_checks_to_a_verdict(outcomes, expected, if_one_refutes):
-    checks = [Check(case="", paper="", ours="", outcome=o, margin=0) for o in outcomes.split()]
-    assert (verdict(checks), verdict(checks, one_refutes=True)) == (expected, if_one_refutes)
+    assert verdict(outcomes.split()) == expected
+    assert verdict(outcomes.split(), one_refutes=True) == if_one_refutes
 
 
 def test_the_manual_names_every_claim(verdicts, paper_like):

@@ -12,7 +12,7 @@ from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quad
 from hopbench.study.config import AnalysisConfig
 
 CheckOutcome = Literal["holds", "fails", "undecided"]
-ClaimVerdict = Literal["reproduced", "partly", "not reproduced", "not tested"]
+ClaimVerdict = Literal["reproduced", "partly", "not reproduced", "undecided", "not tested"]
 SCOPES = {"instances": "these instances", "problem": "the problem"}
 
 

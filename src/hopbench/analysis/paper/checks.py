@@ -62,15 +62,20 @@ def check(case: str, paper: str, ours: str, margin: float) -> Check:
     return Check(case=case, paper=paper, ours=ours, outcome=result, margin=margin)
 
 
-def verdict(checks: Iterable[Check], one_refutes: bool = False) -> ClaimVerdict:
-    """The one rule from checks to a verdict. `one_refutes` is for claims that nothing was found."""
-    counts = Counter(check.outcome for check in checks)
-    if not counts["holds"] and not counts["fails"]:
+def verdict(outcomes: Iterable[CheckOutcome], one_refutes: bool = False) -> ClaimVerdict:
+    """The one rule from checks to a verdict. `one_refutes` is for claims that nothing was found.
+
+    A verdict needs a majority of all checks, so undecided ones never count towards it.
+    """
+    counts = Counter(outcomes)
+    if not (total := counts.total()):
         return "not tested"
-    if counts["holds"] == counts.total():
-        return "reproduced"
-    refuted = counts["fails"] > (0 if one_refutes else counts["holds"])
-    return "not reproduced" if refuted else "partly"
+    if counts["fails"] > (0 if one_refutes else total / 2):
+        return "not reproduced"
+    if counts["fails"]:
+        return "partly" if counts["holds"] >= total / 2 else "undecided"
+    enough = counts["holds"] == total if one_refutes else counts["holds"] > total / 2
+    return "reproduced" if enough else "undecided"
 
 
 def claim(
@@ -89,7 +94,7 @@ def claim(
         statement=statement,
         engine=engine,
         rule=rule,
-        verdict=verdict(checks, one_refutes),
+        verdict=verdict((check.outcome for check in checks), one_refutes),
         checks=checks,
         note=note if checks else "",
     )
