@@ -7,8 +7,8 @@ from hopbench.analysis.model import Analysis, Claim
 from hopbench.analysis.paper import published
 from hopbench.report.document import Details, Part, Plot, Points, Section, Text
 from hopbench.report.study import claim_tables, comparison_figures, findings
-from hopbench.report.study.names import dynamics_name, level, slug
-from hopbench.report.study.problem_section import problem_section, problem_tables
+from hopbench.report.study.names import dynamics_name, level
+from hopbench.report.study.problem_section import problem_section
 from hopbench.report.tables import Table
 
 _ORIGINS = {
@@ -36,17 +36,9 @@ def title(analysis: Analysis) -> str:
     return f"Study: {analysis.name}"
 
 
-def tables(analysis: Analysis) -> dict[str, Table]:
-    """Every table that has rows, by the name of its file."""
-    named = {
-        "claims": claim_tables.verdicts(analysis, analysis.claims),
-        "claim-checks": claim_tables.checks(analysis),
-        "head-to-head": findings.head_to_head(analysis),
-    }
-    for problem in analysis.problems:
-        for name, table in problem_tables(analysis, problem).items():
-            named[f"{slug(problem.label)}.{name}"] = table
-    return {name: table for name, table in named.items() if table.rows}
+def summary_lines(analysis: Analysis) -> list[str]:
+    """The opening, for a terminal."""
+    return [" ".join(point) for point in findings.findings(analysis)]
 
 
 def sections(analysis: Analysis) -> list[Section]:
