@@ -16,12 +16,15 @@ report: "workflow/report/workflow.rst"
 
 
 rule all:
+    """The stored study, its statistics, and the report with every table and figure."""
     default_target: True
     input:
-        page=study.reports / "index.html",
-        runs=study.results / "runs.csv",
-        metadata=study.results / "study.json",
+        study.reports / "index.html",
+        stored_study(study.results),
+        rules.stats.input,
+        rules.tables.input,
+        rules.figures.input,
 
 
 onstart:
-    hold_lock()
+    start_study()

@@ -1,25 +1,69 @@
-# Compute every statistic and verdict from the stored runs.
+# Analyse each problem, write out the steps of the paper's scheme, and judge the whole study.
 
-from hopbench.analysis import write_analysis
+from hopbench.analysis.stages import write_combined, write_findings
+from hopbench.analysis.tidy_scheme import STEPS, write_step
+
+analysis_settings = study.config.analysis.model_dump(exclude={"figure_formats"})
 
 
 rule analyse:
     input:
-        runs=rules.aggregate.output.runs,
-        examples=rules.aggregate.output.examples,
-        metadata=rules.describe.output.metadata,
+        stored_study(study.part),
+    output:
+        findings=study.part / "findings.json",
+    log:
+        study.logs / "analyse/{problem}.log",
+    params:
+        code=code_of(write_findings),
+        settings=analysis_settings,
+    run:
+        call(log, write_findings, input[0], study.config.analysis, output.findings)
+
+
+# One rule each for normality, omnibus, posthoc, effects and fits.
+for step in STEPS:
+
+    rule:
+        name:
+            step
+        input:
+            findings=in_every_part("findings.json"),
+        output:
+            table=report(
+                study.results / f"stats/{step}.csv",
+                caption="../report/stats.rst",
+                category="Statistics",
+            ),
+        log:
+            study.logs / f"stats/{step}.log",
+        localrule: True
+        params:
+            code=code_of(write_step),
+            order=study.problems,
+        run:
+            call(log, write_step, rule, list(input.findings), output.table)
+
+
+rule combine:
+    input:
+        stored=stored_study(study.results),
+        findings=in_every_part("findings.json"),
     output:
         analysis=study.results / "analysis.json",
+        verdicts=study.results / "verdicts.json",
     log:
-        study.logs / "analyse.log",
+        study.logs / "combine.log",
+    localrule: True
     params:
-        code=code_of(write_analysis),
-        settings=study.config.analysis.model_dump(),
+        code=code_of(write_combined),
+        settings=analysis_settings,
     run:
-        call(
-            log,
-            write_analysis,
-            Path(input.runs),
-            study.config.analysis,
-            Path(output.analysis),
-        )
+        given = study.results, list(input.findings), study.config.analysis
+        call(log, write_combined, *given, output.analysis, output.verdicts)
+
+
+rule stats:
+    """The paper's scheme as tidy CSV files, and every verdict."""
+    input:
+        [study.results / f"stats/{step}.csv" for step in STEPS],
+        rules.combine.output.verdicts,

@@ -1,61 +1,87 @@
-# Turn the analysis into tables, figures and pages.
+# Turn the analysis into tables, figures and pages. Each takes a moment, so none goes to a cluster.
 
-from hopbench.report.study import write_figures, write_pages, write_tables
+from hopbench.report.study import (
+    redraw,
+    write_contents,
+    write_figure,
+    write_pages,
+    write_table,
+)
+from hopbench.study.runner.parts import remove_unlisted
+
+TABLE_ENDINGS = [".csv", ".md", ".tex"]
+figure_formats = study.config.analysis.figure_formats
+# The pages show the PNG.
+figure_endings = [f".{name}" for name in dict.fromkeys(["png", *figure_formats])]
 
 
-rule tabulate:
+checkpoint contents:
     input:
-        analysis=rules.analyse.output.analysis,
+        analysis=rules.combine.output.analysis,
     output:
-        tables=report(
-            directory(study.reports / "tables"),
-            patterns=["{table}.csv"],
+        contents=study.results / "contents.json",
+    log:
+        study.logs / "contents.log",
+    localrule: True
+    params:
+        code=code_of(write_contents),
+    run:
+        call(log, write_contents, input.analysis, output.contents)
+        remove_unlisted(Path(output.contents), study.reports, figure_endings)
+
+
+rule table:
+    input:
+        analysis=rules.combine.output.analysis,
+    output:
+        csv=report(
+            study.reports / "tables/{name}.csv",
             caption="../report/tables.rst",
             category="Tables",
         ),
+        markdown=study.reports / "tables/{name}.md",
+        latex=study.reports / "tables/{name}.tex",
     log:
-        study.logs / "tabulate.log",
+        study.logs / "tables/{name}.log",
+    localrule: True
     params:
-        code=code_of(write_tables),
+        code=code_of(write_table),
     run:
-        call(
-            log,
-            write_tables,
-            Path(input.analysis),
-            Path(output.tables),
-        )
+        call(log, write_table, input.analysis, wildcards.name, study.reports / "tables")
 
 
-rule plot:
+rule figure:
     input:
-        analysis=rules.analyse.output.analysis,
+        analysis=rules.combine.output.analysis,
     output:
-        figures=report(
-            directory(study.reports / "figures"),
-            patterns=[f"{{figure}}.{study.config.analysis.figure_formats[-1]}"],
+        report(
+            study.reports / "figures/{name}.png",
             caption="../report/figures.rst",
             category="Figures",
         ),
+        [study.reports / f"figures/{{name}}{ending}" for ending in figure_endings[1:]],
     log:
-        study.logs / "plot.log",
+        study.logs / "figures/{name}.log",
+    localrule: True
     params:
-        code=code_of(write_figures),
-        formats=study.config.analysis.figure_formats,
+        code=code_of(write_figure),
+        formats=figure_formats,
     run:
+        folder = study.reports / "figures"
         call(
             log,
-            write_figures,
-            Path(input.analysis),
-            Path(output.figures),
+            write_figure,
+            input.analysis,
+            wildcards.name,
+            folder,
             params.formats,
         )
 
 
-rule publish:
+rule pages:
     input:
-        analysis=rules.analyse.output.analysis,
-        tables=rules.tabulate.output.tables,
-        figures=rules.plot.output.figures,
+        listed("figures", ".png"),
+        analysis=rules.combine.output.analysis,
     output:
         page=report(
             study.reports / "index.html",
@@ -64,13 +90,33 @@ rule publish:
         ),
         markdown=study.reports / "report.md",
     log:
-        study.logs / "publish.log",
+        study.logs / "pages.log",
+    localrule: True
     params:
         code=code_of(write_pages),
     run:
-        call(
-            log,
-            write_pages,
-            Path(input.analysis),
-            study.reports,
-        )
+        call(log, write_pages, input.analysis, study.reports)
+
+
+rule tables:
+    """Every table, as CSV, Markdown and LaTeX."""
+    input:
+        listed("tables", *TABLE_ENDINGS),
+
+
+rule figures:
+    """Every figure, in the study's formats."""
+    input:
+        listed("figures", *figure_endings),
+
+
+# With no output it runs whenever it is asked for: the dates of a clone's files mean nothing.
+rule published:
+    """Draw reports/published again from the runs in results/published, with no solver."""
+    input:
+        runs="results/published/runs.csv.gz",
+    log:
+        "logs/published/redraw.log",
+    localrule: True
+    run:
+        call(log, redraw, input.runs, "reports/published")

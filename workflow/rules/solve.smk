@@ -30,10 +30,10 @@ rule solve:
     group:
         study.group
     resources:
+        **(exclusive_node if study.config.run_alone else {}),
         mem_mb=study.mem_mb,
         runtime=study.runtime,
         timer=1,
-        slurm_extra=lambda _: "--exclusive" if study.config.run_alone else None,
     params:
         settings=lambda wildcards: study.job(wildcards).settings,
         fingerprint=study.fingerprint,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hopbench import __version__
-from hopbench.cli import compare, init, report, run, solve, verify
+from hopbench.cli import compare, diff, init, report, run, solve, verify
 from hopbench.errors import HopbenchError
 
 _PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -36,6 +36,7 @@ app.command()(init.init)
 app.command(context_settings=_PASS_THROUGH)(run.run)
 app.command()(report.report)
 app.command()(verify.verify)
+app.command()(diff.diff)
 
 
 def main() -> None:

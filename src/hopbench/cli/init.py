@@ -15,5 +15,5 @@ def init(
 
     write_study(folder)
     print(f"Wrote a study in {folder}. Edit config/config.yaml there, or run it as it is:\n")
-    print(f"  cd {shlex.quote(str(folder))}\n  hopbench run\n")
+    print(f"  cd {shlex.quote(str(folder))}\n  hopbench run    # or: snakemake\n")
     print("For the paper's experiments: hopbench run --configfile config/paper.yaml")

@@ -8,4 +8,5 @@ _PACKED = PACKAGE / "_bundle"
 CHECKOUT = None if _PACKED.is_dir() else PACKAGE.parents[1]
 ROOT = CHECKOUT or _PACKED
 SNAKEFILE = ROOT / "Snakefile"
+DEFAULT_PROFILE = ROOT / "profiles" / "default"
 DEFAULT_CONFIG = Path("config/config.yaml")

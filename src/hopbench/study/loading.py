@@ -1,6 +1,8 @@
 """Validate a config, and word each fault with its file, its line and the nearest valid choice."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,6 +17,9 @@ from hopbench.study.config import StudyConfig
 
 Place = tuple[str | int, ...]
 
+MAX_DEPTH, MAX_VALUES = 20, 100_000
+
+_TOO_DEEP = f"a config may be nested at most {MAX_DEPTH} levels deep"
 _SECTIONS: dict[Any, Any] = {
     "problems": models.ProblemConfig,
     "dynamics": models.DynamicsConfig,
@@ -29,14 +34,23 @@ _CHOICES: dict[Any, tuple[str, tuple[str, ...]]] = {
 
 
 class ConfigSource:
-    """The files behind a config, and the values that Snakemake merged from them and --config."""
+    """The files behind a config, and the values that Snakemake merged from them and --config.
 
-    def __init__(self, files: Sequence[Path], values: Mapping[str, Any] | None = None) -> None:
+    `typed` holds the words that followed --config.
+    """
+
+    def __init__(
+        self,
+        files: Sequence[Path],
+        values: Mapping[str, Any] | None = None,
+        typed: Sequence[str] = (),
+    ) -> None:
         self._documents = {path: _compose(path) for path in files}
         self._stored = {path: _values(path, node) for path, node in self._documents.items()}
         if values is None:
             values = {key: item for stored in self._stored.values() for key, item in stored.items()}
         self._values = dict(values)
+        self._typed = dict(word.partition("=")[::2] for word in typed)
 
     def validate(self) -> StudyConfig:
         """Return the config, or raise every fault of its keys and types at once."""
@@ -47,7 +61,7 @@ class ConfigSource:
             )
         name = next((path.stem for path in reversed(self._documents)), "study")
         try:
-            return StudyConfig.model_validate({"name": name} | self._values)
+            return StudyConfig.model_validate({"name": name} | self._as_written())
         except ValidationError as error:
             faults = [self.word(fault["loc"], _cause(fault)) for fault in error.errors()]
             raise HopbenchError("\n".join(faults)) from None
@@ -57,20 +71,47 @@ class ConfigSource:
         keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place)
         cause = f"{keys.removeprefix('.')}: {cause}"
         section = str(place[0])
-        for path, stored in reversed(self._stored.items()):
-            if section in stored and stored[section] == self._values.get(section):
-                return str(InputError(path, cause, _line(self._documents[path], place)))
+        if path := self._file_of(section):
+            line = _follow(self._documents[path], place)[0].start_mark.line + 1
+            return str(InputError(path, cause, line))
         from_command_line = section in self._values or not self._documents
         return f"{'--config' if from_command_line else list(self._documents)[-1]}: {cause}"
+
+    def _file_of(self, section: str) -> Path | None:
+        for path, stored in reversed(self._stored.items()):
+            if section in stored and stored[section] == self._values.get(section):
+                return path
+        return None
+
+    def _as_written(self) -> dict[str, Any]:
+        """Give back the text that was taken for something else: 1.10, 007, no or 2026-01-31."""
+        values = deepcopy(self._values)
+        entries: list[tuple[Place, Any, Any]] = [((), values, StudyConfig)]
+        for section, model in _SECTIONS.items():
+            if isinstance(listed := values.get(section), list):
+                entries += [((section, index), each, model) for index, each in enumerate(listed)]
+        for place, entry, model in entries:
+            for key, field in model.model_fields.items():
+                value = entry.get(key) if isinstance(entry, dict) else None
+                if field.annotation in (str, str | None) and isinstance(value, int | float | date):
+                    entry[key] = self._text((*place, key)) or value
+        return values
+
+    def _text(self, place: Place) -> str | None:
+        section = str(place[0])
+        if section in self._typed or not (path := self._file_of(section)):
+            return self._typed.get(section) if len(place) == 1 else None
+        node = _follow(self._documents[path], place)[1]
+        return node.value if isinstance(node, yaml.ScalarNode) else None
 
 
 def check_readable(path: Path) -> None:
     """Refuse a file that Snakemake's own reader would stumble on without naming the place."""
+    _values(path, _compose(path))
     try:
         path.read_text(encoding="utf-8")
     except UnicodeDecodeError:
         raise InputError(path, "Snakemake reads a config only as UTF-8; save it so") from None
-    _values(path, _compose(path))
 
 
 def _compose(path: Path) -> yaml.MappingNode:
@@ -78,9 +119,11 @@ def _compose(path: Path) -> yaml.MappingNode:
         node = yaml.compose(read_text(path), yaml.SafeLoader)
     except yaml.YAMLError as error:
         raise _not_yaml(path, error) from None
+    except RecursionError:
+        raise InputError(path, _TOO_DEEP) from None
     if not isinstance(node, yaml.MappingNode):
         raise InputError(path, "a config is a list of `key: value` lines, and this is not")
-    _refuse_repeated_keys(path, node, set())
+    _check_shape(path, node)
     return node
 
 
@@ -97,25 +140,36 @@ def _not_yaml(path: Path, error: Exception) -> InputError:
     return InputError(path, f"not valid YAML: {cause}", mark.line + 1 if mark else None)
 
 
-def _refuse_repeated_keys(path: Path, node: yaml.Node, visited: set[yaml.Node]) -> None:
+def _check_shape(path: Path, root: yaml.Node) -> None:
+    """Walk the config with its aliases expanded, which may be without end."""
+    pending, count = [(root, 1)], 0
+    while pending:
+        node, depth = pending.pop()
+        if isinstance(node, yaml.ScalarNode):
+            continue
+        if depth > MAX_DEPTH:
+            raise InputError(path, _TOO_DEEP, node.start_mark.line + 1)
+        children = node.value
+        if isinstance(node, yaml.MappingNode):
+            _refuse_repeated_keys(path, node)
+            children = [child for pair in node.value for child in pair]
+        if (count := count + len(children)) > MAX_VALUES:
+            raise InputError(path, f"a config may hold at most {MAX_VALUES:,} keys and values")
+        pending += [(child, depth + 1) for child in children]
+
+
+def _refuse_repeated_keys(path: Path, node: yaml.MappingNode) -> None:
     """YAML readers keep the last of two equal keys, and say nothing."""
-    if node in visited or isinstance(node, yaml.ScalarNode):
-        return
-    visited.add(node)
-    children = node.value
-    if isinstance(node, yaml.MappingNode):
-        names = [key.value for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if key.value in names[:index]:
-                raise InputError(path, f"{key.value!r} is given twice", key.start_mark.line + 1)
-        children = [value for _, value in node.value]
-    for child in children:
-        _refuse_repeated_keys(path, child, visited)
+    seen = set()
+    for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+        if key.value in seen:
+            raise InputError(path, f"{key.value!r} is given twice", key.start_mark.line + 1)
+        seen.add(key.value)
 
 
-def _line(node: yaml.Node, place: Place) -> int:
-    """Follow `place` as far as the document goes."""
-    line = node.start_mark.line
+def _follow(node: yaml.Node, place: Place) -> tuple[yaml.Node, yaml.Node]:
+    """Follow `place` as far as the document goes, and return the last key and its value."""
+    marker = node
     for key in place:
         children: dict[Any, tuple[yaml.Node, yaml.Node]] = {}
         if isinstance(node, yaml.MappingNode):
@@ -125,8 +179,7 @@ def _line(node: yaml.Node, place: Place) -> int:
         if key not in children:
             break
         marker, node = children[key]
-        line = marker.start_mark.line
-    return line + 1
+    return marker, node
 
 
 def _cause(fault: Mapping[str, Any]) -> str:

@@ -85,7 +85,10 @@ def _outline(file: Path, beside: Path | None) -> tuple[_ByName, _ByName]:
         if isinstance(statement, ast.Import | ast.ImportFrom):
             for name, symbol in _imported(statement, file, beside):
                 imports[name].add(symbol)
-        elif not (isinstance(statement, ast.If) and _chain(statement.test) == ("TYPE_CHECKING",)):
+        elif isinstance(statement, ast.If) and _chain(statement.test) == ("TYPE_CHECKING",):
+            if file.name == "__init__.py":  # a package that loads on demand lists its names here
+                statements += statement.body
+        else:
             used = uses[name := _defined(statement)]
             for node in _nodes(statement):
                 if chain := _chain(node):

@@ -17,6 +17,10 @@ from hopbench.study.runner.fingerprints import digest, job_fingerprint
 JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 # On a cluster, jobs below this estimate share an allocation.
 SHORT_JOB_SECONDS = 60
+# What a job costs however small it is, and the share of its generous estimate that it takes.
+_OVERHEAD, _TYPICAL_SHARE = 0.05, 0.15
+# The rules that work on a whole problem, with their time for each of its solver jobs.
+_SECONDS_A_JOB = {"analyse": 0.05}
 
 Wildcards = Any
 
@@ -33,9 +37,10 @@ class StudyPlan:
         files: Sequence[str | Path],
         values: Mapping[str, Any] | None = None,
         *,
+        typed: Sequence[str] = (),
         check_memory: bool = True,
     ) -> None:
-        source = ConfigSource([_shortened(Path(file)) for file in files], values)
+        source = ConfigSource([_shortened(Path(file)) for file in files], values, typed)
         self.config = source.validate()
         self.memory_budget = resources.memory_budget(self.config)
         try:
@@ -98,6 +103,14 @@ class StudyPlan:
     def runtime(self, wildcards: Wildcards, attempt: int = 1) -> int:
         """Return minutes, one of them for starting and compiling."""
         return attempt * (1 + math.ceil(self._seconds(self.job(wildcards)) / 60))
+
+    def typical_seconds(self, rule: str, wildcards: Wildcards) -> float:
+        """Guess a job's time, for the progress bar. Only the ratios between jobs matter."""
+        if rule == "solve":
+            return _OVERHEAD + _TYPICAL_SHARE * self._seconds(self.job(wildcards))
+        if rule not in _SECONDS_A_JOB:
+            return _OVERHEAD
+        return _SECONDS_A_JOB[rule] * len(self.jobs_of(wildcards))
 
     @cached_property
     def _ranks(self) -> dict[str, int]:

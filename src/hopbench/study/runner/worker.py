@@ -35,11 +35,12 @@ def _answer(function: Callable[..., object], arguments: tuple[Any, ...], log: Pa
             os.dup2(file.fileno(), 2)
         function(*arguments)
     except Exception as error:
+        expected = isinstance(error, HopbenchError | OSError)
+        cause = str(error) if expected else f"{type(error).__name__}: {error}"
         with suppress(OSError):  # the disk may be full
             traceback.print_exc()
-        if isinstance(error, HopbenchError | OSError):
-            return str(error)
-        return f"{type(error).__name__}: {error}"
+            print(f"error: {cause}")
+        return cause
     return None
 
 

@@ -1,0 +1,74 @@
+"""verdicts.json: what a study concluded, in a form that two studies can be compared by."""
+
+import hashlib
+import json
+from os import PathLike
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from hopbench.analysis.model import Analysis, Stored
+from hopbench.errors import InputError
+from hopbench.files import write_atomically
+from hopbench.study.config import AnalysisConfig
+from hopbench.study.difference import untimed_tables
+from hopbench.study.store import StoredStudy
+
+
+class VerdictList(Stored):
+    """Each verdict by its question. `source` is a hash of the runs and settings behind them."""
+
+    source: str
+    on_results: dict[str, str]
+    on_time: dict[str, str]
+
+
+def store_verdicts(study: StoredStudy, analysis: Analysis, path: str | PathLike[str]) -> None:
+    write_atomically(path, _listed(study, analysis).model_dump_json(indent=1) + "\n")
+
+
+def stored_verdicts(study: StoredStudy, folder: Path) -> VerdictList | None:
+    """Return the verdicts stored in `folder`, if they are those of these runs."""
+    try:
+        stored = VerdictList.model_validate_json((folder / "verdicts.json").read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return None
+    return stored if stored.source == _source(study) else None
+
+
+def fresh_verdicts(study: StoredStudy, folder: Path) -> VerdictList:
+    """Analyse the runs with their own settings."""
+    from hopbench.analysis.study import analyse  # slow to load, and seldom needed
+
+    try:
+        settings = AnalysisConfig.model_validate(study.meta["config"].get("analysis") or {})
+    except ValidationError as error:
+        cause = f"damaged at config.analysis: {error.errors()[0]['msg']}"
+        raise InputError(folder / "study.json", cause) from None
+    return _listed(study, analyse(study, settings))
+
+
+def _listed(study: StoredStudy, analysis: Analysis) -> VerdictList:
+    on_results: dict[str, str] = {}
+    on_time: dict[str, str] = {}
+    for claim in analysis.claims:
+        if claim.topic == "time":
+            on_time[f"claim {claim.key}, {claim.engine} engine"] = claim.verdict
+        else:
+            on_results[f"claim {claim.key}"] = claim.verdict
+    for engine in analysis.engines:
+        for problem, scenario in analysis.scenarios(engine):
+            for metric, tests in scenario.comparisons.items():
+                place = f"{problem.label} {scenario.neurons}, {engine} engine, {metric}"
+                for pair in tests.strong.pairs:
+                    # In one order, whichever way round the config lists the two.
+                    told = pair if pair.a < pair.b else pair.reversed()
+                    verdicts = on_time if metric == "time" else on_results
+                    verdicts[f"{place}: {told.a} against {told.b}"] = told.verdict
+    return VerdictList(source=_source(study), on_results=on_results, on_time=on_time)
+
+
+def _source(study: StoredStudy) -> str:
+    tables = "".join(table.to_csv(index=False) for table in untimed_tables(study).values())
+    settings = json.dumps(study.meta["config"].get("analysis"), sort_keys=True)
+    return hashlib.sha256((tables + settings).encode()).hexdigest()[:16]
