@@ -1,7 +1,9 @@
 """A discrete Hopfield network: weights, thresholds, fields and energy."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -38,6 +40,28 @@ _MANTISSA_BITS = 53
 _RELATIVE_TOLERANCE = 2.0**-46
 # Far from float64's limits, so that sums and changes of scale neither overflow nor underflow.
 _LARGEST_REACH = 1e150
+
+
+_reads: ContextVar[list[float] | None] = ContextVar("reads", default=None)
+
+
+@contextmanager
+def counting_reads() -> Iterator[list[float]]:
+    """Count, in the one entry of a list, the weights that this thread reads through any network.
+
+    The count becomes NaN once a network hands out its matrix, since what follows is unseen.
+    """
+    token = _reads.set(count := [0.0])
+    try:
+        yield count
+    finally:
+        _reads.reset(token)
+
+
+def note_reads(weights: float) -> None:
+    """Add to the count, if one is being kept."""
+    if count := _reads.get():
+        count[0] += weights
 
 
 class Network:
@@ -158,6 +182,7 @@ class Network:
     @property
     def weights(self) -> Weights:
         """The weights as given, in float64 and without `coupling`."""
+        note_reads(math.nan)
         return self._weights
 
     @property
@@ -176,11 +201,18 @@ class Network:
 
     def dense(self) -> Floats:
         """Return the whole matrix W, `coupling` included, as a new array."""
+        note_reads(math.nan)
         weights = self._weights
         matrix = weights.copy() if isinstance(weights, np.ndarray) else weights.toarray()
         matrix += self._coupling
         np.fill_diagonal(matrix, 0)
         return matrix
+
+    def among(self, neurons: Indices) -> Weights:
+        """Return the weights between some of the neurons, without `coupling`, as a new matrix."""
+        part = self._weights[np.ix_(neurons, neurons)]
+        note_reads(part.size)
+        return part
 
     @cached_property
     def reach(self) -> Floats:
@@ -222,6 +254,7 @@ class Network:
         """Return the local fields `H = W s - θ`, for one state or for several as rows."""
         spins = np.asarray(state, dtype=np.float64)
         inputs = (self._weights @ spins.T).T
+        note_reads(self._weights.size * (len(spins) if spins.ndim > 1 else 1))
         if self._coupling:
             inputs += self._coupling * (spins.sum(axis=-1, keepdims=True) - spins)
         return inputs - self._thresholds

@@ -52,11 +52,11 @@ def test_anneals_end_stable_below_descent_whatever_the_threads(network, dynamics
 
 
 @pytest.mark.parametrize("whole", [True, False])
-@pytest.mark.parametrize("layout", ["lanes", "rows"])
+@pytest.mark.parametrize("layout", ["lanes", "strips"])
 def test_metropolis_at_a_fixed_temperature_samples_boltzmann(monkeypatch, whole, layout):
     small, temperature = glass(5, whole), 3.0
     weights, thresholds = small.dense(), small.thresholds
-    if layout == "rows":
+    if layout == "strips":
         # A dense block that does not touch the five, and is held still by its thresholds.
         weights = sparse.block_diag([weights, 1 - np.eye(60)]).toarray()
         thresholds = np.append(thresholds, np.full(60, 200))
@@ -67,8 +67,8 @@ def test_metropolis_at_a_fixed_temperature_samples_boltzmann(monkeypatch, whole,
         seen.append(request.states[:, :5].copy())
         return final_descent(request)
 
-    final_descent = engine.descend
-    monkeypatch.setattr(engine, "descend", descend)
+    final_descent = engine.sd_ddf
+    monkeypatch.setattr(engine, "sd_ddf", descend)
     solve(Network(weights, thresholds), "annealed-seq", runs=8000, sweeps=40)
     chances = np.exp(-small.energy(all_states(5)) / temperature)
     counts = np.bincount((seen[-1] > 0) @ 2 ** np.arange(4, -1, -1), minlength=32)

@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,10 @@ class Result:
         converged: Whether the run ended at a stable state.
         traces: The energy along each run, if asked for.
         interrupted: Whether Ctrl-C cut the work short.
+        work: The weights that the run read, each one multiply-add: a cost that no machine
+            changes. NaN where it is unknown, as for a step function that takes the whole matrix.
+        method: What `auto` chose, and why.
+        optimal: Whether every state is proven to have the lowest energy.
     """
 
     states: State
@@ -46,6 +50,13 @@ class Result:
     converged: NDArray[np.bool_]
     traces: list[Trace] | None = None
     interrupted: bool = False
+    work: Floats = field(default_factory=lambda: np.empty(0))
+    method: str | None = None
+    optimal: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.work) != len(self.energies):
+            object.__setattr__(self, "work", np.full(len(self.energies), np.nan))
 
     @property
     def best(self) -> int:
@@ -68,7 +79,7 @@ def keep_better(earlier: Result, later: Result) -> Result:
     both = slice(len(shorter.energies))
     better = np.flatnonzero(shorter.energies < longer.energies[both])
     merged = deepcopy(replace(longer, interrupted=earlier.interrupted or later.interrupted))
-    for name in ("steps", "flips", "times", "cpu_times"):
+    for name in ("steps", "flips", "times", "cpu_times", "work"):
         getattr(merged, name)[both] += getattr(shorter, name)
     for name in ("states", "energies", "converged"):
         getattr(merged, name)[better] = getattr(shorter, name)[better]

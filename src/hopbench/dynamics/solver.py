@@ -10,7 +10,7 @@ from hopbench.dynamics.result import Result
 from hopbench.dynamics.rounds import DEFAULT_RUNS
 from hopbench.dynamics.seeds import random_states
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.network import TIE_RULES, Network
+from hopbench.network import TIE_RULES, Network, note_reads
 from hopbench.validation import State, checked_states, finite_number, whole_number
 
 _BYTES_A_RUN = 64
@@ -92,8 +92,11 @@ def solve(
     if engine == "reference" or callable(dynamics):
         from hopbench.dynamics.reference.engine import run
 
-        return run(request)
-    return lookup(dynamics).load(engine)(request)
+        result = run(request)
+    else:
+        result = lookup(dynamics).load(engine)(request)
+    note_reads(result.work.sum())  # the caller may be a step function
+    return result
 
 
 def check_effort(dynamics: str | Step, **effort: float | None) -> None:

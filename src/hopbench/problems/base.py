@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from hopbench.network import Network
@@ -15,6 +16,10 @@ class Problem:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+
+    def initial_state(self, rng: Generator) -> ArrayLike | None:
+        """Return where one run of a study starts, such as a noisy cue; None is a random state."""
+        return None
 
     def score(self, state: ArrayLike) -> dict[str, float]:
         """Return `valid`, whether the state is an answer at all, and any named scores."""

@@ -101,6 +101,9 @@ class Dense(NamedTuple):
         for column in range(0, self.rows.shape[1], LANES):
             self.add_part(inputs, neuron, factor, column)
 
+    def row_length(self, neuron: int) -> int:
+        return len(self.rows)
+
     def shifted(self, inputs: Any, shift: Any) -> Any:
         """Add what the coupling contributes."""
         return inputs
@@ -212,6 +215,9 @@ class Sparse(NamedTuple):
         """Take over a SciPy matrix, with its entries scaled and converted to `kind`."""
         starts, columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         return cls(starts, columns, (matrix.data * scale).astype(kind), coupling)
+
+    def row_length(self, neuron: int) -> int:
+        return np.int64(self.starts[neuron + 1]) - np.int64(self.starts[neuron])
 
     def shifted(self, inputs: Any, shift: Any) -> Any:
         return inputs + shift

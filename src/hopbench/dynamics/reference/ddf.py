@@ -7,7 +7,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from hopbench.errors import HopbenchError
-from hopbench.network import Network
+from hopbench.network import Network, note_reads
 from hopbench.validation import Floats, Indices, State, Weights, checked_states, whole_number
 
 
@@ -24,6 +24,7 @@ class Filter(NamedTuple):
     def fields(self, active: Floats) -> Floats:
         """Return `H' = W'x - θ'`."""
         inputs = self.weights @ active
+        note_reads(self.weights.size)
         if self.coupling:
             inputs += 4 * self.coupling * (self.spins * (self.spins @ active) - active)
         return inputs - self.thresholds
@@ -43,7 +44,7 @@ class Selection(NamedTuple):
 def build_filter(network: Network, state: State, fields: Floats, candidates: Indices) -> Filter:
     """Return R', with `w'_ij = 4 w_ij s_i s_j` and `θ'_i = 2 H_i s_i`."""
     spins = state[candidates].astype(np.float64)
-    weights = network.weights[np.ix_(candidates, candidates)] * (4 * spins) * spins[:, None]
+    weights = network.among(candidates) * (4 * spins) * spins[:, None]
     thresholds = 2 * fields[candidates] * spins
     return Filter(weights, thresholds, 2 * network.tolerance[candidates], network.coupling, spins)
 

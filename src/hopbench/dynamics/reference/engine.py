@@ -14,8 +14,8 @@ from hopbench.dynamics.registry import lookup
 from hopbench.dynamics.request import Request, Step
 from hopbench.dynamics.result import Result, Trace
 from hopbench.dynamics.seeds import run_keys
-from hopbench.network import Network
-from hopbench.validation import Indices, State
+from hopbench.network import Network, counting_reads
+from hopbench.validation import Floats, Indices, State
 
 _EFFORT = ("time_limit", "max_steps")
 # Finding the BLAS libraries takes longer than a small run.
@@ -25,6 +25,7 @@ _blas = cache(ThreadpoolController)
 class _Run(NamedTuple):
     steps: int
     flips: int
+    work: float
     time: float
     cpu_time: float
     converged: bool
@@ -65,7 +66,14 @@ def run(request: Request) -> Result:
         converged=np.array([each.converged for each in runs]),
         traces=[each.trace for each in runs] if request.trace else None,
         interrupted=between_runs or runs[-1].interrupted,
+        work=_known_work(np.array([each.work for each in runs]), callable(request.dynamics)),
     )
+
+
+def _known_work(counts: Floats, foreign: bool) -> Floats:
+    """A step function that took the matrix may have kept it; one that read nothing had a copy."""
+    unseen = foreign and (np.isnan(counts).any() or not counts.any())
+    return np.full(len(counts), np.nan) if unseen else counts
 
 
 def _rule(request: Request) -> tuple[Step, int | None]:
@@ -97,25 +105,26 @@ def _walk(
     interrupted = False
     cpu_start, start = time.thread_time(), time.perf_counter()
     try:
-        while steps != max_steps and time.perf_counter() < deadline:
-            chosen = step(network, state, rng)
-            if chosen is None:
+        with counting_reads() as reads:
+            while steps != max_steps and time.perf_counter() < deadline:
+                chosen = step(network, state, rng)
+                if chosen is None:
+                    steps += 1
+                    continue
+                neurons = np.asarray(chosen)
+                if not neurons.size:
+                    break
+                state[neurons] *= -1
                 steps += 1
-                continue
-            neurons = np.asarray(chosen)
-            if not neurons.size:
-                break
-            state[neurons] *= -1
-            steps += 1
-            flips += neurons.size
-            if request.trace:
-                history.append((steps, neurons))
+                flips += neurons.size
+                if request.trace:
+                    history.append((steps, neurons))
     except KeyboardInterrupt:
         interrupted = True
     elapsed, cpu_time = time.perf_counter() - start, time.thread_time() - cpu_start
     trace = _replay(network, initial, history)
     converged = network.is_stable(state, request.ties)
-    return _Run(steps, flips, elapsed, cpu_time, converged, interrupted, trace)
+    return _Run(steps, flips, reads[0], elapsed, cpu_time, converged, interrupted, trace)
 
 
 def _replay(network: Network, state: State, history: list[tuple[int, Indices]]) -> Trace:

@@ -121,6 +121,7 @@ class _Annealer:
             states=final.states.copy(),
             steps=steps,
             flips=runs.flips[kept] + final.flips,
+            work=runs.work[kept] + final.work,
             times=runs.times[kept] + final.times,
             cpu_times=runs.cpu_times[kept] + final.cpu_times,
             traces=traces.collect(steps, final.energies),
@@ -135,7 +136,7 @@ class _Annealer:
         request, count = self.request, len(self.request.states)
         keys = run_keys(request.seed, f"{request.dynamics} round {self.rounds}", count)
         sweeps, flips = np.zeros((2, count), np.int64)
-        runs = Anneals(request.states, keys, sweeps, flips, np.zeros(count), np.zeros(count))
+        runs = Anneals(request.states, keys, sweeps, flips, *np.zeros((3, count)))
         return cooling, runs, Traces.new(count, request.trace), Signals.new()
 
     def _descend(self, states: State, **settings: Any) -> Result:

@@ -35,6 +35,7 @@ class Anneals(NamedTuple):
     keys: Array
     sweeps: Array
     flips: Array
+    work: Array
     times: Array
     cpu_times: Array
 
@@ -87,9 +88,10 @@ def anneal_all(
 def _report(replicas: Lanes | Strips, runs: Anneals, first: int, count: int, sweep: int) -> None:
     for lane in range(count):
         runs.flips[first + lane] += replicas.flips[lane]
+        runs.work[first + lane] += replicas.reads[lane]
         runs.sweeps[first + lane] = sweep
     for lane in range(len(replicas.flips)):
-        replicas.flips[lane] = 0
+        replicas.flips[lane] = replicas.reads[lane] = 0
 
 
 @inline

@@ -37,11 +37,11 @@ class Layout:
         kind, length = self.resting.dtype, len(self.resting)
         if isinstance(self.weights, Dense):
             fields, ups = aligned_zeros(length, kind), aligned_zeros(length // LANES, np.uint32)
-            flips = aligned_zeros(1, np.int64)
-            return Strips(self.weights, self.step, self.resting, fields, ups, flips)
+            flips, reads = aligned_zeros((2, 1), np.int64)
+            return Strips(self.weights, self.step, self.resting, fields, ups, flips, reads)
         fields, ups = aligned_zeros(length * LANES, kind), aligned_zeros(length, np.uint32)
-        shift, flips = aligned_zeros(LANES, kind), aligned_zeros(LANES, np.int32)
-        return Lanes(self.weights, self.resting, fields, ups, shift, flips)
+        shift, (flips, reads) = aligned_zeros(LANES, kind), aligned_zeros((2, LANES), np.uint32)
+        return Lanes(self.weights, self.resting, fields, ups, shift, flips, reads)
 
 
 def build_layout(network: Network, schedule: Schedule) -> Layout:

@@ -27,6 +27,7 @@ class Lanes(NamedTuple):
     ups: Array
     shift: Array  # what the uniform coupling adds to every field of a run
     flips: Array
+    reads: Array
 
     def runs_at_once(self) -> int:
         return LANES
@@ -59,6 +60,7 @@ class Lanes(NamedTuple):
         falling = chosen & self.ups[neuron]
         rising = chosen ^ falling
         self.ups[neuron] ^= chosen
+        self.count(self.reads, chosen, weights.row_length(neuron))
         if weights.coupling:
             self.push(self.shift, 0, splat(weights.coupling, fields), rising, falling)
         for entry in range(weights.starts[neuron], weights.starts[neuron + 1]):
@@ -71,8 +73,12 @@ class Lanes(NamedTuple):
         store(array, index, select(falling, values - change, values))
 
     def tally(self, flipped: int) -> None:
-        counts = load(self.flips, 0)
-        store(self.flips, 0, select(flipped, counts + splat(1, self.flips), counts))
+        if flipped:
+            self.count(self.flips, flipped, 1)
+
+    def count(self, tallies: Array, lanes: int, amount: int) -> None:
+        more = select(lanes, splat(amount, tallies), splat(0, tallies))
+        store(tallies, 0, load(tallies, 0) + more)
 
     def spin(self, run: int, neuron: int) -> int:
         return 2 * (self.ups[neuron] >> run & 1) - 1
@@ -91,6 +97,7 @@ class Strips(NamedTuple):
     fields: Array
     ups: Array
     flips: Array
+    reads: Array
 
     def runs_at_once(self) -> int:
         return 1
@@ -123,6 +130,7 @@ class Strips(NamedTuple):
     def flip_one(self, block: int, lane: int) -> None:
         self.ups[block] ^= 1 << lane
         neuron = block * LANES + lane
+        self.reads[0] += self.weights.row_length(neuron)
         self.weights.add_row(self.fields, neuron, self.step * self.spin(0, neuron))
 
     def tally(self, flipped: int) -> None:

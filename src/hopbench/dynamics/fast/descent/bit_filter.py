@@ -67,6 +67,7 @@ class BitFiltered(NamedTuple):
                 break
             neuron = scan.draw_eligible(walk.stream)
             rising = scan.masks[DOWNS, neuron >> 6] >> (neuron & 63) & 1
+            neurons.reads[0] += scan.size
             scan.toggle(DOWNS, neuron)
             scan.toggle(INACTIVE, neuron)
             if not self.move(scan, neuron, rising, among) and among != MEMBERS:

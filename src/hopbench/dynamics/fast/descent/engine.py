@@ -56,6 +56,7 @@ def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
         energies=np.zeros(count),
         steps=np.zeros(count, np.int64),
         flips=np.zeros(count, np.int64),
+        work=np.zeros(count),
         times=np.zeros(count),
         cpu_times=np.zeros(count),
         converged=np.zeros(count, bool),
@@ -95,6 +96,7 @@ def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
         converged=runs.converged[kept],
         traces=all_traces and [all_traces[run] for run in np.flatnonzero(runs.started)],
         interrupted=interrupted,
+        work=runs.work[kept],
     )
 
 
@@ -137,10 +139,10 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
     shift, spare = aligned_zeros(1, kind), aligned_zeros(size + 1, np.uint32)
-    keep_ties = request.ties == "keep"
+    reads, keep_ties = aligned_zeros(1, np.int64), request.ties == "keep"
     return Walk(
         neurons=Neurons(
-            weights, inputs, new_backlog(), shift, edges, spins, marks, spare, keep_ties
+            weights, inputs, new_backlog(), shift, edges, spins, marks, spare, reads, keep_ties
         ),
         candidates=candidates,
         meter=Meter(packed.unit, packed.biases, network.thresholds, request.trace),

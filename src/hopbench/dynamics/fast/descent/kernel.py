@@ -21,6 +21,7 @@ class Runs(NamedTuple):
     energies: Array
     steps: Array
     flips: Array
+    work: Array
     times: Array
     cpu_times: Array
     converged: Array
@@ -64,11 +65,13 @@ def descend_all(
 @inline
 def _descend(rule: Rule, walk: Walk, runs: Runs, traces: Traces, run: int, inputs: Array) -> None:
     neurons, state = walk.neurons, runs.states[run]
-    ups = 0
+    ups = reads = 0
     for neuron in range(len(state)):
         neurons.inputs[neuron] = inputs[neuron]
         neurons.spins[neuron] = state[neuron]
         ups += state[neuron] > 0
+        reads += (state[neuron] > 0) * neurons.weights.row_length(neuron)
+    neurons.reads[0] = reads
     neurons.shift[0] = ups * neurons.weights.coupling
     walk.stream[0], walk.stream[1] = runs.keys[run], mix(runs.keys[run])
     walk.candidates.begin(neurons)
@@ -90,4 +93,5 @@ def _descend(rule: Rule, walk: Walk, runs: Runs, traces: Traces, run: int, input
     for neuron in range(len(state)):
         state[neuron] = neurons.spins[neuron]
     runs.energies[run] = walk.meter.energy(neurons)
+    runs.work[run] = neurons.reads[0]
     runs.steps[run], runs.flips[run], runs.converged[run] = steps, flips, made == 0

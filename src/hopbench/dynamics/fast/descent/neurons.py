@@ -25,6 +25,7 @@ class Neurons(NamedTuple):
     spins: Array
     marks: Array
     spare: Array  # room for a list of neurons
+    reads: Array  # one entry: the weights that this run has added so far
     keep_ties: bool
 
     def whole_input(self, neuron: int) -> float:
@@ -54,4 +55,5 @@ class Neurons(NamedTuple):
         spin = -self.spins[neuron]
         self.spins[neuron] = spin
         self.shift[0] += spin * self.weights.coupling
+        self.reads[0] += self.weights.row_length(neuron)
         self.weights.submit(self.inputs, self.backlog, neuron, spin)
