@@ -6,9 +6,28 @@ import numpy as np
 
 from hopbench.dynamics.fast.jit import Array, inline
 from hopbench.dynamics.fast.machine import high_product
+from hopbench.dynamics.fast.vectors import LANES
 from hopbench.dynamics.seeds import GOLDEN, mix
 
+_TABLE_BITS = 12  # small enough for the first-level cache
+TABLE_SIZE = 1 << _TABLE_BITS
+_SHIFT = np.uint64(64 - _TABLE_BITS)
+_MULTIPLIER = np.uint64(0xD1342543DE82EF95)  # Steele and Vigna, 2021
+
 inline(mix)
+
+
+def exponential_table(key: int) -> Array:
+    """Return evenly spaced quantiles of the exponential distribution, shuffled and wrapped."""
+    shares = (np.random.default_rng(key).permutation(TABLE_SIZE) + 0.5) / TABLE_SIZE
+    return np.resize(-np.log(shares), TABLE_SIZE + LANES).astype(np.float32)
+
+
+@inline
+def next_window(key: np.uint64) -> tuple[np.uint64, np.int64]:
+    """Advance a key, and return it with the place in the table at which a vector's draws begin."""
+    key = key * _MULTIPLIER + np.uint64(1)
+    return key, np.int64(key >> _SHIFT)
 
 
 @inline

@@ -12,8 +12,9 @@ import numpy as np
 from hopbench.dynamics.fast.annealing.kernel import Anneals, Cooling, anneal_all
 from hopbench.dynamics.fast.annealing.layout import Layout, build_layout
 from hopbench.dynamics.fast.annealing.schedule import find_schedule
-from hopbench.dynamics.fast.annealing.sweeps import Metropolis, ThermalFilter, exponential_table
+from hopbench.dynamics.fast.annealing.sweeps import Metropolis, ThermalFilter
 from hopbench.dynamics.fast.descent.engine import sd_ddf
+from hopbench.dynamics.fast.draws import exponential_table
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.traces import Traces
 from hopbench.dynamics.fast.workers import Signals, run_threads

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hopbench.dynamics.fast.annealing.replicas import Lanes, Strips
+from hopbench.dynamics.fast.draws import TABLE_SIZE, next_window
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.vectors import (
     ALL_LANES,
-    LANES,
     aligned_zeros,
     convert,
     load,
@@ -20,21 +20,10 @@ from hopbench.dynamics.fast.vectors import (
     splat,
 )
 
-_TABLE_BITS = 12  # small enough for the first-level cache
-_TABLE_SIZE = 1 << _TABLE_BITS
 # Candidates are chosen this much hotter, so that the filter has neurons to take in that other
 # flips have just made affordable.
 _CANDIDATE_HEAT = 2.0
-LARGEST_DRAW = _CANDIDATE_HEAT * float(np.log(2 * _TABLE_SIZE))
-
-_SHIFT = np.uint64(64 - _TABLE_BITS)
-_MULTIPLIER = np.uint64(0xD1342543DE82EF95)  # Steele and Vigna, 2021
-
-
-def exponential_table(key: int) -> Array:
-    """Return evenly spaced quantiles of the exponential distribution, shuffled and wrapped."""
-    shares = (np.random.default_rng(key).permutation(_TABLE_SIZE) + 0.5) / _TABLE_SIZE
-    return np.resize(-np.log(shares), _TABLE_SIZE + LANES).astype(np.float32)
+LARGEST_DRAW = _CANDIDATE_HEAT * float(np.log(2 * TABLE_SIZE))
 
 
 @with_methods
@@ -47,11 +36,8 @@ class Heat(NamedTuple):
     rounding: float
     key: Any
 
-    def next_key(self, key: np.uint64) -> np.uint64:
-        return key * _MULTIPLIER + np.uint64(1)
-
-    def allowances(self, key: np.uint64, fields: Array) -> Any:
-        draws = load(self.table, np.int64(key >> _SHIFT))
+    def allowances(self, window: int, fields: Array) -> Any:
+        draws = load(self.table, window)
         scaled = convert(draws * splat(self.temperature, self.table), fields)
         return scaled + splat(self.rounding, fields)
 
@@ -68,8 +54,10 @@ class Metropolis(NamedTuple):
     def sweep(self, replicas: Lanes | Strips, heat: Heat) -> None:
         key = heat.key
         for block in range(self.blocks):
-            key = heat.next_key(key)
-            replicas.tally(replicas.visit(block, heat.allowances(key, replicas.fields), ALL_LANES))
+            key, window = next_window(key)
+            replicas.tally(
+                replicas.visit(block, heat.allowances(window, replicas.fields), ALL_LANES)
+            )
 
 
 @with_methods
@@ -93,20 +81,20 @@ class ThermalFilter(NamedTuple):
         hotter = Heat(heat.table, _CANDIDATE_HEAT * heat.temperature, heat.rounding, heat.key)
         key = heat.key
         for block in range(len(members)):
-            key = heat.next_key(key)
-            members[block] = replicas.willing(block, hotter.allowances(key, fields))
+            key, window = next_window(key)
+            members[block] = replicas.willing(block, hotter.allowances(window, fields))
         # Phase 1 activates. Neurons that the last step flipped wait for phase 2: otherwise, in a
         # fixed order, they flip straight back and domain walls never move.
         key = heat.key
         for block in range(len(members)):
-            key = heat.next_key(key)
+            key, window = next_window(key)
             rested = members[block] & ~np.int64(active[block])
-            active[block] = replicas.visit(block, heat.allowances(key, fields), rested)
+            active[block] = replicas.visit(block, heat.allowances(window, fields), rested)
         # Phase 2 also drops active members, if that gains more than their allowance.
         key = heat.key
         for block in range(len(members)):
-            key = heat.next_key(key)
-            forward = heat.allowances(key, fields)
+            key, window = next_window(key)
+            forward = heat.allowances(window, fields)
             either = select(active[block], splat(heat.rounding, fields) - forward, forward)
             active[block] ^= replicas.visit(block, either, members[block])
             replicas.tally(active[block])
