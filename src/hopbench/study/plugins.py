@@ -12,13 +12,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from hopbench.dynamics import ANNEALERS, DESCENTS
+import numpy as np
+
+from hopbench.dynamics.registry import DYNAMICS
+from hopbench.dynamics.seeds import run_keys
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.text import read_text
-from hopbench.problems import GENERATORS
+from hopbench.problems import GENERATORS, Problem
 from hopbench.study.config import DynamicsConfig, ProblemConfig
-
-BUILT_IN_DYNAMICS = (*DESCENTS, *ANNEALERS)
+from hopbench.validation import State, checked_states
 
 _folders: list[Path] = []
 
@@ -36,7 +38,7 @@ def dynamics_kind(entry: DynamicsConfig) -> str:
     if entry.sampler is not None:
         return "sampler"
     name = entry.base or entry.name
-    return name if entry.plugin is None and name in BUILT_IN_DYNAMICS else "plugin"
+    return name if entry.plugin is None and name in DYNAMICS else "plugin"
 
 
 def generator_module(entry: ProblemConfig) -> ModuleType:
@@ -57,9 +59,29 @@ def step_module(entry: DynamicsConfig) -> ModuleType:
     if entry.plugin is not None:
         return _defining(_load_file(entry.plugin), "step(network, state, rng)")
     if name not in (installed := _installed("hopbench.dynamics")).names:
-        choices = [*BUILT_IN_DYNAMICS, *installed.names]
+        choices = [*DYNAMICS, *installed.names]
         raise HopbenchError(unknown_choice("dynamics", name, choices))
     return _defining(_import(installed[name].module), "step(network, state, rng)")
+
+
+def promises_stability(entry: DynamicsConfig) -> bool:
+    """Whether a run has failed if one flip would still lower the energy of its final state."""
+    kind = dynamics_kind(entry)
+    if kind == "plugin":
+        return bool(getattr(step_module(entry), "ENDS_STABLE", True))
+    return kind != "sampler"
+
+
+def initial_states(problem: Problem, runs: int, seed: int) -> State | None:
+    """Return the states from which a problem wants its runs to start; None for random ones."""
+    if type(problem).initial_state is Problem.initial_state:
+        return None
+    keys = run_keys(seed, "the problem's initial states", runs)
+    starts = [problem.initial_state(np.random.default_rng(int(key))) for key in keys]
+    if all(start is None for start in starts):
+        return None
+    name, size = f"what {type(problem).__name__}.initial_state returns", problem.network.size
+    return np.array([checked_states(name, start, size) for start in starts])
 
 
 def sampler_class(dotted_name: str) -> Callable[[], Any]:
