@@ -3,10 +3,14 @@
 import ast
 import re
 import tomllib
+from collections import Counter
 from pathlib import Path
 
+import grimp
+import networkx
 import pytest
 import yaml
+from importlinter.cli import lint_imports
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -27,17 +31,6 @@ PAGES = [
     ROOT / "snapshot" / "report.md",
     *sorted((ROOT / "docs").glob("*.md")),
 ]
-# Data flows from left to right, so a package imports only from those before it.
-LAYERS = ["problems", "formats", "tables", "dynamics", "study", "stats"]
-LAYERS += ["analysis", "report", "cli"]
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def test_every_dependency_is_pinned_within_its_range():
@@ -58,18 +51,26 @@ def test_the_citation_names_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == hopbench.__version__
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_never_point_backwards(layer):
-    barred = [f"hopbench.{later}" for later in LAYERS[LAYERS.index(layer) + 1 :]]
-    if layer == "stats":
-        barred += [f"hopbench.{name}" for name in ("network", "problems", "dynamics", "study")]
-    else:
-        barred += ["pingouin"]
-    files = list((ROOT / "src" / "hopbench" / layer).rglob("*.py"))
-    assert files
-    for path in files:
-        for name in imports(path):
-            assert not any(f"{name}.".startswith(f"{each}.") for each in barred), (path, name)
+def test_imports_keep_to_the_layers(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert lint_imports(no_cache=True) == 0
+
+
+def test_no_modules_import_each_other_even_indirectly():
+    modules = grimp.build_graph("hopbench", cache_dir=None)
+    edges = {name: modules.find_modules_directly_imported_by(name) for name in modules.modules}
+    assert list(networkx.simple_cycles(networkx.DiGraph(edges))) == []
+
+
+def test_no_class_name_has_two_meanings():
+    names = Counter(
+        node.name
+        for path in (ROOT / "src").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert len(names) > 50
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
