@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from hopbench.errors import HopbenchError
 from hopbench.network import Network, note_reads
-from hopbench.validation import Floats, Indices, State, Weights, checked_states, whole_number
+from hopbench.validation import (
+    Floats,
+    Indices,
+    State,
+    Weights,
+    checked_states,
+    real_array,
+    whole_number,
+)
 
 
 class Filter(NamedTuple):
@@ -86,6 +94,7 @@ def differential_filter(
     *,
     seed: int | Generator = 0,
     limit: int | None = 100,
+    fields: ArrayLike | None = None,
 ) -> Selection:
     """Choose, among `candidates`, neurons that can flip together without raising the energy.
 
@@ -95,6 +104,8 @@ def differential_filter(
         candidates: Any neurons, as indices or a mask; the unstable ones by default.
         seed: A seed or a NumPy generator, for the filter's random choices.
         limit: The most state changes inside the filter; None runs it to a local minimum.
+        fields: What the neurons feel, if not the network's own fields. `energy_change` is then
+            that of a network whose thresholds are shifted to match.
 
     Two neurons that both want to agree would swap places if both flipped:
 
@@ -103,12 +114,14 @@ def differential_filter(
     (1, -2.0)
     """
     spins = checked_states("state", state, network.size)
-    fields = network.fields(spins)
+    felt = network.fields(spins) if fields is None else real_array("fields", fields).astype(float)
+    if felt.shape != spins.shape or not np.isfinite(felt).all():
+        raise HopbenchError(f"fields must be {network.size} finite numbers, one for each neuron")
     if candidates is None:
-        members = network.unstable(spins, fields=fields)
+        members = network.unstable(spins, fields=felt)
     else:
         members = checked_neurons("candidates", candidates, network.size)
     limit = None if limit is None else whole_number("limit", limit, 1)
-    ddf = build_filter(network, spins, fields, members)
+    ddf = build_filter(network, spins, felt, members)
     active = run_filter(ddf, np.random.default_rng(seed), limit)
     return Selection(members[active], ddf.energy(active.astype(np.float64)))

@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -35,7 +36,7 @@ class _Run(NamedTuple):
 
 def run(request: Request) -> Result:
     """Do the runs one after another."""
-    step, max_steps = _rule(request)
+    new_step, max_steps = _rule(request)
     purpose = request.dynamics if isinstance(request.dynamics, str) else "custom"
     keys = run_keys(request.seed, purpose, len(request.states))
     request.network.tolerance  # noqa: B018 (found on first use, which no run should pay for)
@@ -45,7 +46,7 @@ def run(request: Request) -> Result:
     with _blas().limit(limits=1):
         try:
             for state, key in zip(request.states, keys, strict=True):
-                runs.append(_walk(request, step, state, int(key), max_steps, deadline))
+                runs.append(_walk(request, new_step(), state, int(key), max_steps, deadline))
                 if runs[-1].interrupted or time.perf_counter() >= deadline:
                     break
                 if request.progress:
@@ -76,23 +77,42 @@ def _known_work(counts: Floats, foreign: bool) -> Floats:
     return np.full(len(counts), np.nan) if unseen else counts
 
 
-def _rule(request: Request) -> tuple[Step, int | None]:
+def _rule(request: Request) -> tuple[Callable[[], Step], int | None]:
+    """Return what makes the step function of one run, and the limit on steps."""
     if callable(request.dynamics):
         # Someone else's rule may never stop.
         default = 1000 + 100 * request.network.size
         limit = default if request.max_steps is None else request.max_steps
-        return partial(_guarded, request.dynamics), limit
+        return partial(_Guarded, request.dynamics), limit
     dynamics = lookup(request.dynamics)
     # The engine heeds the limits on effort, and the step function all other options.
     own = {name: getattr(request, name) for name in dynamics.options if name not in _EFFORT}
-    return partial(dynamics.load("reference"), **own), request.max_steps
+    step = partial(dynamics.load("reference"), **own)
+    return lambda: step, request.max_steps
 
 
-def _guarded(step: Step, network: Network, state: State, rng: Generator) -> Indices | None:
-    chosen = step(network, state.copy(), rng)
-    if chosen is None:
-        return None
-    return checked_neurons("the neurons that step() returns", chosen, network.size)
+class _Guarded:
+    """One run of someone else's rule: it sees a copy of the state, and its answers are checked.
+
+    A rule that is a generator is called once, and its copy is kept up to date between steps.
+    """
+
+    def __init__(self, rule: Step) -> None:
+        self._rule = rule
+        self._moves: Iterator[Any] | None = None
+
+    def __call__(self, network: Network, state: State, rng: Generator) -> Indices | None:
+        chosen: Any = None
+        if self._moves is None:
+            self._copy = state.copy()
+            chosen = self._rule(network, self._copy, rng)
+            self._moves = chosen if isinstance(chosen, Iterator) else None
+        if self._moves is not None:
+            self._copy[:] = state
+            chosen = next(self._moves, [])
+        if chosen is None:
+            return None
+        return checked_neurons("the neurons that step() returns", chosen, network.size)
 
 
 def _walk(
