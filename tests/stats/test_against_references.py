@@ -127,8 +127,11 @@ def test_nemenyi_joins_ranks_within_demsars_critical_difference(tidy):
 
 
 @given(st.sets(st.sampled_from([frozenset(x) for x in itertools.combinations("abcdef", 2)])))
-def test_groups_are_the_longest_stretches_with_no_difference(differing):
+def test_groups_join_just_the_pairs_that_do_not_differ(differing):
     stretches = ["abcdef"[i:j] for i in range(6) for j in range(i + 2, 7)]
     clean = [x for x in stretches if not any(pair <= set(x) for pair in differing)]
     longest = [tuple(x) for x in clean if not any(x != y and x in y for y in clean)]
-    assert list(rank_groups(list("abcdef"), differing)) == longest
+    groups = rank_groups(list("abcdef"), differing)
+    assert list(groups[: len(longest)]) == longest
+    joined = {frozenset(pair) for group in groups for pair in itertools.combinations(group, 2)}
+    assert joined == {frozenset(pair) for pair in itertools.combinations("abcdef", 2)} - differing

@@ -116,7 +116,9 @@ def test_the_margin_is_in_deviations_and_not_raw_units(tidy, noise, unit):
 
 def test_equivalence_uses_the_pairing(tidy, rng):
     table = tidy(rng.normal(size=(1, 12)) + 0.05 * rng.normal(size=(2, 1, 12)))
-    paired, independent = (compare(table, paired=x).comparisons[0].result for x in (True, False))
+    paired, independent = (
+        compare(table, paired=x, margin=0.5).comparisons[0].result for x in (True, False)
+    )
     assert paired.pairs[0].verdict == "equivalent"
     assert independent.pairs[0].verdict == "inconclusive"
 

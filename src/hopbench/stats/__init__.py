@@ -13,23 +13,26 @@ if TYPE_CHECKING:
     from hopbench.stats.any_table import MetricComparison, TableComparison, compare
     from hopbench.stats.descriptive import Description, describe
     from hopbench.stats.intervals import mean_interval, proportion_interval, ratio_interval
+    from hopbench.stats.power import units_needed
     from hopbench.stats.ranking import RankSummary, rank_summary
-    from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, PaperScheme
+    from hopbench.stats.results import Chances, Comparison, Interval, Omnibus, Pair, PaperScheme
     from hopbench.stats.scheme import paper_scheme
     from hopbench.stats.strong import compare_paired
     from hopbench.stats.verdicts import adjust_family
 
 _HOMES = {
-    "results": "Comparison Interval Omnibus Pair PaperScheme",
+    "results": "Chances Comparison Interval Omnibus Pair PaperScheme",
     "any_table": "MetricComparison TableComparison compare",
     "descriptive": "Description describe",
     "intervals": "mean_interval proportion_interval ratio_interval",
+    "power": "units_needed",
     "ranking": "RankSummary rank_summary",
     "scheme": "paper_scheme",
     "strong": "compare_paired",
     "verdicts": "adjust_family",
 }
 __all__ = [
+    "Chances",
     "Comparison",
     "Description",
     "Interval",
@@ -48,6 +51,7 @@ __all__ = [
     "proportion_interval",
     "rank_summary",
     "ratio_interval",
+    "units_needed",
 ]
 
 

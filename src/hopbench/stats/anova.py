@@ -37,6 +37,26 @@ def one_way(groups: Sequence[Floats]) -> Outcome:
     return Outcome("one-way ANOVA", statistic, p, units)
 
 
+def welch(groups: Sequence[Floats]) -> Outcome | None:
+    """Welch's ANOVA, which lets spreads differ; None if a group has no spread to weigh it by."""
+    from statsmodels.stats.oneway import anova_oneway
+
+    if len(groups) < 2 or not all(np.ptp(group) for group in groups):
+        return None
+    result = anova_oneway(normalised_groups(groups), use_var="unequal")
+    return Outcome("Welch's ANOVA", result.statistic, result.pvalue, sum(map(len, groups)))
+
+
+def brown_forsythe(values: Floats, strata: Integers, algorithm: Integers) -> float:
+    """The p of equal spreads within instances, by ANOVA on the distances from each median."""
+    values = normalised(values)
+    medians = pd.Series(values).groupby([strata, algorithm]).transform("median").to_numpy()
+    distances = np.abs(values - medians)
+    # Each instance gets one scale, or the widest would decide alone.
+    scale = np.bincount(strata, distances) / np.maximum(np.bincount(strata), 1)
+    return blocked(distances / np.where(scale > 0, scale, 1)[strata], strata, algorithm).p
+
+
 def tukey(groups: Sequence[Floats]) -> dict[tuple[int, int], tuple[Outcome, float]]:
     """For each pair of groups, the t test on the variance of all, and Tukey's adjusted p."""
     pairs = list(itertools.combinations(range(len(groups)), 2))

@@ -4,12 +4,17 @@ import math
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError
+from hopbench.stats.aggregates import chance_of_improvement, interquartile_mean
 from hopbench.stats.descriptive import Description, describe_cells, describe_grid
+from hopbench.stats.evidence import Evidence
 from hopbench.stats.grid import Grid
+from hopbench.stats.profiles import finished_runs, performance_ratios
 from hopbench.stats.results import Comparison, Pair
+from hopbench.stats.rounding import Floats
 from hopbench.stats.settings import Settings
 from hopbench.stats.strong import analyse
 from hopbench.tables import ColumnRoles, MetricTable, TableOptions, interpret
@@ -24,6 +29,13 @@ class MetricComparison:
     result: Comparison
     summary: dict[str, Description]
     cells: pd.DataFrame = field(repr=False, compare=False)
+    #: Whether `maximize` was "given", "recognised" from the name, or is "unknown".
+    direction: str = "given"
+    unit: str = ""
+    time_limit: float | None = None
+    #: Each algorithm's sorted values and factors from the best, where those plots make sense.
+    cactus: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
+    profile: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def title(self) -> str:
@@ -32,7 +44,7 @@ class MetricComparison:
 
 @dataclass(frozen=True)
 class TableComparison:
-    """What `compare` returns. `warnings` names the rows that need a look."""
+    """What `compare` returns. `notes` says what was assumed, and `warnings` what needs a look."""
 
     source: str
     rows: int
@@ -40,6 +52,7 @@ class TableComparison:
     seed: int
     comparisons: tuple[MetricComparison, ...]
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `hopbench compare --json` prints. It holds None in place of NaN."""
@@ -47,6 +60,9 @@ class TableComparison:
             {
                 "metric": entry.metric,
                 "group": entry.group or None,
+                "direction": entry.direction,
+                "unit": entry.unit or None,
+                "time_limit": entry.time_limit,
                 **_comparison_dict(entry.result),
                 "summary": {name: asdict(numbers) for name, numbers in entry.summary.items()},
             }
@@ -55,7 +71,7 @@ class TableComparison:
         return _strict({"format_version": 1, "comparisons": entries})
 
     def __str__(self) -> str:
-        lines = list(self.warnings)
+        lines = [*self.notes, *self.warnings]
         for entry in self.comparisons:
             result = entry.result
             scope = "the problem" if result.scope == "problem" else "these instances"
@@ -74,9 +90,14 @@ def compare(
     test: str = "auto",
     scope: str = "auto",
     alpha: float = 0.05,
-    margin: float = 0.5,
+    margin: float | None = None,
     seed: int = 0,
     resamples: int = 2000,
+    scale: str = "auto",
+    within: str | float | None = None,
+    baseline: str | None = None,
+    posthoc: str = "auto",
+    bayes: bool = False,
     **reading: Any,
 ) -> TableComparison:
     """Compare the algorithms of a long or wide table, on each of its metrics.
@@ -89,20 +110,76 @@ def compare(
     value, lower is better:
       new against old on the problem: better (adjusted p = 0.0156)
     """
-    settings = Settings(alpha, margin, False, test, scope, seed, resamples)
+    settings = Settings(
+        alpha, margin, False, test, scope, seed, resamples, scale, within, baseline, posthoc, bayes
+    )
     read = interpret(table, TableOptions(**reading))
-    try:
-        comparisons = tuple(_compared(metric, settings) for metric in read.metrics)
-    except HopbenchError as error:
-        raise read.error(str(error)) from None
-    return TableComparison(read.name, read.rows, read.columns, seed, comparisons, read.warnings)
+    comparisons = []
+    for metric in read.metrics:
+        try:
+            comparisons.append(_compared(metric, settings))
+        except HopbenchError as error:
+            place = f"{metric.title}: " if len(read.metrics) > 1 else ""
+            raise read.error(f"{place}{error}") from None
+    return TableComparison(
+        read.name, read.rows, read.columns, seed, tuple(comparisons), read.warnings, read.notes
+    )
 
 
 def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
-    grid = Grid.of(table.runs, table.paired)
-    result = analyse(grid, replace(settings, maximize=table.maximize))
-    summary, cells = describe_grid(grid), describe_cells(grid)
-    return MetricComparison(table.metric, table.group, result, summary, cells)
+    overlap = table.folds.test_to_train if table.folds and not table.summarised else 0.0
+    settings = replace(settings, maximize=table.maximize, kind=table.kind, overlap=overlap)
+    runs = table.runs.assign(failed=table.runs["failure"] != "")
+    grid = Grid.of(runs, table.paired and not table.summarised)
+    evidence = Evidence.of(grid, settings)
+    failures = grid.failed is not None
+    return MetricComparison(
+        table.metric,
+        table.group,
+        _with_improvements(analyse(evidence, settings), evidence.ranked, settings),
+        _summary(evidence, table.time_limit, settings),
+        describe_cells(grid),
+        table.direction,
+        table.unit,
+        table.time_limit,
+        finished_runs(grid) if not table.maximize and (failures or table.kind == "time") else {},
+        performance_ratios(grid, table.maximize) if failures or evidence.log_sign else {},
+    )
+
+
+def _with_improvements(result: Comparison, grid: Grid, settings: Settings) -> Comparison:
+    """The probability of improvement is the same in both scopes, and needs the runs themselves."""
+    if grid.reported:
+        return result
+    chances = [
+        chance_of_improvement(*grid.samples(grid.column(x.a), grid.column(x.b), False), settings)
+        for x in result.pairs
+    ]
+
+    def filled(part: Comparison) -> Comparison:
+        pairs = (replace(x, improvement=y) for x, y in zip(part.pairs, chances, strict=True))
+        return replace(part, pairs=tuple(pairs))
+
+    return replace(filled(result), other_scope=result.other_scope and filled(result.other_scope))
+
+
+def _summary(evidence: Evidence, limit: float | None, settings: Settings) -> dict[str, Description]:
+    grid, sign = evidence.raw, evidence.log_sign
+    summary, extreme = describe_grid(grid), grid
+    if grid.failed is not None:
+        worst = -np.inf if settings.maximize else np.inf
+        extreme = replace(grid, values=np.where(grid.failed, worst, grid.values))
+    for column, (name, own) in enumerate(summary.items()):
+        if sign and own.valid:
+            logarithm = evidence.scaled.sample(column).means.mean()
+            own = replace(own, geometric_mean=sign * math.exp(sign * logarithm))
+        if limit is not None and own.valid + own.failed:
+            total = grid.sample(column).values.sum() + 2 * limit * own.failed
+            own = replace(own, par2=float(total / (own.valid + own.failed)))
+        if not (grid.reported or evidence.binary):
+            own = replace(own, iqm=interquartile_mean(extreme.sample(column), settings))
+        summary[name] = own
+    return summary
 
 
 def _comparison_dict(result: Comparison) -> dict[str, Any]:

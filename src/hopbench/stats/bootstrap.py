@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from hopbench.stats.grid import Sample
+from hopbench.stats.outcome import Outcome
 from hopbench.stats.results import Interval
 from hopbench.stats.rounding import Floats, Integers
 
@@ -19,7 +20,7 @@ _ENOUGH_RESAMPLES = 200
 
 @dataclass(frozen=True)
 class Estimate:
-    """A statistic, its bootstrap standard error, and the degrees of freedom behind that."""
+    """A statistic, its standard error, and the degrees of freedom behind that."""
 
     value: float = nan
     error: float = nan
@@ -30,6 +31,13 @@ class Estimate:
         reach = stdtrit(self.freedom, 1 - alpha / 2) * self.error
         low, high = np.clip([self.value - reach, self.value + reach], *limits).tolist()
         return Interval(self.value, low, high)
+
+    def t_test(self, name: str, units: int) -> Outcome:
+        """Student's two-sided test that the true value is 0."""
+        if not self.error > 0:
+            return Outcome(name, units=units)
+        t = self.value / self.error
+        return Outcome(name, t, 2 * stdtr(self.freedom, -abs(t)), units, t)
 
     def p_within(self, margin: float) -> float:
         """The larger p of two one-sided tests that the true value lies within ± margin."""
@@ -60,24 +68,37 @@ def bootstrap(
     if size == 0:
         return Estimate()
     freedom = size - len(samples[0].counts)
-    rng = np.random.default_rng(seed)
-    batch = max(1, _BATCH_VALUES // size)
-    drawn = samples[:1] if paired else samples
-    layouts = [(x.counts[x.strata].astype(float), x.starts[x.strata]) for x in drawn]
-    replicates = []
     with np.errstate(divide="ignore", invalid="ignore"):
         value = float(statistic(*(sample.values[None] for sample in samples))[0])
         if freedom == 0 or not np.isfinite(value):
             return Estimate(value if np.isfinite(value) else nan)
-        for done in range(0, resamples, batch):
-            count = min(batch, resamples - done)
-            draws = [_draw(sizes, starts, count, rng) for sizes, starts in layouts]
-            draws *= len(samples) // len(draws)
-            resampled = (s.values.take(draw) for s, draw in zip(samples, draws, strict=True))
-            replicates.append(statistic(*resampled))
-        spread = Sample.whole(np.concatenate(replicates)).deviations[0]
+        drawn = replicates(statistic, samples, paired=paired, seed=seed, resamples=resamples)
+        spread = Sample.whole(drawn).deviations[0]
     spread *= 1 if standardised else np.sqrt(size / freedom)
     return Estimate(value, float(spread), freedom if paired else _satterthwaite(samples))
+
+
+def replicates(
+    statistic: Callable[..., Floats],
+    samples: Sequence[Sample],
+    *,
+    paired: bool,
+    seed: int,
+    resamples: int,
+) -> Floats:
+    """The statistic on each resample."""
+    rng = np.random.default_rng(seed)
+    batch = max(1, _BATCH_VALUES // min(len(sample.values) for sample in samples))
+    drawn = samples[:1] if paired else samples
+    layouts = [(x.counts[x.strata].astype(float), x.starts[x.strata]) for x in drawn]
+    results = []
+    for done in range(0, resamples, batch):
+        count = min(batch, resamples - done)
+        draws = [_draw(sizes, starts, count, rng) for sizes, starts in layouts]
+        draws *= len(samples) // len(draws)
+        resampled = (s.values.take(draw) for s, draw in zip(samples, draws, strict=True))
+        results.append(statistic(*resampled))
+    return np.concatenate(results)
 
 
 def _satterthwaite(samples: Sequence[Sample]) -> float:

@@ -8,6 +8,7 @@ from hopbench.stats.bootstrap import Estimate, bootstrap, bootstrap_mean
 from hopbench.stats.grid import Sample
 from hopbench.stats.rank_tests import ranks_within
 from hopbench.stats.rounding import Floats, differences
+from hopbench.stats.shifts import combined
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ def hedges_g(
     x: Sample, y: Sample, *, scope: str, paired: bool, seed: int, resamples: int
 ) -> Effect:
     """Bootstrap over runs if the scope is these instances, and otherwise over instances."""
+    if x.reported:
+        return _g_of_summaries(x, y, scope, seed, resamples)
     still = (x.ranges == 0) & (y.ranges == 0)
     repeated = x.counts + y.counts > 2
     infinite = repeated & still & (differences(x.means, y.means) != 0)
@@ -53,6 +56,22 @@ def hedges_g(
         )
     excess = np.var(by_instance) - np.mean(1 / x.counts + 1 / y.counts)
     return Effect(estimate, int(infinite.sum()), max(float(excess), 0) ** 0.5)
+
+
+def _g_of_summaries(x: Sample, y: Sample, scope: str, seed: int, resamples: int) -> Effect:
+    """With no runs to resample, the error within instances is the usual one for normal runs."""
+    (first, m), (second, n) = x.moments, y.moments
+    freedom, shifts = m + n - 2, differences(x.means, y.means)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        unit = np.hypot(first * np.sqrt((m - 1) / freedom), second * np.sqrt((n - 1) / freedom))
+        g = np.maximum(1 - 3 / (4 * freedom - 1), 0.5) * shifts / unit
+    known, infinite = np.isfinite(g), int(np.isinf(g).sum())
+    if not known.any():
+        return Effect(Estimate(), infinite)
+    if scope == "problem":
+        return Effect(bootstrap_mean(g[known], seed, resamples), infinite)
+    errors = np.sqrt(1 / m + 1 / n + g * g / (2 * (m + n)))[known]
+    return Effect(combined(g[known].mean(), errors / len(errors), freedom[known]), infinite)
 
 
 def _standardised(x: Sample, y: Sample) -> tuple[Sample, Sample]:

@@ -18,6 +18,8 @@ class Sample:
 
     values: Floats
     counts: Integers
+    #: If each stratum holds only a mean: the deviation and number of the runs behind it.
+    reported: tuple[Floats, Floats] | None = None
 
     @classmethod
     def whole(cls, values: Floats) -> "Sample":
@@ -50,6 +52,15 @@ class Sample:
         squares = self.sums(((self.values - self.means[self.strata]) / unit[self.strata]) ** 2)
         return unit * np.sqrt(squares / np.where(self.counts > 1, self.counts - 1, np.nan))
 
+    @property
+    def moments(self) -> tuple[Floats, np.ndarray]:
+        """The deviation and number of each stratum's runs, whether they are at hand or reported."""
+        return self.reported or (self.deviations, self.counts)
+
+    @property
+    def varies(self) -> bool:
+        return bool(((self.reported[0] if self.reported else self.ranges) > 0).any())
+
     def sums(self, values: Floats) -> Floats:
         """Add up, in each stratum, an array whose last axis is laid out like `values`."""
         return np.add.reduceat(values, self.starts, axis=-1)
@@ -74,13 +85,22 @@ class Grid:
     instance: Integers
     values: Floats
     paired: bool
-    #: For each algorithm, the rows of the table that hold NaN.
+    #: For each algorithm, the rows of the table that hold NaN and are no failures.
     invalid: Integers
+    #: Where runs failed, if any did. Their values are NaN.
+    failed: np.ndarray | None = None
+    #: If the values are means: the deviation and number of the runs behind each, or NaN.
+    reported: tuple[Floats, Floats] | None = None
 
     @classmethod
     def of(cls, table: pd.DataFrame, paired: bool = True) -> "Grid":
-        """Check a tidy table and arrange it. Independent runs need no `run` column."""
+        """Check a tidy table and arrange it. Independent runs need no `run` column.
+
+        A Boolean column `failed` marks failures. With the columns `sd` and `n`, values are means.
+        """
         values = _checked_values(table, KEYS if paired else KEYS[:2])
+        failed = table["failed"].to_numpy(bool) if "failed" in table else np.zeros(len(table), bool)
+        values = np.where(failed, np.nan, values)
         column, algorithms = pd.factorize(table["algorithm"], sort=True)
         instance, instances = pd.factorize(table["instance"], sort=True)
         values = snap(values, instance)
@@ -93,10 +113,26 @@ class Grid:
         if (repeated := np.bincount(cells)[cells] > 1).any():
             key = ", ".join(f"{name} {table[name][repeated].iloc[0]}" for name in KEYS)
             raise HopbenchError(f"the table has more than one row for {key}")
-        matrix = np.full((len(first), len(algorithms)), np.nan)
-        matrix[row, column] = values
-        invalid = np.bincount(column[np.isnan(values)], minlength=len(algorithms))
-        return cls(tuple(map(str, algorithms)), instances, instance[first], matrix, paired, invalid)
+
+        def arranged(entries: np.ndarray, blank: float = np.nan) -> np.ndarray:
+            matrix = np.full((len(first), len(algorithms)), blank)
+            matrix[row, column] = entries
+            return matrix
+
+        reported = None
+        if "sd" in table and "n" in table:
+            spreads, sizes = table[["sd", "n"]].to_numpy(np.float64).T
+            reported = arranged(spreads), arranged(sizes)
+        return cls(
+            tuple(map(str, algorithms)),
+            instances,
+            instance[first],
+            arranged(values),
+            paired,
+            np.bincount(column[np.isnan(values) & ~failed], minlength=len(algorithms)),
+            arranged(failed, False) if failed.any() else None,
+            reported,
+        )
 
     @cached_property
     def valid(self) -> np.ndarray:
@@ -120,6 +156,17 @@ class Grid:
         return int(self.counts.any(axis=1).sum())
 
     @cached_property
+    def runs_repeat(self) -> bool:
+        """Whether some algorithm has several runs on an instance, or a full summary of them."""
+        if self.reported:
+            return bool(((self.reported[0] >= 0) & (self.reported[1] > 1)).any())
+        return bool(self.counts.max() > 1)
+
+    @cached_property
+    def runs_vary(self) -> bool:
+        return self.runs_repeat and any(self.sample(column).varies for column in self.usable)
+
+    @cached_property
     def instance_means(self) -> "Grid":
         """The grid whose rows are instances, and whose values are means over runs."""
         if len(self.values) == len(self.instances):
@@ -129,7 +176,7 @@ class Grid:
             means[self.counts[:, column] > 0, column] = self.sample(column).means
         rows = np.arange(len(means))
         means = snap(means.ravel(), np.repeat(rows, len(self.algorithms))).reshape(means.shape)
-        return replace(self, instance=rows, values=means, paired=True)
+        return replace(self, instance=rows, values=means, paired=True, failed=None, reported=None)
 
     def column(self, algorithm: str) -> int:
         if algorithm not in self.algorithms:
@@ -140,7 +187,11 @@ class Grid:
         """An algorithm's valid runs, by instance; instances without any are left out."""
         keep = self.valid[:, column] if rows is None else self.valid[:, column] & rows
         counts = np.bincount(self.instance[keep])
-        return Sample(self.values[keep, column], counts[counts > 0])
+        reported = self.reported and (
+            self.reported[0][keep, column],
+            self.reported[1][keep, column],
+        )
+        return Sample(self.values[keep, column], counts[counts > 0], reported)
 
     def samples(self, a: int, b: int, paired: bool) -> tuple[Sample, Sample]:
         """Two algorithms on the instances, or if `paired` the very runs, that both have."""

@@ -2,7 +2,8 @@
 
 With `scope="instances"` runs are resampled within each instance, and the interval is for these
 instances. With `scope="problem"` whole instances are resampled, and it is for the problem; one
-instance then gives NaN bounds. The estimate is the same either way, and pools all valid runs.
+instance then gives NaN bounds. The estimate is the same either way, and pools all valid runs
+unless `pool` is False.
 """
 
 from collections.abc import Callable
@@ -26,8 +27,12 @@ def mean_interval(
     alpha: float = 0.05,
     seed: int = 0,
     resamples: int = 2000,
+    pool: bool = True,
 ) -> Interval:
-    """The mean of an algorithm's valid runs. A table of one algorithm need not name it."""
+    """The mean of an algorithm's valid runs, or if not `pool`, of its means on the instances.
+
+    A table of one algorithm need not name it.
+    """
     settings = Settings(alpha=alpha, scope=scope, seed=seed, resamples=resamples)
     grid = Grid.of(table, paired=False)
     if algorithm is None and len(grid.algorithms) > 1:
@@ -35,7 +40,13 @@ def mean_interval(
     sample = grid.sample(0 if algorithm is None else grid.column(algorithm))
     if not len(sample.values):
         return Interval()
-    estimate = _of_means(lambda mean: mean, [sample], settings)
+    weighted = sample
+    if not pool and scope == "problem":
+        weighted = Sample(sample.means, np.ones_like(sample.counts))
+    elif not pool:
+        weights = sample.counts.mean() / sample.counts
+        weighted = Sample(sample.values * weights[sample.strata], sample.counts)
+    estimate = _of_means(lambda mean: mean, [weighted], settings)
     # A bound on the values, such as zero for a time, is then a bound on the interval.
     limits = (sample.values.min(), sample.values.max())
     return estimate.interval(alpha, limits) if scope == "instances" else estimate.interval(alpha)

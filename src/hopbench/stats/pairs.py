@@ -1,95 +1,242 @@
 """Measure one algorithm against another: the test, the effect sizes and equivalence."""
 
-from math import nan
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import isnan, log1p, nan
 
 import numpy as np
 
-from hopbench.stats.bootstrap import bootstrap_mean
+from hopbench.stats.bayes import signed_rank_chances, student_chances
+from hopbench.stats.bootstrap import Estimate, bootstrap_mean
 from hopbench.stats.effects import Effect, a12_by_instance, hedges_g
+from hopbench.stats.evidence import Evidence, failure_samples, ranked_worst
 from hopbench.stats.grid import Grid, Sample
 from hopbench.stats.outcome import Outcome
 from hopbench.stats.plan import ChosenTests
-from hopbench.stats.results import Interval, Pair, Scope
-from hopbench.stats.rounding import differences
+from hopbench.stats.proportions import ShareShift
+from hopbench.stats.results import Chances, Interval, Pair, Scope
+from hopbench.stats.rounding import Floats, differences
 from hopbench.stats.settings import Settings
+from hopbench.stats.shifts import mean_shift
 
 
-def measure_pair(
-    grid: Grid, a: int, b: int, scope: Scope, plan: ChosenTests, settings: Settings
-) -> Pair:
-    """All of a Pair but what depends on its family: Holm's correction and the verdict."""
-    names = grid.algorithms[a], grid.algorithms[b]
-    paired = grid.paired and scope == "instances"
-    x, y = grid.samples(a, b, paired)
-    if not len(x.values):
-        note = f"They have no valid {'run' if paired else 'instance'} in common."
-        return Pair(*names, test="none", note=note)
+@dataclass(frozen=True)
+class Duel:
+    """The columns a and b of one metric, in one scope."""
 
-    units = (x, y) if scope == "instances" else (Sample.whole(x.means), Sample.whole(y.means))
-    test, adjusted = plan.tukey.get((a, b)) or (plan.pair_test(*units), nan)
-    seed, resamples = settings.seed, settings.resamples
-    effect = hedges_g(x, y, scope=scope, paired=paired, seed=seed, resamples=resamples)
-    within = nan if effect.infinite else effect.estimate.p_within(settings.margin)
-    notes = _effect_notes(effect, test, settings)
-    interval = effect.estimate.interval(settings.alpha)
-    if scope == "problem" and test.p > settings.alpha and interval.low * interval.high > 0:
-        notes.append("g's interval excludes 0, but the test weighs instances in the values' units.")
-    if _identical(*units, paired or scope == "problem"):
-        # As for a difference, each block that agrees is one toss of a coin.
-        within = min(1.0, 2.0 ** (1 - min(len(unit.values) for unit in units)))
-        test, adjusted, notes = Outcome(test.test, units=test.units), nan, ["All values agree."]
-    elif not any(unit.ranges.any() for unit in units):
-        test, adjusted = Outcome(test.test, units=test.units), nan
-        notes = ["Neither varies, so there is no sampling error to test against."]
+    evidence: Evidence
+    a: int
+    b: int
+    scope: Scope
+    settings: Settings
 
-    shifts = differences(x.means, y.means)
-    gains = shifts if settings.maximize else -shifts
-    return Pair(
-        *names,
-        test=test.test,
-        statistic=test.statistic,
-        p=test.p,
-        p_adjusted=adjusted,
-        p_floor=test.floor,
-        units=test.units,
-        direction=int(np.sign(test.direction)),
-        difference=float(shifts.mean()),
-        effect=interval,
-        a12=_a12(x, y, scope, settings),
-        wins=int(np.sum(gains > 0)),
-        ties=int(np.sum(gains == 0)),
-        losses=int(np.sum(gains < 0)),
-        p_equivalence=within,
-        note=" ".join(notes),
-    )
-
-
-def _identical(x: Sample, y: Sample, paired: bool) -> bool:
-    if paired:
-        return not differences(x.values, y.values).any()
-    return not (x.ranges.any() or y.ranges.any() or differences(x.means, y.means).any())
-
-
-def _a12(x: Sample, y: Sample, scope: Scope, settings: Settings) -> Interval:
-    by_instance = a12_by_instance(x, y)
-    # Instances that all agree would give an interval of no width.
-    if scope == "instances" or not np.ptp(by_instance):
-        return Interval(float(by_instance.mean()))
-    estimate = bootstrap_mean(by_instance, settings.seed, settings.resamples)
-    return estimate.interval(settings.alpha, limits=(0, 1))
-
-
-def _effect_notes(effect: Effect, test: Outcome, settings: Settings) -> list[str]:
-    notes = []
-    size = effect.estimate.value
-    if effect.infinite and not np.isnan(size):
-        notes.append(f"g omits {effect.infinite} instance(s) where they differ and neither varies.")
-    if abs(size) < settings.margin < effect.heterogeneity:
-        notes.append(
-            "The mean effect is small, but it varies between instances by over the margin."
+    def measure(self, plan: ChosenTests) -> Pair:
+        """All of a Pair but what depends on its family: Holm's correction and the verdict."""
+        names = self.evidence.raw.algorithms[self.a], self.evidence.raw.algorithms[self.b]
+        x, y = self._ranked
+        if not len(x.values):
+            note = f"They have no valid {'run' if self._paired else 'instance'} in common."
+            return Pair(*names, test="none", note=note)
+        test, adjusted = plan.joint.get((self.a, self.b)) or (plan.pair_test(*self._units), nan)
+        notes = self._notes(test)
+        if self._identical or self._still:
+            test, adjusted = Outcome(test.test, units=test.units), nan
+            still = "Neither varies, so there is no sampling error to test against."
+            notes = ["All values agree." if self._identical else still]
+        gains = differences(x.means, y.means) * (1 if self.settings.maximize else -1)
+        shift, sign = self._shift(self.evidence.scaled), self.evidence.log_sign
+        interval = shift.interval(self.settings.alpha)
+        return Pair(
+            *names,
+            test=test.test,
+            statistic=test.statistic,
+            p=test.p,
+            p_adjusted=adjusted,
+            p_floor=test.floor,
+            units=test.units,
+            direction=int(np.sign(test.direction)),
+            difference=self._shift(self.evidence.raw).value if sign else shift.value,
+            shift=Interval() if sign else interval,
+            ratio=_ratio(interval, sign),
+            effect=self._effect.estimate.interval(self.settings.alpha),
+            a12=self._a12(interval),
+            failures=self._failure_shift(),
+            wins=int(np.sum(gains > 0)),
+            ties=int(np.sum(gains == 0)),
+            losses=int(np.sum(gains < 0)),
+            p_equivalence=self._p_equivalence(),
+            posterior=self._posterior() if self.settings.bayes else None,
+            note=" ".join(notes),
         )
-    if test.p <= settings.alpha and test.direction * size < 0:
-        notes.append(
-            "The test and the mean effect point opposite ways; a verdict follows the test."
+
+    @property
+    def _paired(self) -> bool:
+        return self.evidence.raw.paired and self.scope == "instances"
+
+    def _samples(self, grid: Grid) -> tuple[Sample, Sample]:
+        return grid.samples(self.a, self.b, self._paired)
+
+    @cached_property
+    def _ranked(self) -> tuple[Sample, Sample]:
+        return self._samples(self.evidence.ranked)
+
+    @cached_property
+    def _units(self) -> tuple[Sample, Sample]:
+        x, y = self._ranked
+        return (Sample.whole(x.means), Sample.whole(y.means)) if self.scope == "problem" else (x, y)
+
+    @cached_property
+    def _failed(self) -> tuple[Sample, Sample] | None:
+        """The marks of failure, if either of the two has one."""
+        if self.evidence.raw.failed is None:
+            return None
+        x, y = failure_samples(self.evidence, self.a, self.b, self._paired)
+        return (x, y) if x.values.any() or y.values.any() else None
+
+    @cached_property
+    def _identical(self) -> bool:
+        x, y = self._units
+        if self._paired or self.scope == "problem":
+            return not differences(x.values, y.values).any()
+        return not (x.varies or y.varies or differences(x.means, y.means).any())
+
+    @property
+    def _still(self) -> bool:
+        """Whether the units merely repeat one result. Successes and failures are still trials."""
+        return not (self.evidence.binary or self._failed or any(x.varies for x in self._units))
+
+    def _shift(self, grid: Grid, relative: bool = False) -> Estimate | ShareShift:
+        x, y = self._samples(grid)
+        if self.evidence.binary and not relative and not self.settings.overlap:
+            return self._share_shift(x, y)
+        return self._mean_shift(x, y, relative)
+
+    def _mean_shift(self, x: Sample, y: Sample, relative: bool = False) -> Estimate:
+        unit = _level(x, y) if relative and len(x.values) else 1.0
+        overlap = self.settings.overlap
+        return mean_shift(x, y, scope=self.scope, paired=self._paired, overlap=overlap, unit=unit)
+
+    def _share_shift(self, x: Sample, y: Sample) -> Estimate | ShareShift:
+        single = x.counts.max() == y.counts.max() == 1
+        if self.scope == "problem" and not single and np.ptp(differences(x.means, y.means)):
+            return self._mean_shift(x, y)
+        return ShareShift.of(x, y, self._paired or single)
+
+    def _failure_shift(self) -> Interval:
+        if not self._failed:
+            return Interval()
+        return self._share_shift(*self._failed).interval(self.settings.alpha)
+
+    @cached_property
+    def _effect(self) -> Effect:
+        """g has no meaning for failures, and for successes it serves only a margin given in SDs."""
+        if self._failed or (self.evidence.binary and isnan(self.evidence.margin.deviations)):
+            return Effect(Estimate())
+        x, y = self._ranked
+        seed, resamples = self.settings.seed, self.settings.resamples
+        effect = hedges_g(
+            x, y, scope=self.scope, paired=self._paired, seed=seed, resamples=resamples
         )
-    return notes
+        if not (self._paired and self.settings.overlap):
+            return effect
+        error = effect.estimate.error * np.sqrt(1 + x.counts.mean() * self.settings.overlap)
+        return replace(effect, estimate=replace(effect.estimate, error=float(error)))
+
+    def _a12(self, shift: Interval) -> Interval:
+        if self.evidence.binary:
+            return Interval(*np.clip((np.array(shift.limits()) + 1) / 2, 0, 1).tolist())
+        by_instance = a12_by_instance(*self._ranked)
+        # Instances that all agree would give an interval of no width.
+        if self.scope == "instances" or not np.ptp(by_instance):
+            return Interval(float(by_instance.mean()))
+        estimate = bootstrap_mean(by_instance, self.settings.seed, self.settings.resamples)
+        return estimate.interval(self.settings.alpha, limits=(0, 1))
+
+    def _yardstick(self) -> tuple[Grid, bool, float]:
+        """The grid to take differences in, whether relative ones, and the margin on those."""
+        margin = self.evidence.margin
+        if isnan(margin.share):
+            return self.evidence.raw, False, margin.amount
+        if self.evidence.log_sign:
+            return self.evidence.scaled, False, log1p(margin.share)
+        return self.evidence.raw, True, margin.share
+
+    def _p_equivalence(self) -> float:
+        """The largest p over the margins that apply; NaN unless the two fail alike."""
+        finished = self._samples(self.evidence.raw) if self._failed else self._ranked
+        if not len(finished[0].values) or (
+            self._failed and (self._failed[0].means != self._failed[1].means).any()
+        ):
+            return nan
+        # As for a difference, each unit that agrees is one toss of a coin.
+        sizes = [len(x.counts if self.scope == "problem" else x.values) for x in finished]
+        by_chance = min(1.0, 2.0 ** (1 - min(sizes)))
+        if self._identical and not self.evidence.binary:
+            return by_chance
+        tests = []
+        grid, relative, bound = self._yardstick()
+        if not isnan(bound):
+            shift = self._shift(grid, relative)
+            certain = isinstance(shift, Estimate) and shift.error == 0
+            tests.append(max(shift.p_within(bound), by_chance if certain else 0))
+            if self.evidence.binary and not relative:
+                tests.append(ShareShift.of(*finished, self._paired).p_within(bound))
+        margin, effect = self.evidence.margin, self._effect
+        if not isnan(margin.deviations):
+            p = nan if effect.infinite else effect.estimate.p_within(margin.deviations)
+            tests += [p] if margin.decides or not isnan(p) else []
+        return float(np.max(tests))
+
+    def _posterior(self) -> Chances | None:
+        grid, relative, bound = self._yardstick()
+        x, y = self._samples(ranked_worst(grid, self.settings.maximize))
+        if self.scope == "problem":
+            shifts = differences(x.means, y.means) / (_level(x, y) if relative else 1)
+            if self._failed:
+                # No margin excuses a failure.
+                beyond = 2 * np.abs(shifts).max() + 4 * bound
+                differ = self._failed[0].means != self._failed[1].means
+                shifts = np.where(differ, np.sign(shifts) * beyond, shifts)
+            chances = signed_rank_chances(shifts, bound, self.settings.seed)
+        elif self._failed:
+            return None
+        else:
+            chances = student_chances(self._mean_shift(x, y, relative), bound)
+        return Chances(*(chances[::-1] if self.settings.maximize else chances))
+
+    def _notes(self, test: Outcome) -> list[str]:
+        effect, alpha, notes = self._effect, self.settings.alpha, []
+        size, interval = effect.estimate.value, effect.estimate.interval(alpha)
+        if self._failed:
+            notes.append("Failures rank worst; a ratio or difference covers finished runs only.")
+        if effect.infinite and not isnan(size):
+            notes.append(
+                f"g omits {effect.infinite} instance(s) where they differ and neither varies."
+            )
+        if abs(size) < self.evidence.margin.deviations < effect.heterogeneity:
+            notes.append(
+                "The mean effect is small, but it varies between instances by over the margin."
+            )
+        if test.p <= alpha and test.direction * size < 0:
+            notes.append(
+                "The test and the mean effect point opposite ways; a verdict follows the test."
+            )
+        if self.scope == "problem" and test.p > alpha and interval.low * interval.high > 0:
+            notes.append(
+                "g's interval excludes 0, but the test weighs instances in the values' units."
+            )
+        return notes
+
+
+def _level(x: Sample, y: Sample) -> Floats:
+    """The size of the two means on each instance, which a relative difference is a share of."""
+    level = np.abs(x.means) / 2 + np.abs(y.means) / 2
+    # Runs that all give 0 agree exactly; runs that only average 0 have no size to be a share of.
+    return np.where(level > 0, level, np.where(x.ranges + y.ranges > 0, nan, 1))
+
+
+def _ratio(logarithm: Interval, sign: int) -> Interval:
+    if not sign:
+        return Interval()
+    with np.errstate(over="ignore"):
+        return Interval(*np.exp((logarithm if sign > 0 else logarithm.negated()).limits()).tolist())

@@ -1,5 +1,7 @@
 """Tests on ranks. Values that are all tied give no p-value."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import special, stats
@@ -7,9 +9,11 @@ from scipy import special, stats
 from hopbench.stats.grid import Sample
 from hopbench.stats.outcome import Outcome
 from hopbench.stats.rounding import Floats, Integers
+from hopbench.stats.shifts import combined
 from hopbench.stats.strata import between_algorithms, centred_within
 
 _EXACT_UP_TO = 50
+_ENOUGH_FOR_BRUNNER_MUNZEL = 10
 
 
 def ranks_within(values: Floats, strata: Integers) -> Floats:
@@ -81,6 +85,30 @@ def rank_sum(x: Sample, y: Sample) -> Outcome:
     side = np.repeat([0, 1], [len(x.values), len(y.values)])
     statistic, p, totals = _stratified(values, strata, side)
     return Outcome(name, statistic, p, len(values), totals[0], floor)
+
+
+def brunner_munzel(x: Sample, y: Sample) -> Outcome:
+    """Whether A12, averaged over instances, is a half. Unlike `rank_sum`, it lets spreads differ.
+
+    Its approximation is too bold on under ten runs, and undefined where the runs never overlap.
+    There the rank-sum test has to agree.
+    """
+    name = "Brunner-Munzel" if len(x.counts) == 1 else "stratified Brunner-Munzel"
+    joint = ranks_within(np.concatenate([x.values, y.values]), np.concatenate([x.strata, y.strata]))
+    first, second = (
+        Sample(
+            (ranks - ranks_within(own.values, own.strata)) / rival.counts[own.strata], own.counts
+        )
+        for ranks, own, rival in zip(np.split(joint, [len(x.values)]), (x, y), (y, x), strict=True)
+    )
+    sizes = np.concatenate([x.counts, y.counts])
+    errors = np.nan_to_num(np.concatenate([first.deviations, second.deviations])) / np.sqrt(sizes)
+    estimate = combined(first.means.mean() - 0.5, errors / len(x.counts), sizes - 1)
+    test, plain = estimate.t_test(name, len(joint)), rank_sum(x, y)
+    if np.isnan(test.p):
+        return plain
+    p = test.p if sizes.min() >= _ENOUGH_FOR_BRUNNER_MUNZEL else max(test.p, plain.p)
+    return replace(test, statistic=abs(test.statistic), p=p, floor=plain.floor)
 
 
 def kruskal(values: Floats, strata: Integers, algorithm: Integers) -> Outcome:

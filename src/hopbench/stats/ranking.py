@@ -6,14 +6,16 @@ from math import nan
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special, stats
 
+from hopbench.errors import HopbenchError
 from hopbench.stats import rank_tests
 from hopbench.stats.effects import a12_by_instance
+from hopbench.stats.evidence import ranked_worst
 from hopbench.stats.grid import Grid
-from hopbench.stats.outcome import holm
+from hopbench.stats.outcome import Outcome, holm
 from hopbench.stats.results import Omnibus
-from hopbench.stats.rounding import Floats, differences
+from hopbench.stats.rounding import differences
 from hopbench.stats.settings import Settings, check_choice
 from hopbench.stats.verdicts import rank_groups, unreachable_warning
 
@@ -43,7 +45,7 @@ def rank_summary(
     """
     check_choice("posthoc", posthoc, "wilcoxon", "nemenyi")
     alpha = Settings(alpha=alpha).alpha
-    grid = Grid.of(table, paired=False).instance_means
+    grid = ranked_worst(Grid.of(table, paired=False), maximize).instance_means
     blocks, ranks = grid.complete_blocks(), mean_ranks(grid, maximize)
     names = [grid.algorithms[column] for column in grid.usable]
     pairs = list(itertools.combinations(range(len(names)), 2))
@@ -51,7 +53,8 @@ def rank_summary(
     if dropped := len(grid.values) - len(blocks):
         warnings.append(f"Instances left out because an algorithm has no value there: {dropped}.")
     if posthoc == "nemenyi" and pairs and len(blocks):
-        p_values, critical = _nemenyi(blocks, pairs, alpha)
+        joint, critical = nemenyi(grid, alpha)
+        p_values = [p for _, p in joint.values()]
     else:
         tests = [rank_tests.signed_rank(differences(*blocks.T[[a, b]])) for a, b in pairs]
         p_values = holm(test.p for test in tests)
@@ -66,14 +69,36 @@ def rank_summary(
     return RankSummary(ranks, groups, omnibus, posthoc, critical, tuple(warnings))
 
 
-def _nemenyi(blocks: Floats, pairs: list[tuple[int, int]], alpha: float) -> tuple[list, float]:
+def nemenyi(
+    grid: Grid, alpha: float, against_one: bool = False
+) -> tuple[dict[tuple[int, int], tuple[Outcome, float]], float]:
+    """Each pair's test of mean ranks with its adjusted p, and the critical difference.
+
+    Against one baseline the smaller family makes it Bonferroni and Dunn's test.
+    """
     from scikit_posthocs import posthoc_nemenyi_friedman
 
+    blocks = grid.complete_blocks()
     count, width = blocks.shape
-    p_values = posthoc_nemenyi_friedman(blocks).to_numpy()
-    quantile = stats.studentized_range.isf(alpha, width, np.inf)
-    critical = quantile * np.sqrt(width * (width + 1) / (12 * count))
-    return [p_values[pair] for pair in pairs], float(critical)
+    if not count or width < 2:
+        raise HopbenchError("Nemenyi's test needs instances on which every algorithm has a value")
+    ranks = stats.rankdata(blocks, axis=1).mean(axis=0)
+    error = np.sqrt(width * (width + 1) / (6 * count))
+    z = np.subtract.outer(ranks, ranks) / error
+    p = 2 * special.ndtr(-np.abs(z))
+    if against_one:
+        name, adjusted = "Bonferroni-Dunn", np.minimum(p * (width - 1), 1)
+        quantile = -special.ndtri(alpha / (2 * (width - 1)))
+    else:
+        # The studentised range is integrated numerically, and its far tail is noise.
+        ranged = posthoc_nemenyi_friedman(blocks).to_numpy()
+        name, adjusted = "Nemenyi", np.clip(ranged, p, p * width * (width - 1) / 2)
+        quantile = stats.studentized_range.isf(alpha, width, np.inf) / np.sqrt(2)
+    joint = {}
+    for a, b in itertools.combinations(range(width), 2):
+        test = Outcome(name, abs(z[a, b]), p[a, b], count, z[a, b])
+        joint[grid.usable[a], grid.usable[b]] = test, max(test.p, float(adjusted[a, b]))
+    return joint, float(quantile * error)
 
 
 def mean_ranks(grid: Grid, maximize: bool) -> dict[str, float]:

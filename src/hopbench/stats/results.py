@@ -20,8 +20,14 @@ class Interval:
     low: float = nan
     high: float = nan
 
+    def limits(self) -> tuple[float, float, float]:
+        return self.value, self.low, self.high
+
     def negated(self) -> "Interval":
         return Interval(-self.value, -self.high, -self.low)
+
+    def complement(self) -> "Interval":
+        return Interval(1 - self.value, 1 - self.high, 1 - self.low)
 
     def inverted(self) -> "Interval":
         return Interval(*(1 / x if x else inf for x in (self.value, self.high, self.low)))
@@ -35,6 +41,15 @@ class Omnibus:
     statistic: float = nan
     p: float = nan
     units: int = 0
+
+
+@dataclass(frozen=True)
+class Chances:
+    """Posterior probabilities of a against b, given the margin."""
+
+    better: float
+    equivalent: float
+    worse: float
 
 
 @dataclass(frozen=True)
@@ -72,6 +87,18 @@ class Pair:
     verdict: Verdict = "inconclusive"
     #: What the verdict alone would leave out, or "".
     note: str = ""
+    #: On the linear scale, `difference` with its interval. It covers finished runs only.
+    shift: Interval = Interval()
+    #: On the log scale, a's geometric mean over b's. It covers finished runs only.
+    ratio: Interval = Interval()
+    #: The share of a's runs that failed, less b's; NaN if none did.
+    failures: Interval = Interval()
+    #: The chance that a run of a is better than one of b, with a stratified bootstrap interval.
+    improvement: Interval = Interval()
+    posterior: Chances | None = None
+    #: If inconclusive, the instances (for the problem) or runs on each that would settle it, in
+    #: all: with 80% power, if the effect is as observed. None if no number is in sight.
+    needed: int | None = None
 
     def leading_effect(self) -> tuple[str, Interval]:
         """Hedges' g where runs vary, and otherwise A12, with its name."""
@@ -79,6 +106,7 @@ class Pair:
 
     def reversed(self) -> "Pair":
         """The same result, told as b against a."""
+        chances = self.posterior
         return replace(
             self,
             a=self.b,
@@ -87,7 +115,12 @@ class Pair:
             direction=-self.direction,
             difference=-self.difference,
             effect=self.effect.negated(),
-            a12=Interval(1 - self.a12.value, 1 - self.a12.high, 1 - self.a12.low),
+            a12=self.a12.complement(),
+            shift=self.shift.negated(),
+            ratio=self.ratio.inverted(),
+            failures=self.failures.negated(),
+            improvement=self.improvement.complement(),
+            posterior=chances and Chances(chances.worse, chances.equivalent, chances.better),
             wins=self.losses,
             losses=self.wins,
             verdict=_OPPOSITE.get(self.verdict, self.verdict),
@@ -106,6 +139,7 @@ class Comparison:
     scope: Scope
     paired: bool
     alpha: float
+    #: The margin of equivalence in within-instance standard deviations, or NaN.
     margin: float
     maximize: bool
     instances: int
@@ -117,13 +151,27 @@ class Comparison:
     #: Mean ranks, best (1) first. An algorithm with no valid run has none.
     ranks: dict[str, float]
     pairs: tuple[Pair, ...]
-    #: "Holm" or "Tukey", and the number of tests that it corrects for.
+    #: "Holm", "Tukey", "Nemenyi" or "Bonferroni", and the number of tests that it corrects for.
     adjustment: str = "Holm"
     family: int = 0
-    #: Neighbours in rank among which no pair differs.
+    #: Sets in which none is better than another; with a baseline, none than it, nor it than any.
     groups: tuple[tuple[str, ...], ...] = ()
     warnings: tuple[str, ...] = ()
     other_scope: "Comparison | None" = None
+    scale: Literal["linear", "log"] = "linear"
+    scale_reason: str = ""
+    #: Why this scope leads, where the instances are too few for the other.
+    scope_reason: str = ""
+    #: The margin as a share of the values, or in their units. All that are not NaN must hold.
+    margin_share: float = nan
+    margin_amount: float = nan
+    #: Whether a real difference inside the margin is "equivalent", and not better or worse.
+    margin_decides: bool = True
+    #: If the runs are folds of cross-validation, the size of a test set over a training set's.
+    overlap: float = 0.0
+    baseline: str | None = None
+    #: The least gap in mean rank that Nemenyi's test, or Bonferroni and Dunn's, calls real.
+    critical_difference: float = nan
 
     def in_scope(self, scope: Scope) -> "Comparison | None":
         """This comparison or its other one, whichever has that scope."""

@@ -29,7 +29,7 @@ def paper_scheme(table: pd.DataFrame, alpha: float = 0.05, blocks: str = "runs")
     """
     check_choice("blocks", blocks, "runs", "instances")
     alpha = Settings(alpha=alpha).alpha
-    grid = Grid.of(table)
+    grid = Grid.of(table.drop(columns="failed", errors="ignore"))
     normality = _normality(grid, alpha)
     units = grid if blocks == "runs" else grid.instance_means
     warnings = grid_warnings(grid)

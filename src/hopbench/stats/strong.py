@@ -1,17 +1,17 @@
 """The stronger analysis: blocked tests, effects within instances, equivalence and a verdict."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hopbench.stats.bootstrap import affordable
+from hopbench.stats.evidence import USUAL_DEVIATIONS, Evidence
 from hopbench.stats.grid import Grid
-from hopbench.stats.pairs import measure_pair
-from hopbench.stats.plan import choose_scopes, plan_tests
+from hopbench.stats.pairs import Duel
+from hopbench.stats.plan import choose_pairs, choose_scopes, plan_tests
 from hopbench.stats.ranking import mean_ranks
-from hopbench.stats.results import Comparison, Omnibus, Scope
+from hopbench.stats.results import Comparison, Omnibus, Pair, Scope
 from hopbench.stats.settings import Settings
 from hopbench.stats.verdicts import grid_warnings, judge
 
@@ -19,19 +19,25 @@ from hopbench.stats.verdicts import grid_warnings, judge
 def compare_paired(
     table: pd.DataFrame,
     alpha: float = 0.05,
-    margin: float = 0.5,
+    margin: float | None = None,
     maximize: bool = False,
     seed: int = 0,
     resamples: int = 2000,
     test: str = "auto",
+    *,
+    scope: str = "instances",
+    scale: str = "linear",
+    within: str | float | None = None,
+    baseline: str | None = None,
 ) -> Comparison:
     """Compare algorithms whose runs are paired on (instance, run).
 
     The result is about these instances, and its `other_scope` about the problem (None with one
     instance). With one run on each instance, instances are the only units, and the result
     itself has the scope "problem". Every pair is listed, even if an algorithm has no valid run.
-    Holm's family is the pairs of this table; `adjust_family` widens it. `margin` is in
-    within-instance standard deviations, and `test` is "auto", "friedman" or "anova".
+    Holm's family is the pairs of this table; `adjust_family` widens it. A Boolean column
+    `failed` marks runs that rank worst. The keywords are those of `compare`, but that with neither
+    `margin` nor `within` the margin is half a within-instance standard deviation.
 
     >>> rows = [(name, i, r, 100 * i + r % 7 + extra) for name, extra in [("a", 0), ("b", 3)]
     ...         for i in range(5) for r in range(30)]
@@ -40,43 +46,70 @@ def compare_paired(
     >>> pair.verdict, round(pair.effect.value, 1)
     ('better', -1.4)
     """
-    settings = Settings(alpha, margin, maximize, test, "instances", seed, resamples)
-    return analyse(Grid.of(table), settings)
+    margin = USUAL_DEVIATIONS if margin is None and within is None else margin
+    settings = Settings(
+        alpha, margin, maximize, test, scope, seed, resamples, scale, within, baseline
+    )
+    return analyse(Evidence.of(Grid.of(table), settings), settings)
 
 
-def analyse(grid: Grid, settings: Settings) -> Comparison:
+def analyse(evidence: Evidence, settings: Settings) -> Comparison:
     """Compare in each scope that the data allow."""
-    leading, *others = (in_scope(grid, scope, settings) for scope in choose_scopes(grid, settings))
-    return replace(leading, other_scope=others[0] if others else None)
+    scopes, why = choose_scopes(evidence.ranked, settings)
+    leading, *others = (in_scope(evidence, scope, settings) for scope in scopes)
+    return replace(leading, scope_reason=why, other_scope=others[0] if others else None)
 
 
-def in_scope(grid: Grid, scope: Scope, settings: Settings) -> Comparison:
+def in_scope(evidence: Evidence, scope: Scope, settings: Settings) -> Comparison:
+    grid, margin = evidence.ranked, evidence.margin
     units = grid.instance_means if scope == "problem" else grid
     settings = replace(settings, resamples=affordable(settings.resamples, len(units.values)))
-    plan = plan_tests(grid, scope, settings)
-    warnings = grid_warnings(grid) + ([plan.warning] if plan.warning else [])
-    if units.paired and (dropped := len(units.values) - plan.omnibus.units) > 0:
+    plan = plan_tests(evidence, scope, settings)
+    columns = choose_pairs(grid, settings)
+    pairs = tuple(Duel(evidence, a, b, scope, settings).measure(plan) for a, b in columns)
+    count = len(units.complete_blocks()) if units.paired else int(units.valid.sum())
+    omnibus = plan.omnibus.as_omnibus() if plan.omnibus else _least_p(pairs, count)
+    if not any(np.ptp(units.sample(column).values) for column in units.usable) and not any(
+        pair.p >= 0 for pair in pairs
+    ):
+        omnibus = Omnibus(omnibus.test, units=omnibus.units)
+    warnings = grid_warnings(evidence.raw) + ([plan.warning] if plan.warning else [])
+    if units.paired and (dropped := len(units.values) - count) > 0:
         warnings.append(
             f"{dropped} of {len(units.values)} blocks are incomplete, and are left out of the "
             "omnibus test and the ranks. Each pair uses all the blocks that it has."
         )
-    omnibus = plan.omnibus.as_omnibus()
-    if not any(np.ptp(units.sample(column).values) for column in units.usable):
-        omnibus = Omnibus(omnibus.test, units=omnibus.units)
-    columns = itertools.combinations(range(len(grid.algorithms)), 2)
     comparison = Comparison(
         scope=scope,
         paired=grid.paired,
         alpha=settings.alpha,
-        margin=settings.margin,
+        margin=margin.deviations,
         maximize=settings.maximize,
         instances=grid.used_instances,
         resamples=settings.resamples,
         omnibus=omnibus,
         reason=plan.reason,
         ranks=mean_ranks(units, settings.maximize),
-        pairs=tuple(measure_pair(grid, a, b, scope, plan, settings) for a, b in columns),
-        adjustment="Tukey" if plan.tukey else "Holm",
+        pairs=pairs,
+        adjustment=plan.adjustment,
         warnings=tuple(warnings),
+        scale="log" if evidence.log_sign else "linear",
+        scale_reason=evidence.scale_reason,
+        margin_share=margin.share,
+        margin_amount=margin.amount,
+        margin_decides=margin.decides,
+        overlap=settings.overlap,
+        baseline=settings.baseline,
+        critical_difference=plan.critical_difference,
     )
     return judge([comparison])[0]
+
+
+def _least_p(pairs: tuple[Pair, ...], units: int) -> Omnibus:
+    """Bonferroni's global test, which holds wherever the pairs' own tests do."""
+    name, tested = "Bonferroni global", [pair for pair in pairs if not np.isnan(pair.p)]
+    if not tested:
+        return Omnibus(name, units=units)
+    least = min(tested, key=lambda pair: pair.p)
+    name = name if len(tested) > 1 else least.test
+    return Omnibus(name, least.statistic, min(1.0, least.p * len(tested)), units)

@@ -1,5 +1,6 @@
 """From p-values to verdicts and warnings."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,9 +8,14 @@ import numpy as np
 
 from hopbench.stats.grid import Grid
 from hopbench.stats.outcome import holm
+from hopbench.stats.power import needed_to_settle
 from hopbench.stats.results import Comparison, Pair, Verdict
 
 _INSIDE_MARGIN = "The difference is real, but smaller than the margin."
+_AGAINST_RANKS = (
+    "The test favours one and the mean ranks the other: one wins more often, the other by more."
+)
+_FAILS_MORE = "The test favours the one that fails more often: it is a trade, and not a win."
 _UNREACHABLE = "This design cannot reach alpha"
 
 
@@ -40,13 +46,12 @@ def judge(family: Sequence[Comparison]) -> list[Comparison]:
             p, within = next(adjusted)
             p = p if comparison.adjustment == "Holm" else pair.p_adjusted
             pair = replace(pair, p_adjusted=p, p_equivalence_adjusted=within)
-            judged.append(_with_verdict(pair, comparison))
+            judged.append(_with_verdict(pair, comparison, size))
         floor = min((pair.p_floor for pair in judged if pair.units), default=0.0)
         warnings = [text for text in comparison.warnings if not text.startswith(_UNREACHABLE)]
         if not any(pair.different for pair in judged):
             warnings += unreachable_warning(floor, size, comparison.alpha)
-        differing = {frozenset((pair.a, pair.b)) for pair in judged if pair.different}
-        groups = rank_groups(list(comparison.ranks), differing)
+        groups = _groups(comparison, judged)
         results.append(
             replace(
                 comparison,
@@ -59,34 +64,77 @@ def judge(family: Sequence[Comparison]) -> list[Comparison]:
     return results
 
 
-def _with_verdict(pair: Pair, comparison: Comparison) -> Pair:
+def _with_verdict(pair: Pair, comparison: Comparison, family: int) -> Pair:
     different = pair.p_adjusted <= comparison.alpha
-    note = pair.note.removesuffix(_INSIDE_MARGIN).strip()
+    inside = pair.p_equivalence_adjusted <= comparison.alpha
+    remark, needed = _INSIDE_MARGIN if different and inside else "", None
     verdict: Verdict = "inconclusive"
-    if pair.p_equivalence_adjusted <= comparison.alpha:
+    if inside and (comparison.margin_decides or not different):
         verdict = "equivalent"
-        note = f"{note} {_INSIDE_MARGIN}".strip() if different else note
-    elif different:
+    elif not different:
+        needed = needed_to_settle(pair, comparison, family)
+    elif objection := _objection(pair, comparison):
+        remark = objection
+    else:
         verdict = "better" if (pair.direction > 0) == comparison.maximize else "worse"
-    return replace(pair, different=different, verdict=verdict, note=note)
+    note = pair.note
+    for earlier in (_INSIDE_MARGIN, _AGAINST_RANKS, _FAILS_MORE):
+        note = note.removesuffix(earlier)
+    note = f"{note.strip()} {remark}".strip()
+    return replace(pair, different=different, verdict=verdict, note=note, needed=needed)
+
+
+def _objection(pair: Pair, comparison: Comparison) -> str:
+    """Why the one that a significant test favours is still not called better, or ""."""
+    winner = pair if (pair.direction > 0) == comparison.maximize else pair.reversed()
+    if winner.failures.low > 0:
+        return _FAILS_MORE
+    ranks = comparison.ranks
+    # Ranks over fewer blocks than the pair has are the weaker evidence.
+    blocked = comparison.scope == "problem" or comparison.paired
+    weaker = blocked and comparison.omnibus.units < pair.units
+    return _AGAINST_RANKS if ranks and not weaker and ranks[winner.a] > ranks[winner.b] else ""
+
+
+def _groups(comparison: Comparison, pairs: list[Pair]) -> tuple[tuple[str, ...], ...]:
+    apart = {frozenset((x.a, x.b)) for x in pairs if x.verdict in ("better", "worse")}
+    if comparison.baseline is None:
+        return rank_groups(list(comparison.ranks), apart)
+    near = tuple(x for x in comparison.ranks if frozenset((x, comparison.baseline)) not in apart)
+    return (near,) if len(near) > 1 else ()
 
 
 def rank_groups(order: list[str], differing: set[frozenset[str]]) -> tuple[tuple[str, ...], ...]:
-    """The longest stretches of two or more neighbours in `order` among which no pair differs.
+    """Groups in which no pair differs, such that every pair that does not differ is in one.
+
+    First come the longest stretches of neighbours in `order`, and then groups that skip some.
 
     >>> rank_groups(["a", "b", "c"], {frozenset("ac")})
     (('a', 'b'), ('b', 'c'))
+    >>> rank_groups(["a", "b", "c"], {frozenset("ab")})
+    (('b', 'c'), ('a', 'c'))
     """
+
+    def fits(name: str, group: Sequence[str]) -> bool:
+        return not any(frozenset((name, member)) in differing for member in group)
+
     groups, reached = [], 0
     for start in range(len(order)):
         end = max(reached, start + 1)
-        while end < len(order) and not any(
-            frozenset((name, order[end])) in differing for name in order[start:end]
-        ):
+        while end < len(order) and fits(order[end], order[start:end]):
             end += 1
         if end > max(reached, start + 1):
             groups.append(tuple(order[start:end]))
         reached = end
+    joined = {pair for group in groups for pair in itertools.combinations(group, 2)}
+    for a, b in itertools.combinations(order, 2):
+        if (a, b) not in joined and fits(a, [b]):
+            members = [a, b]
+            for name in order:
+                if name not in members and fits(name, members):
+                    members.append(name)
+            groups.append(tuple(name for name in order if name in members))
+            joined.update(itertools.combinations(groups[-1], 2))
     return tuple(groups)
 
 
@@ -103,15 +151,18 @@ def unreachable_warning(floor: float, family: int, alpha: float) -> list[str]:
 
 
 def grid_warnings(grid: Grid) -> list[str]:
-    """Name the algorithms that have invalid runs, or no variation."""
+    """Name the algorithms that have failures, invalid runs, or no variation."""
     warnings = []
     for column, name in enumerate(grid.algorithms):
         values, invalid = grid.sample(column).values, grid.invalid[column]
-        if not len(values):
+        failed = 0 if grid.failed is None else int(grid.failed[:, column].sum())
+        total = len(values) + invalid + failed
+        if failed:
+            warnings.append(f"{name} fails in {failed} of {total} runs, which rank worst.")
+        if invalid == total:
             warnings.append(f"{name} has no valid run, and is left out of the tests.")
         elif invalid:
-            total = len(values) + invalid
             warnings.append(f"{name} has no value in {invalid} of {total} runs; the rest are used.")
-        if len(values) > 1 and not np.ptp(values):
+        if len(values) > 1 and not failed and not np.ptp(values):
             warnings.append(f"{name} is constant: every value is {values[0]:.15g}.")
     return warnings
