@@ -1,7 +1,6 @@
 """The critical-difference diagram: mean ranks on a line, and bars over those not told apart."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 from matplotlib.axes import Axes
@@ -10,41 +9,52 @@ from matplotlib.ticker import MaxNLocator
 
 from hopbench.report import style
 from hopbench.report.escape import one_line
+from hopbench.report.labels import figure_labels, fonts_for
 
 _BAR_GAP = 0.45
-_NAME_WIDTH = 34
+_RULER_HEIGHT = 1.2
 
 
 def diagram_height(ranks: Mapping[str, float], groups: Sequence[Iterable[str]]) -> float:
     """The inches that `draw_diagram` needs."""
-    return 0.75 + 0.24 * (_BAR_GAP * len(groups) + _row_height(ranks) * math.ceil(len(ranks) / 2))
+    rows = max((row for row, _ in _bars(ranks, groups)), default=0)
+    names = _row_height(figure_labels(ranks).values()) * math.ceil(len(ranks) / 2)
+    return 0.75 + 0.24 * (_BAR_GAP * rows + names)
 
 
 def critical_difference(
-    ranks: Mapping[str, float], groups: Sequence[Iterable[str]], title: str = ""
+    ranks: Mapping[str, float],
+    groups: Sequence[Iterable[str]],
+    title: str = "",
+    difference: float = math.nan,
 ) -> Figure:
     """A figure of one diagram. Rank 1 is best; each group holds names that no test separates."""
+    extra = (0.25 if title else 0) + (0.24 * _RULER_HEIGHT if difference > 0 else 0)
     with style.applied():
-        figure = style.new_figure(7.5, diagram_height(ranks, groups) + (0.25 if title else 0))
-        draw_diagram(figure.subplots(), ranks, groups)
+        figure = style.new_figure(7.5, diagram_height(ranks, groups) + extra)
+        draw_diagram(figure.subplots(), ranks, groups, difference)
         if title:
             figure.suptitle(one_line(title), fontweight="bold", fontsize=9.5)
     return figure
 
 
-def draw_diagram(axes: Axes, ranks: Mapping[str, float], groups: Sequence[Iterable[str]]) -> None:
-    """Draw the diagram on existing axes, the best at the left."""
+def draw_diagram(
+    axes: Axes,
+    ranks: Mapping[str, float],
+    groups: Sequence[Iterable[str]],
+    difference: float = math.nan,
+) -> None:
+    """Draw the diagram on existing axes, the best at the left, with any critical `difference`."""
     order = sorted(ranks, key=lambda name: (ranks[name], name))
     last = max(len(order), 2)
-    spans = [[ranks[name] for name in group] for group in groups]
-    bars = sorted((min(span), max(span)) for span in spans if len(span) > 1)
     overhang = 0.012 * (last - 1)
-    for row, (low, high) in enumerate(bars, start=1):
-        ends = [low - overhang, high + overhang]
-        axes.plot(ends, [_BAR_GAP * row] * 2, color=style.INK, lw=3.5, zorder=3, clip_on=False)
+    bars = _bars(ranks, groups)
+    for row, members in bars:
+        _draw_bar(axes, members, ranks, _BAR_GAP * row, overhang)
 
-    half = math.ceil(len(order) / 2)
-    first_row, row_height = _BAR_GAP * len(bars) + 0.8, _row_height(ranks)
+    labels, half = figure_labels(ranks), math.ceil(len(order) / 2)
+    first_row = _BAR_GAP * max((row for row, _ in bars), default=0) + 0.8
+    row_height = _row_height(labels.values())
     for place, name in enumerate(order):
         left = place < half
         depth = first_row + row_height * (place if left else len(order) - 1 - place)
@@ -53,16 +63,21 @@ def draw_diagram(axes: Axes, ranks: Mapping[str, float], groups: Sequence[Iterab
         axes.plot([rank, rank, edge], [0, depth, depth], color=style.BLUE, lw=1, clip_on=False)
         axes.plot(rank, 0, "o", color=style.BLUE, clip_on=False, zorder=4)
         axes.annotate(
-            f"{_wrapped(name)} ({rank:.2f})",
+            f"{labels[name]} ({rank:.2f})",
             (edge, depth),
             xytext=(-4 if left else 4, 0),
             textcoords="offset points",
             ha="right" if left else "left",
             va="center",
             annotation_clip=False,
+            fontfamily=fonts_for(labels[name]),
         )
 
-    axes.set(xlim=(1, last), ylim=(first_row + row_height * (half - 0.5), 0), yticks=[])
+    bottom = first_row + row_height * (half - 0.5)
+    if difference > 0:
+        _draw_ruler(axes, difference, last, bottom + _RULER_HEIGHT - 0.2)
+        bottom += _RULER_HEIGHT
+    axes.set(xlim=(1, last), ylim=(bottom, 0), yticks=[])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.xaxis.tick_top()
     axes.xaxis.set_label_position("top")
@@ -71,9 +86,45 @@ def draw_diagram(axes: Axes, ranks: Mapping[str, float], groups: Sequence[Iterab
     axes.spines["top"].set_visible(True)
 
 
-def _wrapped(name: str) -> str:
-    return textwrap.fill(one_line(name), _NAME_WIDTH, max_lines=3, placeholder="…")
+def _bars(
+    ranks: Mapping[str, float], groups: Sequence[Iterable[str]]
+) -> list[tuple[int, list[str]]]:
+    """Each group's row, from 1, and its members by rank. Bars that lie well apart share a row."""
+    ordered = [sorted(group, key=ranks.__getitem__) for group in groups]
+    bars: list[tuple[int, list[str]]] = []
+    ends: list[float] = []
+    for members in sorted(filter(lambda x: len(x) > 1, ordered), key=lambda x: ranks[x[0]]):
+        start = ranks[members[0]] - 0.06 * len(ranks)
+        row = next((at for at, end in enumerate(ends) if end < start), len(ends))
+        ends[row : row + 1] = [ranks[members[-1]]]
+        bars.append((row + 1, members))
+    return bars
 
 
-def _row_height(names: Iterable[str]) -> float:
-    return 1 + 0.65 * max((_wrapped(name).count("\n") for name in names), default=0)
+def _draw_bar(
+    axes: Axes, members: list[str], ranks: Mapping[str, float], depth: float, overhang: float
+) -> None:
+    """A solid bar, or if it would cover an outsider, a thin line with a dot on each member."""
+    places = [ranks[name] for name in members]
+    look = {"color": style.INK, "zorder": 3, "clip_on": False}
+    if sum(places[0] <= rank <= places[-1] for rank in ranks.values()) > len(members):
+        axes.plot(places, [depth] * len(places), "o-", lw=0.9, **look)
+    else:
+        axes.plot([places[0] - overhang, places[-1] + overhang], [depth] * 2, lw=3.5, **look)
+
+
+def _draw_ruler(axes: Axes, difference: float, last: int, depth: float) -> None:
+    end, fits = min(1 + difference, last), 1 + difference <= last
+    axes.plot([1, end], [depth] * 2, "|-", color=style.VERMILION, ms=7, mew=1.3, clip_on=False)
+    axes.annotate(
+        f"CD = {difference:.2f}" + ("" if fits else ", longer than the axis"),
+        ((1 + end) / 2, depth),
+        xytext=(0, 3),
+        textcoords="offset points",
+        ha="center",
+        color=style.VERMILION,
+    )
+
+
+def _row_height(labels: Iterable[str]) -> float:
+    return 1 + 0.65 * max((label.count("\n") for label in labels), default=0)

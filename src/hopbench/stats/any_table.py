@@ -33,6 +33,8 @@ class MetricComparison:
     direction: str = "given"
     unit: str = ""
     time_limit: float | None = None
+    #: Whether the table gave only means of runs.
+    summarised: bool = False
     #: Each algorithm's sorted values and factors from the best, where those plots make sense.
     cactus: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
     profile: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
@@ -133,6 +135,7 @@ def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
     grid = Grid.of(runs, table.paired and not table.summarised)
     evidence = Evidence.of(grid, settings)
     failures = grid.failed is not None
+    timed = not table.maximize and (failures or table.kind == "time")
     return MetricComparison(
         table.metric,
         table.group,
@@ -142,7 +145,8 @@ def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
         table.direction,
         table.unit,
         table.time_limit,
-        finished_runs(grid) if not table.maximize and (failures or table.kind == "time") else {},
+        table.summarised,
+        finished_runs(grid) if timed and grid.valid.any() else {},
         performance_ratios(grid, table.maximize) if failures or evidence.log_sign else {},
     )
 

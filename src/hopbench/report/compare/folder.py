@@ -7,7 +7,8 @@ from pathlib import Path
 from hopbench.errors import HopbenchError
 from hopbench.files import write_atomically
 from hopbench.report import escape
-from hopbench.report.compare import prose, tables
+from hopbench.report.compare import tables
+from hopbench.report.compare.methods import methods
 from hopbench.report.compare.outline import outline
 from hopbench.report.document import Section, plots, tables_in, web_page
 from hopbench.stats import TableComparison
@@ -32,12 +33,12 @@ def _files(found: TableComparison) -> dict[str, str | bytes]:
     title, sections = f"Comparison of {Path(found.source).name}", outline(found)
     files, images = _figures(sections)
     latex = ["\n".join(table.latex() for table in tables_in(section)) for section in sections]
-    methods = prose.methods(found)
+    paragraphs = methods(found)
     return files | {
         # LaTeX can hold back only so many floats, so each metric places its own.
         "tables.tex": "\\clearpage\n".join(filter(None, latex)),
-        "methods.txt": "\n\n".join(methods) + "\n",
-        "methods.tex": "\n\n".join(map(escape.latex, methods)) + "\n",
+        "methods.txt": "\n\n".join(paragraphs) + "\n",
+        "methods.tex": "\n\n".join(map(escape.latex, paragraphs)) + "\n",
         "summary.csv": tables.summary_csv(found),
         "comparison.json": json_text(found),
         "index.html": web_page(title, sections, images),

@@ -4,12 +4,22 @@ import re
 from functools import partial
 
 from hopbench.report.compare import prose, tables
+from hopbench.report.compare.methods import methods
 from hopbench.report.document import Details, Part, Plot, Points, Section, Text
+from hopbench.report.labels import stand_in_key
 from hopbench.stats import Comparison, MetricComparison, TableComparison
 
 _BARS = (
-    "Critical-difference diagram of the mean ranks. A bar joins neighbours in rank among which no "
-    "pair differs significantly. That is not evidence that they are equivalent."
+    "Mean ranks. A bar joins {}. That is not evidence that they are equivalent. Where it would "
+    "cover an outsider, it is a thin line with a dot for each member."
+)
+_CACTUS = (
+    "Cactus plot: how many runs finish within each value. Higher is better; a curve ends below the "
+    "top by its failures. A dashed line is the limit, if one is known."
+)
+_PROFILE = (
+    "Performance profile: the share of instances on which an algorithm's median is within a factor "
+    "of the best. At the left is how often it is best, and at the right how often it finishes."
 )
 
 
@@ -17,39 +27,59 @@ def outline(found: TableComparison) -> list[Section]:
     reading: list[Part] = [
         Text(f"{found.rows:,} rows, read with these columns:", "quiet"),
         Points([(f"{part}:", names) for part, names in prose.reading(found)]),
+        *(Text(note) for note in found.notes),
         *(Text(warning, "warning") for warning in found.warnings),
     ]
     return [
         Section("reading", "The table", "The table", reading),
         *map(_metric, found.comparisons, _slugs(found)),
-        Section("methods", "Methods", "Methods", [Text(text) for text in prose.methods(found)]),
+        Section("methods", "Methods", "Methods", [Text(text) for text in methods(found)]),
     ]
 
 
 def _metric(entry: MetricComparison, slug: str) -> Section:
-    from hopbench.report.critical_difference import critical_difference
+    from hopbench.report.compare.figures import cactus_plot, performance_profile
 
     result = entry.result
-    parts = _verdict(result, "lead")
-    if result.ranks:
-        draw = partial(critical_difference, result.ranks, result.groups)
-        parts.append(Plot(f"ranks-{slug}", _BARS, draw))
-    parts += [tables.ranks_table(entry), tables.pairs_table(entry.title, result)]
+    parts: list[Part] = [Text(prose.opening(result), "lead"), Text(prose.scale(result))]
+    parts += [*_grounds(result), *_diagram(result, f"ranks-{slug}"), tables.ranks_table(entry)]
+    parts += _pairs(entry, result)
+    if entry.cactus:
+        parts.append(Plot(f"cactus-{slug}", _CACTUS, partial(cactus_plot, entry)))
+    if entry.profile:
+        parts.append(Plot(f"profile-{slug}", _PROFILE, partial(performance_profile, entry)))
     if other := result.other_scope:
-        folded = [*_verdict(other, said=result.warnings), tables.pairs_table(entry.title, other)]
-        parts.append(Details(prose.scope_title(other), folded))
+        folded = [Text(prose.verdict(other)), *_grounds(other, said=result.warnings)]
+        parts.append(Details(prose.scope_title(other), [*folded, *_pairs(entry, other)]))
     if instances := tables.instance_tables(entry):
         parts.append(Details("Each instance", instances))
-    title = f"{entry.title}: {prose.direction(result)}"
-    return Section(f"metric-{slug}", title, entry.title, parts)
+    return Section(f"metric-{slug}", prose.heading(entry), entry.title, parts)
 
 
-def _verdict(result: Comparison, look: str = "", said: tuple[str, ...] = ()) -> list[Part]:
+def _grounds(result: Comparison, said: tuple[str, ...] = ()) -> list[Part]:
     return [
-        Text(prose.verdict(result), look),
         Text(f"{prose.scope(result)} {result.reason} {prose.omnibus(result)}"),
         *(Text(warning, "warning") for warning in result.warnings if warning not in said),
     ]
+
+
+def _diagram(result: Comparison, name: str) -> list[Part]:
+    from hopbench.report.critical_difference import critical_difference
+
+    if not result.ranks:
+        return []
+    joined = "algorithms of which none is shown better than another"
+    if result.baseline is not None:
+        joined = f"{result.baseline} and those not shown better or worse than it"
+    gap = result.critical_difference
+    draw = partial(critical_difference, result.ranks, result.groups, difference=gap)
+    caption = _BARS.format(joined) + (" CD is the critical difference." if gap > 0 else "")
+    key = stand_in_key(result.ranks)
+    return [Plot(name, caption, draw), *([Text(key, "warning")] if key else [])]
+
+
+def _pairs(entry: MetricComparison, result: Comparison) -> list[Part]:
+    return [tables.pairs_table(entry, result), tables.effects_table(entry, result)]
 
 
 def _slugs(found: TableComparison) -> list[str]:

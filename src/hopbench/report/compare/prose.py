@@ -1,10 +1,22 @@
 """A comparison in sentences. All of it is plain text, which each format escapes."""
 
+import itertools
 import math
 
-from hopbench import __version__
-from hopbench.analysis.wording import counted, listing, number, p_value
-from hopbench.stats import Comparison, TableComparison
+from hopbench.analysis.wording import counted, interval, listing, number, p_value
+from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
+
+_STANDINGS = {
+    "better": "better than",
+    "worse": "worse than",
+    "equivalent": "equivalent to",
+    "inconclusive": "not told apart from",
+}
+_GROUNDS = {
+    "given": "",
+    "recognised": " (going by its name)",
+    "unknown": " (ASSUMED, as its name does not say)",
+}
 
 
 def reading(found: TableComparison) -> list[tuple[str, str]]:
@@ -22,6 +34,26 @@ def reading(found: TableComparison) -> list[tuple[str, str]]:
 
 def direction(result: Comparison) -> str:
     return f"{'higher' if result.maximize else 'lower'} is better"
+
+
+def heading(entry: MetricComparison) -> str:
+    return f"{entry.title}: {direction(entry.result)}{_GROUNDS[entry.direction]}"
+
+
+def scale(result: Comparison) -> str:
+    how = "by ratios, on a log scale" if result.scale == "log" else "on a linear scale"
+    return f"Values are compared {how}, since {result.scale_reason}."
+
+
+def margin(entry: MetricComparison) -> str:
+    """What "equivalent" is within."""
+    result = entry.result
+    parts = {
+        f"{100 * result.margin_share:g}%": result.margin_share,
+        f"±{result.margin_amount:g} {entry.unit}".strip(): result.margin_amount,
+        f"±{result.margin:g} within-instance standard deviations": result.margin,
+    }
+    return " and ".join(text for text, size in parts.items() if not math.isnan(size))
 
 
 def scope_title(result: Comparison) -> str:
@@ -48,103 +80,115 @@ def omnibus(result: Comparison) -> str:
 
 
 def verdict(result: Comparison) -> str:
-    """How the algorithm of the best rank stands against the others, and how all pairs end."""
+    """How the baseline or the algorithm of the best rank stands, and how all pairs end."""
+    if len(result.pairs) == 1:
+        pair = in_rank_order(result)[0]
+        return " ".join(filter(None, [_standing(result), _size(pair), _outlook(pair, result)]))
     verdicts = [pair.verdict for pair in result.pairs]
     tally = (
         f"Of {counted(len(verdicts), 'pair')}: {verdicts.count('better') + verdicts.count('worse')}"
         f" different, {verdicts.count('equivalent')} equivalent, "
         f"{verdicts.count('inconclusive')} inconclusive."
     )
-    if not result.ranks:
-        return tally
-    best, *others = result.ranks
-    against = {name: result.pair(best, name).verdict for name in others}
-    phrases = {
-        "better": "better than",
-        "worse": "worse than",
-        "equivalent": "equivalent to",
-        "inconclusive": "not told apart from",
-    }
+    return f"{_standing(result)} {tally}".strip()
+
+
+def opening(result: Comparison) -> str:
+    """The leading verdict, which names its scope where the instances are too few for the other."""
+    if not result.scope_reason:
+        return verdict(result)
+    return f"{scope_title(result)}: {verdict(result)} {result.scope_reason}"
+
+
+def in_rank_order(result: Comparison) -> list[Pair]:
+    """Each pair, told against the baseline, or else from the side with the better rank."""
+    place = {name: at for at, name in enumerate(result.ranks)}
+
+    def key(name: str) -> tuple[bool, float]:
+        return name == result.baseline, place.get(name, math.inf)
+
+    pairs = [x.reversed() if key(x.a) > key(x.b) else x for x in result.pairs]
+    return sorted(pairs, key=lambda pair: (key(pair.a), key(pair.b)))
+
+
+def _standing(result: Comparison) -> str:
+    pairs = in_rank_order(result)
+    if result.baseline is not None:
+        sentences = [
+            f"{listing(names)} {'is' if len(names) == 1 else 'are'} {phrase} it"
+            for kind, phrase in _STANDINGS.items()
+            if (names := [pair.a for pair in pairs if pair.verdict == kind])
+        ]
+        return f"Against the baseline {result.baseline}: {'; '.join(sentences)}."
+    if len(result.ranks) < 2:
+        return ""
+    if upsets := [f"{x.b} is better than {x.a}" for x in pairs if x.verdict == "worse"]:
+        blocks = counted(result.omnibus.units, "complete block")
+        return f"{listing(upsets)}. The mean ranks cover only {blocks}, and are no guide here."
+    best, *others = order = list(result.ranks)
     standing = [
         f"{phrase} {listing(names)}"
-        for kind, phrase in phrases.items()
-        if (names := [name for name in others if against[name] == kind])
+        for kind, phrase in _STANDINGS.items()
+        if (names := [x.b for x in pairs if x.a == best and x.b in others and x.verdict == kind])
     ]
     place = "shares" if result.ranks[best] == result.ranks[others[0]] else "has"
     lead = f"{best} {place} the best mean rank. It is {'; '.join(standing)}."
-    elsewhere = [
-        f"{x.a} is {x.verdict} than {x.b}"
-        for x in result.pairs
-        if x.verdict in ("better", "worse") and best not in (x.a, x.b)
+    beaten = [(x.a, x.b) for x in pairs if x.verdict == "better" and x.a != best]
+    if 0 < len(beaten) <= 2:
+        return f"{lead} Among the others, {listing(f'{a} is better than {b}' for a, b in beaten)}."
+    if len(order) > 2 and set(itertools.combinations(others, 2)) <= set(beaten):
+        return f"{lead} Then come, each worse than the last, {listing(others, most=12)}."
+    return lead
+
+
+def _size(pair: Pair) -> str:
+    if math.isnan(pair.ratio.value) or not math.isnan(pair.failures.value):
+        return ""
+    pair = pair if pair.ratio.value >= 1 else pair.reversed()
+    times = interval(pair.ratio, lambda x: number(x, 3))
+    return f"The values of {pair.a} are {times} times those of {pair.b}."
+
+
+def _outlook(pair: Pair, result: Comparison) -> str:
+    return f"About {to_settle(pair, result)} in all would settle it." if pair.needed else ""
+
+
+def to_settle(pair: Pair, result: Comparison) -> str:
+    if not pair.needed:
+        return ""
+    if result.scope == "problem":
+        return counted(pair.needed, "instance")
+    return counted(pair.needed, "run") + (" an instance" if result.instances > 1 else "")
+
+
+def pairs_key(entry: MetricComparison, result: Comparison) -> str:
+    """How to read a table of pairs."""
+    family = f"{result.adjustment}-adjusted over {counted(result.family, 'pair')}"
+    unless = "" if result.margin_decides else ", and not shown to differ"
+    sentences = [
+        f"{family}; {100 * (1 - result.alpha):g}% intervals.",
+        "A / B is a ratio of geometric means." if result.scale == "log" else "",
+        f"Equivalent means shown to be within {margin(entry)}{unless}.",
     ]
-    if 0 < len(elsewhere) <= 2:
-        lead += f" Among the others, {listing(elsewhere)}."
-    return lead if len(verdicts) == 1 else f"{lead} {tally}"
+    if result.critical_difference > 0:
+        sentences.append(f"The critical difference is {result.critical_difference:.3g}.")
+    if any(pair.needed for pair in result.pairs):
+        sentences.append("What would settle a pair is a total, for 80% power at the effect seen.")
+    return " ".join(filter(None, sentences))
 
 
 def effects_key(result: Comparison) -> str:
-    """How to read the effect sizes of a table of pairs."""
-    level = f"{100 * (1 - result.alpha):g}%"
+    """How to read a table of effect sizes."""
     meanings = {
-        "Hedges' g": "g is A − B in within-instance standard deviations; equivalent means "
-        f"inside ±{result.margin:g}.",
+        "Hedges' g": "g is A − B in within-instance standard deviations.",
         "A12": "A12 is the chance that A's value exceeds B's on an instance, ties counting half.",
     }
     used = {pair.leading_effect()[0] for pair in result.pairs}
-    key = " ".join(text for name, text in meanings.items() if name in used)
-    family = counted(result.family, "pair")
-    return f"{result.adjustment}-adjusted over {family}; {level} intervals. {key}"
-
-
-def methods(found: TableComparison) -> list[str]:
-    """Paragraphs for a paper, one for each different way in which metrics were analysed."""
-    ways: dict[str, list[str]] = {}
-    for entry in found.comparisons:
-        text = _method(entry.result, len(entry.summary), found.seed)
-        ways.setdefault(text, []).append(f"{entry.title} ({direction(entry.result)})")
-    several = " Each metric is a family of its own." if len(found.comparisons) > 1 else ""
-    return [
-        f"On {listing(titles, most=len(titles))}, {text}{several} "
-        f"The analysis used hopbench {__version__}."
-        for text, titles in ways.items()
-    ]
-
-
-def _method(result: Comparison, algorithms: int, seed: int) -> str:
-    tests = listing(dict.fromkeys(pair.test for pair in result.pairs if pair.units))
-    where = f" on {counted(result.instances, 'instance')}" if result.instances > 1 else ""
-    sentences = [
-        f"we compared {algorithms} algorithms{where}, at alpha = {result.alpha:g}.",
-        result.reason,
-        f"The omnibus test was {_test_name(result.omnibus.test)}.",
-    ]
-    if tests:
-        correction = f"{result.adjustment}'s correction over {counted(result.family, 'pair')}"
+    sentences = [text for name, text in meanings.items() if name in used]
+    if any(not math.isnan(pair.improvement.low) for pair in result.pairs):
         sentences.append(
-            f"Pairs were compared by {_test_name(tests)}, two-sided, with {correction}."
+            "P(improvement) is the chance that a run of A beats one of B on these instances."
         )
-    resampled = "instances" if result.scope == "problem" else "runs within each instance"
-    bootstrap = (
-        f"Intervals are Student's, on a bootstrap standard error ({result.resamples:,} resamples "
-        f"of {resampled}, seed {seed})."
-    )
-    if all(math.isnan(pair.effect.value) for pair in result.pairs):
-        sentences += [
-            "The effect size is Vargha and Delaney's A12 within each instance, averaged.",
-            bootstrap if result.scope == "problem" else "",
-            "With no spread between runs, there is no scale for a margin of equivalence.",
-        ]
-    else:
-        sentences += [
-            "The effect size is Hedges' g within each instance, averaged.",
-            bootstrap,
-            "A pair is equivalent if two one-sided tests, with Holm's correction, put g inside "
-            f"±{result.margin:g}.",
-        ]
-    if any("blocks are incomplete" in warning for warning in result.warnings):
-        sentences.append("The omnibus test used complete blocks, and each pair those it shared.")
-    return " ".join(filter(None, [*sentences, scope(result)]))
-
-
-def _test_name(test: str) -> str:
-    return test if "ANOVA" in test else f"the {test.removesuffix(' test')} test"
+    if any(pair.posterior for pair in result.pairs):
+        sentences.append("The last three columns are Bayesian probabilities for A.")
+    return " ".join(sentences)

@@ -2,58 +2,95 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from hopbench.analysis.wording import fixed, number, p_value, signed
+from hopbench.analysis.wording import UNKNOWN, fixed, interval, number, p_value, percent, signed
 from hopbench.report import escape
 from hopbench.report.compare import prose
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
+from hopbench.stats import Comparison, Interval, MetricComparison, Pair, TableComparison
 
 _MOST_INSTANCES = 200
 _COLUMNS = 5
 
 
 def ranks_table(entry: MetricComparison) -> Table:
+    """Each algorithm, with those columns that the metric gives a meaning to."""
     ranks = entry.result.ranks
     names = sorted(entry.summary, key=lambda name: ranks.get(name, math.inf))
-    digits = _digits([entry.summary[name].mean for name in names])
-    rows = []
-    for name in names:
-        own = entry.summary[name]
-        count = f"{own.valid:,}" + (f" of {own.runs:,}" if own.valid < own.runs else "")
-        numbers = number(own.mean, digits), number(own.std), number(own.median, digits)
-        rows.append([name, fixed(ranks.get(name, math.nan), 3), *numbers, count])
-    caption = f"{entry.title}: mean ranks (1 is best), and all values pooled over instances."
-    return Table(["algorithm", "mean rank", "mean", "SD", "median", "values"], rows, caption)
+    rows = [entry.summary[name] for name in names]
+    digits = _digits([own.mean for own in rows])
+
+    def shown(field: str, places: int = digits) -> list[str]:
+        return [number(getattr(own, field), places) for own in rows]
+
+    failures = any(own.failed for own in rows)
+    robust = any(not math.isnan(own.iqm.low) for own in rows)
+    columns = {
+        "algorithm": names,
+        "mean rank": [fixed(ranks.get(name, math.nan), 3) for name in names],
+        "solved": [percent(own.solved) for own in rows] if failures or entry.time_limit else [],
+        "PAR2": shown("par2"),
+        "geometric mean": shown("geometric_mean"),
+        "mean": shown("mean"),
+        "SD": shown("std", 4),
+        "median": shown("median"),
+        "IQM": [interval(x.iqm, lambda value: number(value, digits)) for x in rows if robust],
+        "values": [f"{x.valid:,}" + (f" of {x.runs:,}" if x.valid < x.runs else "") for x in rows],
+    }
+    values = "the table's means" if entry.summarised else "all values"
+    caption = f"{entry.title}: mean ranks (1 is best), and {values} pooled over instances."
+    caption += " Means, SD and median cover the runs that finished." if failures else ""
+    caption += " IQM is the mean of the middle half of the runs." if robust else ""
+    return _filled(columns, caption, left=1)
 
 
-def pairs_table(title: str, result: Comparison) -> Table:
-    """Each pair, told from the side of the one with the better rank."""
-    place = {name: at for at, name in enumerate(result.ranks)}
+def pairs_table(entry: MetricComparison, result: Comparison) -> Table:
+    pairs = prose.in_rank_order(result)
+    columns: dict[str, list] = {
+        "A": [pair.a for pair in pairs],
+        "B": [pair.b for pair in pairs],
+        "verdict on A": [badge(pair.verdict, pair.note) for pair in pairs],
+        "p": [Cell(p_value(pair.p)) for pair in pairs],
+        "adjusted p": [Cell(p_value(pair.p_adjusted)) for pair in pairs],
+        "A / B": [_bounded(pair.ratio, _ratio_form(pair.ratio)) for pair in pairs],
+        "A − B": [_bounded(pair.shift, lambda value: number(value, 3)) for pair in pairs],
+        "won/tied/lost": [f"{x.wins}/{x.ties}/{x.losses}" for x in pairs if result.instances > 1],
+        "to settle": [prose.to_settle(pair, result) or UNKNOWN for pair in pairs],
+    }
+    caption = f"{entry.title}, {prose.scope_title(result).lower()}."
+    return _filled(columns, f"{caption} {prose.pairs_key(entry, result)}", left=3)
 
-    def places(pair: Pair) -> tuple[float, float]:
-        return place.get(pair.a, math.inf), place.get(pair.b, math.inf)
 
-    pairs = [x.reversed() if places(x)[0] > places(x)[1] else x for x in result.pairs]
-    several = result.instances > 1
-    rows: list[list[Cell | str]] = [
-        [
-            pair.a,
-            pair.b,
-            badge(pair.verdict, pair.note),
-            p_value(pair.p),
-            p_value(pair.p_adjusted),
-            _effect(pair),
-            *([f"{pair.wins}/{pair.ties}/{pair.losses}"] if several else []),
-        ]
-        for pair in sorted(pairs, key=places)
-    ]
-    header = ["A", "B", "verdict on A", "p", "adjusted p", "effect", "won/tied/lost"][: 6 + several]
-    caption = f"{title}, {prose.scope_title(result).lower()}. {prose.effects_key(result)}"
-    return Table(header, rows, caption, "lllrrrr"[: len(header)])
+def effects_table(entry: MetricComparison, result: Comparison) -> Table:
+    pairs = prose.in_rank_order(result)
+    columns = {
+        "A": [pair.a for pair in pairs],
+        "B": [pair.b for pair in pairs],
+        "effect": [_effect(pair) for pair in pairs],
+        "P(improvement)": [
+            UNKNOWN if math.isnan(pair.improvement.low) else interval(pair.improvement, fixed)
+            for pair in pairs
+        ],
+    }
+    for kind in ("better", "equivalent", "worse"):
+        columns[f"P({kind})"] = [fixed(getattr(x.posterior, kind, math.nan), 3) for x in pairs]
+    caption = f"{entry.title}, {prose.scope_title(result).lower()}: effect sizes."
+    return _filled(columns, f"{caption} {prose.effects_key(result)}", left=2)
+
+
+def _filled(columns: Mapping[str, list], caption: str, left: int) -> Table:
+    """A table of the first `left` columns, and those others in which something is known."""
+    kept = {
+        header: cells
+        for at, (header, cells) in enumerate(columns.items())
+        if at < left or any(cell != UNKNOWN for cell in cells)
+    }
+    rows = list(zip(*kept.values(), strict=True))
+    return Table(list(kept), rows, caption, "l" * left + "r" * (len(kept) - left))
 
 
 def instance_tables(entry: MetricComparison) -> list[Table]:
@@ -62,21 +99,32 @@ def instance_tables(entry: MetricComparison) -> list[Table]:
     if not 1 < cells["instance"].nunique() <= _MOST_INSTANCES:
         return []
     names = list(entry.result.ranks or entry.summary)
-    repeated = bool((cells["runs"] > 1).any())
+    repeated = bool((cells["runs"] > 1).any()) and not entry.summarised
+    by_median = repeated and entry.result.scale == "log"
     by_instance = dict(list(cells.groupby("instance", observed=True)))
     rows = []
     for instance in sorted(by_instance, key=_natural):
         own = by_instance[instance].set_index("algorithm").reindex(names)
-        best = own["mean"].max() if entry.result.maximize else own["mean"].min()
+        # On a log scale one slow run would decide the mean.
+        centre = own["median" if by_median else "mean"] * (-1 if entry.result.maximize else 1)
+        failed = own["failed"].fillna(0) if "failed" in own else 0 * centre.fillna(0)
+        share = (failed / (failed + own["runs"].astype(float))).fillna(0)
+        best = centre[share == share[centre.notna()].min()]
+        winners = best.index[best == best.min()]
         digits = _digits(own["mean"].tolist())
         row = [Cell(instance)]
-        for mean, std, median in own[["mean", "std", "median"]].to_numpy().tolist():
+        for name, (mean, std, median) in own[["mean", "std", "median"]].iterrows():
             spread = "" if math.isnan(std) else f" ± {number(std, 2)}"
-            note = f"({number(median, digits)})" if spread else ""
-            row.append(Cell(number(mean, digits) + spread, bold=mean == best, note=note))
+            notes = [f"({number(median, digits)})"] if spread and not entry.summarised else []
+            text = number(mean, digits) + spread
+            if failed[name] and math.isnan(mean):
+                text = "failed"
+            elif failed[name]:
+                notes.append(f"{failed[name]:.0f} failed")
+            row.append(Cell(text, bold=name in winners, note=" ".join(notes)))
         rows.append(row)
     content = "mean ± SD (median) of the runs" if repeated else "the values"
-    caption = f"{entry.title}: {content} on each instance, the best in bold."
+    caption = f"{entry.title}: {content} on each instance, the best{' median' * by_median} in bold."
     return [
         Table(
             ["instance", *names[at : at + _COLUMNS]],
@@ -96,16 +144,25 @@ def summary_csv(found: TableComparison) -> str:
         table[column] = pd.array([*map(escape.spreadsheet, names.tolist())], "string[pyarrow]")[
             codes
         ]
-    return table[["metric", *parts[0].columns[:-1]]].to_csv(index=False, lineterminator="\n")
+    return table[["metric", *table.columns.drop("metric")]].to_csv(index=False, lineterminator="\n")
 
 
 def _effect(pair: Pair) -> str:
     name, effect = pair.leading_effect()
     if math.isnan(effect.value):
-        return "–"
-    label, form = ("A12", fixed) if name == "A12" else ("g", signed)
-    bounds = "" if math.isnan(effect.low) else f" [{form(effect.low)}, {form(effect.high)}]"
-    return f"{label} {form(effect.value)}{bounds}"
+        return UNKNOWN
+    return f"A12 {interval(effect, fixed)}" if name == "A12" else f"g {interval(effect, signed)}"
+
+
+def _bounded(estimate: Interval, form: Callable[[float], str]) -> str:
+    """Without its limits where they are the value itself."""
+    return form(estimate.value) if estimate.low == estimate.high else interval(estimate, form)
+
+
+def _ratio_form(ratio: Interval) -> Callable[[float], str]:
+    """Three digits, or as many as it takes to tell the ratio from 1."""
+    digits = max(3, _digits([1, *ratio.limits()]) if abs(ratio.value - 1) < 0.05 else 0)
+    return lambda value: number(value, min(digits, 8))
 
 
 def _digits(values: list[float]) -> int:

@@ -8,6 +8,7 @@ from rich.cells import cell_len
 
 from hopbench.report.compare import prose, tables
 from hopbench.report.escape import one_line
+from hopbench.report.labels import stand_in_key
 from hopbench.report.tables import Cell, Table
 from hopbench.stats import MetricComparison, TableComparison
 
@@ -20,6 +21,7 @@ def reading_text(found: TableComparison) -> str:
     parts = prose.reading(found)
     width = max(len(part) for part, _ in parts)
     lines += [f"  {part:<{width}}  {one_line(names)}" for part, names in parts]
+    lines += [_wrapped(f"note: {text}") for text in found.notes]
     return "\n".join(lines + [_wrapped(f"warning: {text}") for text in found.warnings])
 
 
@@ -29,18 +31,22 @@ def verdict_text(found: TableComparison) -> str:
 
 def _blocks(entry: MetricComparison) -> Iterator[str]:
     result = entry.result
-    title = one_line(f"{entry.title}: {prose.direction(result)}")
-    yield f"{title}\n{'=' * cell_len(title)}\n{_wrapped(prose.verdict(result))}"
+    title = one_line(prose.heading(entry))
+    yield f"{title}\n{'=' * cell_len(title)}\n{_wrapped(prose.opening(result))}"
     yield _aligned(tables.ranks_table(entry))
     if len(result.pairs) <= _MOST_PAIRS:
-        yield _aligned(tables.pairs_table(entry.title, result))
+        yield _aligned(tables.pairs_table(entry, result))
+        yield _aligned(tables.effects_table(entry, result))
     else:
         yield f"  The report lists all {len(result.pairs):,} pairs."
-    notes = [prose.omnibus(result), result.reason, prose.effects_key(result), prose.scope(result)]
-    yield _wrapped(" ".join(notes))
+    yield _wrapped(
+        f"{prose.scale(result)} {prose.omnibus(result)} {result.reason} {prose.scope(result)}"
+    )
+    yield _wrapped(f"{prose.pairs_key(entry, result)} {prose.effects_key(result)}")
     if other := result.other_scope:
         yield _wrapped(f"{prose.scope_title(other)}: {prose.verdict(other)} {other.reason}")
-    if warnings := dict.fromkeys(result.warnings + (other.warnings if other else ())):
+    texts = (*result.warnings, *(other.warnings if other else ()), stand_in_key(result.ranks))
+    if warnings := dict.fromkeys(filter(None, texts)):
         yield "\n".join(_wrapped(f"warning: {text}") for text in warnings)
 
 
