@@ -33,12 +33,11 @@ def test_invalid_runs_are_counted_and_left_out(analysed, tours):
 def test_a_pair_reads_the_same_from_either_side(analysed, tours):
     (scenario,) = analysed(tours).problems[0].main_scenarios()
     forth, back = scenario.pair("time", "seq", "sd-ddf"), scenario.pair("time", "sd-ddf", "seq")
-    both = tours[tours.valid].pivot(index=["instance", "run"], columns="dynamics", values="time")
-    means = both[["seq", "sd-ddf"]].dropna().mean()
+    means = tours[tours.valid].pivot_table("time", "instance", "dynamics")
     ratio, inverse = scenario.time_ratio("seq", "sd-ddf"), scenario.time_ratio("sd-ddf", "seq")
-    assert ratio.value == pytest.approx(means["seq"] / means["sd-ddf"])
+    assert ratio.value == pytest.approx((means["seq"] / means["sd-ddf"]).prod() ** (1 / len(means)))
     assert (forth.verdict, back.verdict) == ("worse", "better")
-    assert (inverse.low, back.effect.low) == (1 / ratio.high, -forth.effect.high)
+    assert (inverse.low, inverse.floor) == (1 / ratio.high, ratio.floor)
 
 
 def test_row_order_changes_nothing(analysed, tours):
@@ -91,7 +90,7 @@ def test_the_stored_analysis_is_strict_json_and_damage_is_named(tours, tmp_path)
 def test_a_family_too_large_for_its_instances_is_flagged(analysed, paper_like, instances, warned):
     one = paper_like("rg", [100], count=10)
     one = one[one.instance == 0]
-    runs = pd.concat(one.assign(instance=i, time=one.time * (i + 1)) for i in range(instances))
+    runs = pd.concat(one.assign(instance=i, energy=one.time * (i + 1)) for i in range(instances))
     (scenario,) = analysed(runs).problems[0].main_scenarios()
-    warnings = " ".join(scenario.comparisons["time"].warnings())
+    warnings = " ".join(scenario.comparisons["energy"].warnings())
     assert ("On the problem: this design cannot reach alpha" in warnings) == warned

@@ -7,7 +7,7 @@ import pytest
 from hopbench.analysis.paper.checks import verdict
 from hopbench.analysis.paper.claims import judge
 
-TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects", "quadratic")
+TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects")
 YES, PARTLY, NO, UNTESTED = "reproduced", "partly", "not reproduced", "not tested"
 UNDECIDED = "undecided"
 
@@ -35,6 +35,12 @@ def test_the_papers_own_numbers_pass(verdicts, faithful):
     assert found["bp-energy"] == found["tsp-winner"] == UNTESTED
 
 
+@pytest.mark.parametrize(("power", "expected"), [(2, YES), (1, NO), (3, NO)])
+def test_growth_is_judged_by_its_exponent(verdicts, faithful, power, expected):
+    times = faithful.neurons**power * (1 + faithful.instance / 100)
+    assert verdicts(faithful.assign(time=times))["quadratic-fast"] == expected
+
+
 def test_growth_is_not_judged_on_part_of_the_papers_range(analysed, faithful):
     claims = {claim.key: claim for claim in analysed(faithful[faithful.neurons <= 400]).claims}
     assert [check.case for check in claims["quadratic-fast"].checks] == ["RG, SEQ"]
@@ -60,7 +66,7 @@ def test_losing_at_one_size_is_partly(verdicts, faithful):
 
 def test_times_from_different_machines_decide_nothing(verdicts, faithful):
     found = verdicts(faithful.assign(hardware=faithful.instance.map({0: "one", 1: "two"})))
-    assert {found[f"{key}-fast"] for key in TIME} == {UNDECIDED}
+    assert {found[f"{key}-fast"] for key in (*TIME, "quadratic")} == {UNDECIDED}
     assert found["rg-energy"] == YES
 
 

@@ -16,6 +16,28 @@ FIXED_COLUMNS = (
     "problem,neurons,instance,dynamics,engine,run,seed,energy,time,steps,flips,converged,valid,"
     "normalized_cut,nq_cal_rel,tour_length,"
 )
+CHORES = """
+import hopbench
+
+class Chores(hopbench.problems.Problem):
+    maximize = frozenset({"work"})
+
+    def score(self, state):
+        return {"work": 7}
+
+def generate(size, rng):
+    return Chores(hopbench.problems.generate("rg", size).network)
+"""
+COPIER = """
+import dimod
+
+class Copier:
+    parameters = {"num_reads": []}
+
+    def sample(self, model, num_reads):
+        read = dict.fromkeys(model.variables, 1)
+        return dimod.SampleSet.from_samples_bqm([read] * num_reads, model)
+"""
 
 
 def test_a_row_is_that_run_of_solve_with_its_seed(folder):
@@ -100,18 +122,48 @@ def test_an_interrupted_job_stores_nothing(folder, monkeypatch):
     assert not (folder.path / "results").exists()
 
 
-@pytest.mark.parametrize(("cpu_time", "expected"), [(1e-6, 3.0), (1.0, 900.0)])
-def test_only_a_brief_job_is_timed_again_and_keeps_medians(folder, monkeypatch, cpu_time, expected):
-    seconds = iter([900.0, 1.0, 4.0, 3.0, 2.0, 0.0])
+def test_work_is_stored_and_a_score_may_share_its_name(folder):
+    folder.write("chores.py", CHORES)
+    problems = [{"name": "chores", "plugin": "chores.py", "sizes": [6]}]
+    study = folder.run_in_process(dynamics=["c-seq"], problems=problems)
+    # The reference engine reads every weight at each step, and once more to find that it is done.
+    assert (study.runs["work"] == 36 * (study.runs["steps"] + 1)).all()
+    assert set(study.runs["work_score"]) == {7}
+    assert study.meta["problems"]["chores"]["maximize"] == ["work_score"]
 
-    def clocked(*arguments, **options):
-        result = hopbench.solve(*arguments, **options)
-        ones = np.ones_like(result.times)
-        return dataclasses.replace(result, times=next(seconds) * ones, cpu_times=cpu_time * ones)
 
-    monkeypatch.setattr(execute, "solve", clocked)
-    study = folder.run_in_process(instances=1, dynamics=["c-seq"])
-    assert set(study.runs["time"]) == {expected}
+def test_a_problem_may_choose_its_dynamics(folder):
+    problems = [{"name": "rg", "sizes": [8], "dynamics": ["seq"]}, {"name": "bp", "sizes": [8]}]
+    ran = folder.run_in_process(problems=problems).runs.groupby("problem")["dynamics"].nunique()
+    assert ran.to_dict() == {"bp": 3, "rg": 1}
+    problems[0]["dynamics"] = ["sd-dff"]
+    with pytest.raises(HopbenchError, match="did you mean 'sd-ddf'"):
+        folder.run_in_process(problems=problems)
+
+
+@pytest.mark.parametrize(
+    ("keys", "limit"),
+    [
+        ({"instances": 10**8}, "instances.*100000"),
+        ({"instances": 10**5}, "300,000 jobs.*100,000"),
+        ({"runs": 10**9}, "runs.*1000000"),
+        ({"runs": 10**6, "instances": 100}, "300,000,000 runs.*100,000,000"),
+        ({"analysis": {"resamples": 10**9}}, "resamples.*1000000"),
+        ({"problems": [{"name": "rg", "sizes": list(range(2, 2000))}]}, "sizes.*1000"),
+    ],
+)
+def test_a_study_too_large_to_list_is_refused_with_the_limit(folder, keys, limit):
+    with pytest.raises(HopbenchError, match=limit):
+        StudyPlan([folder.configure(**keys)])
+
+
+def test_a_sampler_that_repeats_one_read_is_named(folder, monkeypatch, capsys):
+    folder.write("copier.py", COPIER)
+    monkeypatch.syspath_prepend(folder.path)
+    honest = {"name": "honest", "sampler": "dwave.samplers.RandomSampler"}
+    folder.run_in_process(dynamics=[{"name": "copier", "sampler": "copier.Copier"}, honest])
+    (warning,) = [x for x in capsys.readouterr().out.splitlines() if x.startswith("warning: ")]
+    assert "all runs of copier ended in the same state" in warning
 
 
 def test_an_instance_is_built_once_for_all_its_dynamics(folder, monkeypatch):

@@ -2,19 +2,26 @@ import gzip
 import json
 import math
 import shutil
+from dataclasses import replace
 from pathlib import Path
+from statistics import geometric_mean
 
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from hopbench.analysis.study import analyse
 from hopbench.cli import app
 from hopbench.errors import InputError
-from hopbench.study.config import StudyConfig
+from hopbench.study.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
 # Written by the first release. Never regenerate it: it stands for studies that people keep.
 FORMAT_1 = Path(__file__).with_name("format-1")
+# The default study, as that release published it.
+SNAPSHOT = Path(__file__).with_name("format-1-snapshot")
+# Written by the first release with work and timings. Never regenerate it either.
+FORMAT_2 = Path(__file__).with_name("format-2")
 TABLE = (FORMAT_1 / "runs.csv").read_text()
 
 
@@ -25,8 +32,74 @@ def test_a_study_of_format_1_opens():
     assert set(queens["neurons"]) == {16}
     assert math.isnan(queens["tour_length"].iloc[0])
     expected = pd.read_csv(FORMAT_1 / "runs.csv")
-    pd.testing.assert_frame_equal(study.runs, expected, rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(study.runs.drop(columns="work"), expected, rtol=1e-12, atol=0)
+    assert study.runs["work"].isna().all()
+    assert study.timings.empty
     assert StudyConfig.model_validate(study.meta["config"]).dynamics[1].filter_limit is None
+
+
+def _time_ratio(study, problem, a, b):
+    runs = study.runs.query("problem == @problem and engine == 'reference' and neurons <= 64")
+    (found,) = analyse(replace(study, runs=runs), AnalysisConfig(resamples=20)).problems
+    return found.main_scenarios()[0].time_ratio(a, b)
+
+
+def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
+    study = load_study(SNAPSHOT)
+    expected = pd.read_csv(SNAPSHOT / "runs.csv.gz")
+    pd.testing.assert_frame_equal(study.runs.drop(columns="work"), expected, rtol=1e-12, atol=0)
+    assert study.meta == json.loads((SNAPSHOT / "study.json").read_text())
+    ratio = _time_ratio(study, "tsp", "seq", "sd-ddf")
+    # That release gave 6.68 [6.14; 7.26], with runs as the units.
+    assert (ratio.method, ratio.low < 6.14, ratio.high > 7.26) == ("jobs", True, True)
+    jobs = expected.query("problem == 'tsp' and neurons == 64 and engine == 'reference' and valid")
+    means = jobs.pivot_table("time", "instance", "dynamics")
+    assert ratio.value == pytest.approx(geometric_mean(means["seq"] / means["sd-ddf"]))
+
+
+def test_a_score_called_work_in_format_1_stays_a_score(tmp_path):
+    (tmp_path / "runs.csv").write_text(TABLE.replace("nq_cal_rel", "work"))
+    runs = load_study(tmp_path).runs
+    assert runs["work_score"].equals(load_study(FORMAT_1).runs["nq_cal_rel"])
+    assert runs["work"].isna().all()
+
+
+def test_a_study_of_format_2_opens():
+    study = load_study(FORMAT_2)
+    for table, name in ((study.runs, "runs.csv"), (study.timings, "timings.csv")):
+        pd.testing.assert_frame_equal(
+            table, pd.read_csv(FORMAT_2 / name, dtype={"work": float}), rtol=1e-12, atol=0
+        )
+    assert (study.runs["work"] > 0).all()
+    assert _time_ratio(study, "rg", "c-seq", "sd-ddf").method == "replay"
+
+
+def test_timings_do_not_speak_for_times_that_were_changed(tmp_path, caplog):
+    shutil.copytree(FORMAT_2, tmp_path, dirs_exist_ok=True)
+    runs = pd.read_csv(FORMAT_2 / "runs.csv")
+    runs.query("dynamics != 'c-seq'").to_csv(tmp_path / "runs.csv", index=False)
+    assert set(load_study(tmp_path).timings["dynamics"]) == {"sd-ddf"}
+    assert not caplog.text
+    runs.loc[(runs["problem"] == "rg") & (runs["dynamics"] == "c-seq"), "time"] *= 1.1
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    assert set(load_study(tmp_path).timings["problem"]) == {"nq"}
+    assert "measured on other runs" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:-20], "damaged row"),
+        (lambda text: text + text.splitlines()[1], "this timing is listed twice"),
+        (lambda text: text.replace("visit", "x"), "not a timing table: it lacks visit"),
+        (lambda text: "", "empty"),
+    ],
+)
+def test_damaged_timings_are_named(tmp_path, damage, message):
+    shutil.copytree(FORMAT_2, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "timings.csv").write_text(damage((FORMAT_2 / "timings.csv").read_text()))
+    with pytest.raises(InputError, match=rf"timings\.csv.*{message}"):
+        load_study(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +137,7 @@ def _with_cell(column, value):
         (_with_cell("valid", "maybe"), "line 4: damaged row: valid"),
         (_with_cell("neurons", "1.5"), "line 4: damaged row: neurons"),
         (TABLE.replace("energy", "e"), "lacks energy"),
-        (TABLE.replace(",1\n", ",2\n"), "format 2.*upgrade hopbench"),
+        (TABLE.replace(",1\n", ",3\n"), "format 3.*upgrade hopbench"),
         (TABLE.splitlines()[0], "no runs"),
         ("", "empty"),
     ],
@@ -78,7 +151,7 @@ def test_a_damaged_table_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 2}', "upgrade")],
+    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 3}', "upgrade")],
 )
 def test_damaged_metadata_is_named(tmp_path, text, message):
     (tmp_path / "runs.csv").write_text(TABLE)
@@ -89,6 +162,12 @@ def test_damaged_metadata_is_named(tmp_path, text, message):
 
 def _verify(*arguments):
     return CliRunner().invoke(app, ["verify", *map(str, arguments)])
+
+
+@pytest.mark.parametrize("study", [FORMAT_1, FORMAT_2])
+def test_verify_repeats_a_study_of_each_format(study):
+    result = _verify(study, "--all")
+    assert result.exit_code == 0, result.output
 
 
 def test_verify_reads_a_snapshot_and_says_what_it_cannot_repeat(folder):

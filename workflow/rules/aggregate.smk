@@ -8,6 +8,7 @@ from hopbench.study.table import write_metadata, write_runs
 rule aggregate:
     input:
         records=lambda wildcards: list(study.records_of(wildcards)),
+        replayed=rules.replay.output.replayed,
     output:
         runs=study.part / "runs.csv",
         examples=study.part / "examples.json",
@@ -19,7 +20,8 @@ rule aggregate:
         best_known=lambda wildcards: study.config_of(wildcards).problems[0].best_known,
     run:
         part = study.config_of(wildcards), study.records_of(wildcards)
-        call(log, write_runs, *part, Path(output.runs), Path(output.examples))
+        files = map(Path, (output.runs, output.examples, input.replayed))
+        call(log, write_runs, *part, *files)
 
 
 rule describe:

@@ -8,12 +8,13 @@ import pandas as pd
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy
 from hopbench.analysis.model import Growth, Measurements, Race, Summary
+from hopbench.analysis.timing import fit_quality
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
 from hopbench.study.config import AnalysisConfig
 
-_COSTS = ["time", "cpu_time", "steps", "flips"]
+_COSTS = ["time", "cpu_time", "steps", "flips", "work"]
 
 
 def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Measurements:
@@ -62,20 +63,21 @@ def _race(runs: pd.DataFrame, settings: AnalysisConfig) -> Race:
     )
 
 
-def growth(dynamics: str, runs: pd.DataFrame, alpha: float) -> Growth | None:
+def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growth | None:
     """The paper's parabola through mean times, and exponents from the means of instances."""
     valid = runs[runs["valid"]]
     times = valid.groupby("neurons")["time"].mean()
     if len(times) < 2:
         return None
     fit = fit_quadratic(times.index, times)
-    means = valid.groupby(["neurons", "instance"])[["time", "steps", "flips"]].mean()
+    means = valid.groupby(["neurons", "instance"])[["time", "steps", "flips", "work"]].mean()
     sizes = means.index.get_level_values("neurons")
-    exponents = {cost: fit_exponent(sizes, means[cost], alpha) for cost in means}
+    exponents = {cost: fit_exponent(sizes, means[cost], settings.alpha) for cost in means}
     return Growth(
         dynamics=dynamics,
         sizes=times.index.tolist(),
         fit=fit,
+        r2=fit_quality(means["time"], settings),
         exponents={cost: e for cost, e in exponents.items() if e},
         mixed_hardware=mixed_hardware(valid),
     )

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hopbench import stats
+from hopbench.analysis import timing
 from hopbench.analysis.frames import tidy
 from hopbench.analysis.model import MetricTests, Ranking
+from hopbench.analysis.time_ratio import TimeRatios
 from hopbench.study.config import AnalysisConfig
-
-_CLOCK_TICK = 1e-9
 
 
 def compare_sizes(
@@ -22,10 +22,7 @@ def compare_sizes(
     tables = {n: table for n, table in tables.items() if table.dropna()["algorithm"].nunique() > 1}
     options = settings.model_dump(include={"alpha", "margin", "seed", "resamples"})
     family = stats.adjust_family(
-        [
-            stats.compare_paired(_scaled(table, metric), maximize=maximize, **options)
-            for table in tables.values()
-        ]
+        [stats.compare_paired(table, maximize=maximize, **options) for table in tables.values()]
     )
     other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
@@ -42,27 +39,22 @@ def compare_sizes(
     }
 
 
-def _scaled(table: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """Times differ by factors and are skewed, so they are compared on their logarithm."""
-    return (
-        table.assign(value=np.log(table["value"].clip(_CLOCK_TICK))) if metric == "time" else table
-    )
-
-
-def time_ratios(
-    runs: pd.DataFrame, tests: MetricTests | None, settings: AnalysisConfig
-) -> dict[str, dict[str, stats.Interval]]:
-    """The ratio of mean times, for each pair that `tests` compared at one size."""
-    options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    ratios: dict[str, dict[str, stats.Interval]] = {}
-    for pair in tests.strong.pairs if tests else ():
-        both = tidy(runs[runs["dynamics"].isin([pair.a, pair.b])], "time")
-        ratios.setdefault(pair.a, {})[pair.b] = (
-            stats.ratio_interval(both, pair.a, pair.b, **options)
-            if pair.units
-            else stats.Interval()
+def compare_times(
+    sizes: Mapping[int, pd.DataFrame], timings: pd.DataFrame, settings: AnalysisConfig
+) -> tuple[dict[int, MetricTests], dict[int, TimeRatios]]:
+    """The same for time, with its ratios."""
+    judged, ratios = timing.judge_times(sizes, timings, settings)
+    tests = {
+        neurons: MetricTests(
+            strong=comparison,
+            scheme=stats.paper_scheme(
+                tidy(sizes[neurons], "time"), settings.alpha, settings.blocks
+            ),
+            other_scheme=None,
         )
-    return ratios
+        for neurons, comparison in judged.items()
+    }
+    return tests, ratios
 
 
 def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranking | None:

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
+from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
@@ -40,6 +41,7 @@ class Growth(Stored):
     dynamics: str
     sizes: list[int]
     fit: Quadratic | None
+    r2: Interval
     exponents: dict[str, Interval]
     mixed_hardware: bool
 
@@ -93,8 +95,7 @@ class Scenario(Stored):
     neurons: int
     cells: dict[str, Measurements]
     comparisons: dict[str, MetricTests]
-    #: For a, then b: the mean time of a over that of b. Each pair is stored one way round.
-    time_ratios: dict[str, dict[str, Interval]]
+    time_ratios: TimeRatios
     random_tour_length: float
     best_known: float
 
@@ -107,7 +108,7 @@ class Scenario(Stored):
             return None
         return self.comparisons[metric].strong.pair(a, b)
 
-    def time_ratio(self, a: str, b: str) -> Interval | None:
+    def time_ratio(self, a: str, b: str) -> TimeRatio | None:
         """The time of a over that of b; None unless the two were compared."""
         if a in self.time_ratios.get(b, {}):
             return self.time_ratios[b][a].inverted()

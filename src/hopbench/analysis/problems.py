@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.analysis import cells
-from hopbench.analysis.comparisons import compare_sizes, time_ratios
+from hopbench.analysis.comparisons import compare_sizes, compare_times
 from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import ProblemFindings, Scenario, Series
@@ -20,7 +20,11 @@ _OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
 
 
 def analyse_problem(
-    runs: pd.DataFrame, meta: Metadata, engines: Sequence[str], settings: AnalysisConfig
+    runs: pd.DataFrame,
+    timings: pd.DataFrame,
+    meta: Metadata,
+    engines: Sequence[str],
+    settings: AnalysisConfig,
 ) -> ProblemFindings:
     """`runs` are this problem's alone."""
     label, ran = runs["problem"].iloc[0], set(runs["dynamics"])
@@ -38,7 +42,8 @@ def analyse_problem(
     with_targets = any(meta.dynamics[label].origin in ("extension", "sampler") for label in ran)
     if with_targets or runs["best_known"].notna().any():
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
-    metrics = {metric: metric in maximize for metric in ("energy", *scores, "time")}
+    metrics = {metric: metric in maximize for metric in ("energy", *scores)}
+    timings = timings[timings["problem"] == label]
     theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return ProblemFindings(
         label=label,
@@ -48,7 +53,10 @@ def analyse_problem(
         maximize=maximize,
         objective=objective,
         relative_gap=relative,
-        engines={e: _series(on_engine(runs, e), metrics, settings) for e in engines},
+        engines={
+            e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
+            for e in engines
+        },
         examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
     )
 
@@ -78,25 +86,28 @@ def _with_gaps(
     return runs.assign(_gap=gaps, _reached=shortfall <= target_gap * best.abs()), relative
 
 
-def _series(runs: pd.DataFrame, metrics: dict[str, bool], settings: AnalysisConfig) -> Series:
+def _series(
+    runs: pd.DataFrame, timings: pd.DataFrame, metrics: dict[str, bool], settings: AnalysisConfig
+) -> Series:
     sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
     compared = {m: compare_sizes(sizes, m, maximize, settings) for m, maximize in metrics.items()}
+    compared["time"], ratios = compare_times(sizes, timings, settings)
     scenarios = [
         Scenario(
             neurons=neurons,
             cells={
-                dynamics: cells.cell(own, list(metrics), settings)
+                dynamics: cells.cell(own, list(compared), settings)
                 for dynamics, own in group.groupby("dynamics", observed=True)
             },
             comparisons={m: found[neurons] for m, found in compared.items() if neurons in found},
-            time_ratios=time_ratios(group, compared["time"].get(neurons), settings),
+            time_ratios=ratios[neurons],
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
         )
         for neurons, group in sizes.items()
     ]
     growths = (
-        cells.growth(dynamics, own, settings.alpha)
+        cells.growth(dynamics, own, settings)
         for dynamics, own in runs.groupby("dynamics", observed=True)
     )
     return Series(scenarios=scenarios, growth=[growth for growth in growths if growth])

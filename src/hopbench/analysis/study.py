@@ -12,6 +12,7 @@ from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.claims import judge
 from hopbench.analysis.problems import analyse_problem
+from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
 from hopbench.study.columns import KEY
@@ -33,7 +34,7 @@ def analyse_part(study: StoredStudy, settings: AnalysisConfig) -> ProblemFinding
         raise HopbenchError("analysis.resamples must be 2 or more")
     meta = read_metadata(study)
     runs = _in_order(study.runs, meta)
-    return analyse_problem(runs, meta, _engines(runs), settings)
+    return analyse_problem(runs, study.timings, meta, _engines(runs), settings)
 
 
 def combine(
@@ -57,7 +58,7 @@ def combine(
         focus=_focus(runs, dynamics),
         dynamics=dynamics,
         problems=[found[label] for label in labels],
-        rankings=[each for each in rankings if each],
+        rankings=[held_to_verdicts(each, problems) for each in rankings if each],
         commit=meta.provenance.commit,
         versions=meta.provenance.versions,
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},

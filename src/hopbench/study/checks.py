@@ -9,7 +9,7 @@ from typing import Any
 from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, taking
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study import plugins, resources
-from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
+from hopbench.study.config import MOST_JOBS, MOST_ROWS, DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.instances import build
 from hopbench.study.jobs import Instance, list_jobs
 from hopbench.study.loading import Place
@@ -29,11 +29,15 @@ def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int]
 
     `budget` is the memory that a job may take, or None to allow any.
     """
+    _check_extent(config)
     for index, dynamics in enumerate(config.dynamics):
         _check_dynamics(config, dynamics, ("dynamics", index))
     footprints = {}
     for index, problem in enumerate(config.problems):
         place = ("problems", index)
+        for name in problem.dynamics:
+            if name not in (labels := [dynamics.name for dynamics in config.dynamics]):
+                raise Fault((*place, "dynamics"), unknown_choice("dynamics", name, labels))
         if problem.file is not None:
             footprints[problem.name, 0] = _check_file(problem, place)
             continue
@@ -53,6 +57,22 @@ def _at(*place: str | int) -> Iterator[None]:
         yield
     except HopbenchError as error:
         raise Fault(place, str(error)) from None
+
+
+def _check_extent(config: StudyConfig) -> None:
+    """Count without listing the jobs, as if every dynamics ran on every engine."""
+    jobs = len(config.engines) * sum(
+        (len(problem.sizes) * (problem.instances or config.instances) or 1)
+        * len(problem.dynamics or config.dynamics)
+        for problem in config.problems
+    )
+    if jobs > MOST_JOBS:
+        cause = f"this makes up to {jobs:,} jobs, and a study may have {MOST_JOBS:,}"
+        raise Fault(("instances",), f"{cause}; use fewer instances or sizes, or split the study")
+    if (rows := jobs * config.runs) > MOST_ROWS:
+        raise Fault(
+            ("runs",), f"this makes up to {rows:,} runs, and a study may have {MOST_ROWS:,}"
+        )
 
 
 def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) -> None:

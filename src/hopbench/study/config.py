@@ -10,6 +10,8 @@ from hopbench.dynamics.registry import DYNAMICS, PAPER_DYNAMICS
 # Names become folders and table cells, so they can be neither a path nor a formula.
 NAME_PATTERN = r"\w[\w.+-]{0,63}"
 DEFAULT_FILTER_LIMIT = 100
+# Beyond these, listing or gathering the jobs alone would take hours or all of the memory.
+MOST_JOBS, MOST_RUNS, MOST_ROWS, MOST_RESAMPLES, MOST_SIZES = 10**5, 10**6, 10**8, 10**6, 1000
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS = {"true": True, "false": False, "null": None}
@@ -61,8 +63,13 @@ def _none_by_name(value: Any) -> Any:
     return None if str(value).lower() in ("none", "null") else value
 
 
+def _none_if_off(value: Any) -> Any:
+    return None if str(value).lower() in ("none", "null", "false", "0") else value
+
+
 Name = Annotated[str, AfterValidator(_check_name)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
+Instances = Annotated[Count, Field(le=MOST_JOBS)]
 Seed = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
@@ -106,12 +113,14 @@ class ProblemConfig(_Model):
     """What the file holds, as for `hopbench solve --problem`."""
     best_known: Number | None = None
     """The file's best known objective."""
-    sizes: Annotated[list[Count], _LISTED, _DISTINCT] = []
+    sizes: Annotated[list[Count], Field(max_length=MOST_SIZES), _LISTED, _DISTINCT] = []
     """Vertices, queens or cities."""
-    instances: Count | None = None
+    instances: Instances | None = None
     """Instances of each size, if not the study's number."""
     parameters: Parameters = {}
     """Keyword arguments of the generator, or options of the file's reader."""
+    dynamics: Annotated[list[Name], _LISTED, _DISTINCT] = []
+    """The dynamics that run on this problem; by default all."""
     reference_up_to: dict[str, Seed] = {}
     """For each dynamics, the largest size that the reference engine runs."""
 
@@ -152,6 +161,8 @@ class DynamicsConfig(_Model):
     """Seconds for all the runs of a job; the job is then not repeatable."""
     target: Number | None = None
     """An energy at which an annealer stops."""
+    replay: bool | None = None
+    """Whether to run it again for timing: always, never, or by default where it is short."""
 
     @model_validator(mode="before")
     @classmethod
@@ -161,6 +172,8 @@ class DynamicsConfig(_Model):
     @model_validator(mode="after")
     def _check_source(self) -> Self:
         self._at_most_one("base", "plugin", "sampler")
+        if self.replay and self.time_limit:
+            raise ValueError("a job with a time limit cannot be replayed: the limit sets its time")
         return self
 
     @property
@@ -179,7 +192,9 @@ class AnalysisConfig(_Model):
     """What the paper's scheme pairs: single runs, or instance means."""
     margin: Positive = 0.5
     """The equivalence margin, in within-instance standard deviations."""
-    resamples: Count = 2000
+    time_margin: Positive = 0.05
+    """The equivalence margin for time, as a share: 0.05 is a factor of 1.05 either way."""
+    resamples: Annotated[Count, Field(le=MOST_RESAMPLES)] = 2000
     """Bootstrap resamples."""
     seed: Seed = 0
     """The bootstrap's seed."""
@@ -200,16 +215,22 @@ class StudyConfig(_Model):
     """The study's folder under results/ and reports/; by default the config file's name."""
     seed: Seed = 0
     """Every instance and every run derives from this."""
-    instances: Count = 5
+    instances: Instances = 5
     """Instances of each problem and size."""
-    runs: Count = 30
+    runs: Annotated[Count, Field(le=MOST_RUNS)] = 30
     """Runs of each dynamics on each instance."""
     engines: Annotated[list[Engine], Field(min_length=1), _LISTED, _DISTINCT] = ["fast"]
     """The implementations to run."""
     ties: Ties = "keep"
     """What a zero field does: keep the state, or move it up to +1."""
+    confirm: Annotated[
+        Instances | dict[str, dict[int, Instances]] | None, BeforeValidator(_none_if_off)
+    ] = None
+    """Instances on which the paper's claims are judged: one number, or one a problem and size."""
     run_alone: bool = False
     """Run one timed job at a time, so that none disturbs another."""
+    replay_seconds: Positive = 0.2
+    """How long the replay times each dynamics on each visit; more gives narrower intervals."""
     memory_gb: Positive | None = None
     """The memory that jobs may use; by default this machine's."""
     problems: Annotated[list[ProblemConfig], Field(min_length=1), _DISTINCT]

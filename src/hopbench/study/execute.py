@@ -1,35 +1,39 @@
 """Run one job: solve, then judge every returned state afresh."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics import Result, solve
+from hopbench.dynamics import Result, random_states, solve
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study import samplers
-from hopbench.study.columns import KEY, MEASURES, TRAILING
+from hopbench.study.columns import KEY, MEASURES, TRAILING, score_column
 from hopbench.study.instances import LastInstance
 from hopbench.study.jobs import Job
 from hopbench.study.plugins import (
     blamed_on,
     dynamics_kind,
     generator_module,
+    initial_states,
     problem_kind,
+    promises_stability,
     step_module,
 )
 from hopbench.study.provenance import hardware
 from hopbench.study.records import JobRecord, write_record
 
 TRACE_POINTS = 200
-# One visit of the scheduler outweighs all runs of a job this short, so it is timed several times.
-BRIEF_SECONDS, TIMINGS = 0.05, 5
 
-_last_instance = LastInstance()
+# Does a job's first so many runs, and returns their final states and their columns of the table.
+Solver = Callable[[int], tuple[np.ndarray, dict[str, np.ndarray]]]
+
+last_instance = LastInstance()
 
 
 def write_job(job: Job, fingerprint: str, path: Path) -> None:
@@ -42,30 +46,63 @@ def write_job(job: Job, fingerprint: str, path: Path) -> None:
 
 def run_job(job: Job) -> JobRecord:
     """Return a job's runs and, for a problem's first instance, a trace and a picture."""
-    entry = job.instance.problem
-    problem = _last_instance.get(job.instance)
+    problem = last_instance.get(job.instance)
     network = problem.network
-    states, runs = _sampled(job, network) if job.dynamics.sampler else _solved(job, network)
+    states, columns = prepare(job, problem)(job.runs)
+    runs = _rows(columns)
     _judge(network, states, runs, job.ties)
-    source = generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
-    with blamed_on(source):
+    with blamed_on(_problem_source(job)):
         for state, run in zip(states, runs, strict=True):
-            # A sampler never promised a stable state, and dropping its runs would handicap it.
-            run.update(_scores(problem, state, run["converged"] or bool(job.dynamics.sampler)))
+            # Dropping the runs of a solver that never promised a stable state would handicap it.
+            finished = run["converged"] or not promises_stability(job.dynamics)
+            run.update(_scores(problem, state, finished))
         baselines = problem.baselines()
         picture = _picture(problem, states, runs) if job.instance.index == 0 else None
     return JobRecord(
         neurons=network.size,
-        maximize=sorted(problem.maximize),
+        weights=network.weights.size,
+        maximize=sorted(map(score_column, problem.maximize)),
         random_tour_length=_finite(baselines.get("random_tour_length", math.nan)),
         hardware=hardware(),
         runs=runs,
-        trace=_trace(job, network) if job.instance.index == 0 else None,
+        identical_runs=len(states) > 1 and bool((states == states[0]).all()),
+        trace=_trace(job, problem) if job.instance.index == 0 else None,
         picture=picture,
     )
 
 
-def _solve(job: Job, network: Network, runs: int, trace: bool = False) -> Result:
+def prepare(job: Job, problem: Problem) -> Solver:
+    """Do all that a job needs before it can be timed."""
+    starts = _starts(job, problem)
+    if job.dynamics.sampler:
+        return samplers.prepare(job, problem.network, starts)
+
+    def solver(runs: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        result = _solve(job, problem.network, starts[:runs])
+        return result.states, {
+            "time": result.times,
+            "cpu_time": result.cpu_times,
+            "steps": result.steps,
+            "flips": result.flips,
+            "work": result.work,
+            "converged": result.converged,
+        }
+
+    return solver
+
+
+def _problem_source(job: Job) -> str | None:
+    entry = job.instance.problem
+    return generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
+
+
+def _starts(job: Job, problem: Problem) -> np.ndarray:
+    with blamed_on(_problem_source(job)):
+        given = initial_states(problem, job.runs, job.seed)
+    return random_states(problem.network.size, job.runs, job.seed) if given is None else given
+
+
+def _solve(job: Job, network: Network, starts: np.ndarray, trace: bool = False) -> Result:
     dynamics: Any = dynamics_kind(job.dynamics)
     options: dict[str, Any] = job.dynamics.options | {"ties": job.ties}
     source = None
@@ -75,34 +112,21 @@ def _solve(job: Job, network: Network, runs: int, trace: bool = False) -> Result
     else:
         options["engine"] = job.engine
     with blamed_on(source):
-        result = solve(network, dynamics, runs=runs, seed=job.seed, trace=trace, **options)
+        result = solve(
+            network, dynamics, seed=job.seed, initial_states=starts, trace=trace, **options
+        )
     if result.interrupted:
         raise KeyboardInterrupt
     return result
 
 
-def _solved(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]]]:
-    result = _solve(job, network, job.runs)
-    timings = [result]
-    if not job.why_unrepeatable and result.cpu_times.sum() < BRIEF_SECONDS:
-        timings += [_solve(job, network, job.runs) for _ in range(TIMINGS - 1)]
-    return result.states, _rows(
-        time=np.median([each.times for each in timings], axis=0),
-        cpu_time=np.median([each.cpu_times for each in timings], axis=0),
-        steps=result.steps,
-        flips=result.flips,
-        converged=result.converged,
-    )
-
-
-def _sampled(job: Job, network: Network) -> tuple[np.ndarray, list[dict[str, Any]]]:
-    states, times, cpu_times = samplers.sample(job, network)
-    return states, _rows(time=times, cpu_time=cpu_times, converged=np.full(job.runs, True))
-
-
-def _rows(**columns: np.ndarray) -> list[dict[str, Any]]:
+def _rows(columns: dict[str, np.ndarray]) -> list[dict[str, Any]]:
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    runs = [dict(zip(columns, row, strict=True)) for row in rows]
+    for run in runs:
+        work = _finite(run.get("work"))
+        run["work"] = None if work is None else round(work)
+    return runs
 
 
 def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], ties: str) -> None:
@@ -117,12 +141,13 @@ def _scores(problem: Problem, state: np.ndarray, finished: bool) -> dict[str, An
     scores = problem.score(state)
     if not isinstance(scores, dict):
         raise HopbenchError(f"{type(problem).__name__}.score must return a dict")
-    numbers = {name: _score(name, value) for name, value in scores.items() if name != "valid"}
+    named = {score_column(str(name)): value for name, value in scores.items() if name != "valid"}
+    numbers = {name: _score(name, value) for name, value in named.items()}
     return {"valid": finished and bool(scores.get("valid", True)), **numbers}
 
 
-def _score(name: Any, value: Any) -> float | None:
-    if not str(name).isidentifier() or str(name).lower() in KEY + MEASURES + TRAILING:
+def _score(name: str, value: Any) -> float | None:
+    if not name.isidentifier() or name.lower() in KEY + MEASURES + TRAILING:
         raise HopbenchError(
             f"{name!r} cannot name a score: use letters, digits and _, and no standard column"
         )
@@ -141,11 +166,11 @@ def _picture(problem: Problem, states: np.ndarray, runs: list[dict[str, Any]]) -
     return problem.picture(states[min(valid)[1]]) if valid else None
 
 
-def _trace(job: Job, network: Network) -> dict[str, list[float]] | None:
+def _trace(job: Job, problem: Problem) -> dict[str, list[float]] | None:
     """Trace a run of its own, so that tracing costs no timed run anything."""
     if job.dynamics.sampler or job.dynamics.time_limit:
         return None
-    traces = _solve(job, network, runs=1, trace=True).traces
+    traces = _solve(job, problem.network, _starts(job, problem)[:1], trace=True).traces
     assert traces is not None
     steps, energies = np.asarray(traces[0].steps), np.asarray(traces[0].energies)
     kept = np.linspace(0, len(steps) - 1, min(len(steps), TRACE_POINTS)).round().astype(int)

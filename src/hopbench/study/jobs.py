@@ -67,7 +67,7 @@ class Job:
         """All in the config that decides this job's results."""
         return {
             "instance": self.instance.settings,
-            "dynamics": self.dynamics.model_dump(exclude_defaults=True),
+            "dynamics": self.dynamics.model_dump(exclude_defaults=True, exclude={"replay"}),
             "engine": self.engine,
             "runs": self.runs,
             "ties": self.ties,
@@ -82,6 +82,7 @@ def list_jobs(config: StudyConfig) -> list[Job]:
         for problem in config.problems
         for instance in list_instances(config, problem)
         for dynamics in config.dynamics
+        if dynamics.name in problem.dynamics or not problem.dynamics
         for engine in _engines(config, instance, dynamics)
     ]
 

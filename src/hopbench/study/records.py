@@ -15,10 +15,12 @@ class JobRecord:
     """What one job measured."""
 
     neurons: int
+    weights: int
     maximize: list[str]
     random_tour_length: float | None
     hardware: dict[str, str]
     runs: list[dict[str, Any]]
+    identical_runs: bool
     trace: dict[str, list[float]] | None
     picture: dict[str, Any] | None
 

@@ -1,11 +1,11 @@
 """Run a dimod sampler as a competitor."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics import random_states
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.study.jobs import Job
@@ -14,8 +14,10 @@ from hopbench.study.plugins import sampler_class, sampler_parameters
 _warmed_up: set[str] = set()
 
 
-def sample(job: Job, network: Network) -> tuple[np.ndarray, ...]:
-    """Return each run's state, time and processor time. Only the calls to `sample` are timed.
+def prepare(
+    job: Job, network: Network, starts: np.ndarray
+) -> Callable[[int], tuple[np.ndarray, dict[str, np.ndarray]]]:
+    """Return a function that draws the job's first runs, timing only the calls to `sample`.
 
     A sampler that takes `num_reads` gets one call, whose time the runs share: a call for each
     run would charge it for its set-up every time. Any other gets a call for each run.
@@ -24,17 +26,21 @@ def sample(job: Job, network: Network) -> tuple[np.ndarray, ...]:
 
     name = str(job.dynamics.sampler)
     sampler, model = sampler_class(name)(), to_bqm(network)
-    starts = random_states(network.size, job.runs, job.seed)
     if name not in _warmed_up:
         _call(job, sampler, model, starts[:1], job.seed)
         _warmed_up.add(name)
     batched = "num_reads" in sampler_parameters(sampler)
-    batches = [starts] if batched else np.split(starts, job.runs)
-    calls = [
-        _call(job, sampler, model, batch, (job.seed + number) % 2**31)
-        for number, batch in enumerate(batches)
-    ]
-    return tuple(map(np.concatenate, zip(*calls, strict=True)))
+
+    def draw(runs: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        batches = [starts[:runs]] if batched else np.split(starts[:runs], runs)
+        calls = [
+            _call(job, sampler, model, batch, (job.seed + number) % 2**31)
+            for number, batch in enumerate(batches)
+        ]
+        states, times, cpu_times = map(np.concatenate, zip(*calls, strict=True))
+        return states, {"time": times, "cpu_time": cpu_times, "converged": np.full(runs, True)}
+
+    return draw
 
 
 def _call(

@@ -1,9 +1,9 @@
-"""Read a stored study: runs.csv and, where they exist, study.json and examples.json."""
+"""Read a stored study: runs.csv and whichever of its other files exist."""
 
 import json
+import logging
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,27 @@ import pandas as pd
 
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import InputError
-from hopbench.formats.delimited import Delimited, with_point
 from hopbench.formats.text import read_text
-from hopbench.study.columns import FORMAT_VERSION, KEY, LEADING, MEASURES, PAPER_SCORES, TRAILING
+from hopbench.study.columns import (
+    FORMAT_VERSION,
+    JOB_KEY,
+    KEY,
+    LEADING,
+    MEASURES,
+    PAPER_SCORES,
+    TIMING_COLUMNS,
+    TIMING_KEY,
+    TRAILING,
+    score_column,
+)
+from hopbench.study.table_reader import check_version, read_table
+
+log = logging.getLogger(__name__)
 
 _PAPER_PROBLEMS = {"bp": "Bipartition", "rg": "Random network", "nq": "N queens", "tsp": "TSP"}
 _ORIGINS = {name: traits.origin for name, traits in DYNAMICS.items()}
+# Leaves room for a spreadsheet that saved the times with fewer digits.
+_ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,7 @@ class StoredStudy:
     runs: pd.DataFrame
     meta: dict[str, Any]
     examples: list[dict[str, Any]]
+    timings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMING_COLUMNS))
 
 
 def load_study(path: str | PathLike[str]) -> StoredStudy:
@@ -38,23 +54,33 @@ def load_study(path: str | PathLike[str]) -> StoredStudy:
     """
     table = _find_table(Path(path))
     stored = _read_json(table.with_name("study.json"), dict)
-    _check_version(table.with_name("study.json"), stored.get("format_version", FORMAT_VERSION))
-    runs = _read_runs(table)
+    version = stored.get("format_version", FORMAT_VERSION)
+    check_version(table.with_name("study.json"), version)
+    runs = _read_runs(table, version)
     meta = _default_meta(table.resolve().parent.name, runs)
     for key, value in stored.items():
         if not isinstance(value, type(meta.get(key, value))):
             raise InputError(table.with_name("study.json"), f"damaged: {key} is {value!r}")
         meta[key] = meta.get(key, {}) | value if isinstance(value, dict) else value
-    return StoredStudy(meta["name"], runs, meta, _read_json(table.with_name("examples.json"), list))
+    for about in meta["problems"].values():
+        if isinstance(about, dict) and isinstance(scores := about.get("maximize"), list):
+            about["maximize"] = [score_column(str(score)) for score in scores]
+    study = StoredStudy(
+        meta["name"], runs, meta, _read_json(table.with_name("examples.json"), list)
+    )
+    if timings := _stored_as(table.with_name("timings.csv")):
+        study = replace(study, timings=_read_timings(timings, runs))
+    return study
 
 
 def _find_table(path: Path) -> Path:
-    if not path.is_dir():
-        return path
-    for name in ("runs.csv", "runs.csv.gz"):
-        if (path / name).exists():
-            return path / name
+    if table := _stored_as(path / "runs.csv") if path.is_dir() else path:
+        return table
     raise InputError(path, "this folder holds neither runs.csv nor runs.csv.gz")
+
+
+def _stored_as(path: Path) -> Path | None:
+    return next((file for file in (path, path.with_suffix(".csv.gz")) if file.exists()), None)
 
 
 def _read_json(path: Path, kind: type) -> Any:
@@ -69,100 +95,35 @@ def _read_json(path: Path, kind: type) -> Any:
     return content
 
 
-def _check_version(path: Path, version: Any, line: int | None = None) -> None:
-    if str(version).isdigit() and int(version) > FORMAT_VERSION:
-        cause = f"written in format {version}, and this hopbench reads up to {FORMAT_VERSION}"
-        raise InputError(path, f"{cause}; upgrade hopbench", line)
-
-
-def _text(cell: str) -> str:
-    if not cell:
-        raise ValueError
-    return cell
-
-
-def _count(cell: str) -> int:
-    if not (cell := cell.removesuffix(".0")).isdigit():
-        raise ValueError
-    return int(cell)
-
-
-def _finite(cell: str) -> float:
-    if not math.isfinite(value := float(cell)):
-        raise ValueError
-    return value
-
-
-def _seconds(cell: str) -> float:
-    if (value := _finite(cell)) < 0:
-        raise ValueError
-    return value
-
-
-def _boolean(cell: str) -> bool:
-    return bool(("false", "true").index(cell.lower()))
-
-
-def _score(cell: str) -> float:
-    return math.nan if cell in ("", "NA") else float(cell)
-
-
-_Reader = tuple[Callable[[str], Any], str]
-_SCORE: _Reader = (_score, "a number or nothing")
-_READERS: dict[str, _Reader] = {
-    **dict.fromkeys(("problem", "dynamics", "engine"), (_text, "a name")),
-    **dict.fromkeys(
-        ("neurons", "instance", "run", "seed", "size", "format_version"), (_count, "a whole number")
-    ),
-    **dict.fromkeys(("converged", "valid"), (_boolean, "True or False")),
-    **dict.fromkeys(("steps", "flips"), (lambda c: _count(c) if c else math.nan, "a whole number")),
-    "energy": (_finite, "a finite number"),
-    "time": (_seconds, "a time in seconds"),
-    "hardware": (str, "text"),
-}
-
-
-def _read_runs(path: Path) -> pd.DataFrame:
-    if not (rows := list(Delimited(path, read_text(path)).rows())):
-        raise InputError(path, "the file is empty")
-    (top, titles), *rows = rows
-    header = list(map(_standard_spelling, titles))
-    if "format_version" in header and rows and len(rows[0].cells) == len(header):
-        _check_version(path, rows[0].cells[header.index("format_version")], rows[0].line)
-    if missing := [column for column in KEY + MEASURES if column not in header]:
-        raise InputError(path, f"not a run table: it lacks {', '.join(missing)}", top)
-    if repeated := [column for column in header if column and header.count(column) > 1]:
-        raise InputError(path, f"the column {repeated[0]!r} appears twice", top)
-    if not rows:
+def _read_runs(path: Path, version: Any) -> pd.DataFrame:
+    runs = read_table(path, "run", KEY, KEY + MEASURES)
+    if runs.empty:
         raise InputError(path, "the table holds no runs")
-    runs = pd.DataFrame([_parse(path, *row, header) for row in rows], columns=header)
-    if (again := runs.duplicated(list(KEY))).any():
-        raise InputError(path, "this run is listed twice", rows[int(again.argmax())].line)
-    absent = {"size": runs["neurons"], "hardware": "", "format_version": FORMAT_VERSION}
+    absent = {"size": runs["neurons"], "hardware": "", "format_version": version}
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
             runs[column] = absent.get(column, math.nan)
-    further = [column for column in header if column not in ("", *LEADING, *TRAILING)]
+    further = [column for column in runs if column not in LEADING + TRAILING]
     return runs[[*LEADING, *further, *TRAILING]]
 
 
-def _standard_spelling(column: str) -> str:
-    standard = column.lower().replace(" ", "_")
-    return standard if standard in LEADING + TRAILING else column
-
-
-def _parse(path: Path, line: int, row: list[str], header: list[str]) -> list[Any]:
-    if len(row) != len(header):
-        raise InputError(path, f"damaged row: {len(row)} cells, not {len(header)}", line)
-    values = []
-    for column, cell in zip(header, row, strict=True):
-        read, expected = _READERS.get(column, _SCORE)
-        try:
-            values.append(read(with_point(cell)))
-        except ValueError:
-            cause = f"damaged row: {column} is {cell[:40]!r}, not {expected}"
-            raise InputError(path, cause, line) from None
-    return values
+def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
+    """Keep the timings of this table's jobs, and no size at which its times have been changed."""
+    timings = read_table(path, "timing", TIMING_KEY, TIMING_COLUMNS)[list(TIMING_COLUMNS)]
+    totals = runs.groupby(list(JOB_KEY))["time"].sum().to_dict()
+    # A plugin or sampler is listed under each engine whose dynamics it was timed against.
+    jobs = timings[list(JOB_KEY)].itertuples(index=False, name=None)
+    own = [totals.get(job, totals.get((*job[:-1], "external"), math.nan)) for job in jobs]
+    error = (pd.Series(own, dtype=float) - timings["stored_time"]).abs()
+    changed = error > _ROUNDING * timings["stored_time"]
+    if changed.any():
+        log.warning(
+            "%s was measured on other runs than the table beside it holds; "
+            "at the sizes that differ, times are compared job by job",
+            path,
+        )
+    stale = changed.groupby([timings["problem"], timings["neurons"]]).transform("any")
+    return timings[error.notna() & ~stale].reset_index(drop=True)
 
 
 def _default_meta(name: str, runs: pd.DataFrame) -> dict[str, Any]:

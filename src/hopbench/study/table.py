@@ -1,14 +1,13 @@
 """Gather the jobs' records into runs.csv, examples.json and study.json."""
 
-import csv
 import inspect
-import io
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
-from hopbench.files import write_atomically
+from hopbench.files import write_atomically, write_csv
 from hopbench.study import provenance
 from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
@@ -17,24 +16,50 @@ from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind
 from hopbench.study.records import JobRecord, read_records
 
 
-def write_runs(config: StudyConfig, files: dict[Path, str], table: Path, examples: Path) -> None:
-    """Write the run table and the examples. `files` maps each job's file to its fingerprint."""
+def write_runs(
+    config: StudyConfig,
+    files: dict[Path, str],
+    table: Path,
+    examples: Path,
+    replayed: Path | None = None,
+) -> None:
+    """Write the run table and the examples. `files` maps each job's file to its fingerprint.
+
+    `replayed` is the replay's file of the times that replace some jobs' own.
+    """
     results = list(zip(list_jobs(config), read_records(files), strict=True))
-    rows = [row for job, record in results for row in table_rows(job, record)]
+    steadied = json.loads(replayed.read_bytes()) if replayed else {}
+    rows = [
+        row | steadied[job.label][row["run"]] if job.label in steadied else row
+        for job, record in results
+        for row in table_rows(job, record)
+    ]
     further = sorted({name for row in rows for name in row} - {*LEADING, *TRAILING})
-    text = io.StringIO()
-    writer = csv.DictWriter(text, [*LEADING, *further, *TRAILING], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
     shown = [_example(job, record) for job, record in results if job.instance.index == 0]
     write_atomically(examples, json.dumps(shown, separators=(",", ":")) + "\n")
-    write_atomically(table, text.getvalue())
+    write_csv(table, [*LEADING, *further, *TRAILING], rows)
     print(f"{len(rows)} runs of {len(results)} jobs")
+    _warn_of_identical_runs(results)
+
+
+def _warn_of_identical_runs(results: list[tuple[Job, JobRecord]]) -> None:
+    """Some samplers, given a seed, return copies of one read."""
+    suspect = Counter(
+        (job.dynamics.name, job.instance.problem.name)
+        for job, record in results
+        if job.dynamics.sampler and record.identical_runs
+    )
+    for (name, problem), count in suspect.items():
+        print(
+            f"warning: all runs of {name} ended in the same state on {count} instance(s) of "
+            f"{problem}. Unless that is the one optimum, the sampler repeats a single read, and "
+            "its runs are not independent."
+        )
 
 
 def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     """Return a job's rows of the run table."""
-    shared = _cell(job, record) | {
+    shared = job_cells(job, record) | {
         "seed": job.seed,
         "size": job.instance.size or record.neurons,
         "random_tour_length": record.random_tour_length,
@@ -72,7 +97,8 @@ def write_metadata(config: StudyConfig, files: dict[Path, str], path: Path) -> N
     write_atomically(path, json.dumps(metadata, indent=2, ensure_ascii=False) + "\n")
 
 
-def _cell(job: Job, record: JobRecord) -> dict[str, Any]:
+def job_cells(job: Job, record: JobRecord) -> dict[str, Any]:
+    """Return the cells that name a job in any table."""
     return {
         "problem": job.instance.problem.name,
         "neurons": record.neurons,
@@ -85,7 +111,7 @@ def _cell(job: Job, record: JobRecord) -> dict[str, Any]:
 def _example(job: Job, record: JobRecord) -> dict[str, Any]:
     smallest = job.instance.size == min(job.instance.problem.sizes, default=0)
     picture = record.picture if smallest else None
-    return _cell(job, record) | {"trace": record.trace, "picture": picture}
+    return job_cells(job, record) | {"trace": record.trace, "picture": picture}
 
 
 def _describe_problem(entry: ProblemConfig) -> dict[str, Any]:

@@ -56,6 +56,8 @@ class Verifier:
         if len(stored) != job.runs:
             return f"the table holds {len(stored)} of its {job.runs} runs"
         for old, new in zip(stored, table_rows(job, run_job(job)), strict=True):
+            if old["format_version"] < 2:  # it has no work
+                del old["work"]
             for column, value in old.items():
                 if column not in _MAY_DIFFER and not _same(value, new.get(column)):
                     return f"run {new['run']} has {column} {new.get(column)}, stored as {value}"

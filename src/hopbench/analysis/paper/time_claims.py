@@ -6,7 +6,9 @@ from itertools import groupby
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Check, Claim, Growth
 from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
+from hopbench.analysis.paper.checks import Case, cases, claim, outcome
+from hopbench.analysis.time_ratio import TimeRatio
+from hopbench.analysis.timing import LARGE_A12
 from hopbench.stats.growth import fit_exponent
 from hopbench.stats.results import Interval
 
@@ -16,9 +18,10 @@ TIME_LEFT_FACTOR = 2
 GOOD_FIT = 0.99
 
 _ORDER_RULE = (
-    "A pair holds if the interval of the speed-up (the ratio of mean times) lies above 1, "
-    "and fails if it lies below."
+    "A pair holds if the speed-up is shown to be above 1, and fails if it is shown to be below: "
+    "by its test, with Holm's correction, and by more than the noise floor."
 )
+_EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."
 
 
 def claims(analysis: Analysis, engine: str) -> list[Claim]:
@@ -34,12 +37,16 @@ def claims(analysis: Analysis, engine: str) -> list[Claim]:
     ]
 
 
-def _speed_up(case: Case, quick: str, slow: str) -> Interval | None:
-    """None where the two did not both run, and unknown where they ran on different machines."""
-    if not {quick, slow} <= set(case.dynamics):
-        return None
-    ratio = case.scenario.time_ratio(slow, quick)
-    return ratio if ratio and not case.scenario.mixed_hardware(slow, quick) else Interval()
+def _speed_up(case: Case, quick: str, slow: str) -> TimeRatio | None:
+    """None where the two did not both run."""
+    return case.scenario.time_ratio(slow, quick) if {quick, slow} <= set(case.dynamics) else None
+
+
+def _at_least(needed: float, title: str, paper: str, ours: str, speed_up: TimeRatio) -> Check:
+    sure = speed_up.beyond_noise()
+    result = outcome(sure.low >= needed, sure.high < needed)
+    margin = 1 - needed / speed_up.value
+    return Check(case=title, paper=paper, ours=ours, outcome=result, margin=margin)
 
 
 def _published_speed_up(case: Case, quick: str, slow: str) -> str:
@@ -55,16 +62,18 @@ def _faster(
         upsets = []
         for case in shared:
             if ratio := _speed_up(case, quick, rival):
+                pair = case.scenario.pair("time", quick, rival)
+                lead = -pair.direction if pair and pair.different else 0
                 checks.append(
                     Check(
                         case=f"{case.title()}, speed-up over {wording.name(rival)}",
                         paper=_published_speed_up(case, quick, rival),
                         ours=wording.interval(ratio, wording.factor),
-                        outcome=outcome(ratio.low > 1, ratio.high < 1),
+                        outcome=outcome(lead > 0, lead < 0),
                         margin=ratio.value - 1,
                     )
                 )
-                upsets += [case.title()] * (ratio.high < 1)
+                upsets += [case.title()] * (lead < 0)
         if upsets:
             notes.append(f"{wording.name(rival)} is faster at {wording.listing(upsets, 2)}.")
     return claim(f"{key}-{engine}", TOPIC, statement, engine, _ORDER_RULE, checks, " ".join(notes))
@@ -80,7 +89,7 @@ def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
             allowed = min(TIME_LEFT_FACTOR * (1 - quoted), 1 - quoted + SAVING_SHORTFALL)
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
-            checks.append(check(case.title(), theirs, ours, 1 - left.value / allowed))
+            checks.append(_at_least(1 / allowed, case.title(), theirs, ours, ratio))
     quotes = [saving for key, saving in published.savings().items() if key[2] == rival]
     return claim(
         f"saving-{rival}-{engine}",
@@ -88,7 +97,7 @@ def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
         f"SD-DDF saves {min(quotes):.0%} to {max(quotes):.0%} of {wording.name(rival)}'s time",
         engine,
         f"Each quoted saving holds if ours is at most {100 * SAVING_SHORTFALL:g} points smaller, "
-        f"and leaves at most {TIME_LEFT_FACTOR} times as much of the rival's time.",
+        f"and leaves at most {TIME_LEFT_FACTOR} times as much of the rival's time. {_EVIDENCE}",
         checks,
     )
 
@@ -104,18 +113,20 @@ def _widening(shared: list[Case], engine: str) -> Claim:
         if len(timed) < 2:
             continue
         (small, first), (large, last) = timed[0], timed[-1]
+        start, end = first.beyond_noise(), last.beyond_noise()
         checks.append(
             Check(
                 case=f"{wording.name(label)} {small.neurons} to {large.neurons}",
                 paper=" to ".join(_published_speed_up(c, "sd-ddf", "seq") for c in (small, large)),
                 ours=" to ".join(wording.interval(r, wording.factor) for r in (first, last)),
-                outcome=outcome(last.low > max(first.high, 1), last.high < max(first.low, 1)),
+                outcome=outcome(end.low > max(start.high, 1), end.high < max(start.low, 1)),
                 margin=last.value - first.value,
             )
         )
     rule = (
         "A problem holds if the interval of SD-DDF's speed-up over SEQ at the largest size lies "
-        "above 1 and above that at the smallest; it fails if it lies below either."
+        "above 1 and above that at the smallest; it fails if it lies below either. Both are "
+        "widened to the noise floor."
     )
     statement = "SEQ falls further behind as networks grow"
     return claim(f"widening-{engine}", TOPIC, statement, engine, rule, checks)
@@ -124,27 +135,16 @@ def _widening(shared: list[Case], engine: str) -> Claim:
 def _large_effects(analysis: Analysis, engine: str) -> Claim:
     checks = []
     for case in cases(analysis, engine, largest=published.LARGEST_TESTED):
-        comparison = case.scenario.comparisons.get("time")
         for quick, slow in (("sd-ddf", "c-seq"), ("c-seq", "seq")):
-            ratio = _speed_up(case, quick, slow)
-            if not (ratio and comparison and (pair := comparison.scheme.pair(quick, slow))):
-                continue
-            large = pair.magnitude == "large" and pair.lower == quick
-            known = not math.isnan(ratio.value + pair.effect)
-            leader = f", {wording.name(pair.lower)} faster" if pair.lower else ""
-            checks.append(
-                Check(
-                    case=case.title(quick, slow),
-                    paper="large",
-                    ours=f"{pair.magnitude}{leader}; {wording.interval(ratio, wording.factor)}",
-                    outcome=outcome(known and large, known and not large),
-                    margin=ratio.value - 1,
-                )
-            )
+            if ratio := _speed_up(case, quick, slow):
+                needed = ratio.large_beyond[1]
+                ours = wording.interval(ratio, wording.factor)
+                theirs = f"large (here from {wording.factor(needed)})"
+                checks.append(_at_least(needed, case.title(quick, slow), theirs, ours, ratio))
     rule = (
-        "A pair (SD-DDF against C-SEQ, or C-SEQ against SEQ) holds if the effect size of the "
-        "paper's scheme, A12 or Cohen's d, is large and favours the first. The speed-up is shown "
-        "beside it."
+        "A pair (SD-DDF against C-SEQ, or C-SEQ against SEQ) holds if the speed-up is at least the "
+        f"one at which A12, the paper's effect size, is large ({LARGE_A12}), given how single runs "
+        f"vary. {_EVIDENCE}"
     )
     return claim(
         f"large-effects-{engine}", TOPIC, "Effects on time are large", engine, rule, checks
@@ -171,9 +171,10 @@ def _quadratic(analysis: Analysis, engine: str) -> Claim:
         and set(growth.sizes) >= set(published.sizes(problem.paper, dynamics))
     ]
     rule = (
-        f"A fit holds if its R² is at least {GOOD_FIT} and the interval of the log-log exponent "
-        f"meets the range of those that the paper's own times give, {band[0]:.2f} to "
-        f"{band[1]:.2f}. A parabola fits a straight line too, and any three points, so R² alone "
+        f"A fit holds if its R² is shown to be at least {GOOD_FIT}, and the interval of the "
+        "log-log exponent lies within the range of those that the paper's own times give, "
+        f"{band[0]:.2f} to {band[1]:.2f}. It fails if R² is shown to be lower, or the interval "
+        "lies outside. A parabola fits a straight line too, and any three points, so R² alone "
         "would not do."
     )
     statement = "Time grows about quadratically"
@@ -181,13 +182,14 @@ def _quadratic(analysis: Analysis, engine: str) -> Claim:
 
 
 def _growth_check(problem: str, growth: Growth, theirs: float, band: tuple[float, float]) -> Check:
-    exponent = growth.exponents.get("time", Interval())
-    r2 = growth.fit.r2 if growth.fit else math.nan
-    overlap = min(exponent.high - band[0], band[1] - exponent.low)
-    fit = "three points" if growth.fit and growth.fit.exact else f"R² {wording.fixed(r2, 4)}"
-    return check(
-        f"{problem}, {wording.name(growth.dynamics)}",
-        f"exponent {theirs:.2f}",
-        f"{wording.interval(exponent, wording.fixed)}, {fit}",
-        math.nan if growth.mixed_hardware else min(overlap, r2 - GOOD_FIT),
+    exponent, r2 = growth.exponents.get("time", Interval()), growth.r2
+    holds = band[0] <= exponent.low and exponent.high <= band[1] and r2.low >= GOOD_FIT
+    fails = exponent.high < band[0] or exponent.low > band[1] or r2.high < GOOD_FIT
+    fit = "three points" if growth.fit and growth.fit.exact else f"R² {wording.fixed(r2.value, 4)}"
+    return Check(
+        case=f"{problem}, {wording.name(growth.dynamics)}",
+        paper=f"exponent {theirs:.2f}",
+        ours=f"{wording.interval(exponent, wording.fixed)}, {fit}",
+        outcome="undecided" if growth.mixed_hardware else outcome(holds, fails),
+        margin=min(exponent.value - band[0], band[1] - exponent.value, r2.value - GOOD_FIT),
     )

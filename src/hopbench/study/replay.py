@@ -1,0 +1,176 @@
+"""Time a problem's short jobs again, side by side in one process. docs/timing.md has the method."""
+
+import json
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import numpy as np
+import psutil
+
+from hopbench.files import write_atomically, write_csv
+from hopbench.problems.base import Problem
+from hopbench.study.columns import TIMES, TIMING_COLUMNS
+from hopbench.study.config import StudyConfig
+from hopbench.study.execute import last_instance, prepare
+from hopbench.study.jobs import Instance, Job, list_jobs
+from hopbench.study.provenance import hardware
+from hopbench.study.records import JobRecord, read_records
+from hopbench.study.replay_scope import runs_to_replay
+from hopbench.study.table import job_cells
+
+# Visits are the units of an interval, so a size with fewer instances has each visited again.
+FEWEST_VISITS = 5
+MOST_ROUNDS = 15
+COPIES = (0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """A job in a replay, and how many of its first runs each timing repeats."""
+
+    job: Job
+    record: JobRecord
+    runs: int
+
+    def mean_time(self, times: np.ndarray) -> float:
+        """Estimate the mean time of the job's valid runs from the times of its first runs."""
+        valid = np.array([run["valid"] for run in self.record.runs])
+        steps = np.array([run.get("steps", 0) + 1 for run in self.record.runs])
+        timed = valid[: self.runs] if valid[: self.runs].any() else slice(None)
+        return float(times[timed].sum() / steps[: self.runs][timed].sum() * steps[valid].mean())
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One call of a solver. `seconds` has a row for each of `TIMES`, and a column for each run."""
+
+    entrant: Entrant
+    place: dict[str, Any]
+    seconds: np.ndarray
+
+
+def write_replay(config: StudyConfig, files: dict[Path, str], table: Path, replayed: Path) -> None:
+    """Write the timings, and the times that replace the fast engine's own in the run table.
+
+    `files` maps each job's file to its fingerprint.
+    """
+    results = list(zip(list_jobs(config), read_records(files), strict=True))
+    timings = _replay(results, config.replay_seconds)
+    steadied = _steadied(timings)
+    rows = []
+    for timing in timings:
+        job, record = timing.entrant.job, timing.entrant.record
+        if any(run["valid"] for run in record.runs):
+            stored = sum(run["time"] for run in steadied.get(job.label, record.runs))
+            mean = timing.entrant.mean_time(timing.seconds[0])
+            figures = {"time": f"{mean:.6g}", "stored_time": f"{stored:.6g}"}
+            rows.append(job_cells(job, record) | timing.place | figures)
+    write_atomically(replayed, json.dumps(steadied) + "\n")
+    write_csv(table, TIMING_COLUMNS, rows)
+    jobs = {timing.entrant.job.label for timing in timings}
+    print(f"{len(timings)} timings of {len(jobs)} jobs; {len(results) - len(jobs)} not replayed")
+
+
+def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing]:
+    """Visit each instance, and there time the dynamics of each engine against each other."""
+    # Plugins and samplers are compared with the dynamics of every engine.
+    engines = sorted({job.engine for job, _ in results} - {"external"}) or ["external"]
+    shuffler = Random()  # unseeded, so that no order can favour one dynamics in every study
+    warm: set[tuple[str, str]] = set()
+    timings: list[Timing] = []
+    for visit, instance, entrants in _visits(results):
+        problem = last_instance.get(instance)
+        for engine in engines:
+            rivals = [each for each in entrants if each.job.engine in (engine, "external")]
+            place = {"engine": engine, "visit": visit}
+            # Others' code may use several cores, and must not be slowed.
+            compiled = all(each.job.engine == "fast" for each in rivals)
+            with _on_one_core() if compiled else nullcontext():
+                timings += _rounds(problem, rivals, place, seconds, shuffler, warm)
+    return timings
+
+
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """A kernel's thread would otherwise start now on a core with warm caches, now on another."""
+    process = psutil.Process()
+    if not hasattr(process, "cpu_affinity"):  # macOS
+        yield
+        return
+    allowed = process.cpu_affinity()
+    process.cpu_affinity([process.cpu_num()])
+    try:
+        yield
+    finally:
+        process.cpu_affinity(allowed)
+
+
+def _visits(results: list[tuple[Job, JobRecord]]) -> list[tuple[int, Instance, list[Entrant]]]:
+    """Every size has its first visit before any has its second, so drift meets all sizes alike."""
+    cells = defaultdict(list)
+    for job, record in results:
+        place = job.instance.problem.name, job.instance.size
+        cells[place, job.dynamics.name, job.engine].append((job, record))
+    sizes: dict[Any, dict[int, list[Entrant]]] = defaultdict(lambda: defaultdict(list))
+    for (place, *_), jobs in cells.items():
+        if runs := runs_to_replay(jobs):
+            for job, record in jobs:
+                sizes[place][job.instance.index].append(Entrant(job, record, runs))
+    visits = [
+        (visit, entrants[0].job.instance, entrants)
+        for instances in sizes.values()
+        for visit, entrants in enumerate(
+            list(instances.values()) * math.ceil(FEWEST_VISITS / len(instances))
+        )
+    ]
+    return sorted(visits, key=lambda visit: visit[0])
+
+
+def _rounds(
+    problem: Problem,
+    rivals: list[Entrant],
+    place: dict[str, Any],
+    seconds: float,
+    shuffler: Random,
+    warm: set[tuple[str, str]],
+) -> Iterator[Timing]:
+    """A round times each rival twice, all in random order. One that has had its seconds leaves."""
+    solvers = {entrant: prepare(entrant.job, problem) for entrant in rivals}
+    for entrant, solver in solvers.items():
+        if (code := (entrant.job.dynamics.name, entrant.job.engine)) not in warm:
+            solver(1)
+            warm.add(code)
+    spent = dict.fromkeys(rivals, 0.0)
+    for number in range(MOST_ROUNDS):
+        turns = list(product([each for each in rivals if spent[each] < seconds], COPIES))
+        shuffler.shuffle(turns)
+        for entrant, copy in turns:
+            start = time.perf_counter()
+            _, columns = solvers[entrant](entrant.runs)
+            spent[entrant] += time.perf_counter() - start
+            turn = place | {"round": number, "copy": copy, "runs": entrant.runs}
+            yield Timing(entrant, turn, np.array([columns[name] for name in TIMES]))
+
+
+def _steadied(timings: list[Timing]) -> dict[str, list[dict[str, Any]]]:
+    """Give each compiled run its median time: one interruption can outweigh its whole job."""
+    repeats = defaultdict(list)
+    for timing in timings:
+        if timing.entrant.job.engine == "fast":
+            repeats[timing.entrant.job.label].append(timing.seconds)
+    machine = {"hardware": hardware()["fingerprint"]}
+    return {
+        label: [
+            dict(zip(TIMES, run, strict=True)) | machine
+            for run in np.median(seconds, axis=0).T.tolist()
+        ]
+        for label, seconds in repeats.items()
+    }

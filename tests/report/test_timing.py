@@ -1,0 +1,171 @@
+"""Verdicts on time, on timings whose truth is planted."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hopbench.analysis.model import Analysis
+from hopbench.analysis.study import analyse
+from hopbench.analysis.timing import fit_quality, judge_times
+from hopbench.study.columns import TIMING_COLUMNS
+from hopbench.study.config import AnalysisConfig
+from hopbench.study.store import load_study
+
+SETTINGS = AnalysisConfig(resamples=20)
+NO_REPLAY = pd.DataFrame(columns=TIMING_COLUMNS)
+
+
+def jobs(rng, speeds, drift=0.15, instances=5, **columns):
+    """Runs that vary little, in jobs that each meet the machine in another state."""
+    rows = [
+        (name, instance, run, speed * 3**instance * state * rng.lognormal(sigma=0.02))
+        for (name, speed), instance in product(speeds.items(), range(instances))
+        for state in [rng.lognormal(sigma=drift)]
+        for run in range(20)
+    ]
+    runs = pd.DataFrame(rows, columns=["dynamics", "instance", "run", "time"])
+    usual = {"valid": True, "steps": 1, "engine": "reference", "hardware": "one"}
+    return runs.assign(**usual | columns)
+
+
+def replay(rng, speeds, second_copy=1.0):
+    """The machine's speed changes from round to round, and one timing in ten is interrupted."""
+    rows = [
+        (visit, number, copy, name, speed * state * second_copy**copy * rng.lognormal(sigma=0.01))
+        for visit, number in product(range(5), range(9))
+        for state in [rng.lognormal(sigma=0.5)]
+        for (name, speed), copy in product(speeds.items(), (0, 1))
+    ]
+    timings = pd.DataFrame(rows, columns=["visit", "round", "copy", "dynamics", "time"])
+    hit = rng.random(len(timings)) < 0.1
+    return timings.assign(time=timings["time"] * np.where(hit, 20, 1), neurons=1)
+
+
+def judged(runs, timings=NO_REPLAY):
+    comparisons, ratios = judge_times({1: runs}, timings, SETTINGS)
+    return comparisons[1].pair("a", "b"), ratios[1]["a"]["b"]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("replayed", [False, True])
+def test_drift_is_not_taken_for_a_difference(rng, replayed):
+    alike = {"a": 1, "b": 1}
+    trials = [
+        judged(jobs(rng, alike), replay(rng, alike) if replayed else NO_REPLAY) for _ in range(40)
+    ]
+    assert sum(not ratio.low <= 1 <= ratio.high for _, ratio in trials) <= 5
+    assert sum(pair.verdict in ("better", "worse") for pair, _ in trials) <= (0 if replayed else 5)
+    assert {ratio.method for _, ratio in trials} == {"replay" if replayed else "jobs"}
+
+
+@pytest.mark.parametrize(
+    ("speed", "verdict"), [(1.1, "worse"), (0.9, "better"), (1.03, "equivalent"), (1, "equivalent")]
+)
+def test_the_replay_finds_what_jobs_cannot(rng, speed, verdict):
+    speeds = {"a": speed, "b": 1}
+    runs = jobs(rng, speeds, drift=0.3)
+    pair, ratio = judged(runs, replay(rng, speeds))
+    assert (pair.verdict, judged(runs)[0].verdict) == (verdict, "inconclusive")
+    assert ratio.value == pytest.approx(speed, rel=0.01)
+    assert ratio.inverted().floor == ratio.floor < 1.03
+
+
+def test_no_verdict_lies_under_the_noise_floor(rng):
+    speeds = {"a": 1.1, "b": 1}
+    pair, ratio = judged(jobs(rng, speeds), replay(rng, speeds, second_copy=1.2))
+    assert ratio.low > 1.05
+    assert ratio.floor == pytest.approx(1.2, rel=0.03)
+    assert (pair.verdict, pair.different) == ("inconclusive", False)
+    assert "noise floor" in pair.note
+    assert ratio.beyond_noise().low < 1
+
+
+def test_a_job_that_slows_down_as_it_goes_raises_the_floor(rng):
+    runs = jobs(rng, {"a": 1, "b": 1}, drift=0)
+    slowing = (runs["dynamics"] == "a") & (runs["run"] >= 10)
+    pair, ratio = judged(runs.assign(time=runs["time"] * (1 + 0.5 * slowing)))
+    assert (ratio.low > 1.2, ratio.floor > 1.5, pair.verdict) == (True, True, "inconclusive")
+
+
+@pytest.mark.parametrize(("speed", "verdict"), [(2, "inconclusive"), (10, "worse")])
+def test_a_lone_job_shows_only_a_wide_difference(rng, speed, verdict):
+    pair, _ = judged(jobs(rng, {"a": speed, "b": 1}, drift=0, instances=1))
+    assert (pair.verdict, "assumed" in pair.note) == (verdict, True)
+
+
+def test_a_replayed_kernel_gains_nothing_on_a_job(rng):
+    runs = jobs(rng, {"a": 0.7, "b": 1}, drift=0, engine="fast")
+    assert judged(runs)[0].verdict == "better"
+    assert judged(runs, replay(rng, {"a": 0.7}))[0].verdict == "inconclusive"
+
+
+def test_jobs_on_two_machines_decide_nothing_unless_replayed_on_one(rng):
+    speeds = {"a": 5, "b": 1}
+    runs = jobs(rng, speeds)
+    runs["hardware"] = runs["dynamics"]
+    assert judged(runs)[0].verdict == "inconclusive"
+    assert judged(runs, replay(rng, speeds))[0].verdict == "worse"
+
+
+def test_times_rounded_to_zero_are_not_equivalent(rng):
+    assert judged(jobs(rng, {"a": 0, "b": 0}))[0].verdict == "inconclusive"
+
+
+def test_the_ratio_at_which_an_effect_is_large_gives_that_a12(rng):
+    runs = jobs(rng, {"a": 1, "b": 1}, drift=0, instances=1)
+    runs["time"] = rng.lognormal(sigma=0.3, size=len(runs))
+    a, b = (own.to_numpy() / own.mean() for _, own in runs.groupby("dynamics")["time"])
+    ratio = judged(runs)[1]
+    assert (ratio.large_beyond[1] * a[:, None] > b).mean() == pytest.approx(0.71, abs=0.03)
+    above = ratio.inverted().large_beyond[1]
+    assert (above * b[:, None] > a).mean() == pytest.approx(0.71, abs=0.03)
+
+
+def test_r2_is_bounded_by_how_the_instances_vary(rng):
+    index = pd.MultiIndex.from_product([[1, 2, 4, 8, 16], range(5)], names=["neurons", "instance"])
+    sizes = index.get_level_values("neurons").to_numpy()
+
+    def quality(times, noise):
+        return fit_quality(pd.Series(times * rng.lognormal(0, noise, 25), index), SETTINGS)
+
+    assert quality(sizes**2, 0.01).low > 0.999
+    assert quality(sizes % 3, 0.01).high < 0.9
+    assert quality(sizes, 0.5).low < 0.99 < quality(sizes, 0.3).high
+
+
+def test_ranks_do_not_separate_what_no_verdict_does(make_runs, tmp_path):
+    def study(lead):
+        cells = [
+            make_runs("rg", 10, name, count=2, instances=12, energy=0.0, time=time)
+            for name, time in (("a", 1), ("b", lead))
+        ]
+        pd.concat(cells).to_csv(tmp_path / "runs.csv", index=False)
+        return analyse(load_study(tmp_path), SETTINGS)
+
+    def groups(analysis):
+        return next(each.groups for each in analysis.rankings if each.metric == "time")
+
+    assert groups(study(1.01)) == [["a", "b"]]
+    clear = study(2)
+    assert groups(clear) == []
+    stored = Analysis.model_validate_json(clear.model_dump_json())
+    ratio = stored.problems[0].main_scenarios()[0].time_ratio("b", "a")
+    assert (ratio.value, ratio.floor, ratio.method) == (pytest.approx(2), 1, "jobs")
+
+
+def test_checks_on_time_need_evidence_either_way(paper_like, rng, tmp_path):
+    paper_like("rg", [100, 200, 400, 800, 1600], count=10).to_csv(
+        tmp_path / "runs.csv", index=False
+    )
+    study = load_study(tmp_path)
+    by_job = study.runs.groupby(["neurons", "instance", "dynamics"])["time"]
+    drifted = by_job.transform(lambda times: times * rng.lognormal(sigma=2))
+    claims = analyse(replace(study, runs=study.runs.assign(time=drifted)), SETTINGS).claims
+    assert {claim.verdict for claim in claims if claim.topic == "time"} == {"undecided"}

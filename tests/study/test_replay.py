@@ -1,0 +1,108 @@
+import dataclasses
+import os
+
+import numpy as np
+import pytest
+
+import hopbench
+from hopbench.analysis.study import analyse
+from hopbench.study import execute
+from hopbench.study.config import AnalysisConfig
+from hopbench.study.records import read_records
+from hopbench.study.replay import write_replay
+from hopbench.study.replay_scope import runs_to_replay
+from hopbench.study.runner.plan import StudyPlan
+from hopbench.study.store import load_study
+from hopbench.study.table import write_runs
+
+RULE = "def step(network, state, rng): return network.unstable(state)[:1]"
+
+
+def replayed(folder, between=lambda: None, **keys):
+    keys = {"replay_seconds": 1e-9} | keys
+    folder.run_in_process(**keys)
+    between()
+    plan = StudyPlan([folder.configure(**keys)])
+    results, files = plan.results, plan.job_files
+    write_replay(plan.config, files, results / "timings.csv", results / "replayed.json")
+    tables = (results / name for name in ("runs.csv", "examples.json", "replayed.json"))
+    write_runs(plan.config, files, *tables)
+    return load_study(results)
+
+
+def test_each_round_times_every_dynamics_twice_in_random_order(folder):
+    folder.write("rule.py", RULE)
+    own = {"name": "own", "plugin": "rule.py"}
+    peer = {"name": "peer", "sampler": "dwave.samplers.SteepestDescentSolver"}
+    cores = os.sched_getaffinity(0)
+    study = replayed(
+        folder, instances=2, engines=["fast", "reference"], dynamics=["c-seq", own, peer]
+    )
+    rounds = study.timings.groupby(["engine", "visit", "round"])["dynamics"].agg(tuple)
+    assert len(rounds) == 2 * 6  # both engines, and three visits to each instance
+    assert {tuple(sorted(order)) for order in rounds} == {
+        ("c-seq",) * 2 + ("own",) * 2 + ("peer",) * 2
+    }
+    assert rounds.nunique() > 3
+    assert os.sched_getaffinity(0) == cores
+    (problem,) = analyse(study, AnalysisConfig(resamples=20)).problems
+    for series in problem.engines.values():
+        ratio = series.scenarios[0].time_ratio("own", "peer")
+        assert (ratio.method, ratio.floor > 1) == ("replay", True)
+
+
+def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder, monkeypatch):
+    def clocked(*arguments, **options):
+        result = hopbench.solve(*arguments, **options)
+        return dataclasses.replace(result, times=result.steps + 1.0)
+
+    study = replayed(
+        folder,
+        lambda: monkeypatch.setattr(execute, "solve", clocked),
+        engines=["fast", "reference"],
+        dynamics=["seq"],
+        runs=12,
+        problems=[{"name": "rg", "sizes": [40]}],
+    )
+    fast, reference = (runs for _, runs in study.runs.groupby("engine"))
+    assert (fast["time"] == fast["steps"] + 1).all()
+    assert (reference["time"] < 1).all()
+    for runs, (_, timings) in zip((fast, reference), study.timings.groupby("engine"), strict=True):
+        assert np.allclose(timings["time"], runs["steps"].mean() + 1, rtol=1e-5)
+    repeated = study.timings.groupby("engine")["runs"].first()
+    assert repeated["reference"] < repeated["fast"] == 12
+
+
+def test_what_must_not_be_replayed_is_compared_by_jobs(folder):
+    hurried = {"name": "hurried", "base": "seq", "time_limit": 60}
+    study = replayed(folder, dynamics=[{"name": "seq", "replay": False}, hurried])
+    assert study.timings.empty
+    (problem,) = analyse(study, AnalysisConfig(resamples=20)).problems
+    assert problem.main_scenarios()[0].time_ratio("seq", "hurried").method == "jobs"
+
+
+@pytest.fixture
+def scope(folder):
+    def choose(dynamics, **altered):
+        folder.write("rule.py", RULE)
+        folder.run_in_process(dynamics=[dynamics])
+        plan = StudyPlan([folder.configure(dynamics=[dynamics])])
+        (job,), (record,) = plan.jobs.values(), read_records(plan.job_files)
+        record = dataclasses.replace(record, runs=[run | altered for run in record.runs])
+        return runs_to_replay([(job, record)])
+
+    return choose
+
+
+def test_counts_decide_what_is_replayed_and_the_clock_does_not(scope):
+    assert scope("c-seq", time=1e-9) == scope("c-seq", time=1e3) == 4
+    assert scope("c-seq", steps=2000) == 1
+    assert scope("c-seq", steps=10**6, time=1e-9) == 0
+    assert scope({"name": "c-seq", "replay": True}, steps=10**6) == 1
+
+
+def test_a_slow_plugin_or_sampler_is_not_replayed_at_length(scope):
+    own = {"name": "own", "plugin": "rule.py"}
+    assert [scope(own, time=time) for time in (1e-3, 0.2, 1)] == [4, 2, 0]
+    peer = {"name": "peer", "sampler": "dwave.samplers.SteepestDescentSolver"}
+    assert [scope(peer, time=time) for time in (1e-3, 0.2)] == [4, 0]

@@ -1,0 +1,35 @@
+# Time each problem's short jobs again, side by side, with the machine to itself.
+
+from hopbench.study.replay import write_replay
+
+stored_tables.append("timings.csv")
+
+
+rule replay:
+    input:
+        records=lambda wildcards: list(study.records_of(wildcards)),
+    output:
+        timings=study.part / "timings.csv",
+        replayed=study.part / "replayed.json",
+    log:
+        study.logs / "replay/{problem}.log",
+    threads: whole_machine
+    resources:
+        **exclusive_node,
+        timer=1,
+    params:
+        code=code_of(write_replay, runs_jobs=True),
+        jobs=study.fingerprint_of,
+        seconds=study.config.replay_seconds,
+        chosen=lambda wildcards: [
+            job.dynamics.replay for job in study.jobs_of(wildcards)
+        ],
+    run:
+        call(
+            log,
+            write_replay,
+            study.config_of(wildcards),
+            study.records_of(wildcards),
+            Path(output.timings),
+            Path(output.replayed),
+        )
