@@ -20,7 +20,7 @@ def step(
     state: np.ndarray,
     rng: np.random.Generator,
     rate: float = 1.0,
-    descents: int = 200,
+    descents: int = 800,
 ) -> Iterator[np.ndarray | None]:
     """Take one step a descent, and move to its final state if that is the best so far.
 
