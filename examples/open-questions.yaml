@@ -4,18 +4,19 @@
 name: open-questions
 instances: 30
 runs: 2
+replay_seconds: 0.001  # neither question is about time
 
 dynamics:
   - sd-ddf
   - {name: hysteresis-0.25, plugin: examples/hysteresis.py, parameters: {width: 0.25}}
   - {name: hysteresis-0.5, plugin: examples/hysteresis.py, parameters: {width: 0.5}}
   - {name: hysteresis-1, plugin: examples/hysteresis.py, parameters: {width: 1}}
-  - {name: restarts, plugin: examples/self_modelling.py, parameters: {rate: 0}}
+  - &learner {name: restarts, plugin: examples/self_modelling.py, parameters: {rate: 0}, replay: false}
   # Far too slow to learn anything, but it does break ties, of which BP has many.
-  - {name: self-modelling-1e-6, plugin: examples/self_modelling.py, parameters: {rate: 1.0e-6}}
-  - {name: self-modelling-0.05, plugin: examples/self_modelling.py, parameters: {rate: 0.05}}
-  - {name: self-modelling-0.3, plugin: examples/self_modelling.py, parameters: {rate: 0.3}}
-  - {name: self-modelling-1, plugin: examples/self_modelling.py, parameters: {rate: 1}}
+  - {<<: *learner, name: self-modelling-1e-6, parameters: {rate: 1.0e-6}}
+  - {<<: *learner, name: self-modelling-0.05, parameters: {rate: 0.05}}
+  - {<<: *learner, name: self-modelling-0.3, parameters: {rate: 0.3}}
+  - {<<: *learner, name: self-modelling-1, parameters: {rate: 1}}
 
 problems:
   - &memory

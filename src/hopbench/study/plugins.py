@@ -77,7 +77,7 @@ def initial_states(problem: Problem, runs: int, seed: int) -> State | None:
     if type(problem).initial_state is Problem.initial_state:
         return None
     keys = run_keys(seed, "the problem's initial states", runs)
-    starts = [problem.initial_state(np.random.default_rng(int(key))) for key in keys]
+    starts: list[Any] = [problem.initial_state(np.random.default_rng(int(key))) for key in keys]
     if all(start is None for start in starts):
         return None
     name, size = f"what {type(problem).__name__}.initial_state returns", problem.network.size
