@@ -1,13 +1,18 @@
+import io
 import os
 import re
+import shlex
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import yaml
 
 from hopbench.study.execute import write_job
+from hopbench.study.runner.launch import launch
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.store import load_study
 from hopbench.study.table import write_metadata, write_runs
@@ -44,6 +49,13 @@ class Folder:
         )
         assert (done.returncode == 0) == succeeds, done.stdout
         return done.stdout
+
+    def ask(self, words, succeeds=True):
+        """Start Snakemake in this process, which saves seconds, for what runs no job."""
+        output = io.StringIO()
+        with redirect_stdout(output), redirect_stderr(output), patch.object(sys, "argv", []):
+            assert launch(shlex.split(words), [], verbose=False) == succeeds, output.getvalue()
+        return output.getvalue()
 
     def run_in_process(self, **keys):
         """Do what the rules do up to the stored study, without Snakemake's start-up."""

@@ -50,6 +50,7 @@ def test_the_default_study_is_the_papers_grid(root):
     assert {job.runs for job in jobs} == {30}
 
 
+ALIASES = "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(12))
 FAULTS = [
     (RG + "rnus: 3", r"line 3: rnus: unknown key 'rnus'; did you mean 'runs'"),
     (RG + "analysis:\n  alhpa: 0.1", r"line 4: analysis.alhpa: .* did you mean 'alpha'"),
@@ -87,6 +88,10 @@ FAULTS = [
     ("problems: [{name: g, file: g.txt, problem: maxcut}]", r"g.txt: cannot be read"),
     ("problems: [{name: g, file: g.txt, parameters: {indx: 1}}]", r"did you mean 'index'"),
     ("problems: [\n\truns: 3", r"line 2: not valid YAML"),
+    (RG + "x: " + "[" * 30 + "]" * 30, r"line 3: .* at most 20 levels"),
+    pytest.param(RG + "x: " + "[" * 1000 + "]" * 1000, r"at most 20 levels", id="deep"),
+    (RG + "x: &x [*x]", r"at most 20 levels"),
+    pytest.param(RG + ALIASES, r"at most 100,000 keys and values", id="aliases"),
     ("", r"a config is a list of"),
 ]
 
@@ -113,6 +118,15 @@ def test_the_size_offered_is_the_largest_that_fits(folder):
 
 def test_a_study_without_a_name_takes_its_files(folder):
     assert StudyPlan([folder.write("mine.yaml", RG)]).results == Path("results/mine")
+
+
+def test_text_that_looks_like_something_else_keeps_its_spelling(folder):
+    text = "name: 1.10\nproblems: [{name: 010, title: no, generator: rg, sizes: [5]}]\n"
+    text += "dynamics: [{name: 2026-01-31, base: seq}]"
+    config = StudyPlan([folder.write("mine.yaml", text)]).config
+    entry = config.problems[0]
+    assert (config.name, entry.name, entry.title) == ("1.10", "010", "no")
+    assert config.dynamics[0].name == "2026-01-31"
 
 
 def test_values_from_the_command_line_are_text(folder):

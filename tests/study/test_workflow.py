@@ -4,13 +4,17 @@ import re
 import subprocess
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
+from snakemake.cli import parse_args
 
 from hopbench.errors import HopbenchError
 from hopbench.study.columns import TIMES
+from hopbench.study.runner.parts import remove_unlisted
+from hopbench.study.runner.profiles import lowest_profiles
 from hopbench.study.scaffold import write_study
 from hopbench.study.store import load_study
 
@@ -55,7 +59,7 @@ def _ended(process):
     return True
 
 
-def test_the_readers_walk_through(folder, root, code_blocks):
+def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     output = folder.shell(code_blocks("studies.md", "sh")[0])
     assert "4 of 4 jobs match" in output
     study = folder.path / "my-study"
@@ -63,14 +67,39 @@ def test_the_readers_walk_through(folder, root, code_blocks):
     # The folder's default study has other problems and sizes, and smoke inherits none of them.
     assert len(load_study(study / "results/smoke").runs) == 4 * 3 * 2 * 3 * 2 * 6
 
-    smoke = f"cd my-study; snakemake -s '{root}/Snakefile' --configfile config/smoke.yaml"
-    output = folder.shell(smoke)
-    assert "Nothing to be done" in output
-    assert f"{root}/profiles/default" in output
-    folder.shell(f"{smoke} --report report.html")
-    assert "runs.csv" in (study / "report.html").read_text(encoding="utf-8")
-    planned = _planned(folder.shell(f"{smoke} -n --config 'analysis={{alpha: 0.01}}'"))
-    assert set(planned) == {"describe", "analyse", "tabulate", "plot", "publish", "all", "total"}
+    run = output.partition("Study smoke")[2].partition("matches")[0].splitlines()
+    assert len(run) < 40
+    assert run[-1] == "Report: reports/smoke/index.html"
+
+    # Plain Snakemake makes a deleted table and one of two deleted figures, and nothing else.
+    monkeypatch.chdir(study)
+    table, figure, other = (
+        Path("reports/smoke", name)
+        for name in ("tables/bp.means.tex", "figures/bp.time.svg", "figures/rg.time.svg")
+    )
+    before = {path: path.read_bytes() for path in (table, figure, other)}
+    for path in before:
+        path.unlink()
+    smoke = "--configfile config/smoke.yaml"
+    output = folder.shell(f"cd my-study; snakemake tables {figure} {smoke}")
+    assert _planned(output) == {"table": 1, "tables": 1, "figure": 1, "total": 3}
+    assert (table.read_bytes(), figure.read_bytes()) == (before[table], before[figure])
+    assert not other.exists()
+    assert _planned(folder.ask(f"-n {smoke}"))["figure"] == 1
+
+    folder.ask(f"tables {smoke} --report report.html")
+    assert "runs.csv" in Path("report.html").read_text(encoding="utf-8")
+    graph = (root / "docs/rules.svg").read_text(encoding="utf-8")
+    rules = re.findall(r'label = "(\w+)"', folder.ask(f"all --rulegraph {smoke}"))
+    assert set(rules) == set(re.findall(r">(\w+)</text>", graph))
+
+    planned = _planned(folder.ask(f"-n {smoke} --config 'analysis={{alpha: 0.01}}'"))
+    assert planned["analyse"] == 4
+    assert not {"solve", "aggregate"} & set(planned)
+    config = Path("config/smoke.yaml")
+    config.write_text(config.read_text().replace("rg, sizes: [12,", "rg, sizes: [10, 12,"))
+    planned = _planned(folder.ask(f"-n {smoke}"))
+    assert (planned["solve"], planned["aggregate"], planned["analyse"]) == (12, 1, 1)
 
 
 def test_the_researchers_walk_through(folder, code_blocks):
@@ -152,7 +181,8 @@ def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
     damaged.write_text(damaged.read_text()[:100])
     output = folder.shell(TO_TABLE, succeeds=False)
     assert "results/tiny/jobs/rg/10/1/c-seq.reference.json: damaged" in output
-    assert "Traceback" not in output
+    assert "(log: logs/tiny/" in output
+    assert not re.search("Traceback|File .*line|in file", output)
     assert not (folder.path / "results/tiny/runs.csv").exists()
 
     damaged.unlink()
@@ -164,23 +194,65 @@ def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
 @pytest.mark.parametrize("limit", [{"run_alone": True}, {"memory_gb": 1}], ids=str)
 def test_jobs_take_turns_on_request_or_for_want_of_memory(folder, limit):
     folder.configure(**limit)
-    output = folder.shell(f"{TO_TABLE} --cores 2")
+    output = folder.shell(f"{TO_TABLE} --cores 2 --verbose")
     assert set(re.findall(r"Execute (\d+) jobs", output)) == {"1"}
 
 
 def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder):
     folder.configure()
     folder.write("other.yaml", "runs: 3\n")
-    output = folder.shell("hopbench run --configfile other.yaml", succeeds=False)
-    assert "other.yaml: problems: this key is required" in output
-    assert "Traceback" not in output
+    output = folder.ask("--configfile other.yaml", succeeds=False)
+    assert output == "error: other.yaml: problems: this key is required\n"
     assert not (folder.path / "results").exists()
 
 
 def test_the_workflow_is_formatted_and_passes_the_linter(folder, root):
     folder.configure()
     folder.shell(f"snakefmt --check '{root}/Snakefile' '{root}/workflow'")
-    assert "good condition" in folder.shell("hopbench run --lint")
+    assert "good condition" in folder.ask("--lint")
+
+
+def test_a_name_keeps_its_spelling_and_slurm_extra_is_kept(folder):
+    job = "-n results/1.10/jobs/rg/10/0/seq.reference.json --default-resources slurm_extra=--nice=5"
+    folder.configure()
+    assert re.search(r"slurm_extra=--nice=5(,|$)", folder.ask(f"{job} --config name=1.10"), re.M)
+    assert "--nice=5 --exclusive" in folder.ask(f"{job} --config name=1.10 run_alone=true")
+
+
+def test_our_profile_gives_way_to_every_other(folder, root, monkeypatch):
+    def parsed(*words, plain=False):
+        monkeypatch.setattr("sys.argv", ["snakemake", *words])
+        ours = [] if plain else lowest_profiles(words)
+        return parse_args([f"--snakefile={root}/Snakefile", *ours, *words])[1]
+
+    folder.write("site/config.yaml", "max-jobs-per-timespan: 2/1m\nscheduler: ilp\ncores: 77\n")
+    for plain in (True, False):
+        options = parsed("--profile", "site", plain=plain)
+        assert (options.cores, options.scheduler, options.nolock) == (77, "ilp", True)
+        assert options.max_jobs_per_timespan.max_jobs == 2
+    assert parsed("-j1").cores is None
+    folder.write("profiles/default/config.yaml", "keep-going: true\n")
+    options = parsed()
+    assert options.cores and options.keep_going and options.force_use_threads
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "site")
+    assert parsed().cores == 77
+
+
+def test_the_workflow_loads_no_heavy_library(folder, root):
+    rules = "".join(path.read_text() for path in root.glob("workflow/rules/*.smk"))
+    # The runner imports Snakemake, whose plugins load what they please.
+    modules = ", ".join(re.findall(r"^from (hopbench(?!\S+runner)\S+) import", rules, flags=re.M))
+    loaded = folder.shell(f"python -c 'import sys, {modules}; print(*sys.modules)'").split()
+    assert not {"pandas", "matplotlib", "numba", "scipy.stats"} & set(loaded)
+
+
+def test_tables_and_figures_of_an_earlier_analysis_are_removed(folder):
+    kept = ["tables/bp.means.csv", "tables/notes.txt", "figures/bp.time.png"]
+    for name in [*kept, "tables/rg.means.csv", "figures/bp.time.pdf", "figures/rg.time.png"]:
+        folder.write(f"report/{name}", "")
+    contents = folder.write("contents.json", '{"tables": ["bp.means"], "figures": ["bp.time"]}')
+    remove_unlisted(contents, Path("report"), [".png"])
+    assert set(Path("report").glob("*/*")) == {Path("report", name) for name in kept}
 
 
 def test_init_never_replaces_a_users_file(folder):

@@ -19,9 +19,12 @@ rule aggregate:
         jobs=study.fingerprint_of,
         best_known=lambda wildcards: study.config_of(wildcards).problems[0].best_known,
     run:
-        part = study.config_of(wildcards), study.records_of(wildcards)
-        files = map(Path, (output.runs, output.examples, input.replayed))
-        call(log, write_runs, *part, *files)
+        call(
+            log,
+            write_runs,
+            *study.part_of(wildcards),
+            *map(Path, [*output, input.replayed]),
+        )
 
 
 rule describe:
@@ -35,8 +38,7 @@ rule describe:
         code=code_of(write_metadata, runs_jobs=True),
         config=lambda wildcards: study.config_of(wildcards).model_dump(),
     run:
-        part = study.config_of(wildcards), study.records_of(wildcards)
-        call(log, write_metadata, *part, Path(output.metadata))
+        call(log, write_metadata, *study.part_of(wildcards), Path(output.metadata))
 
 
 rule store_metadata:

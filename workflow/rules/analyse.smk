@@ -9,6 +9,7 @@ analysis_settings = study.config.analysis.model_dump(exclude={"figure_formats"})
 rule analyse:
     input:
         stored_study(study.part),
+        runs=study.part / "runs.csv",
     output:
         findings=study.part / "findings.json",
     log:
@@ -17,7 +18,7 @@ rule analyse:
         code=code_of(write_findings),
         settings=analysis_settings,
     run:
-        call(log, write_findings, input[0], study.config.analysis, output.findings)
+        call(log, write_findings, input.runs, study.config.analysis, output.findings)
 
 
 # One rule each for normality, omnibus, posthoc, effects and fits.
@@ -39,9 +40,10 @@ for step in STEPS:
         localrule: True
         params:
             code=code_of(write_step),
+            step=step,
             order=study.problems,
         run:
-            call(log, write_step, rule, list(input.findings), output.table)
+            call(log, write_step, params.step, list(input.findings), output.table)
 
 
 rule combine:

@@ -11,6 +11,7 @@ from hopbench.errors import HopbenchError
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.loading import check_readable
 from hopbench.study.runner import console
+from hopbench.study.runner.batches import schedule_in_batches
 from hopbench.study.runner.fingerprints import code_of, digest
 from hopbench.study.runner.lock import lock_study
 from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
@@ -54,6 +55,7 @@ wildcard_constraints:
 def start_study():
     with as_workflow_error():
         held.enter_context(lock_study(study.results))
+    schedule_in_batches(workflow)
     console.forecast(study, workflow.dag.needrun_jobs())
 
 

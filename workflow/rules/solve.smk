@@ -38,6 +38,11 @@ rule solve:
         settings=lambda wildcards: study.job(wildcards).settings,
         fingerprint=study.fingerprint,
     run:
-        job = study.job(wildcards)
-        placed = {"instance": job.instance.label, "memory": study.mem_mb(wildcards)}
-        call(log, write_job, job, params.fingerprint, Path(output.record), **placed)
+        call(
+            log,
+            write_job,
+            study.job(wildcards),
+            params.fingerprint,
+            Path(output.record),
+            **study.placement(wildcards),
+        )

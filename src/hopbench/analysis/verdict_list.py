@@ -11,7 +11,7 @@ from hopbench.analysis.model import Analysis, Stored
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
 from hopbench.study.config import AnalysisConfig
-from hopbench.study.difference import untimed_tables
+from hopbench.study.difference import run_tables
 from hopbench.study.store import StoredStudy
 
 
@@ -69,6 +69,6 @@ def _listed(study: StoredStudy, analysis: Analysis) -> VerdictList:
 
 
 def _source(study: StoredStudy) -> str:
-    tables = "".join(table.to_csv(index=False) for table in untimed_tables(study).values())
+    tables = "".join(table.to_csv(index=False) for table in run_tables(study).values())
     settings = json.dumps(study.meta["config"].get("analysis"), sort_keys=True)
     return hashlib.sha256((tables + settings).encode()).hexdigest()[:16]

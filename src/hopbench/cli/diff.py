@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
+    from hopbench.analysis.verdict_list import VerdictList
     from hopbench.study.difference import Change, RowDifference
     from hopbench.study.store import StoredStudy
 
@@ -23,7 +24,7 @@ def diff(
 
     The exit status is 1 if their results differ. Times, and verdicts on time, do not count.
     """
-    from hopbench.study.difference import changes, compare_rows, untimed_tables
+    from hopbench.study.difference import changes, compare_rows, run_tables
     from hopbench.study.store import load_study
 
     studies = load_study(a), load_study(b)
@@ -38,7 +39,7 @@ def diff(
             print(f"{kind}: not recorded in {' or '.join(lacking)}")
 
     same = True
-    tables_a, tables_b = map(untimed_tables, studies)
+    tables_a, tables_b = map(run_tables, studies)
     for name in {**tables_a, **tables_b}:
         if name in tables_a and name in tables_b:
             rows = compare_rows(tables_a[name], tables_b[name])
@@ -70,7 +71,7 @@ def _origin(study: "StoredStudy") -> dict[str, dict[str, Any]]:
     }
 
 
-def _verdicts(study: "StoredStudy", path: Path) -> Any:
+def _verdicts(study: "StoredStudy", path: Path) -> "VerdictList":
     from hopbench.analysis.verdict_list import fresh_verdicts, stored_verdicts
 
     folder = path if path.is_dir() else path.parent

@@ -10,7 +10,7 @@ import pandas as pd
 from hopbench.study.columns import KEY, TIMES
 from hopbench.study.store import StoredStudy
 
-_OF_THE_MACHINE = (*TIMES, "hardware", "format_version")
+_OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.
 _ROUNDING = 1e-12
 # Columns that a study stored by an earlier release may lack.
@@ -71,20 +71,16 @@ def _by_name(entries: Any) -> dict[str, Any]:
     return {str(entry.get("name")): entry for entry in entries} if named else {}
 
 
-def untimed_tables(study: StoredStudy) -> dict[str, pd.DataFrame]:
-    """Return the tables that must come out the same on any machine, by the names of their files."""
-    tables = {"runs": study.runs}
-    return {
-        name: table.drop(columns=list(_OF_THE_MACHINE), errors="ignore")
-        for name, table in tables.items()
-        if table is not None and len(table)
-    }
+def run_tables(study: StoredStudy) -> dict[str, pd.DataFrame]:
+    """Return the tables that come out the same on any machine, times apart."""
+    tables = {"runs": study.runs, "confirmatory instances": getattr(study, "confirm", None)}
+    return {name: table for name, table in tables.items() if table is not None and len(table)}
 
 
 def compare_rows(a: pd.DataFrame, b: pd.DataFrame) -> RowDifference:
     """Match rows by their keys, whatever their order."""
     key = [column for column in KEY if column in a and column in b]
-    a, b = a.set_index(key), b.set_index(key)
+    a, b = (t.drop(columns=_OF_THE_MACHINE, errors="ignore").set_index(key) for t in (a, b))
     shared = a.index.intersection(b.index, sort=False)
     only_a, only_b = len(a) - len(shared), len(b) - len(shared)
     a, b = a.loc[shared], b.loc[shared]
@@ -107,5 +103,5 @@ def compare_rows(a: pd.DataFrame, b: pd.DataFrame) -> RowDifference:
 
 def _equal(a: pd.Series, b: pd.Series) -> np.ndarray:
     if a.dtype.kind == b.dtype.kind == "f":
-        return np.isclose(a, b, rtol=_ROUNDING, atol=0, equal_nan=True)
+        return np.isclose(a, b, rtol=_ROUNDING, atol=_ROUNDING, equal_nan=True)
     return ((a == b) | (a.isna() & b.isna())).to_numpy()

@@ -32,7 +32,7 @@ _PLACES = re.compile(
     r'|  File ".*", line \d+.*)$\n?',
     re.MULTILINE,
 )
-_SUMMING_UP = ("Exiting because a job", "At least one job did not")
+_NEEDLESS = ("Assuming unrestricted", "Exiting because a job", "At least one job did not")
 
 
 def announce(study: StudyPlan) -> None:
@@ -81,7 +81,7 @@ class ProgressDisplay:
     def show(self, done: int, total: int) -> None:
         now, share = time.monotonic(), min(self._done / self._total, 0.99)
         text = f"{share:.0%}, {done} of {total} jobs"
-        if share > 0.02:
+        if share > 0.02 and now - self._start >= _SECONDS_BETWEEN_LINES:
             text += (
                 f", about {timedelta(seconds=round((now - self._start) * (1 / share - 1)))} left"
             )
@@ -114,8 +114,10 @@ class LogHandler(LogHandlerBase):
         self._notices: dict[int, list[str]] = {logging.WARNING: [], logging.ERROR: []}
 
     def emit(self, record: logging.LogRecord) -> None:
-        facts, text = vars(record), record.getMessage()
+        facts, text = vars(record), _PLACES.sub("", record.getMessage()).strip()
         event = facts.get("event")
+        if text.startswith(_NEEDLESS):
+            return
         if "reports" in facts:
             self.results, self.reports, self._study = facts["results"], facts["reports"], text
         elif event == LogEvent.WORKFLOW_STARTED:
@@ -132,11 +134,11 @@ class LogHandler(LogHandlerBase):
         elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
             self._failed(text, facts)
         elif record.levelno >= logging.ERROR:
-            self._notice(logging.ERROR, _PLACES.sub("", text).strip())
-        elif record.levelno == logging.WARNING:
-            self._notice(logging.WARNING, text.removeprefix(_WARNING))
+            self._notice(logging.ERROR, text)
         elif self._study and not self.executing:  # the answer to --lint, --list-rules and the like
             _say(text)
+        elif record.levelno == logging.WARNING:
+            self._notice(logging.WARNING, text.removeprefix(_WARNING))
 
     def close(self) -> None:
         if self._progress:
@@ -156,7 +158,7 @@ class LogHandler(LogHandlerBase):
 
     def _notice(self, level: int, text: str) -> None:
         shown = self._notices[level]
-        if text in shown or text.startswith(_SUMMING_UP):
+        if text in shown:
             return
         shown.append(text)
         kind = logging.getLevelName(level).lower()

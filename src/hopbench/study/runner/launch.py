@@ -24,6 +24,7 @@ from hopbench.study.runner.profiles import lowest_profiles
 def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool) -> bool:
     """Run the workflow with Snakemake's `arguments`, and say whether it succeeded."""
     sys.argv = ["snakemake", *arguments]
+    console.LogHandler.latest = None
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_hopbench", console)
     # --configfile takes all that follows it, so it goes before an option and not before a target.
     ours = ["--configfile", *(str(path.absolute()) for path in configfiles)] if configfiles else []
@@ -39,9 +40,8 @@ def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool)
     except (ApiError, CliException, WorkflowError) as error:
         raise HopbenchError(str(error)) from None
     if (seen := console.LogHandler.latest) and seen.executing:
-        _conclude(
-            seen, succeeded, whole=set(options.targets) <= {"all", "study"} and not options.until
-        )
+        partial = options.until or options.omit_from or options.touch
+        _conclude(seen, succeeded, whole=set(options.targets) <= {"all", "study"} and not partial)
     return succeeded
 
 

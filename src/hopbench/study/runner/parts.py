@@ -39,7 +39,8 @@ def remove_unlisted(contents: Path, reports: Path, figure_endings: Iterable[str]
 
 
 def _read(paths: Sequence[str]) -> tuple[list[Sequence[str]], list[dict[str, str]]]:
-    headers, rows = [], []
+    headers: list[Sequence[str]] = []
+    rows: list[dict[str, str]] = []
     for path in paths:
         with Path(path).open(encoding="utf-8", newline="") as file:
             reader = csv.DictReader(file)

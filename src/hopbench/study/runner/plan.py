@@ -19,8 +19,6 @@ JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 SHORT_JOB_SECONDS = 60
 # What a job costs however small it is, and the share of its generous estimate that it takes.
 _OVERHEAD, _TYPICAL_SHARE = 0.05, 0.15
-# The rules that work on a whole problem, with their time for each of its solver jobs.
-_SECONDS_A_JOB = {"analyse": 0.05}
 
 Wildcards = Any
 
@@ -76,6 +74,18 @@ class StudyPlan:
         pairs = zip(self.jobs.values(), self.job_files.items(), strict=True)
         return dict(item for job, item in pairs if job.instance.problem.name == wildcards.problem)
 
+    def part_of(self, wildcards: Wildcards) -> tuple[StudyConfig, dict[Path, str]]:
+        return self.config_of(wildcards), self.records_of(wildcards)
+
+    def mem_mb_of(self, wildcards: Wildcards, attempt: int = 1) -> int:
+        """Enough for any of the problem's jobs."""
+        return max(self._mem_mb(job, attempt) for job in self.jobs_of(wildcards))
+
+    def replay_minutes_of(self, wildcards: Wildcards, attempt: int = 1) -> int:
+        """Allow each job five visits, of twice the time asked for and a second more."""
+        seconds = 5 * len(self.jobs_of(wildcards)) * (2 * self.config.replay_seconds + 1)
+        return attempt * (5 + math.ceil(seconds / 60))
+
     def fingerprint_of(self, wildcards: Wildcards) -> str:
         return digest(*self.records_of(wildcards).values())
 
@@ -88,6 +98,10 @@ class StudyPlan:
     def fingerprint(self, wildcards: Wildcards) -> str:
         return self._fingerprints[self.job(wildcards).label]
 
+    def placement(self, wildcards: Wildcards) -> dict[str, Any]:
+        """What the pool needs to know to choose a job's worker."""
+        return {"instance": self.job(wildcards).instance.label, "memory": self.mem_mb(wildcards)}
+
     def priority(self, wildcards: Wildcards) -> int:
         """Run an instance's jobs together, so it is built less often, and large ones first."""
         return self._ranks[self.job(wildcards).instance.label]
@@ -96,7 +110,9 @@ class StudyPlan:
         return "short" if self._seconds(self.job(wildcards)) < SHORT_JOB_SECONDS else "long"
 
     def mem_mb(self, wildcards: Wildcards, attempt: int = 1) -> int:
-        job = self.job(wildcards)
+        return self._mem_mb(self.job(wildcards), attempt)
+
+    def _mem_mb(self, job: Job, attempt: int) -> int:
         needed = resources.job_bytes(self._footprint(job), job.runs, bool(job.dynamics.sampler))
         return min(attempt * needed, self.memory_budget) // 10**6
 
@@ -108,9 +124,10 @@ class StudyPlan:
         """Guess a job's time, for the progress bar. Only the ratios between jobs matter."""
         if rule == "solve":
             return _OVERHEAD + _TYPICAL_SHARE * self._seconds(self.job(wildcards))
-        if rule not in _SECONDS_A_JOB:
-            return _OVERHEAD
-        return _SECONDS_A_JOB[rule] * len(self.jobs_of(wildcards))
+        for_each_job = {"replay": self.config.replay_seconds, "analyse": _OVERHEAD}
+        if rule in for_each_job:
+            return 1 + for_each_job[rule] * len(self.jobs_of(wildcards))
+        return _OVERHEAD
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
