@@ -28,4 +28,4 @@ rule all:
 
 
 onstart:
-    start_study()
+    start_study(log)

@@ -216,7 +216,9 @@ def test_a_name_keeps_its_spelling_and_slurm_extra_is_kept(folder):
     job = "-n results/1.10/jobs/rg/10/0/seq.reference.json --default-resources slurm_extra=--nice=5"
     folder.configure()
     assert re.search(r"slurm_extra=--nice=5(,|$)", folder.ask(f"{job} --config name=1.10"), re.M)
-    assert "--nice=5 --exclusive" in folder.ask(f"{job} --config name=1.10 run_alone=true")
+    alone = "--config name=1.10 run_alone=true"
+    assert "slurm_extra=--nice=5 --exclusive" in folder.ask(f"{job} {alone}")
+    assert "slurm_extra=--exclusive" in folder.ask(f"{job.replace('slurm_', '')} {alone}")
 
 
 def test_our_profile_gives_way_to_every_other(folder, root, monkeypatch):

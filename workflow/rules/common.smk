@@ -52,11 +52,11 @@ wildcard_constraints:
     problem="|".join(map(re.escape, study.problems)),
 
 
-def start_study():
+def start_study(logs):
     with as_workflow_error():
         held.enter_context(lock_study(study.results))
     schedule_in_batches(workflow)
-    console.forecast(study, workflow.dag.needrun_jobs())
+    console.forecast(study, workflow.dag.needrun_jobs(), logs[-1] if logs else None)
 
 
 def call(log, function, *arguments, **placement):
@@ -99,11 +99,9 @@ def whole_machine(wildcards):
 def with_exclusive(wildcards, input, attempt, threads, rulename):
     """Add --exclusive to whatever the user's default resources pass to sbatch."""
     given = (workflow.resource_settings.default_resources or {}).get("slurm_extra")
-    if given is None:
-        return "--exclusive"
     job = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
-    theirs = given.evaluate(wildcards, async_run=workflow.async_run, **job).value
-    return theirs if "--exclusive" in theirs else f"{theirs} --exclusive"
+    own = given and given.evaluate(wildcards, async_run=workflow.async_run, **job).value
+    return own if own and "--exclusive" in own else f"{own or ''} --exclusive".strip()
 
 
 # The resources of a rule that must have its node of a cluster to itself.

@@ -38,17 +38,20 @@ _NEEDLESS = ("Assuming unrestricted", "Exiting because a job", "At least one job
 def announce(study: StudyPlan) -> None:
     """Say which study this is."""
     folders = {"results": study.results.absolute(), "reports": study.reports.absolute()}
-    logger.info(f"Study {study.config.name}: {len(study.jobs)} solver jobs", extra=folders)
+    logger.info(f"Study {study.config.name}", extra=folders)
 
 
-def forecast(study: StudyPlan, jobs: Iterable[Any]) -> None:
+def forecast(study: StudyPlan, jobs: Iterable[Any], full_log: str | None) -> None:
     """Say how long each of Snakemake's jobs should take, relative to the others."""
     seconds, later = {}, 0.0
     for job in jobs:
         seconds[job.jobid] = study.typical_seconds(job.rule.name, job.wildcards)
         if job.is_checkpoint:
             later = len(study.problems) * _DRAWINGS_A_PROBLEM * _DRAWING_SECONDS
-    logger.info(f"{len(seconds)} jobs to run", extra={"seconds": seconds, "later": later})
+    text = f"{len(seconds)} {'job' if len(seconds) == 1 else 'jobs'} to run"
+    if full_log:
+        text += f"; the full log is {os.path.relpath(full_log)}"
+    logger.info(text, extra={"seconds": seconds, "later": later})
 
 
 def repeat_warnings(log: Path) -> None:
@@ -107,7 +110,6 @@ class LogHandler(LogHandlerBase):
         LogHandler.latest = self
         self.results: Path | None = None
         self.reports: Path | None = None
-        self.full_log: str | None = None
         self.executing = self.worked = False
         self._study = ""
         self._progress: ProgressDisplay | None = None
@@ -123,14 +125,12 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.WORKFLOW_STARTED:
             self.executing = True
         elif "seconds" in facts:
-            _say(f"{self._study}; {text}")
+            _say(f"{self._study}: {text}")
             self.worked, self._progress = True, ProgressDisplay(facts["seconds"], facts["later"])
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._progress.finish(facts["job_id"])
         elif event == LogEvent.PROGRESS and self._progress:
             self._progress.show(facts["done"], facts["total"])
-        elif text.startswith("Complete log(s): "):
-            self.full_log = os.path.relpath(text.partition(": ")[2])
         elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
             self._failed(text, facts)
         elif record.levelno >= logging.ERROR:

@@ -66,10 +66,9 @@ def _parsed(ours: list[str]) -> tuple[Any, Any]:
 def _conclude(seen: console.LogHandler, succeeded: bool, whole: bool) -> None:
     if not succeeded:
         if seen.worked:
-            advice = "Finished jobs are kept; the same command goes on from here."
-            print(f"{advice} Full log: {seen.full_log}", file=sys.stderr)
+            print("Finished jobs are kept; the same command goes on from here.", file=sys.stderr)
         return
-    print(f"Done. Full log: {seen.full_log}" if seen.worked else "Nothing to be done.")
+    print("Done." if seen.worked else "Nothing to be done.")
     if whole and seen.results and seen.reports and (seen.results / "contents.json").exists():
         print("", *json.loads((seen.results / "contents.json").read_bytes())["summary"], sep="\n")
         print(f"\nReport: {os.path.relpath(seen.reports / 'index.html')}")
