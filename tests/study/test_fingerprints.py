@@ -1,11 +1,15 @@
 """Snakemake sees neither imported modules nor config keys; the fingerprints must."""
 
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
 from hopbench.analysis import write_analysis
-from hopbench.report.study import write_pages
+from hopbench.formats import load_problem
+from hopbench.report.study import write_pages, write_tables
+from hopbench.study.config import AnalysisConfig
 from hopbench.study.runner import fingerprints, imports
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.table import write_runs
@@ -111,3 +115,26 @@ def test_an_edit_reruns_just_what_depends_on_it(folder, snapshot, edited, affect
 def test_a_setting_reruns_just_what_depends_on_it(snapshot, keys, affected):
     before, after = snapshot(), snapshot(**keys)
     assert _changed(before, after) == _matching(after, affected)
+
+
+def test_every_file_that_a_step_runs_is_in_its_fingerprint(folder):
+    """The imports are read and not run, so one made by a computed name would be missed."""
+    folder.run_in_process(instances=2, problems=[{"name": "nq", "sizes": [4]}])
+    steps = {
+        write_analysis: ("results/tiny", AnalysisConfig(resamples=20), "analysis.json"),
+        write_tables: ("analysis.json", "tables"),
+        load_problem: (folder.write("edge.txt", "3 2\n1 2 1\n2 3 1\n"), "maxcut"),
+    }
+    ran = set()
+    for step, arguments in steps.items():
+        step(*arguments)  # so that no import is under way in the second call
+        ran.clear()
+        sys.setprofile(lambda frame, *_: ran.add(frame.f_code.co_filename))
+        try:
+            step(*arguments)
+        finally:
+            sys.setprofile(None)
+        ours = {Path(name) for name in ran if name.startswith(str(imports.PACKAGE))}
+        root = imports.Symbol(imports.own_module(step.__module__), (step.__name__,))
+        assert len(ours) > 3
+        assert ours - imports.reach([root]) == set()
