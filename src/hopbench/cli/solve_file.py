@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 
 from hopbench.formats.tsplib import format_tour
+from hopbench.problems.from_file.cuts import Cut
 from hopbench.problems.from_file.tour import Tour
 from hopbench.problems.from_file.user import UserProblem
 from hopbench.report.escape import spreadsheet
@@ -24,7 +25,7 @@ def format_solution(path: Path, problem: UserProblem, state: State) -> str:
         return format_tour(path.name, cities, problem.score(state)["objective"])
     if ending != ".csv" and isinstance(problem.labels, range):
         return "".join(f"{bit}\n" for bit in solution)
-    header = ["variable", "value"] if problem.kind == "qubo" else ["vertex", "side"]
+    header = ["vertex", "side"] if isinstance(problem, Cut) else ["variable", "value"]
     return _csv(header, list(zip(problem.labels, solution, strict=True)))
 
 

@@ -11,6 +11,7 @@ from hopbench.formats.entries import REPEATS
 from hopbench.formats.grid import cities_from_matrix
 from hopbench.problems.from_file.cuts import Bisection, MaxCut
 from hopbench.problems.from_file.qubo import Qubo
+from hopbench.problems.from_file.reading import Reading
 from hopbench.problems.from_file.tour import Tour
 from hopbench.problems.from_file.user import UserProblem
 from hopbench.validation import whole_number
@@ -54,13 +55,16 @@ def load_problem(
         raise HopbenchError(f"--sense {sense} does not apply to {kind}, only to qubo")
     if isinstance(content, Cities) or kind == "tsp":
         cities = content if isinstance(content, Cities) else cities_from_matrix(content)
-        return Tour(cities.distances, cities.labels, cities.coordinates, penalty)
-    if kind == "qubo":
+        built: UserProblem = Tour(cities.distances, cities.labels, cities.coordinates, penalty)
+    elif kind == "qubo":
         sense = sense or ("max" if source.format == "orlib" else "min")
-        return Qubo(content.quadratic_form(repeats), content.labels, sense)
-    if kind == "maxcut":
-        return MaxCut(content.adjacency(repeats), content.labels)
-    return Bisection(content.adjacency(repeats), content.labels, penalty)
+        built = Qubo(content.quadratic_form(repeats), content.labels, sense)
+    elif kind == "maxcut":
+        built = MaxCut(content.adjacency(repeats), content.labels)
+    else:
+        built = Bisection(content.adjacency(repeats), content.labels, penalty)
+    built.reading = Reading(str(source.format), len(built.labels))
+    return built
 
 
 def _check_choice(kind: str, given: str | None, choices: Collection[str]) -> None:

@@ -77,6 +77,9 @@ class Bisection(Cut):
     def valid(self, states: State) -> NDArray[np.bool_]:
         return np.abs(states.sum(axis=1)) <= 1
 
+    def fault(self, state: ArrayLike) -> str:
+        return f"the sides are not halves; the cut is {self.score(state)['objective']:.15g}"
+
     def score(self, state: ArrayLike) -> dict[str, float]:
         imbalance = float(abs(self._checked(state).sum()))
         return super().score(state) | {"imbalance": imbalance}

@@ -21,8 +21,11 @@ _FINE_STAGES_UP_TO = 100
 class Tour(UserProblem):
     """Neuron `i * n + t` is +1 if city i is the t-th stop, as in the paper.
 
+    A leg whose distance is infinite is forbidden. The networks and local search go by `costs`, in
+    which such a leg costs more than any tour without one.
+
     `penalty` fixes the cost of a missing visit. By default it exceeds any two legs, so that every
-    stable state of `network` is a tour.
+    stable state of `network` visits each city once.
     """
 
     kind, measure = "tsp", "tour length"
@@ -35,44 +38,62 @@ class Tour(UserProblem):
         penalty: float | None = None,
     ) -> None:
         self.distances = np.where(np.eye(len(distances), dtype=bool), 0.0, distances)
+        self.forbidden = np.isinf(self.distances)
+        allowed = np.where(self.forbidden, 0.0, self.distances)
+        dearer_than_any_tour = just_above(float(allowed.max(axis=1).sum()) or 1.0)
+        self.costs = np.where(self.forbidden, dearer_than_any_tour, allowed)
         self.coordinates = coordinates
         self._fixed = penalty is not None
-        self._longest = float(self.distances.max()) or 1.0
+        self._longest = float(self.costs.max()) or 1.0
         given = just_above(2 * self._longest) if penalty is None else penalty
         reward = finite_number("penalty", given, positive=True)
-        super().__init__(tour_network(self.distances, reward, just_above(reward)), labels, "min")
+        super().__init__(tour_network(self.costs, reward, just_above(reward)), labels, "min")
 
     def describe(self) -> str:
         return f"tour of {len(self.labels):,} cities"
 
-    def valid(self, states: State) -> NDArray[np.bool_]:
+    def visits_all(self, states: State) -> NDArray[np.bool_]:
+        """Say of each row whether it visits each city once, by whatever legs."""
         visits = self._visits(states)
         return ((visits.sum(axis=1) == 1) & (visits.sum(axis=2) == 1)).all(axis=1)
+
+    def valid(self, states: State) -> NDArray[np.bool_]:
+        return ~np.isnan(self.objectives(states))
+
+    def fault(self, state: ArrayLike) -> str:
+        order = self.order(state)
+        if order is None:
+            return "it does not visit every city exactly once"
+        after = np.roll(order, -1)
+        stop = self.forbidden[order, after].argmax()
+        return f"there is no way from {self.labels[order[stop]]} to {self.labels[after[stop]]}"
 
     def objectives(self, states: State) -> Floats:
         orders = self._visits(states).argmax(axis=1)
         lengths = self.distances[orders, np.roll(orders, -1, axis=1)].sum(axis=1)
-        return np.where(self.valid(states), lengths, np.nan)
+        return np.where(self.visits_all(states) & np.isfinite(lengths), lengths, np.nan)
 
     def score(self, state: ArrayLike) -> dict[str, float]:
         scores = super().score(state)
         return scores | {"tour_length": scores["objective"]}
 
     def baselines(self) -> dict[str, float]:
-        """Return the exact mean length over all tours."""
+        """Return the exact mean length over all tours, if every order is one."""
+        if self.forbidden.any():
+            return {}
         return {"random_tour_length": float(self.distances.sum()) / (len(self.labels) - 1)}
 
     def order(self, state: ArrayLike) -> Indices | None:
-        """Return the cities' indices in visiting order from the first, or None if not a tour."""
+        """Return the cities' indices in visiting order from the first, if it visits all."""
         states = self._checked(state)[None]
-        if not self.valid(states)[0]:
+        if not self.visits_all(states)[0]:
             return None
         order = self._visits(states)[0].argmax(axis=0)
         return np.roll(order, -order.argmin())
 
     def solution(self, state: ArrayLike) -> list[Any] | None:
         """Return the cities' labels in visiting order, or None if the state is not a tour."""
-        order = self.order(state)
+        order = self._valid_order(state)
         return None if order is None else [self.labels[city] for city in order]
 
     def state(self, order: ArrayLike) -> State:
@@ -83,14 +104,14 @@ class Tour(UserProblem):
     def polished(self, state: ArrayLike) -> State:
         """Return the state of this tour after classical local search."""
         order = self.order(state)
-        return self._checked(state) if order is None else self.state(polish(self.distances, order))
+        return self._checked(state) if order is None else self.state(polish(self.costs, order))
 
     def picture(self, state: ArrayLike) -> dict[str, Any]:
-        order = self.order(state)
+        order = self._valid_order(state)
         return {
             "kind": "tour",
             "order": None if order is None else order.tolist(),
-            "distances": self.distances.tolist(),
+            "distances": self._apart().tolist(),
             "coordinates": None if self.coordinates is None else self.coordinates.tolist(),
             "labels": list(self.labels),
         }
@@ -99,7 +120,7 @@ class Tour(UserProblem):
         final = super().stages(annealed)
         if self._fixed:
             return final
-        nearest = np.where(self.distances > 0, self.distances, self._longest).min(axis=1).mean()
+        nearest = np.where(self.costs > 0, self.costs, self._longest).min(axis=1).mean()
         ratio = 1.5 if len(self.labels) <= _FINE_STAGES_UP_TO else 2.5
         reaches = rising(1.5 * nearest, ratio * self._longest, ratio)
         stages: list[Stage] = [partial(self._growing, reach) for reach in reaches]
@@ -112,12 +133,22 @@ class Tour(UserProblem):
 
         No city can then settle at a stop by itself: paths grow from their ends, short legs first.
         """
-        gains = np.where(np.eye(len(self.labels), dtype=bool), 0.0, self.distances - reach)
+        gains = np.where(np.eye(len(self.labels), dtype=bool), 0.0, self.costs - reach)
         return tour_network(gains, -reach / 4, 4 * reach)
 
     def _loose(self, reward: float) -> Network:
         """Let an annealer leave stops empty, which is how single flips can reorder a tour."""
-        return tour_network(np.minimum(self.distances, reward), reward, reward * 0.75)
+        return tour_network(np.minimum(self.costs, reward), reward, reward * 0.75)
+
+    def _valid_order(self, state: ArrayLike) -> Indices | None:
+        return self.order(state) if self.valid(self._checked(state)[None])[0] else None
+
+    def _apart(self) -> Floats:
+        """Return distances to draw by: where there is no leg, the shortest way round."""
+        ways = self.costs
+        for city in range(len(ways) * bool(self.forbidden.any())):
+            ways = np.minimum(ways, ways[:, city, None] + ways[city])
+        return ways
 
     def _visits(self, states: State) -> NDArray[np.bool_]:
         """Return whether, in run r, city i is at stop t."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hopbench.network import Network
 from hopbench.problems.base import Problem
+from hopbench.problems.from_file.reading import Reading
 from hopbench.validation import Floats, State, checked_states
 
 Stage: TypeAlias = Callable[[], Network]
@@ -21,6 +22,7 @@ class UserProblem(Problem, ABC):
     kind: ClassVar[str]
     measure: ClassVar[str]  # what the objective is called
     energy_per_unit: ClassVar[float | None] = None  # of the objective, if there is no penalty
+    reading: Reading | None = None  # set by `load_problem`
 
     def __init__(self, network: Network, labels: Sequence[int | str], sense: str) -> None:
         super().__init__(network)
@@ -39,6 +41,10 @@ class UserProblem(Problem, ABC):
     def valid(self, states: State) -> NDArray[np.bool_]:
         """Say of each row whether it meets the problem's constraints."""
         return np.ones(len(states), dtype=bool)
+
+    def fault(self, state: ArrayLike) -> str:
+        """Say what is wrong with a state that is not valid."""
+        return "it breaks a constraint"
 
     def score(self, state: ArrayLike) -> dict[str, float]:
         states = self._checked(state)[None]
@@ -64,9 +70,9 @@ class UserProblem(Problem, ABC):
         """Return the energy that means this objective; None if an invalid state could have it."""
         if self.energy_per_unit is None:
             return None
-        zeros = np.full(self.network.size, -1)  # cuts nothing, and makes x'Qx zero
+        known = np.full((1, self.network.size), -1, dtype=np.int8)
         slope = -self.energy_per_unit if self.sense == "max" else self.energy_per_unit
-        return self.network.energy(zeros) + slope * objective
+        return self.network.energy(known[0]) + slope * float(objective - self.objectives(known)[0])
 
     def _checked(self, state: ArrayLike) -> State:
         return checked_states("state", state, self.network.size)

@@ -1,0 +1,44 @@
+"""The flags about an instance file, which `solve` and `convert` share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any, TypeAlias
+
+import typer
+
+# Keyword arguments of `load_problem`.
+FileOptions: TypeAlias = dict[str, Any]
+
+
+def _flag(kind: type, metavar: str | None, help: str, *names: str) -> Any:
+    option = typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Reading the file")
+    return Annotated[kind | None, option]
+
+
+_FLAGS = {
+    "problem": _flag(str, "NAME", "maxcut, bipartition, qubo, ising or tsp."),
+    "format": _flag(str, "NAME", "If the content leaves it open; the error names the choices."),
+    "index": _flag(int, "K", "Which instance of an OR-Library file, from 1."),
+    "sense": _flag(str, "min|max", "For a QUBO or an Ising model. Only OR-Library files maximise."),
+    "repeats": _flag(str, "sum|once", "How to count a pair that is listed again."),
+    "encoding": _flag(str, "NAME", "If neither Unicode nor Windows-1252."),
+}
+
+
+def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the flags in the place of a command's parameter `reading`, and hand them over in it."""
+
+    @wraps(command)
+    def gathering(**arguments: Any) -> None:
+        reading = {name: arguments.pop(name) for name in _FLAGS}
+        command(reading=reading, **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    flags = [inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in _FLAGS.items()]
+    parameters = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        parameters += flags if name == "reading" else [parameter.replace(kind=keyword)]
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    vars(gathering)["__signature__"] = inspect.Signature(parameters)
+    return gathering
