@@ -215,6 +215,11 @@ class Network:
         return part
 
     @cached_property
+    def entries(self) -> int:
+        """How many of `weights` are not zero."""
+        return int(np.count_nonzero(self._values))
+
+    @cached_property
     def reach(self) -> Floats:
         """For each neuron, a bound on the size of its input `W s`."""
         weights = self._weights

@@ -8,10 +8,10 @@ import pytest
 from scipy import sparse
 
 import hopbench
-from hopbench import search as module
 from hopbench.problems.from_file.cuts import Bisection, MaxCut
 from hopbench.problems.from_file.tour import Tour
 from hopbench.search import search
+from hopbench.search import stages as module
 
 GRID = nx.to_scipy_sparse_array(nx.grid_2d_graph(6, 6), dtype=float)
 LARGEST_CUT, BEST_HALVES = 60, 6

@@ -46,7 +46,7 @@ def test_the_summary_speaks_in_the_users_labels(hopbench_solve, write):
     text = hopbench_solve(write(TOWNS), "--problem", "tsp").stdout
     assert re.search(r"tour length +14\n", text)
     assert "$x^$, [b]" in text
-    assert "--dynamics annealed-ddf --time-limit 10" in text
+    assert "--dynamics auto --time-limit 10" in text
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from scipy import sparse, stats
 
 from hopbench import Network, problems, solve
 from hopbench.dynamics import ANNEALERS
-from hopbench.dynamics.fast.annealing import engine
+from hopbench.dynamics.fast.annealing import engine, schedule
 from hopbench.dynamics.fast.annealing.kernel import anneal_all
 from hopbench.dynamics.fast.annealing.schedule import Schedule
 
@@ -67,8 +67,8 @@ def test_metropolis_at_a_fixed_temperature_samples_boltzmann(monkeypatch, whole,
         seen.append(request.states[:, :5].copy())
         return final_descent(request)
 
-    final_descent = engine.sd_ddf
-    monkeypatch.setattr(engine, "sd_ddf", descend)
+    final_descent = schedule.sd_ddf
+    monkeypatch.setattr(schedule, "sd_ddf", descend)
     solve(Network(weights, thresholds), "annealed-seq", runs=8000, sweeps=40)
     chances = np.exp(-small.energy(all_states(5)) / temperature)
     counts = np.bincount((seen[-1] > 0) @ 2 ** np.arange(4, -1, -1), minlength=32)

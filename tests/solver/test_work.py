@@ -7,7 +7,7 @@ from scipy import sparse
 
 from hopbench import Network, Result, differential_filter, problems, solve
 from hopbench.dynamics import random_states
-from hopbench.dynamics.fast.annealing import engine
+from hopbench.dynamics.fast.annealing import schedule
 from hopbench.dynamics.fast.descent.engine import sd_ddf
 
 DENSE = problems.generate("rg", 70).network
@@ -45,7 +45,7 @@ def test_sparse_rows_count_by_their_length():
 @pytest.mark.parametrize(("network", "row"), [(DENSE, 70), (REGULAR, 3)])
 def test_an_anneal_reads_a_row_for_each_flip(monkeypatch, network, row):
     descents = []
-    monkeypatch.setattr(engine, "sd_ddf", lambda r: descents.append(sd_ddf(r)) or descents[-1])
+    monkeypatch.setattr(schedule, "sd_ddf", lambda r: descents.append(sd_ddf(r)) or descents[-1])
     result = solve(network, "annealed-seq", runs=40, sweeps=3000)
     flips, work = result.flips - descents[-1].flips, result.work - descents[-1].work
     assert work.tolist() == (row * (ups(network, 40) + flips)).tolist()

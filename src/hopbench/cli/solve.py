@@ -5,9 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+from hopbench.cli.reading import FileOptions, with_file_options
+from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
 
-_FILE, _EFFORT, _OUTPUT = "Reading the file", "Searching", "Output"
+_EFFORT, _OUTPUT = "Searching", "Output"
 _INVALID, _INTERRUPTED = 1, 130
 
 
@@ -15,52 +17,32 @@ def _option(panel: str, metavar: str | None, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
 
+@with_file_options
 def solve(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A graph, a QUBO or cities.")],
-    problem: Annotated[
-        str | None, _option(_FILE, "NAME", "maxcut, bipartition, qubo or tsp.")
-    ] = None,
-    format: Annotated[
-        str | None,
-        _option(
-            _FILE,
-            "NAME",
-            "gset, edges, metis, dimacs, matrixmarket, matrix, biqmac, orlib, tsplib or "
-            "coordinates, if the content leaves it open.",
-        ),
-    ] = None,
-    index: Annotated[
-        int | None, _option(_FILE, "K", "Which instance of an OR-Library file, from 1.")
-    ] = None,
-    sense: Annotated[
-        str | None,
-        _option(_FILE, "min|max", "For a QUBO. OR-Library files maximise; others minimise."),
-    ] = None,
-    repeats: Annotated[
-        str | None, _option(_FILE, "sum|once", "How to count a pair that is listed again.")
-    ] = None,
-    encoding: Annotated[
-        str | None, _option(_FILE, "NAME", "If neither Unicode nor Windows-1252.")
-    ] = None,
+    reading: FileOptions,
     dynamics: Annotated[
         str,
         _option(
             _EFFORT,
             "NAME",
-            "The paper's seq, c-seq or sd-ddf; or our extensions annealed-ddf and annealed-seq, "
-            "which find better answers.",
+            f"auto chooses for the best answer. The paper's are {', '.join(PAPER_DYNAMICS)}, and "
+            f"ours {', '.join(name for name in DYNAMICS if name not in PAPER_DYNAMICS)}.",
         ),
-    ] = "sd-ddf",
+    ] = DEFAULT_DYNAMICS,
     runs: Annotated[
-        int | None, _option(_EFFORT, "N", "30 to 1000 descents by size; 32 anneals a thread.")
+        int | None,
+        _option(_EFFORT, "N", "30 to 1000 descents by size; 32 anneals a thread; 1 for auto."),
     ] = None,
     seed: Annotated[int, _option(_EFFORT, "N", "Fixes every random choice.")] = 0,
-    threads: Annotated[int, _option(_EFFORT, "N", "Threads to share the runs between.")] = 1,
+    threads: Annotated[int, _option(_EFFORT, "N", "Threads to share the work between.")] = 1,
     time_limit: Annotated[
         float | None,
-        _option(_EFFORT, "SECONDS", "Anneal this long; without --runs, restart descents as long."),
+        _option(_EFFORT, "SECONDS", "Search this long; without --runs, restart descents as long."),
     ] = None,
-    sweeps: Annotated[int | None, _option(_EFFORT, "N", "The length of an anneal.")] = None,
+    sweeps: Annotated[
+        int | None, _option(_EFFORT, "N", "The length of an anneal, or of auto's search.")
+    ] = None,
     target: Annotated[
         float | None, _option(_EFFORT, "VALUE", "Stop at this cut, value or tour length.")
     ] = None,
@@ -81,7 +63,7 @@ def solve(
     plot: Annotated[Path | None, _option(_OUTPUT, "FILE", "Draw it: .png, .svg or .pdf.")] = None,
     json: Annotated[bool, _option(_OUTPUT, None, "Print the answer as JSON.", "--json")] = False,
 ) -> None:
-    """Solve a Max-Cut, bipartition, QUBO or TSP file. Ctrl-C prints the best answer so far."""
+    """Solve a Max-Cut, bipartition, QUBO, Ising or TSP file. Ctrl-C prints the best so far."""
     from hopbench.cli import solve_output as output
     from hopbench.formats import load_problem
     from hopbench.formats.solutions import read_solution
@@ -90,11 +72,10 @@ def solve(
     if evaluate and polish:
         raise HopbenchError("--evaluate scores a solution as it is, so leave out --polish")
     output.check_destinations(out, plot, inputs=[file, evaluate])
-    reading = {"format": format, "sense": sense, "repeats": repeats, "encoding": encoding}
     with output.progress_bar() as progress:
-        instance = load_problem(file, problem, index=index, penalty=penalty, **reading)
+        instance = load_problem(file, penalty=penalty, **reading)
         if evaluate:
-            state, work = read_solution(evaluate, instance, encoding), {}
+            state, work = read_solution(evaluate, instance, reading["encoding"]), {}
         else:
             effort: dict[str, Any] = {"runs": runs, "time_limit": time_limit, "sweeps": sweeps}
             answer = search(

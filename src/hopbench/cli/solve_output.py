@@ -54,6 +54,8 @@ class Solved:
             "energy": _plain(problem.network.energy(self.state)),
             **self.work,
         }
+        if problem.reading:
+            record["reading"] = problem.reading.as_dict()
         if self.target is not None:
             reached = score["valid"] and meets(problem, score["objective"], self.target)
             record["target_reached"] = reached
@@ -99,21 +101,25 @@ class Solved:
             write_atomically(path, style.render(figure, path.suffix[1:].lower()))
 
     def _facts(self) -> Iterator[tuple[str, str]]:
-        record, measure, value = self.record, self.problem.measure, self.record["objective"]
+        record = self.record
         if record["valid"]:
-            yield measure, f"{value:.15g}"
-        elif record["solution"] is None:
-            yield "NOT VALID", "it does not visit every city exactly once"
+            yield self.problem.measure, f"{record['objective']:.15g}"
         else:
-            yield "NOT VALID", f"the sides are not halves; the {measure} is {value:.15g}"
+            yield "NOT VALID", self.problem.fault(self.state)
         if "sizes" in record:
             yield "sides", "{:,} and {:,} vertices".format(*record["sizes"])
+        if record.get("optimal") and record["valid"]:
+            yield "optimal", "yes, proven"
+        if self.problem.reading:
+            yield "read as", str(self.problem.reading)
         if "unpolished" in record:
             yield "polished", f"by 2-opt and Or-opt; the network's best was {record['unpolished']}"
         if self.target is not None:
             yield "target", f"{self.target:.15g}, {'not ' * (not record['target_reached'])}reached"
         if "dynamics" in record:
             yield "search", self._search()
+        if "method" in record:
+            yield "auto chose" if record["dynamics"] == "auto" else "method", record["method"]
         if record["solution"] is not None:
             yield from self._solution(record["solution"])
 
@@ -142,15 +148,18 @@ class Solved:
     def _advice(self) -> list[str]:
         if "dynamics" not in self.work:
             return []
-        advice = []
-        if not self.record["valid"] and not self.work["interrupted"]:
-            advice.append("No run was valid: raise --penalty, or leave it out.")
-        if not lookup(self.work["dynamics"]).anneals:
-            advice.append(
-                "For a better answer, add --dynamics annealed-ddf --time-limit 10 (our extension)."
-            )
-        if isinstance(self.problem, Tour) and "unpolished" not in self.work:
-            advice.append("A network's tours are long; --polish shortens them by local search.")
+        problem, work, advice = self.problem, self.work, []
+        if not self.record["valid"] and not work["interrupted"]:
+            if work.get("optimal"):
+                advice.append("No tour exists: every order of the cities takes a forbidden leg.")
+            elif isinstance(problem, Tour) and problem.forbidden.any():
+                advice.append("No tour was found. Search for longer; but perhaps there is none.")
+            else:
+                advice.append("No run was valid: raise --penalty, or leave it out.")
+        if work["dynamics"] != "auto":
+            advice.append("For a better answer, use --dynamics auto --time-limit 10.")
+            if isinstance(problem, Tour) and "unpolished" not in work:
+                advice.append("A network's tours are long; --polish shortens them by local search.")
         return advice
 
 
@@ -158,7 +167,8 @@ def describe_work(answer: Answer, dynamics: str, seed: int) -> dict[str, Any]:
     counts = {"runs": answer.runs, "valid_runs": answer.valid_runs}
     timing = {"seconds": round(answer.seconds, 4), "interrupted": answer.interrupted}
     polish = {} if answer.unpolished is None else {"unpolished": _plain(float(answer.unpolished))}
-    return {"dynamics": dynamics, "seed": seed, **counts, **timing, **polish}
+    choice = {"method": answer.method, "optimal": answer.optimal} if answer.method else {}
+    return {"dynamics": dynamics, "seed": seed, **counts, **timing, **polish, **choice}
 
 
 def check_destinations(out: Path | None, plot: Path | None, inputs: list[Path | None]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, Literal
 
+from hopbench.dynamics.rounds import preparing
 from hopbench.errors import HopbenchError, unknown_choice
 
 ENGINES = ("fast", "reference")
@@ -29,6 +30,7 @@ class Dynamics:
     options: tuple[str, ...]  # those of `solve` that apply to it
     fast: str | None = None  # turns a Request into a Result
     reference: str | None = None  # a step function
+    searches: bool = False  # whether one run is a whole search of many anneals, so one is enough
 
     @property
     def engines(self) -> tuple[str, ...]:
@@ -49,7 +51,8 @@ class Dynamics:
 
     def load(self, engine: str) -> Callable[..., Any]:
         """Import and return its function for an engine."""
-        return resolve_name(f"{self.module(engine)}:{getattr(self, engine).partition(':')[2]}")
+        with preparing():
+            return resolve_name(f"{self.module(engine)}:{getattr(self, engine).partition(':')[2]}")
 
 
 _DECLARED = (
@@ -58,11 +61,13 @@ _DECLARED = (
     Dynamics("sd-ddf", "paper", _FILTER_OPTIONS, "descent.engine:sd_ddf", "sd_ddf:step"),
     Dynamics("annealed-ddf", "extension", _ANNEALER_OPTIONS, "annealing.engine:ddf"),
     Dynamics("annealed-seq", "extension", _ANNEALER_OPTIONS, "annealing.engine:seq"),
+    Dynamics("merged-seq", "extension", _ANNEALER_OPTIONS, "merging.engine:merged", searches=True),
+    Dynamics("auto", "extension", _ANNEALER_OPTIONS, "auto:auto", searches=True),
 )
 
 DYNAMICS: Mapping[str, Dynamics] = {dynamics.name: dynamics for dynamics in _DECLARED}
 DESCENTS = tuple(dynamics.name for dynamics in _DECLARED if not dynamics.anneals)
-ANNEALERS = tuple(dynamics.name for dynamics in _DECLARED if dynamics.anneals)
+ANNEALERS = tuple(each.name for each in _DECLARED if each.anneals and not each.searches)
 PAPER_DYNAMICS = tuple(dynamics.name for dynamics in _DECLARED if dynamics.origin == "paper")
 
 

@@ -40,13 +40,14 @@ def solve(
 
     Args:
         network: The network to minimise.
-        dynamics: The paper's "seq", "c-seq" or "sd-ddf"; our extensions "annealed-ddf" or
-            "annealed-seq"; or your own `step(network, state, rng)`, which returns the neurons
-            to flip.
-        runs: How many runs; 30 by default, or one for each row of `initial_states`.
+        dynamics: The paper's "seq", "c-seq" or "sd-ddf"; our extensions "annealed-ddf",
+            "annealed-seq", "merged-seq" or "auto", which chooses for the best answer; or your own
+            `step(network, state, rng)`, which returns the neurons to flip.
+        runs: How many runs; 30 by default, or one for each row of `initial_states`. One run of
+            "merged-seq" or "auto" is a whole search, so their default is 1.
         seed: Fixes the initial states, which all dynamics share, and every random choice.
         engine: "fast" is compiled. "reference" is plain NumPy, on one thread.
-        threads: Threads to share the runs between. The results do not depend on it.
+        threads: Threads to share the runs between. Only under a time limit do results depend on it.
         initial_states: One state for all runs, or one row a run; random by default.
         ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1.
         filter_limit: The most state changes inside one filter of SD-DDF; None lifts the limit.
@@ -72,10 +73,11 @@ def solve(
         raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
     check_effort(dynamics, max_steps=max_steps, sweeps=sweeps, target=target)
     seed = whole_number("seed", seed, 0)
+    usual = 1 if not callable(dynamics) and lookup(dynamics).searches else DEFAULT_RUNS
     request = Request(
         network=network,
         dynamics=dynamics,
-        states=_starting_states(network.size, runs, seed, initial_states),
+        states=_starting_states(network.size, runs, usual, seed, initial_states),
         seed=seed,
         threads=whole_number("threads", threads, 1),
         ties=ties,
@@ -114,7 +116,9 @@ def _optional_count(name: str, value: int | None, least: int) -> int | None:
     return None if value is None else whole_number(name, value, least)
 
 
-def _starting_states(size: int, runs: int | None, seed: int, given: ArrayLike | None) -> State:
+def _starting_states(
+    size: int, runs: int | None, usual: int, seed: int, given: ArrayLike | None
+) -> State:
     runs = _optional_count("runs", runs, 1)
     if runs and runs * (size + _BYTES_A_RUN) > 1 << 30:
         needed, free = runs * (size + _BYTES_A_RUN), psutil.virtual_memory().available
@@ -124,10 +128,10 @@ def _starting_states(size: int, runs: int | None, seed: int, given: ArrayLike | 
                 f"and {free / 1e9:.3g} GB is free"
             )
     if given is None:
-        return random_states(size, runs or DEFAULT_RUNS, seed)
+        return random_states(size, runs or usual, seed)
     states = checked_states("initial_states", given, size, several=True)
     if states.ndim == 1:
-        return np.tile(states, (runs or DEFAULT_RUNS, 1))
+        return np.tile(states, (runs or usual, 1))
     if not len(states):
         raise HopbenchError("initial_states has no rows")
     if runs not in (None, len(states)):

@@ -13,6 +13,8 @@ from numba import types
 from numba.extending import overload_method, register_jitable
 from numpy.typing import NDArray
 
+from hopbench.dynamics.rounds import preparing
+
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
@@ -29,7 +31,8 @@ def _source_digest(function: Callable[..., Any]) -> str:
     own, shared = Path(function.__code__.co_filename).parent, Path(__file__).parent
     digest = blake2b(digest_size=6)
     for path in sorted({*own.glob("*.py"), *shared.glob("*.py"), shared.parent / "seeds.py"}):
-        digest.update(path.read_bytes())
+        if b"fast.jit" in (source := path.read_bytes()) or path.stem in ("machine", "seeds"):
+            digest.update(source)
     return digest.hexdigest()
 
 
@@ -76,7 +79,8 @@ def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
     """Compile or load a kernel now, for arguments like these. The result checks no types."""
     key = (dispatcher, _fingerprint(arguments))
     if key not in _compiled:
-        _compiled[key] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        with preparing():
+            _compiled[key] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
     return _compiled[key]
 
 

@@ -95,7 +95,7 @@ def _build(network: Network) -> Packed:
 def _dense_or_sparse(network: Network) -> Weights:
     weights, size = network.weights, network.size
     is_dense = isinstance(weights, np.ndarray)
-    entries = np.count_nonzero(weights) if isinstance(weights, np.ndarray) else weights.nnz
+    entries = network.entries
     if entries * _SCATTER_COST >= size**2:
         return weights if is_dense and not network.coupling else network.dense()
     if entries + size > np.iinfo(np.uint32).max:

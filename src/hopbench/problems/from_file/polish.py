@@ -1,10 +1,18 @@
-"""Shortening a tour by 2-opt and Or-opt moves. This is classical local search, not a network."""
+"""Short tours by classical means, not by a network: 2-opt and Or-opt, kicks, and Held-Karp."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.random import Generator
 
 from hopbench.validation import Floats, Indices
 
+LARGEST_EXACT_TOUR = 17
+
 _LONGEST_MOVED = 3
+_KICK_SPAN = 50  # stops
+_LENIENCE = 0.3  # of a usual leg
 
 
 def polish(distances: Floats, order: Indices) -> Indices:
@@ -44,3 +52,49 @@ def _best_move(legs: Floats, length: int) -> tuple[float, Indices]:
     i, j = np.unravel_index(changes.argmin(), changes.shape)
     stretch, rest = np.split(np.roll(first, -i), [length])
     return changes[i, j], np.insert(rest, (j - i) % size - length + 1, stretch)
+
+
+def kicked(distances: Floats, order: Indices, rng: Generator) -> Iterator[Indices | None]:
+    """Swap two neighbouring stretches at random and polish, without end: iterated local search.
+
+    Each turn yields the tour if it is the shortest yet, and otherwise None. A tour that is a
+    little longer than the last is kept too, or the search would stay in one valley.
+    """
+    size = len(order)
+    current = shortest = math.inf
+    trial = order
+    while True:
+        trial = polish(distances, trial)
+        legs = distances[trial, np.roll(trial, -1)]
+        length = legs.sum()
+        if length <= current + _LENIENCE * abs(np.median(legs)) * rng.exponential():
+            order, current = trial, length
+        yield trial if length < shortest else None
+        shortest = min(shortest, length)
+        ends = np.sort(rng.choice(min(size - 1, _KICK_SPAN), 2, replace=False)) + 1
+        first, second, rest = np.split(np.roll(order, rng.integers(size)), ends)
+        trial = np.concatenate([second, first, rest])
+
+
+def shortest_tour(distances: Floats) -> Indices:
+    """Return a shortest tour, by the recursion of Held and Karp over the sets of visited cities.
+
+    >>> shortest_tour(np.array([[0.0, 9, 1], [1, 0, 9], [9, 1, 0]])).tolist()
+    [0, 2, 1]
+    """
+    others = len(distances) - 1
+    sets, cities = np.arange(1 << others), np.arange(others)
+    # The shortest path from city 0 through a set of the others, by the city in which it ends.
+    paths = np.full((len(sets), others), np.inf)
+    paths[1 << cities, cities] = distances[0, 1:]
+    for count in range(2, others + 1):
+        layer = sets[np.bitwise_count(sets) == count]
+        for last in range(others):
+            ending = layer[layer >> last & 1 == 1]
+            paths[ending, last] = (paths[ending ^ 1 << last] + distances[1:, last + 1]).min(axis=1)
+    backwards, left = [0], int(sets[-1])
+    while left:
+        last = int((paths[left] + distances[1:, backwards[-1]]).argmin())
+        backwards.append(last + 1)
+        left ^= 1 << last
+    return np.array([0, *backwards[:0:-1]])

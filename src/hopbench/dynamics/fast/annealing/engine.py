@@ -11,9 +11,8 @@ import numpy as np
 
 from hopbench.dynamics.fast.annealing.kernel import Anneals, Cooling, anneal_all
 from hopbench.dynamics.fast.annealing.layout import Layout, build_layout
-from hopbench.dynamics.fast.annealing.schedule import find_schedule
+from hopbench.dynamics.fast.annealing.schedule import find_schedule, finish
 from hopbench.dynamics.fast.annealing.sweeps import Metropolis, ThermalFilter
-from hopbench.dynamics.fast.descent.engine import sd_ddf
 from hopbench.dynamics.fast.draws import exponential_table
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.traces import Traces
@@ -21,13 +20,10 @@ from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
 from hopbench.dynamics.result import Result, keep_better
 from hopbench.dynamics.rounds import DEFAULT_SWEEPS, Budget, anneal_lengths
-from hopbench.dynamics.seeds import random_states, run_keys
+from hopbench.dynamics.seeds import run_keys
 from hopbench.network import Network
-from hopbench.validation import State
 
 _FIRST_SWEEPS = 16
-_PROBED_NEURONS = 4000
-_GRACE_SECONDS = 0.4  # for the descent after Ctrl-C
 
 _layouts: WeakKeyDictionary[Network, Layout] = WeakKeyDictionary()
 
@@ -70,7 +66,7 @@ class _Annealer:
         self.request = request
         network = request.network
         if network not in _layouts:
-            _layouts[network] = build_layout(network, find_schedule(network, self._probe()))
+            _layouts[network] = build_layout(network, find_schedule(request))
         self.layout = layout = _layouts[network]
         self.cooling = Cooling(
             *layout.schedule,
@@ -111,9 +107,7 @@ class _Annealer:
         # Batches are taken in order, so the runs that were started come first.
         count = int(np.argmin(np.append(runs.sweeps, 0) > 0))
         began = time.monotonic()
-        final = self._descend(
-            runs.states[:count], time_limit=_GRACE_SECONDS if interrupted else None
-        )
+        final = finish(self.request, runs.states[:count], interrupted)
         self.budget.reserve = time.monotonic() - began
         kept = slice(len(final.energies))
         steps = runs.sweeps[kept] + final.steps
@@ -126,7 +120,6 @@ class _Annealer:
             times=runs.times[kept] + final.times,
             cpu_times=runs.cpu_times[kept] + final.cpu_times,
             traces=traces.collect(steps, final.energies),
-            interrupted=interrupted or final.interrupted,
         )
 
     def _report(self, share_of_round: float) -> None:
@@ -139,18 +132,3 @@ class _Annealer:
         sweeps, flips = np.zeros((2, count), np.int64)
         runs = Anneals(request.states, keys, sweeps, flips, *np.zeros((3, count)))
         return cooling, runs, Traces.new(count, request.trace), Signals.new()
-
-    def _descend(self, states: State, **settings: Any) -> Result:
-        plain = replace(
-            self.request, dynamics="sd-ddf", trace=False, progress=None, time_limit=None
-        )
-        return sd_ddf(replace(plain, states=states, **settings))
-
-    def _probe(self) -> State:
-        """Find a few local minima, the same whatever the caller's seed and settings."""
-        size = self.request.network.size
-        states = random_states(size, min(16, 1 + _PROBED_NEURONS // max(size, 1)), seed=0)
-        result = self._descend(states, seed=0, ties="keep", filter_limit=100)
-        if result.interrupted:
-            raise KeyboardInterrupt
-        return result.states

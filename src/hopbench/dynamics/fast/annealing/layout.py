@@ -50,8 +50,7 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
     unit, kind = _field_kind(network, schedule)
     resting = -packed.biases / unit
     dense = packed.weights
-    # Lanes walk a row whenever any of 32 runs flips, so they pay only while rows are short.
-    if isinstance(dense, Sparse) or np.count_nonzero(dense.rows) <= size * (size / 24 + LANES):
+    if isinstance(dense, Sparse) or has_short_rows(network):
         matrix = with_diagonal(sparse.csr_array(network.weights), -network.coupling)
         weights = Sparse.of(matrix, 2 / unit, kind, kind(network.coupling * 2 / unit))
         return Layout(weights, 1.0, resting.astype(kind), unit, schedule)
@@ -67,6 +66,14 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
     # The padding stands for neurons at -1 that no allowance can flip.
     fields[size:] = -np.inf if kind is np.float32 else -np.iinfo(kind).max
     return Layout(dense._replace(rows=rows), step, fields, unit, schedule)
+
+
+def has_short_rows(network: Network) -> bool:
+    """Say whether lanes pay: they walk a row whenever any of 32 runs flips."""
+    weights, size = pack(network).weights, network.size
+    return isinstance(weights, Sparse) or np.count_nonzero(weights.rows) <= size * (
+        size / 24 + LANES
+    )
 
 
 def _field_kind(network: Network, schedule: Schedule) -> tuple[float, Any]:

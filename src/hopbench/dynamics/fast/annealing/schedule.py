@@ -1,13 +1,19 @@
-"""The range of temperatures, found from the network."""
+"""The descents around an anneal: those that find its temperatures, and the one that ends it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hopbench.network import Network
+from hopbench.dynamics.fast.descent.engine import sd_ddf
+from hopbench.dynamics.request import Request
+from hopbench.dynamics.result import Result
+from hopbench.dynamics.seeds import random_states
 from hopbench.validation import State
 
 _HOT, _COLD = 0.28, 0.02
+_PROBED_NEURONS = 4000
+_GRACE_SECONDS = 0.4  # for the descent after Ctrl-C
 
 
 class Schedule(NamedTuple):
@@ -17,12 +23,29 @@ class Schedule(NamedTuple):
     cold: float
 
 
-def find_schedule(network: Network, minima: State) -> Schedule:
-    """Scale the temperatures to what it costs to leave a local minimum by one flip.
+def find_schedule(request: Request) -> Schedule:
+    """Scale the temperatures to the network."""
+    scale = flip_cost(request)
+    return Schedule(_HOT * scale, _COLD * scale)
+
+
+def flip_cost(request: Request) -> float:
+    """Return the mean cost of one flip out of a local minimum, whatever the caller's settings.
 
     The size of the weights would be a poor guide: in a penalty encoding most of them cancel.
     """
-    costs = 2 * np.abs(network.fields(minima))
+    network = request.network
+    states = random_states(network.size, min(16, 1 + _PROBED_NEURONS // max(network.size, 1)), 0)
+    minima = finish(replace(request, seed=0, ties="keep", filter_limit=100), states)
+    if minima.interrupted:
+        raise KeyboardInterrupt
+    costs = 2 * np.abs(network.fields(minima.states))
     costs = costs[costs > 2 * network.tolerance]
-    scale = float(costs.mean()) if costs.size else float(network.reach.max(initial=0)) or 1.0
-    return Schedule(_HOT * scale, _COLD * scale)
+    return float(costs.mean()) if costs.size else float(network.reach.max(initial=0)) or 1.0
+
+
+def finish(request: Request, states: State, interrupted: bool = False) -> Result:
+    """Take states down to stable ones by SD-DDF, in place."""
+    plain = replace(request, dynamics="sd-ddf", states=states, trace=False, progress=None)
+    result = sd_ddf(replace(plain, time_limit=_GRACE_SECONDS if interrupted else None))
+    return replace(result, interrupted=interrupted or result.interrupted)

@@ -1,4 +1,4 @@
-"""The best valid answer to a user's problem: stages of penalties, restarts and time limits."""
+"""A dynamics on a user's problem: stages of penalties, restarts and time limits."""
 
 import math
 from collections.abc import Callable
@@ -6,18 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hopbench.dynamics import Result, solve
-from hopbench.dynamics.registry import DEFAULT_DYNAMICS, lookup
+from hopbench.dynamics.registry import lookup
 from hopbench.dynamics.rounds import DEFAULT_RUNS, Budget, anneal_lengths, restart_counts
-from hopbench.dynamics.solver import check_effort
-from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.problems.from_file.tour import Tour
 from hopbench.problems.from_file.user import UserProblem
-from hopbench.validation import State, finite_number, whole_number
-
-ANNEALS_A_THREAD = 32
+from hopbench.validation import State
 
 _DEFAULT_WORK, _MOST_DEFAULT_RUNS = 10_000_000, 1000  # weights times runs; runs
 _ROUND_BYTES = 1 << 24
@@ -40,47 +37,8 @@ class Answer:
     valid_runs: int = 0
     seconds: float = 0.0
     interrupted: bool = False
-
-
-def search(
-    problem: UserProblem,
-    dynamics: str = DEFAULT_DYNAMICS,
-    *,
-    runs: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
-    time_limit: float | None = None,
-    sweeps: int | None = None,
-    target: float | None = None,
-    polish: bool = False,
-    progress: Callable[[float], object] | None = None,
-) -> Answer:
-    """Solve a problem from `load_problem`. Ctrl-C returns the best so far.
-
-    The arguments are those of `solve`, but `target` is an objective, not an energy. Without `runs`,
-    a descent restarts until `time_limit` is used, or else 30 to 1000 times by the network's size.
-    `polish` shortens the best tours of each round by classical local search.
-    """
-    if time_limit is not None:
-        time_limit = finite_number("time_limit", time_limit, positive=True)
-    if target is not None:
-        target = finite_number("target", target)
-    check_effort(dynamics, sweeps=sweeps)
-    if polish and not isinstance(problem, Tour):
-        raise HopbenchError(f"polish shortens tours, and does not apply to {problem.kind}")
-    seed, threads = whole_number("seed", seed, 0), whole_number("threads", threads, 1)
-    job = _Search(problem, dynamics, seed, threads, time_limit, target, polish, progress)
-    try:
-        if job.anneals:
-            job.anneal(ANNEALS_A_THREAD * threads if runs is None else runs, sweeps)
-        else:
-            job.descend(runs)
-    except KeyboardInterrupt:
-        if not job.answer.runs:
-            raise
-        job.answer.interrupted = True
-    job.answer.seconds = job.budget.elapsed()
-    return job.answer
+    method: str | None = None  # what `auto` chose
+    optimal: bool = False  # proven: no answer is better, or if this is not valid, none is
 
 
 def meets(problem: UserProblem, objective: float, target: float) -> bool:
@@ -91,72 +49,72 @@ def meets(problem: UserProblem, objective: float, target: float) -> bool:
 
 def _default_descents(network: Network) -> int:
     """Take more than the usual runs where they cost next to nothing."""
-    weights = network.weights
-    entries = int(np.count_nonzero(weights)) if isinstance(weights, np.ndarray) else weights.nnz
-    return min(max(DEFAULT_RUNS, _DEFAULT_WORK // (entries + network.size)), _MOST_DEFAULT_RUNS)
+    affordable = _DEFAULT_WORK // (network.entries + network.size)
+    return min(max(DEFAULT_RUNS, affordable), _MOST_DEFAULT_RUNS)
 
 
 @dataclass
-class _Search:
+class Search:
+    """One call of `search`, with the best `answer` so far."""
+
     problem: UserProblem
-    dynamics: str
     seed: int
     threads: int
-    time_limit: float | None
+    budget: Budget
     target: float | None
     polish: bool
     progress: Callable[[float], object] | None
 
     def __post_init__(self) -> None:
-        self.anneals = lookup(self.dynamics).anneals
-        self.stages = self.problem.stages(annealed=self.anneals)
         self.answer = Answer(np.full(self.problem.network.size, -1, dtype=np.int8))
         self.calls = 0
-        self.budget = Budget(self.time_limit)
 
-    def descend(self, runs: int | None) -> None:
-        if runs is None and self.time_limit is None:
+    def descend(self, dynamics: str, runs: int | None) -> None:
+        if runs is None and self.budget.limit is None:
             runs = _default_descents(self.problem.network)
         if runs is not None:
-            self._round(runs, time_limit=self.time_limit)
+            self.round(dynamics, runs, time_limit=self.budget.limit)
             return
         most = max(self.threads, _ROUND_BYTES // self.problem.network.size)
         for count in restart_counts(self.budget, most):
-            self._round(count, time_limit=self.budget.left())
-            if self._finished():
+            self.round(dynamics, count, time_limit=self.budget.left())
+            if self.finished():
                 return
 
-    def anneal(self, runs: int, sweeps: int | None) -> None:
+    def anneal(self, dynamics: str, runs: int, sweeps: int | None) -> None:
         energy = None if self.target is None else self.problem.energy_at(self.target)
         if self.target is None or energy is not None:
-            self._round(runs, time_limit=self.time_limit, sweeps=sweeps, target=energy)
+            self.round(dynamics, runs, time_limit=self.budget.limit, sweeps=sweeps, target=energy)
             return
         # An invalid state could reach the target's energy, so look at the answers between rounds.
         for length, paced in anneal_lengths(self.budget, sweeps or _FIRST_SWEEPS, 2, sweeps):
             if paced:
-                self._round(runs, time_limit=self.budget.left(), sweeps=sweeps)
+                self.round(dynamics, runs, time_limit=self.budget.left(), sweeps=sweeps)
             else:
-                self._round(runs, sweeps=length)
-            if self._finished():
+                self.round(dynamics, runs, sweeps=length)
+            if self.finished():
                 return
 
     def _out_of_time(self) -> bool:
         return self.answer.interrupted or self.budget.spent()
 
-    def _finished(self) -> bool:
+    def finished(self) -> bool:
         best = self.answer
         reached = self.target is not None and meets(self.problem, best.objective, self.target)
         return self._out_of_time() or (best.valid and reached)
 
-    def _round(self, runs: int | None, **effort: Any) -> None:
+    def round(self, dynamics: str, runs: int | None, **effort: Any) -> None:
         """Start runs on the first stage, and take those that are invalid through the others."""
-        first, *later = self.stages
-        result = self._solve(first(), self.dynamics, runs=runs, **effort)
+        anneals = lookup(dynamics).anneals
+        first, *later = self.problem.stages(annealed=anneals)
+        result = self._solve(first(), dynamics, runs=runs, **effort)
         invalid = self._keep_best(result)
         self.answer.runs += len(result.states)
-        descent = "sd-ddf" if self.anneals else self.dynamics
+        if result.method:
+            self.answer.method, self.answer.optimal = result.method, result.optimal
+        descent = "sd-ddf" if anneals else dynamics
         # An anneal has used up its time by now, and still deserves its finish.
-        patient = self.anneals or not self.answer.valid
+        patient = anneals or not self.answer.valid
         for stage in later:
             if not len(invalid) or (self._out_of_time() and not patient):
                 self.answer.runs -= len(invalid)  # unfinished, rather than invalid
@@ -174,12 +132,12 @@ class _Search:
         seed = self.seed + (self.calls << 64)
         self.calls += 1
         result = solve(
-            network, dynamics, seed=seed, threads=self.threads, progress=self._report, **settings
+            network, dynamics, seed=seed, threads=self.threads, progress=self.report, **settings
         )
         self.answer.interrupted |= result.interrupted
         return result
 
-    def _report(self, share_of_call: float) -> None:
+    def report(self, share_of_call: float) -> None:
         if self.progress:
             self.progress(self.budget.share(share_of_call))
 
@@ -188,20 +146,38 @@ class _Search:
         problem, best = self.problem, self.answer
         valid = problem.valid(result.states)
         best.valid_runs += int(valid.sum())
-        if valid.any():
-            ranked = np.flatnonzero(valid)[np.argsort(result.energies[valid], kind="stable")]
-            self._consider(result.states[ranked[:_FINALISTS]])
+        if self.polish and isinstance(problem, Tour):
+            if valid.any():
+                own = problem.objectives(result.states[valid]).min()
+                best.unpolished = own if best.unpolished is None else min(best.unpolished, own)
+            # Polishing may also rid a tour of a forbidden leg.
+            affordable = max(1, _POLISHED_NEURONS // problem.network.size)
+            finalists = _finalists(result, problem.visits_all(result.states))[:affordable]
+            states = np.array([problem.polished(state) for state in finalists])
+        else:
+            states = _finalists(result, valid)
+        if len(states):
+            self.offer(states)
         elif len(valid) and not best.valid:
             best.state = result.states[result.best].copy()
         return result.states[~valid]
 
-    def _consider(self, states: State) -> None:
+    def offer(self, states: State, sideways: bool = False) -> None:
+        """Keep the best valid state if it beats the answer, or with `sideways` if it equals it."""
         problem, best = self.problem, self.answer
-        if self.polish and isinstance(problem, Tour):
-            best.unpolished = min(best.unpolished or math.inf, problem.objectives(states).min())
-            affordable = max(1, _POLISHED_NEURONS // problem.network.size)
-            states = np.array([problem.polished(state) for state in states[:affordable]])
+        valid = problem.valid(states)
+        if not valid.any():
+            best.state = best.state if best.valid else states[0]
+            return
+        states = states[valid]
         objectives = problem.objectives(states)
         place = objectives.argmax() if problem.sense == "max" else objectives.argmin()
-        if not (best.valid and meets(problem, best.objective, objectives[place])):
-            best.state, best.objective, best.valid = states[place], float(objectives[place]), True
+        found = float(objectives[place])
+        level = sideways and found == best.objective
+        if level or not (best.valid and meets(problem, best.objective, found)):
+            best.state, best.objective, best.valid = states[place], found, True
+
+
+def _finalists(result: Result, eligible: NDArray[np.bool_]) -> State:
+    ranked = np.flatnonzero(eligible)[np.argsort(result.energies[eligible], kind="stable")]
+    return result.states[ranked[:_FINALISTS]]

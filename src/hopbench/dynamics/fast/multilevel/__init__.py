@@ -1,0 +1,1 @@
+"""Multilevel bisection, which `auto` uses. This is classical local search, not a network."""

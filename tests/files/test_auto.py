@@ -1,0 +1,84 @@
+"""`auto` on tours and halves, against brute force and planted answers."""
+
+from itertools import combinations, permutations
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+
+from hopbench.dynamics.fast.multilevel.engine import Bisector
+from hopbench.problems.from_file.cuts import Bisection
+from hopbench.problems.from_file.tour import Tour
+from hopbench.search import search
+
+
+def halves(graph):
+    return Bisection(nx.to_scipy_sparse_array(graph, dtype=float), range(len(graph)))
+
+
+@pytest.mark.parametrize("size", [3, 4, 8])
+def test_a_tiny_tour_is_the_shortest_of_all_even_with_one_way_legs(size):
+    distances = np.random.default_rng(size).integers(1, 100, (size, size)).astype(float)
+    distances[0, 1] = np.inf
+    orders = np.array([(0, *rest) for rest in permutations(range(1, size))])
+    answer = search(Tour(distances, range(size)), "auto")
+    assert answer.objective == distances[orders, np.roll(orders, -1, axis=1)].sum(axis=1).min()
+    assert answer.optimal
+
+
+def test_the_petersen_graph_is_proven_to_have_no_tour():
+    distances = nx.to_numpy_array(nx.petersen_graph(), nonedge=np.inf)
+    answer = search(Tour(distances, range(10)), "auto")
+    assert (answer.valid, answer.optimal) == (False, True)
+
+
+@pytest.mark.parametrize("size", [24, 81])
+def test_a_ring_is_found_among_other_roads(size):
+    rng = np.random.default_rng(size)
+    distances = np.where(rng.random((size, size)) < 3 / size, 3.0, np.inf)
+    ring = rng.permutation(size)
+    distances[ring, np.roll(ring, 1)] = 2
+    problem = Tour(np.minimum(distances, distances.T), range(size))
+    answer = search(problem, "auto", target=2 * size, sweeps=40_000)
+    assert (answer.valid, answer.objective, answer.optimal) == (True, 2 * size, False)
+    assert "not a network" in answer.method
+
+
+def test_tiny_halves_are_the_best_of_all():
+    graph = nx.gnp_random_graph(11, 0.5, seed=1)
+    answer = search(halves(graph), "auto")
+    assert answer.objective == min(nx.cut_size(graph, side) for side in combinations(graph, 5))
+    assert (answer.valid, answer.optimal) == (True, True)
+
+
+@pytest.mark.parametrize("effort", [{"sweeps": 5000}, {"time_limit": 3600, "target": 21}])
+def test_a_long_mesh_is_cut_straight_across(effort):
+    answer = search(halves(nx.grid_2d_graph(21, 60)), "auto", threads=2, **effort)
+    assert (answer.valid, answer.objective, answer.optimal) == (True, 21, False)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.empty_graph(31),
+        nx.star_graph(300),
+        nx.disjoint_union(nx.complete_graph(40), nx.empty_graph(201)),
+        nx.barabasi_albert_graph(501, 2, seed=0),
+    ],
+)
+def test_every_split_is_in_halves_whatever_the_graph_and_its_signs(graph):
+    adjacency = sparse.triu(nx.to_scipy_sparse_array(graph, dtype=float)).tocsr()
+    adjacency.data = np.random.default_rng(0).normal(0.5, 1, adjacency.nnz)
+    problem = Bisection(adjacency + adjacency.T, range(len(graph)))
+    bisector, states = Bisector(problem.adjacency, np.random.default_rng(0)), [None]
+    for _ in range(8):
+        states.append(bisector.improve(states[-1]))
+    assert problem.valid(np.array(states[1:])).all()
+
+
+def test_the_output_says_what_was_chosen_and_that_it_is_optimal(hopbench_solve, write):
+    arguments = (write("a b 3\nb c 2\nc a 1\nc d 4\n"), "--problem", "maxcut", "--dynamics", "auto")
+    answer = hopbench_solve(*arguments, "--json").json
+    assert (answer["objective"], answer["optimal"]) == (9, True)
+    assert answer["method"] in hopbench_solve(*arguments).stdout
