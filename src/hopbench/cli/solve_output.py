@@ -186,7 +186,7 @@ def check_destinations(out: Path | None, plot: Path | None, inputs: list[Path | 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None] | None]:
-    """Show a bar on a terminal's stderr once the work has lasted a moment."""
+    """Show a bar on a terminal's stderr once the work has lasted a moment; name any compiling."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -198,9 +198,14 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
     task = bar.add_task("Preparing", total=None)
     delay = threading.Timer(_QUIET_SECONDS, bar.start)
     delay.start()
+    compiler, notices = logging.getLogger("hopbench.dynamics.fast.jit"), logging.Handler()
+    vars(notices)["emit"] = lambda record: bar.update(task, description=record.getMessage())
+    compiler.setLevel(logging.INFO)
+    compiler.addHandler(notices)
     try:
         yield lambda done: bar.update(task, description="Searching", total=1, completed=done)
     finally:
+        compiler.removeHandler(notices)
         delay.cancel()
         delay.join()
         if bar.live.is_started:

@@ -55,8 +55,8 @@ def bisection(search: Search, problem: Bisection, runs: int | None, sweeps: int 
         return
     with preparing():
         from hopbench.dynamics.fast.multilevel.engine import Bisector
-    timed = search.budget.limit is not None
-    threads = search.threads if timed else 1
+    limit = search.budget.limit
+    threads = search.threads if limit else 1
     pace = Pace(search.budget, sweeps or search_sweeps(problem.network))
     rngs = np.random.default_rng(search.seed).spawn(threads)
     bisectors = [Bisector(problem.adjacency, rng) for rng in rngs]
@@ -70,7 +70,7 @@ def bisection(search: Search, problem: Bisection, runs: int | None, sweeps: int 
         if share > 0 and not search.finished():
             length = max(1, round(share * pace.sweeps))
             pace.made += length
-            effort = {"time_limit": share * search.budget.limit} if timed else {"sweeps": length}
+            effort = {"time_limit": share * limit} if limit else {"sweeps": length}
             search.round("annealed-seq", runs or ANNEALS_A_THREAD * threads, **effort)
 
     answer.method = "multilevel refinement (classical local search, not a network)"

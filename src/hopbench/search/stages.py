@@ -1,20 +1,22 @@
 """A dynamics on a user's problem: stages of penalties, restarts and time limits."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hopbench.dynamics import Result, solve
+from hopbench.dynamics import random_states, solve
+from hopbench.dynamics.fast.descent import uncompiled
 from hopbench.dynamics.registry import lookup
 from hopbench.dynamics.rounds import DEFAULT_RUNS, Budget, anneal_lengths, restart_counts
 from hopbench.network import Network
 from hopbench.problems.from_file.tour import Tour
 from hopbench.problems.from_file.user import UserProblem
-from hopbench.validation import State
+from hopbench.validation import Floats, State
 
 _DEFAULT_WORK, _MOST_DEFAULT_RUNS = 10_000_000, 1000  # weights times runs; runs
 _ROUND_BYTES = 1 << 24
@@ -39,6 +41,13 @@ class Answer:
     interrupted: bool = False
     method: str | None = None  # what `auto` chose
     optimal: bool = False  # proven: no answer is better, or if this is not valid, none is
+
+
+class _Ends(NamedTuple):
+    """Where the runs of one call ended."""
+
+    states: State
+    energies: Floats
 
 
 def meets(problem: UserProblem, objective: float, target: float) -> bool:
@@ -103,15 +112,13 @@ class Search:
         reached = self.target is not None and meets(self.problem, best.objective, self.target)
         return self._out_of_time() or (best.valid and reached)
 
-    def round(self, dynamics: str, runs: int | None, **effort: Any) -> None:
+    def round(self, dynamics: str, runs: int, **effort: Any) -> None:
         """Start runs on the first stage, and take those that are invalid through the others."""
         anneals = lookup(dynamics).anneals
         first, *later = self.problem.stages(annealed=anneals)
         result = self._solve(first(), dynamics, runs=runs, **effort)
         invalid = self._keep_best(result)
         self.answer.runs += len(result.states)
-        if result.method:
-            self.answer.method, self.answer.optimal = result.method, result.optimal
         descent = "sd-ddf" if anneals else dynamics
         # An anneal has used up its time by now, and still deserves its finish.
         patient = anneals or not self.answer.valid
@@ -128,20 +135,29 @@ class Search:
                     raise
                 self.answer.interrupted = True
 
-    def _solve(self, network: Network, dynamics: str, **settings: Any) -> Result:
+    def _solve(self, network: Network, dynamics: str, **settings: Any) -> _Ends:
         seed = self.seed + (self.calls << 64)
         self.calls += 1
+        starts = settings.get("initial_states")
+        runs = settings["runs"] if starts is None else len(starts)
+        brief = dynamics == "sd-ddf" and not settings.get("time_limit")
+        if brief and "numba" not in sys.modules and uncompiled.suits(network, runs):
+            starts = random_states(network.size, runs, seed) if starts is None else starts
+            states = uncompiled.descend(network, starts, seed)
+            return _Ends(states, network.energy(states))
         result = solve(
             network, dynamics, seed=seed, threads=self.threads, progress=self.report, **settings
         )
         self.answer.interrupted |= result.interrupted
-        return result
+        if result.method:
+            self.answer.method, self.answer.optimal = result.method, result.optimal
+        return _Ends(result.states, result.energies)
 
     def report(self, share_of_call: float) -> None:
         if self.progress:
             self.progress(self.budget.share(share_of_call))
 
-    def _keep_best(self, result: Result) -> State:
+    def _keep_best(self, result: _Ends) -> State:
         """Note the best of a result, and return its invalid states."""
         problem, best = self.problem, self.answer
         valid = problem.valid(result.states)
@@ -159,7 +175,7 @@ class Search:
         if len(states):
             self.offer(states)
         elif len(valid) and not best.valid:
-            best.state = result.states[result.best].copy()
+            best.state = result.states[result.energies.argmin()].copy()
         return result.states[~valid]
 
     def offer(self, states: State, sideways: bool = False) -> None:
@@ -178,6 +194,6 @@ class Search:
             best.state, best.objective, best.valid = states[place], found, True
 
 
-def _finalists(result: Result, eligible: NDArray[np.bool_]) -> State:
+def _finalists(result: _Ends, eligible: NDArray[np.bool_]) -> State:
     ranked = np.flatnonzero(eligible)[np.argsort(result.energies[eligible], kind="stable")]
     return result.states[ranked[:_FINALISTS]]

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def _best_of_each(result: Result, width: int) -> Result:
     """Make one run of every `width`: their lowest state, and their efforts added up."""
     firsts = np.arange(0, len(result.energies), width)
     best = [first + int(result.energies[first : first + width].argmin()) for first in firsts]
-    efforts = ("flips", "times", "cpu_times", "work")
+    names = ("flips", "times", "cpu_times", "work")
+    efforts: Any = {name: np.add.reduceat(getattr(result, name), firsts) for name in names}
     return replace(
         result,
         states=result.states[best],
@@ -46,7 +48,7 @@ def _best_of_each(result: Result, width: int) -> Result:
         steps=result.steps[best],
         converged=result.converged[best],
         traces=result.traces and [result.traces[run] for run in best],
-        **{name: np.add.reduceat(getattr(result, name), firsts) for name in efforts},
+        **efforts,
     )
 
 

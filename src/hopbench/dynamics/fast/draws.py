@@ -1,6 +1,7 @@
 """Random numbers inside kernels. A stream is an array whose first entry is a SplitMix64 counter."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def exponential_table(key: int) -> Array:
 
 
 @inline
-def next_window(key: np.uint64) -> tuple[np.uint64, np.int64]:
+def next_window(key: np.uint64) -> tuple[np.uint64, Any]:
     """Advance a key, and return it with the place in the table at which a vector's draws begin."""
     key = key * _MULTIPLIER + np.uint64(1)
     return key, np.int64(key >> _SHIFT)

@@ -1,5 +1,6 @@
 """How functions here are compiled and cached."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from hashlib import blake2b
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numba
 import numpy as np
 from numba import types
+from numba.core import event
 from numba.extending import overload_method, register_jitable
 from numpy.typing import NDArray
 
@@ -75,11 +77,25 @@ def _method_finder(method: Callable[..., Any]) -> Callable[..., Any]:
     return find
 
 
+class _Notice(event.Listener):
+    """Logs that compiling has begun. Numba sends no event for a kernel that it finds on disk."""
+
+    told = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.told:
+            logging.getLogger(__name__).info("Compiling a kernel, once for this kind of input")
+        self.told = True
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
     """Compile or load a kernel now, for arguments like these. The result checks no types."""
     key = (dispatcher, _fingerprint(arguments))
     if key not in _compiled:
-        with preparing():
+        with preparing(), event.install_listener("numba:compile", _Notice()):
             _compiled[key] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
     return _compiled[key]
 

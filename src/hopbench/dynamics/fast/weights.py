@@ -216,8 +216,8 @@ class Sparse(NamedTuple):
         starts, columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         return cls(starts, columns, (matrix.data * scale).astype(kind), coupling)
 
-    def row_length(self, neuron: int) -> int:
-        return np.int64(self.starts[neuron + 1]) - np.int64(self.starts[neuron])
+    def row_length(self, neuron: int) -> Any:
+        return np.int64(self.starts[neuron + 1] - self.starts[neuron])
 
     def shifted(self, inputs: Any, shift: Any) -> Any:
         return inputs + shift

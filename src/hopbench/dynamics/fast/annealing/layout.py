@@ -71,9 +71,9 @@ def build_layout(network: Network, schedule: Schedule) -> Layout:
 def has_short_rows(network: Network) -> bool:
     """Say whether lanes pay: they walk a row whenever any of 32 runs flips."""
     weights, size = pack(network).weights, network.size
-    return isinstance(weights, Sparse) or np.count_nonzero(weights.rows) <= size * (
-        size / 24 + LANES
-    )
+    if isinstance(weights, Sparse):
+        return True
+    return int(np.count_nonzero(weights.rows)) <= size * (size / 24 + LANES)
 
 
 def _field_kind(network: Network, schedule: Schedule) -> tuple[float, Any]:

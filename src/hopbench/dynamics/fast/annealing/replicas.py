@@ -60,7 +60,7 @@ class Lanes(NamedTuple):
         falling = chosen & self.ups[neuron]
         rising = chosen ^ falling
         self.ups[neuron] ^= chosen
-        self.count(self.reads, chosen, weights.row_length(neuron))
+        self.add_to(self.reads, chosen, weights.row_length(neuron))
         if weights.coupling:
             self.push(self.shift, 0, splat(weights.coupling, fields), rising, falling)
         for entry in range(weights.starts[neuron], weights.starts[neuron + 1]):
@@ -74,9 +74,9 @@ class Lanes(NamedTuple):
 
     def tally(self, flipped: int) -> None:
         if flipped:
-            self.count(self.flips, flipped, 1)
+            self.add_to(self.flips, flipped, 1)
 
-    def count(self, tallies: Array, lanes: int, amount: int) -> None:
+    def add_to(self, tallies: Array, lanes: int, amount: int) -> None:
         more = select(lanes, splat(amount, tallies), splat(0, tallies))
         store(tallies, 0, load(tallies, 0) + more)
 

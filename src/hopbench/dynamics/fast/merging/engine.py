@@ -21,10 +21,10 @@ from hopbench.network import Network
 from hopbench.validation import State
 
 # Temperatures are multiples of the usual cost of a flip, and shares are of a run's whole effort.
-_PROBE = {"hot": 0.28, "cold": 0.02, "share": 0.1, "longest": 1000}
+_PROBED, _PROBE_SHARE, _PROBE_SWEEPS = (0.28, 0.02), 0.1, 1000
 _REHEATED, _COOLED = (0.24, 0.34), 0.04
 _REHEAT_SWEEPS = (50, 200)
-_SELECTED = {"hot": 0.22, "cold": 0.03}
+_SELECTED = 0.22, 0.03
 _SELECTED_SWEEPS_A_NEURON = 60
 _TOUCHED_UP, _TOUCH_UP_SHARE = (0.14, 0.24), 0.1
 
@@ -109,7 +109,7 @@ class _Searches:
     def _search(self, run: _Best, population: Population) -> None:
         pace = population.pace
         population.scatter()
-        population.anneal(**_PROBE)
+        population.anneal(*_PROBED, _PROBE_SHARE, _PROBE_SWEEPS)
         energies = population.energies()
         lowest = population.state(int(energies.argmin()))
         # Do the lanes differ in many small clusters? Then merging gains more than luck does.
@@ -124,7 +124,7 @@ class _Searches:
             before = pace.done()
             population.scatter()
             share = (1 - before) * (1 - _TOUCH_UP_SHARE)
-            population.anneal(**_SELECTED, share=share, longest=longest, selecting=True)
+            population.anneal(*_SELECTED, share, longest, selecting=True)
             own = population.state(int(population.energies().argmin()))
             population.merge_into(own)
             self._offer(run, population, own)

@@ -166,5 +166,5 @@ def _grow(wiring: Wiring, best: Array, marks: Array, cluster: Array, root: int) 
             cluster[np.uint64(size)], marks[other] = other, mark & _DIFFERS
             size += mark >> 1
         cost += 2 * best[neuron] * outside
-        reads += np.int64(stop) - np.int64(first)
+        reads += len(wiring.columns[first:stop])
     return size, cost, reads
