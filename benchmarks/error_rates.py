@@ -1,26 +1,36 @@
 """How often the statistics err, by seeded simulation. docs/statistics.md reads the tables.
 
-Every trial is a study's cell: 5 instances x 30 runs. The exit status is 1 if a rate of false
-differences, or of false equivalence, is above alpha by more than sampling error.
+`tables` draws the kinds of table that people bring to `compare`, and runs autorank on them too. In
+`studies` a trial is a study's cell: 5 instances x 30 runs. The exit status is 1 if a rate of false
+differences, or of false equivalence, is above alpha by more than sampling error, or if a fourfold
+slowdown on 20 instances is found less than nine times in ten.
 """
 
 import argparse
+import contextlib
+import io
 import sys
+import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binom
+from autorank import autorank
+from scipy.stats import binom, norm
 
 import hopbench
 from hopbench import stats
+from hopbench.stats.evidence import Evidence
 from hopbench.stats.grid import Grid
+from hopbench.stats.plan import choose_scopes
 from hopbench.stats.settings import Settings
 from hopbench.stats.strong import in_scope
 
 ALPHA, MARGIN, INSTANCES, RUNS = 0.05, 0.5, 5, 30
+LIMIT = 10.0  # A fifth of the faster solver's runs take longer.
 SHAPE = (3, INSTANCES, RUNS)
 Draw = Callable[[np.random.Generator], pd.DataFrame]
 
@@ -77,8 +87,8 @@ NULLS: dict[str, Draw] = {
 
 def outcomes(table: pd.DataFrame, effect: float) -> dict[str, list[bool]]:
     """What each analysis makes of one trial, in which the true g of a against b is `effect`."""
-    settings = Settings(ALPHA, MARGIN, resamples=300)
-    paired, independent = Grid.of(table), Grid.of(table, paired=False)
+    settings = Settings(ALPHA, MARGIN, resamples=200, scale="linear")
+    paired, independent = (Evidence.of(Grid.of(table, x), settings) for x in (True, False))
     strong = [
         in_scope(paired, "instances", settings).pairs,
         in_scope(independent, "instances", settings).pairs,
@@ -101,15 +111,121 @@ def rates(name: str, draw: Draw, count: int, effect: float = 0) -> dict[str, np.
     return {kind: np.mean([trial[kind] for trial in trials], axis=0) for kind in trials[0]}
 
 
-def show(name: str, shares: np.ndarray) -> None:
+def show(name: str, shares: Sequence[float] | np.ndarray) -> None:
     cells = [f"{share:.1%}" for share in shares] + ["–"] * (5 - len(shares))
     print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=500)
-    count = parser.parse_args().trials
+@dataclass(frozen=True)
+class TableKind:
+    """A kind of user's table. `draw` takes the true effect: 0, the margin's `edge`, or `large`."""
+
+    draw: Callable[[np.random.Generator, float], pd.DataFrame]
+    within: str
+    edge: float
+    large: float
+    kind: str = "other"
+    overlap: float = 0.0
+
+
+def times(rng: np.random.Generator, slowdown: float, instances: int = 20) -> pd.DataFrame:
+    logs = rng.normal(0, 2.2, (2, instances, 20)) + rng.normal(0, 2, (instances, 1))
+    logs[0] += np.log1p(slowdown)
+    return tidy(np.exp(logs))
+
+
+def censored_times(rng: np.random.Generator, slowdown: float) -> pd.DataFrame:
+    table = times(rng, slowdown)
+    return table.assign(value=table["value"].clip(upper=LIMIT), failed=table["value"] >= LIMIT)
+
+
+def folds(rng: np.random.Generator, loss: float) -> pd.DataFrame:
+    """Error rates of two nearest-mean classifiers in 10 x 10 folds of the same 200 examples."""
+    labels = rng.choice([-1, 1], 200)
+    features = rng.normal(size=(2, 200)) + norm.ppf([[0.8 - loss], [0.8]]) * labels
+    errors = []
+    for _ in range(10):
+        for test in rng.permutation(200).reshape(10, -1):
+            x, y = np.delete(features, test, axis=1), np.delete(labels, test)
+            middle = (x[:, y > 0].mean(axis=1) + x[:, y < 0].mean(axis=1)) / 2
+            errors.append(np.mean((features[:, test].T - middle) * labels[test, None] < 0, axis=0))
+    return tidy(np.transpose(errors)[:, None])
+
+
+def unequal_spreads(rng: np.random.Generator, shift: float, freedom: float = 1e6) -> pd.DataFrame:
+    values = 100 + rng.standard_t(freedom, (2, 1, 60)) * np.array([8, 1])[:, None, None]
+    values[0] += shift
+    values[0, 0, 12:] = np.nan
+    return tidy(values).dropna()
+
+
+def mixed_scales(rng: np.random.Generator, excess: float) -> pd.DataFrame:
+    values = 10 ** rng.uniform(0, 5, (40, 1)) * rng.lognormal(0, 0.05, (2, 40, 1))
+    values[0] *= 1 + excess
+    return tidy(values)
+
+
+def successes(rng: np.random.Generator, gap: float) -> pd.DataFrame:
+    return tidy((rng.random((2, 1, 50)) < np.array([0.2 + gap, 0.2])[:, None, None]).astype(float))
+
+
+TABLES = {
+    "log-normal times, 20 × 20": TableKind(times, "50%", 0.5, 3, "time"),
+    "log-normal times, 4 × 20": TableKind(partial(times, instances=4), "150%", 1.5, 3, "time"),
+    "censored times, 20 × 20": TableKind(censored_times, "50%", 0.5, 3, "time"),
+    "10 × 10 folds": TableKind(folds, "0.12", 0.12, 0.15, "score", overlap=1 / 9),
+    "unequal spreads, normal": TableKind(unequal_spreads, "8", 8, 8),
+    "unequal spreads, heavy tails": TableKind(partial(unequal_spreads, freedom=3), "12", 12, 12),
+    "mixed scales, 40 × 1": TableKind(mixed_scales, "4%", 0.04, 0.04),
+    "successes out of 50": TableKind(successes, "0.25", 0.25, 0.35),
+}
+
+
+def our_pair(table: pd.DataFrame, kind: TableKind, within: str | None = None) -> stats.Pair:
+    """The leading verdict of `hopbench compare`, without the cost of reading and describing."""
+    settings = Settings(ALPHA, resamples=20, within=within, kind=kind.kind, overlap=kind.overlap)
+    evidence = Evidence.of(Grid.of(table, paired=kind.overlap > 0), settings)
+    return in_scope(evidence, choose_scopes(evidence.ranked, settings)[0][0], settings).pairs[0]
+
+
+def autorank_differs(table: pd.DataFrame) -> bool:
+    """autorank takes one row a block: instances' medians if there are five, or else the runs."""
+    if table["instance"].nunique() >= 5:
+        blocks = table.pivot_table("value", "instance", "algorithm", "median")
+    else:
+        blocks = table.pivot_table("value", ["instance", "run"], "algorithm").dropna()
+    with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+        warnings.simplefilter("ignore")
+        return bool(autorank(blocks, ALPHA).pvalue < ALPHA)
+
+
+def table_rates(count: int, only: str) -> tuple[list[float], bool]:
+    """Print a row for each kind. Return the rates that alpha bounds, and whether power suffices."""
+    print("| table | false difference | autorank | false equivalence | found | autorank |")
+    print("|:--|--:|--:|--:|--:|--:|")
+    bounded, powerful = [], True
+    for name, kind in TABLES.items():
+        if only not in name:
+            continue
+        rng = np.random.default_rng(zlib.crc32(name.encode()))
+        alike = [kind.draw(rng, 0) for _ in range(count)]
+        on_edge = [kind.draw(rng, kind.edge) for _ in range(count)]
+        apart = [kind.draw(rng, kind.large) for _ in range(count // 5)]
+        shares = [
+            np.mean([our_pair(x, kind).different for x in alike]),
+            np.mean([autorank_differs(x) for x in alike]),
+            np.mean([our_pair(x, kind, kind.within).verdict == "equivalent" for x in on_edge]),
+            np.mean([our_pair(x, kind).verdict == "worse" for x in apart]),
+            np.mean([autorank_differs(x) for x in apart]),
+        ]
+        show(name, shares)
+        bounded += [shares[0], shares[2]]
+        powerful &= kind.draw is not times or bool(shares[3] >= 0.9)
+    return bounded, powerful
+
+
+def study_rates(count: int) -> list[float]:
+    """Print a row for each kind of a study's cell, and return the rates that alpha bounds."""
     print("| | paired runs | independent runs | problem | paper, runs | paper, instances |")
     print("|:--|--:|--:|--:|--:|--:|")
     nulls = {}
@@ -126,10 +242,24 @@ def main() -> int:
 
     bounded = [share for null in nulls.values() for share in null["any pair"][:3]]
     bounded += [mixed["any pair"][2], *shifted["equivalent"]]
+    return bounded
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["tables", "studies"], help="by default, both")
+    parser.add_argument("--trials", type=int, default=400)
+    parser.add_argument("--only", default="", help="the kinds of table with this in their name")
+    options = parser.parse_args()
+    count, bounded, powerful = options.trials, [], True
+    if options.part != "studies":
+        bounded, powerful = table_rates(count, options.only)
+    if options.part != "tables":
+        bounded += study_rates(count)
     limit = binom.isf(0.01 / len(bounded), count, ALPHA) / count
     print(f"\n{count} trials a row. The highest of the {len(bounded)} rates that alpha bounds is")
     print(f"{max(bounded):.1%}; if all were 5%, it would pass {limit:.1%} once in 100 simulations.")
-    return int(max(bounded) > limit)
+    return int(max(bounded) > limit or not powerful)
 
 
 if __name__ == "__main__":

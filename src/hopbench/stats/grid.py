@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.stats.rounding import Floats, Integers, snap
+from hopbench.stats.rounding import Floats, Integers, snap, without_float32_noise
 
 KEYS = ["algorithm", "instance", "run"]
 
@@ -103,7 +103,7 @@ class Grid:
         values = np.where(failed, np.nan, values)
         column, algorithms = pd.factorize(table["algorithm"], sort=True)
         instance, instances = pd.factorize(table["instance"], sort=True)
-        values = snap(values, instance)
+        values = snap(without_float32_noise(values, column), instance)
         if paired:
             run = pd.factorize(table["run"], sort=True)[0]
         else:

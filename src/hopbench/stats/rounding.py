@@ -1,6 +1,7 @@
 """Keep rounding error from passing as a difference."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,42 @@ Integers = NDArray[np.intp]
 
 # A few units in the last place: what sums of the same terms in another order differ by.
 _NOISE = 16 * np.finfo(np.float64).eps
+
+# Up to this denominator, two fractions below 1 are never the same float32.
+_LARGEST_DENOMINATOR = 4096
+_MOST_RECOVERED = 20_000
+
+
+def without_float32_noise(values: Floats, columns: Integers) -> Floats:
+    """Where a column was stored as float32, recover the short decimals or fractions that it meant.
+
+    Otherwise 0.3 − 0.2 would not tie with 0.8 − 0.7. No value moves by more than float32 rounds it.
+
+    >>> without_float32_noise(np.float32([0.3, 0.7]).astype(float), np.array([0, 0])).tolist()
+    [0.3, 0.7]
+    """
+    known = ~np.isnan(values)
+    with np.errstate(over="ignore", invalid="ignore"):
+        narrow = values.astype(np.float32)
+        # Whole numbers and halves are exact in both widths, and so are no sign of either.
+        telling = np.bincount(columns, known & (values * 64 % 1 > 0)) > 0
+    single = telling & (np.bincount(columns, known & (narrow != values)) == 0)
+    distinct = np.unique(narrow[known & single[columns]])
+    if not 0 < len(distinct) <= _MOST_RECOVERED:
+        return values
+    stored = distinct.tolist()
+    for digits in (6, 7):
+        meant = np.array([float(f"{value:.{digits}g}") for value in stored])
+        if (meant.astype(np.float32) == distinct).all():
+            break
+    else:
+        meant = np.array(
+            [float(Fraction(x).limit_denominator(_LARGEST_DENOMINATOR)) for x in stored]
+        )
+        meant = np.where(meant.astype(np.float32) == distinct, meant, stored)
+    # The same number in a column of doubles must still tie with it.
+    places = np.minimum(np.searchsorted(distinct, narrow), len(distinct) - 1)
+    return np.where(distinct[places] == narrow, meant[places], values)
 
 
 def snap(values: Floats, groups: Integers | None = None, size: Floats | None = None) -> Floats:
