@@ -2,6 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hopbench.stats.evidence import Evidence
+from hopbench.stats.grid import Grid
+from hopbench.stats.settings import Settings
+from hopbench.stats.strong import analyse
+
 
 @pytest.fixture
 def tidy():
@@ -26,3 +31,14 @@ def rng():
 def noise(rng):
     """Three algorithms alike, on five instances that lie a hundred deviations apart."""
     return rng.normal(size=(3, 5, 30)) + 100 * np.arange(5)[:, None]
+
+
+@pytest.fixture
+def judged():
+    """Analyse a tidy table as `compare` would, told what the reader would have found out."""
+
+    def judge(table, paired=False, **options):
+        settings = Settings(**{"resamples": 50} | options)
+        return analyse(Evidence.of(Grid.of(table, paired), settings), settings)
+
+    return judge

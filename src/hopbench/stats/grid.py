@@ -157,9 +157,10 @@ class Grid:
 
     @cached_property
     def runs_repeat(self) -> bool:
-        """Whether some algorithm has several runs on an instance, or a full summary of them."""
+        """Whether some algorithm has several runs on an instance, or all have a full summary."""
         if self.reported:
-            return bool(((self.reported[0] >= 0) & (self.reported[1] > 1)).any())
+            spreads, sizes = (part[self.valid] for part in self.reported)
+            return bool((sizes >= 1).all() and (sizes[spreads >= 0] > 1).any())
         return bool(self.counts.max() > 1)
 
     @cached_property

@@ -39,7 +39,7 @@ class Duel:
             return Pair(*names, test="none", note=note)
         test, adjusted = plan.joint.get((self.a, self.b)) or (plan.pair_test(*self._units), nan)
         notes = self._notes(test)
-        if self._identical or self._still:
+        if self._identical or (self._still and isnan(plan.critical_difference)):
             test, adjusted = Outcome(test.test, units=test.units), nan
             still = "Neither varies, so there is no sampling error to test against."
             notes = ["All values agree." if self._identical else still]

@@ -80,6 +80,8 @@ def plan_tests(evidence: Evidence, scope: Scope, settings: Settings) -> ChosenTe
         return _across_instances(grid, exact, settings)
     if grid.reported:
         reason = "Runs are known by their mean, SD and number; Welch's test needs no more."
+        if not grid.runs_repeat:
+            reason = "Means in one setting can be tested only with the SD and number of their runs."
         return ChosenTests(None, reason, _welch)
     if settings.overlap:
         reason = (

@@ -150,7 +150,7 @@ def _size(pair: Pair) -> str:
 
 
 def _outlook(pair: Pair, result: Comparison) -> str:
-    return f"About {to_settle(pair, result)} in all would settle it." if pair.needed else ""
+    return f"A total of about {to_settle(pair, result)} would settle it." if pair.needed else ""
 
 
 def to_settle(pair: Pair, result: Comparison) -> str:
@@ -158,7 +158,7 @@ def to_settle(pair: Pair, result: Comparison) -> str:
         return ""
     if result.scope == "problem":
         return counted(pair.needed, "instance")
-    return counted(pair.needed, "run") + (" an instance" if result.instances > 1 else "")
+    return counted(pair.needed, "run") + (" an instance" if result.instances > 1 else " each")
 
 
 def pairs_key(entry: MetricComparison, result: Comparison) -> str:
