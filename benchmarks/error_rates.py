@@ -87,7 +87,7 @@ NULLS: dict[str, Draw] = {
 
 def outcomes(table: pd.DataFrame, effect: float) -> dict[str, list[bool]]:
     """What each analysis makes of one trial, in which the true g of a against b is `effect`."""
-    settings = Settings(ALPHA, MARGIN, resamples=200, scale="linear")
+    settings = Settings(ALPHA, MARGIN, resamples=300, scale="linear")
     paired, independent = (Evidence.of(Grid.of(table, x), settings) for x in (True, False))
     strong = [
         in_scope(paired, "instances", settings).pairs,
@@ -248,7 +248,7 @@ def study_rates(count: int) -> list[float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=["tables", "studies"], help="by default, both")
-    parser.add_argument("--trials", type=int, default=400)
+    parser.add_argument("--trials", type=int, default=500)
     parser.add_argument("--only", default="", help="the kinds of table with this in their name")
     options = parser.parse_args()
     count, bounded, powerful = options.trials, [], True
