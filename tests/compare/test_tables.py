@@ -32,13 +32,13 @@ def test_algorithms_may_run_down_the_side_of_a_wide_table(long):
     assert first(turned, wide=True).ranks == {"NA": 1, "tabu, long": 2, "Müller's": 3}
 
 
-def test_a_wide_table_with_no_key_holds_independent_runs_unless_paired():
+def test_a_wide_table_with_no_key_has_a_data_set_in_each_row_unless_told():
     shared = np.random.default_rng(0).normal(0, 10, 20)
     table = pd.DataFrame({"a": shared, "b": shared + 1})
-    assert not first(table, wide=True).pairs[0].different
-    assert first(table, wide=True, paired=True).pairs[0].different
-    turned = first(table.iloc[::-1], wide=True, paired=True)
-    assert repr(turned) == repr(first(table, wide=True, paired=True))
+    assert first(table).pairs[0].different
+    assert repr(first(table.iloc[::-1], wide=True)) == repr(first(table))
+    assert not first(table, rows="runs").pairs[0].different
+    assert first(table, rows="runs", paired=True).pairs[0].different
 
 
 def test_runs_are_independent_unless_paired(long):
@@ -77,7 +77,6 @@ def test_each_metric_has_its_own_direction(long):
         found = compare(table, maximize=["Accuracy"], resamples=2)
         best = {x.metric: next(iter(x.result.ranks)) for x in found.comparisons}
         assert best == {"accuracy": "Müller's", "cost": "NA"}
-    assert "--maximize accuracy" in compare(both, resamples=2).warnings[0]
     with pytest.raises(HopbenchError, match="unknown metric 'speed'"):
         compare(both, maximize="speed")
 
@@ -105,7 +104,7 @@ def test_repeats_are_runs_where_there_is_no_run_column(long):
 
 def test_constant_groups_are_reported_and_give_no_p_value():
     table = pd.DataFrame({"group": list("aaaaaabbbbbb"), "y": [1] * 6 + [2] * 6})
-    found = compare(table)
+    found = compare(table, minimize=True)
     assert found.warnings == ("Rows 0-11: y is constant for a (1); b (2).",)
     (entry,) = found.to_dict()["comparisons"]
     assert entry["omnibus"]["p"] is entry["pairs"][0]["p"] is None

@@ -1,5 +1,6 @@
 """`hopbench compare`: statistics for anyone's table of results."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,56 +10,154 @@ from typer.core import TyperCommand
 
 from hopbench.errors import HopbenchError
 
+_DIRECTIONS = ("--maximize", "--minimize")
+_TABLE_ENDING = re.compile(r"(\.(csv|tsv|txt|xlsx|parquet|jsonl?|tex|md))(\.(gz|bz2|xz))?$")
+
+Words = list[str] | None
+
 
 class CompareCommand(TyperCommand):
-    """Reads `--maximize=NAME` as two words, since to the parser `--maximize` takes no value."""
+    """Lets metrics follow `--maximize` and `--minimize`, which to the parser take no value."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        words = (each.split("=", 1) if each.startswith("--maximize=") else [each] for each in args)
-        return super().parse_args(ctx, [word for group in words for word in group])
+        ctx.meta["typed"] = list(args)
+        words: list[str] = []
+        flag = ""
+        for at, word in enumerate(args):
+            name, _, metric = word.partition("=")
+            if name in _DIRECTIONS:
+                flag = name
+                words += [flag, f"{flag}-metric={metric}"] if metric else [flag]
+            elif (
+                flag
+                and not word.startswith("-")
+                and not _is_input(word, args[:at] + args[at + 1 :])
+            ):
+                words.append(f"{flag}-metric={word}")
+            else:
+                flag = "" if word.startswith("-") else flag
+                words.append(word)
+        return super().parse_args(ctx, words)
 
 
-def _option(text: str, panel: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, rich_help_panel=panel, metavar=metavar)
+def _is_input(word: str, others: list[str]) -> bool:
+    """A metric may have the name of a folder, which is the input only if no file is."""
+    if Path(word).is_dir():
+        return not any(Path(other).is_file() for other in others)
+    return Path(word).exists() or bool(_TABLE_ENDING.search(word))
+
+
+def _option(text: str, panel: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
 
 
 def _column(text: str) -> Any:
     return _option(text, "Columns (guessed if left out; repeat a flag for several)", "COLUMN")
 
 
+def _layout(text: str, metavar: str | None = None, *names: str) -> Any:
+    return _option(text, "Layout", metavar, *names)
+
+
+def _meaning(text: str, metavar: str | None = None, *names: str) -> Any:
+    return _option(text, "Direction and failures", metavar, *names)
+
+
+def _statistics(text: str, metavar: str | None = None, *names: str) -> Any:
+    return _option(text, "Statistics", metavar, *names)
+
+
 def compare(
-    arguments: Annotated[
-        list[str],
-        typer.Argument(metavar="FILE", help="A table of results: CSV, TSV, Parquet or xlsx."),
+    context: typer.Context,
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="A table (CSV, xlsx, Parquet, JSON, LaTeX, Markdown), several, or their folder.",
+        ),
     ],
-    algorithm: Annotated[list[str] | None, _column("What is compared.")] = None,
-    instance: Annotated[list[str] | None, _column("The data set or problem instance.")] = None,
-    run: Annotated[list[str] | None, _column("The repetition, seed or fold.")] = None,
-    metric: Annotated[list[str] | None, _column("The name of each row's metric.")] = None,
-    value: Annotated[list[str] | None, _column("The numbers; each column is a metric.")] = None,
-    by: Annotated[list[str] | None, _column("Compare apart for each of its values.")] = None,
+    algorithm: Annotated[Words, _column("What is compared.")] = None,
+    instance: Annotated[Words, _column("The data set or problem instance.")] = None,
+    run: Annotated[Words, _column("The repetition, seed or fold.")] = None,
+    metric: Annotated[Words, _column("The name of each row's metric.")] = None,
+    value: Annotated[Words, _column("The numbers; each column is a metric.")] = None,
+    by: Annotated[Words, _column("Compare apart for each of its values.")] = None,
+    step: Annotated[Words, _column("The epoch or step of a learning curve.")] = None,
+    status: Annotated[Words, _column("How each run ended.")] = None,
+    ignore: Annotated[Words, _column("Do not use it.")] = None,
     wide: Annotated[
-        bool, typer.Option("--wide", help="Each algorithm has a column of its own.")
+        bool, _layout("Each algorithm has a column of its own.", None, "--wide")
     ] = False,
+    columns: Annotated[
+        Words,
+        _layout("What the headings name: algorithms, instances, runs, steps or metrics.", "WHAT"),
+    ] = None,
+    rows: Annotated[
+        str | None, _layout("What a wide table's unnamed rows are: instances or runs.", "WHAT")
+    ] = None,
+    paired: Annotated[
+        bool, _layout("Runs of the same name share a seed.", None, "--paired")
+    ] = False,
+    folds: Annotated[
+        int | None, _layout("The runs are folds of K-fold cross-validation; 0 if not.", "K")
+    ] = None,
+    at: Annotated[float | None, _layout("Judge curves at this step, not the last.", "STEP")] = None,
+    count: Annotated[
+        str | None, _layout("The runs behind each mean ± SD, or count of successes.", "N|COLUMN")
+    ] = None,
     maximize: Annotated[
         bool,
-        typer.Option(
-            "--maximize", help="Higher is better: in all metrics, or in those named after it."
+        _meaning(
+            "Higher is better: in all metrics, or in those named after it.", None, "--maximize"
         ),
     ] = False,
-    paired: Annotated[
-        bool, typer.Option("--paired", help="Runs of the same name share a seed or fold.")
-    ] = False,
-    test: Annotated[str, _option("auto, friedman or anova.", "Statistics")] = "auto",
+    minimize: Annotated[bool, _meaning("Likewise, lower is better.", None, "--minimize")] = False,
+    maximize_metric: Annotated[Words, typer.Option(hidden=True)] = None,
+    minimize_metric: Annotated[Words, typer.Option(hidden=True)] = None,
+    timeout: Annotated[
+        str | None, _meaning("The time limit, in the values' unit or as in 10min.", "TIME")
+    ] = None,
+    success: Annotated[
+        Words, _meaning("A status that is a success; all others then fail.", "WORD")
+    ] = None,
+    missing: Annotated[
+        str | None, _meaning("What becomes of absent results: skip or worst.", "HOW")
+    ] = None,
+    test: Annotated[str, _statistics("auto, friedman or anova.")] = "auto",
     scope: Annotated[
-        str, _option("What the verdict is about: auto, problem or instances.", "Statistics")
+        str, _statistics("What the verdict is about: auto, problem or instances.")
     ] = "auto",
-    alpha: Annotated[float, _option("The significance level.", "Statistics")] = 0.05,
+    alpha: Annotated[float, _statistics("The significance level.")] = 0.05,
     margin: Annotated[
-        float, _option("Of equivalence, in within-instance standard deviations.", "Statistics")
-    ] = 0.5,
-    seed: Annotated[int, _option("Of the bootstrap.", "Statistics")] = 0,
-    resamples: Annotated[int, _option("Of the bootstrap.", "Statistics")] = 2000,
+        float | None, _statistics("Of equivalence, in within-instance standard deviations.")
+    ] = None,
+    within: Annotated[
+        str | None,
+        _statistics(
+            "The margin of equivalence: a share such as 5%, or an amount in the values' units.",
+            "AMOUNT",
+            "--within",
+            "--rope",
+        ),
+    ] = None,
+    scale: Annotated[
+        str | None, _statistics("auto, linear or log; log compares by ratios.")
+    ] = None,
+    baseline: Annotated[
+        str | None, _statistics("Test every algorithm against this one only.", "NAME")
+    ] = None,
+    posthoc: Annotated[
+        str | None,
+        _statistics("auto, or nemenyi to test mean ranks and draw the critical difference."),
+    ] = None,
+    bayes: Annotated[
+        bool | None,
+        _statistics(
+            "Add the Bayesian probabilities of better, equivalent and worse.", None, "--bayes"
+        ),
+    ] = None,
+    seed: Annotated[int, _statistics("Of the bootstrap.")] = 0,
+    resamples: Annotated[int, _statistics("Of the bootstrap.")] = 2000,
     sheet: Annotated[str | None, _option("The sheet of a workbook.", "Reading")] = None,
     encoding: Annotated[str | None, _option("A code page, such as cp1251.", "Reading")] = None,
     decimal: Annotated[str | None, _option("The decimal mark: . or ,", "Reading")] = None,
@@ -76,46 +175,43 @@ def compare(
     from hopbench import stats
     from hopbench.formats.table import read_table
     from hopbench.report.compare import folder, terminal
+    from hopbench.tables import AmbiguousTableError
 
-    path, metrics = _file_and_metrics(arguments, maximize)
-    found = stats.compare(
-        read_table(path, sheet, encoding),
-        algorithm=algorithm,
-        instance=instance,
-        run=run,
-        metric=metric,
-        value=value,
-        by=by,
-        wide=wide,
-        maximize=metrics or maximize,
-        paired=paired,
-        test=test,
-        scope=scope,
-        alpha=alpha,
-        margin=margin,
-        seed=seed,
-        resamples=resamples,
-        decimal=decimal,
-    )
+    # Every other flag is the keyword of the same name.
+    own = ("files", "sheet", "encoding", "out", "json", "maximize_metric", "minimize_metric")
+    keywords = {k: x for k, x in context.params.items() if k not in own and x not in (None, ())}
+    keywords |= {"maximize": maximize_metric or maximize, "minimize": minimize_metric or minimize}
+    if maximize and len(files) > 1:  # its metrics may also stand apart from it
+        named = [str(file) for file in files[1:] if not _is_input(str(file), [])]
+        keywords["maximize"] = [*(maximize_metric or []), *named] or True
+        files = [file for file in files if str(file) not in named]
+    table = read_table(files, sheet, encoding)
+    if out is None and not json:
+        out = _report_folder(files)
+    if out is not None and (out / "summary.csv").resolve() in [x.resolve() for x in files]:
+        raise HopbenchError(
+            f"the report would overwrite {out / 'summary.csv'}; choose another --out"
+        )
+    try:
+        found = stats.compare(table, **keywords)
+    except AmbiguousTableError as error:
+        raise AmbiguousTableError(error.cause, error.readings, context.meta["typed"]) from None
     if json:
         _say(terminal.reading_text(found), sys.stderr)
     else:
         _say(f"{terminal.reading_text(found)}\n\n{terminal.verdict_text(found)}\n", sys.stdout)
-        out = out or Path(f"{Path(path.name.removesuffix('.gz')).stem}-comparison")
     if out is not None:
         _say(f"Report: {folder.write_report(found, out)}", sys.stderr if json else sys.stdout)
     if json:
         sys.stdout.write(folder.json_text(found))
 
 
-def _file_and_metrics(arguments: list[str], maximize: bool) -> tuple[Path, list[str]]:
-    """A flag cannot take an optional value, so the metrics after --maximize arrive with FILE."""
-    files = [name for name in arguments if Path(name).is_file()]
-    file = files[0] if files else arguments[0]
-    metrics = [name for name in arguments if name is not file]
-    if metrics and not maximize:
-        raise HopbenchError(f"expected one file, but also got {metrics[0]!r}")
-    return Path(file), metrics
+def _report_folder(files: list[Path]) -> Path:
+    """Named after the file or the folder, or after the folder of the first of several files."""
+    path = files[0].resolve() if files[0].is_dir() else files[0].absolute()
+    if len(files) > 1 or path.is_dir():
+        return Path(f"{(path.parent if len(files) > 1 else path).name}-comparison")
+    return Path(f"{Path(path.name.removesuffix('.gz')).stem}-comparison")
 
 
 def _say(text: str, stream: Any) -> None:

@@ -1,45 +1,94 @@
-"""Read a table of results from delimited text, an Excel workbook or Parquet."""
+"""Read a table of results from text, JSON, an Excel workbook or Parquet."""
 
 import io
+import json
 import logging
+import re
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hopbench.errors import InputError, unknown_choice
+from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.delimited import Delimited, Row
+from hopbench.formats.table_files import files_in, stacked
 from hopbench.formats.table_layout import table_of
+from hopbench.formats.table_markup import is_latex, latex_rows, markdown_rows
 from hopbench.formats.text import decode, read_bytes
 
 log = logging.getLogger(__name__)
 
 
 def read_table(
-    path: str | PathLike[str], sheet: str | None = None, encoding: str | None = None
+    path: str | PathLike[str] | Sequence[str | PathLike[str]],
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Return the cells under the header, indexed by their line or row in the file.
 
     The format is recognised from the content. Only Parquet's cells are typed; the others stay
     trimmed text, so that a name such as NA or 007 survives. `hopbench.compare` reads the numbers.
+    A folder or several files give one table, with a column "file name".
     """
-    path = Path(path)
+    given = [Path(path)] if isinstance(path, str | PathLike) else list(map(Path, path))
+    if not given:
+        raise HopbenchError("there is no file to read")
+    files = [file for each in given for file in (files_in(each) if each.is_dir() else [each])]
+    tables = [_read_file(file, sheet, encoding) for file in files]
+    table = stacked(files, tables) if len(files) > 1 else tables[0]
+    named = files if len(files) == 1 else given
+    table.attrs["source"] = ", ".join(map(str, named[:3])) + (", …" if named[3:] else "")
+    table.attrs["paths"] = list(map(str, given))
+    table.attrs["files"] = list(map(str, files))
+    return table
+
+
+def _read_file(path: Path, sheet: str | None, encoding: str | None) -> pd.DataFrame:
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(path, "this is an old or encrypted Excel file; save it as .xlsx or .csv")
     if data.startswith(b"PK\x03\x04"):
-        table = _read_workbook(path, data, sheet)
-    elif sheet is not None:
+        return _read_workbook(path, data, sheet)
+    if sheet is not None:
         raise InputError(path, "--sheet was given, but this is not an Excel workbook")
-    elif data.startswith(b"PAR1") and b"\0" in data:
-        table = _read_parquet(path, data)
-    else:
-        text = Delimited(path, decode(path, data, encoding))
-        table = table_of(path, text.rows(), "line")
-        table.attrs["delimiter"] = text.delimiter
-    table.attrs["source"] = str(path)
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return _read_parquet(path, data)
+    text = decode(path, data, encoding)
+    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+        return _read_json(path, text)
+    if is_latex(text):
+        return table_of(path, latex_rows(text), "line")
+    cells = Delimited(path, text)
+    if cells.delimiter is None:
+        cells.text = re.sub(r" +(±|\+/-) +| (?=\([0-9.,]+\))", r"\1", cells.text)
+    rows = markdown_rows(cells.rows()) if cells.delimiter == "|" else cells.rows()
+    table = table_of(path, rows, "line")
+    table.attrs["delimiter"] = cells.delimiter
     return table
+
+
+def _read_json(path: Path, text: str) -> pd.DataFrame:
+    """A list of records, a record on each line, or a list for each column."""
+    # Numbers stay text, as in any other file, so that 1.10 can be a name.
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    records, end, filled = [], 0, re.compile(r"\S")
+    try:
+        while start := filled.search(text, end):
+            record, end = decoder.raw_decode(text, start.start())
+            records += record if isinstance(record, list) else [record]
+    except json.JSONDecodeError as error:
+        raise InputError(path, f"damaged JSON: {error.msg}", error.lineno) from None
+    except RecursionError:
+        raise InputError(path, "this JSON is nested too deeply to be a table") from None
+    if len(records) == 1 and all(isinstance(x, list) for x in records[0].values()):
+        table = pd.DataFrame({name: pd.Series(x, dtype=object) for name, x in records[0].items()})
+    elif len(records) > 1 and all(isinstance(record, dict) for record in records):
+        table = pd.json_normalize(records)
+    else:
+        raise InputError(path, "this JSON is neither a list of records nor a list for each column")
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="row"))
 
 
 def _read_parquet(path: Path, data: bytes) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from hopbench.errors import InputError
 from hopbench.formats.delimited import Row
+from hopbench.formats.table_words import MISSING, TRUTHS, is_result, quantity_of, unit_of
 
 log = logging.getLogger(__name__)
 
@@ -21,11 +22,16 @@ _NUMBER = re.compile(r"[+\-−]?[\d.,' \xa0\u202f]*\d\.?([eE][+-]?\d+)?\s?%?")
 
 
 def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
-    """The body as trimmed text under its header, with an index that is named `unit`."""
+    """The body as trimmed text under its header, with an index that is named `unit`.
+
+    Of a header with several rows, all but the first are left in the body.
+    """
     filled = _trimmed(rows)
     head = list(itertools.islice(filled, _SAMPLE_ROWS))
     if len(head) < 2:
         raise InputError(path, "there is no table here: it needs a header and rows of values")
+    if all(len(cells) == 1 and is_result(cells[0]) for _, cells in head):
+        head.insert(0, Row(0, ["value"]))  # a bare list of results
     place, header = _find_header([cells for _, cells in head])
     if place:
         log.warning("%s: the header is %s %d; what is above is skipped", path, unit, head[place][0])
@@ -58,6 +64,11 @@ def _find_header(rows: list[list[str]]) -> tuple[int, list[str]]:
         if not _like_a_header(rows, following):
             break
         place = following
+    top = place
+    while top and _heads_groups(rows, top - 1):
+        top -= 1
+    if top < place:
+        return top, rows[top] + [""] * (len(rows[place]) - len(rows[top]))
     above = rows[place - 1] if place else []
     if _filled(above) < 2 or _like_a_header(rows, place) or not _like_a_header(rows, place - 1):
         return place, rows[place]
@@ -71,16 +82,31 @@ def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
 
+def _heads_groups(rows: list[list[str]], place: int) -> bool:
+    """Whether a row names groups of the columns below it, by repeats or by merged cells."""
+    row, below = rows[place], rows[place + 1]
+    if len(row) < 2 or len(row) > len(below) + 1:
+        return False
+    if len(set(below[1:])) < len(below[1:]):
+        return _filled(row) > 1 and ("" in row[1:] or len(set(row)) < len(row))
+    # pandas names the index in a row of its own.
+    named_index = any(2 * len(lower) <= len(below) for lower in rows[place + 2 : place + 3])
+    repeats = len(set(filter(None, row))) < _filled(row)
+    return (repeats and len(set(row)) > 1) or (named_index and not row[0])
+
+
 def _like_a_header(rows: list[list[str]], place: int) -> bool:
     """Distinct words, with no gap, none of which comes again in its column."""
     cells = list(itertools.dropwhile(lambda cell: not cell, rows[place]))
-    if len(set(cells)) < len(cells) or any(not c or _NUMBER.fullmatch(c) for c in cells):
+    if len(set(cells)) < len(cells) or any(not c or quantity_of(c) for c in cells):
         return False
     below = [row for row in rows[place + 1 :] if row != rows[place]]
     again = any(a and a == b for row in below for a, b in zip(rows[place], row, strict=False))
-    # In a wide table no name comes again, so a row of failures must be told by its words.
-    failures = {"na", "n/a", "nan", "-", "failed", "timeout", "error"} & {c.lower() for c in cells}
-    return bool(below) and not again and len(failures) < (len(cells) - 1)
+    # In a wide table no name comes again, so a row of failures or units must be told by its words.
+    words = [c for c in rows[place][1:] if c and c.lower() not in (*MISSING, *TRUTHS)]
+    units = all(unit_of(c) for c in words) and not {"x", "m", "k", "B"}.issuperset(words)
+    results = all(map(is_result, words)) and [c.lower() for c in words] != ["error"]
+    return bool(below) and not again and not units and not results
 
 
 def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
@@ -90,7 +116,7 @@ def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
         cells = row[1]
         if _COMMENT.match(cells[0]) and not any(map(_NUMBER.fullmatch, cells[1:])):
             log.warning("%s, %s %d: skipped as a comment", path, unit, row[0])
-        elif len(cells) == 1 and not _NUMBER.fullmatch(cells[0]):
+        elif len(cells) == 1 and not is_result(cells[0]):
             held.append(row)
         else:
             yield from held

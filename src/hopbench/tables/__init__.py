@@ -9,8 +9,10 @@ from hopbench.tables.model import (
     TableReading,
 )
 from hopbench.tables.reading import interpret
+from hopbench.tables.source import AmbiguousTableError
 
 __all__ = [
+    "AmbiguousTableError",
     "ColumnRoles",
     "CrossValidation",
     "MetricTable",

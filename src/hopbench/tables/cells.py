@@ -1,69 +1,95 @@
-"""Read cells as names or as numbers, however they were typed."""
+"""Read cells as names or as results, however they were typed."""
 
+import re
 import unicodedata
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from hopbench.formats.delimited import decimal_mark, number_pattern
+from hopbench.formats.table_words import (
+    MISSING,
+    SCALES,
+    TRUTHS,
+    failure_of,
+    is_infinite,
+    quantity_of,
+)
 from hopbench.tables.source import UserTable
-from hopbench.validation import Floats
 
-_MISSING = [
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "nan",
-    "<na>",
-    "null",
-    "none",
-    "-",
-    "--",
-    "–",
-    "—",
-    "?",
-]
+#: A run's failure is stored as its place in this.
+FAILURES = ("", "timeout", "crash")
 # Beyond this, a sum or a difference could overflow.
 _LARGEST = 1e300
 _SAMPLE = 1000
 
 
 def _is_typed(column: pd.Series) -> bool:
-    return column.dtype.kind in "fiub"
+    return column.dtype.kind in "fiubm"
 
 
-def _text(column: pd.Series) -> pd.Series:
+def as_text(column: pd.Series) -> pd.Series:
+    """Trimmed text, with "" for every spelling of a missing value."""
     if not isinstance(column.dtype, pd.StringDtype):
         column = column.astype(object).map(str, na_action="ignore")
     text = column.astype("string[pyarrow]").fillna("").str.strip()
     text = text.str.replace("−", "-").str.replace("[\xa0\u2009\u202f]", " ", regex=True)
-    return text.mask(text.str.lower().isin(_MISSING), "")
+    return text.mask(text.str.lower().isin(MISSING), "")
 
 
-def is_numeric(column: pd.Series, share: float = 0.5) -> bool:
-    """Whether this share of the filled cells are numbers, so that any words are the mistakes."""
+def sample(column: pd.Series) -> list[str]:
+    """Some of the filled cells, from all over the column."""
+    if len(column) > _SAMPLE:
+        places = np.random.default_rng(0).integers(len(column), size=_SAMPLE)
+        if cells := sample(column.iloc[places]):
+            return cells
+    text = as_text(column)
+    return text[text.ne("")].head(_SAMPLE).tolist()
+
+
+def share_of_numbers(column: pd.Series) -> float:
+    """How many of the cells hold numbers, of those that are neither empty nor failures."""
     if _is_typed(column):
-        return column.dtype.kind != "b"
-    text = _text(column.iloc[:: max(1, len(column) // _SAMPLE)]).str.rstrip("% ")
-    numbers = text.str.fullmatch(f"(?:{number_pattern('.')}|{number_pattern(',')})").sum()
-    return numbers >= share * text.ne("").sum()
+        return float(column.dtype.kind != "b")
+    cells = sample(column)
+    others = [cell for cell in cells if not (quantity_of(cell) or is_infinite(cell))]
+    numbers, words = len(cells) - len(others), sum(not failure_of(cell) for cell in others)
+    return numbers / (numbers + words) if words else 1.0
 
 
-def is_blank(column: pd.Series) -> bool:
-    return bool(column.isna().all() if _is_typed(column) else _text(column).eq("").all())
+def is_truth(cells: list[str]) -> bool:
+    """Whether cells say yes or no in words, where a failure is a no."""
+    words = {cell.lower() for cell in cells}
+    return bool(words & TRUTHS.keys()) and all(x in TRUTHS or failure_of(x) for x in words)
+
+
+def plain_numbers(column: pd.Series) -> np.ndarray:
+    """A rough reading, for guesses: NaN for whatever is not a bare number."""
+    if _is_typed(column) and column.dtype.kind != "m":
+        return column.to_numpy(np.float64, na_value=np.nan)
+    text = as_text(column).str.replace(",", ".")
+    return _floats(text, text.str.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"))
+
+
+def _floats(text: pd.Series, readable: pd.Series) -> np.ndarray:
+    numbers = text.str.lstrip("+").where(readable).astype("float64[pyarrow]")
+    return numbers.to_numpy(np.float64, na_value=np.nan, copy=True)
 
 
 def read_names(column: pd.Series) -> pd.Categorical:
     """Trimmed text in sorted categories, whatever the column's type; NaN where it is blank."""
-    try:
-        codes, distinct = pd.factorize(column)
-    except TypeError:  # cells that hold lists
-        codes, distinct = pd.factorize(column.map(str))
+    codes, distinct = factorize(column)
     names = pd.Series([*map(_name, distinct.tolist()), None], dtype="string[pyarrow]")
     places, categories = pd.factorize(names, sort=True)
     return pd.Categorical.from_codes(places[codes], categories)
+
+
+def factorize(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    try:
+        return pd.factorize(column)
+    except TypeError:  # cells that hold lists
+        return pd.factorize(column.map(str))
 
 
 def _name(cell: object) -> str | None:
@@ -72,24 +98,40 @@ def _name(cell: object) -> str | None:
     return unicodedata.normalize("NFC", " ".join(str(cell).split())) or None
 
 
-def read_numbers(source: UserTable, columns: list[str], decimal: str | None) -> list[Floats]:
-    """The columns as floats, with NaN for a missing cell. Any other text is an error."""
-    texts = {c: _text(source.frame[c]) for c in columns if not _is_typed(source.frame[c])}
-    for name, text in texts.items():
-        percent = text.str.endswith("%")
-        if (percent | text.eq("")).all():
-            texts[name] = text.str.rstrip("% ")
+def read_results(
+    source: UserTable, columns: list[str], decimal: str | None
+) -> dict[str, pd.DataFrame]:
+    """Each column's `value`, which is NaN in a cell that has none, and its `failure`.
+
+    Where cells hold more there are also `sd`, `unit`, `trials`, `over` (the value is a lower bound)
+    and `truth` (it was a word). Any other text is an error.
+    """
+    texts = {c: as_text(source.frame[c]) for c in columns if not _is_typed(source.frame[c])}
     decimal = decimal or _decimal_mark(source, list(texts.values()))
-    results = []
+    results = {}
     for name in columns:
-        if name in texts:
-            values = _parse(source, name, texts[name], decimal)
-        else:
-            values = source.frame[name].to_numpy(np.float64, na_value=np.nan)
-        if len(huge := np.flatnonzero(np.abs(values) > _LARGEST)):
+        cells = _parse(source, name, texts[name], decimal) if name in texts else None
+        results[name] = cells = _typed(source.frame[name]) if cells is None else cells
+        size = cells["value"].abs()
+        if len(huge := cells.index[(size > _LARGEST) & (size < np.inf)]):
             raise source.error(f"the value in column {name!r} is infinite, or nearly", huge)
-        results.append(values)
     return results
+
+
+def _typed(column: pd.Series) -> pd.DataFrame:
+    kind = column.dtype.kind
+    numbers = column.dt.total_seconds() if kind == "m" else column
+    values = numbers.to_numpy(np.float64, na_value=np.nan)
+    cells = pd.DataFrame({"value": values, "failure": np.int8(0)}, index=column.index)
+    return (
+        cells.assign(unit="s") if kind == "m" else cells.assign(truth=1.0) if kind == "b" else cells
+    )
+
+
+def _numbers_in(cells: pd.Series) -> Iterator[str]:
+    for cell in cells:
+        if quantity := quantity_of(cell):
+            yield from filter(None, (quantity.value, quantity.sd))
 
 
 def _decimal_mark(source: UserTable, texts: list[pd.Series]) -> str:
@@ -100,28 +142,67 @@ def _decimal_mark(source: UserTable, texts: list[pd.Series]) -> str:
     commas = cells.str.contains(",", regex=False)
     if delimiter != ";" and not commas.any():
         return "."
-    marked = cells[cells.str.contains("[.,]")]
-    if mark := decimal_mark(marked, delimiter):
+    marked = cells[cells.str.contains("[0-9][.,]|[.,][0-9]")]
+    if mark := decimal_mark(_numbers_in(marked), delimiter):
         return mark
-    doubtful = marked[marked.str.fullmatch(number_pattern("."))]
-    cause = f"{doubtful.iloc[0]!r} could hold decimals or thousands"
+    cause = f"{marked.iloc[0]!r} could hold decimals or thousands"
     if commas.any():
-        raise source.error(f"{cause}; give --decimal . or --decimal ,", doubtful.index)
-    source.warn(f"{cause}, and is read as decimals; --decimal , says otherwise", doubtful.index)
+        readings = {"decimals": ["--decimal", ","], "thousands": ["--decimal", "."]}
+        advice = {f"the comma marks {what}": flags for what, flags in readings.items()}
+        raise source.ambiguous(f"{cause}; give --decimal . or --decimal ,", advice, marked.index)
+    source.warn(f"{cause}, and is read as decimals; --decimal , says otherwise", marked.index)
     return "."
 
 
-def _parse(source: UserTable, name: str, text: pd.Series, decimal: str) -> Floats:
-    missing = text.eq("")
-    if len(wrong := text[~(missing | text.str.fullmatch(number_pattern(decimal)))]):
-        first = wrong.iloc[:1]
-        cause = "is not a finite number; mend it, or leave the cell empty if there is no value"
-        if first.str.fullmatch(number_pattern("," if decimal == "." else ".")).all():
-            cause = f"does not use {decimal!r} as its decimal mark, as the table does"
-        raise source.error(f"{first.iloc[0][:60]!r} in column {name!r} {cause}", wrong.index)
+def _parse(source: UserTable, name: str, text: pd.Series, decimal: str) -> pd.DataFrame:
+    plain = text.str.fullmatch(number_pattern(decimal))
     other = "," if decimal == "." else "."
-    if len(grouped := text[text.str.contains(other, regex=False)]):
+    if len(grouped := text[plain & text.str.contains(other, regex=False)]):
         cause = f"the {other!r} in {grouped.iloc[0]!r} is read as a separator of thousands"
         source.warn(cause, grouped.index)
-    plain = text.str.replace(f"[{other}' ]", "", regex=True).str.replace(",", ".").str.lstrip("+")
-    return plain.mask(missing).astype("float64[pyarrow]").to_numpy(np.float64, na_value=np.nan)
+    digits = text.str.replace(f"[{other}' ]", "", regex=True).str.replace(",", ".")
+    cells = pd.DataFrame({"value": _floats(digits, plain), "failure": np.int8(0)}, index=text.index)
+    if len(huge := cells.index[np.isinf(cells["value"])]):
+        raise source.error(f"the value in column {name!r} is infinite, or nearly", huge)
+    rich = text[~plain & text.ne("")]
+    if rich.empty:
+        return cells
+    codes, distinct = pd.factorize(rich)
+    reader = _RichCells(decimal, truth=not plain.any() and is_truth(distinct[:_SAMPLE].tolist()))
+    read = [reader.read(cell) for cell in distinct.tolist()]
+    if len(wrong := rich[np.array([parts is None for parts in read])[codes]]):
+        cause = "is not a number; mend it, write 'failed' or 'timeout', or leave the cell empty"
+        if _RichCells(other, truth=False).read(wrong.iloc[0]):
+            cause = f"does not use {decimal!r} as its decimal mark, as the table does"
+        raise source.error(f"{wrong.iloc[0][:60]!r} in column {name!r} {cause}", wrong.index)
+    parts = pd.DataFrame(read).iloc[codes].set_axis(rich.index).reindex(text.index)
+    value, failure = (parts.get(x, cells[x]).fillna(cells[x]) for x in ("value", "failure"))
+    return parts.assign(value=value, failure=failure.astype(np.int8))
+
+
+class _RichCells:
+    """Reads the cells that are more, or less, than a number."""
+
+    def __init__(self, decimal: str, truth: bool) -> None:
+        self.truth = truth
+        self.is_number = re.compile(number_pattern(decimal)).fullmatch
+        self.digits = str.maketrans(decimal, ".", "' " + ("," if decimal == "." else "."))
+
+    def read(self, cell: str) -> dict[str, float | str] | None:
+        if self.truth:
+            return {"value": TRUTHS.get(cell.lower(), 0.0), "truth": 1.0}
+        if is_infinite(cell):
+            return {"value": -np.inf if cell.startswith("-") else np.inf}
+        if (quantity := quantity_of(cell)) is None:
+            return {"failure": FAILURES.index(kind)} if (kind := failure_of(cell)) else None
+        texts = {"value": quantity.value, "sd": quantity.sd, "trials": quantity.trials}
+        if not all(self.is_number(text) for text in texts.values() if text):
+            return None
+        numbers = {part: float(text.translate(self.digits)) for part, text in texts.items() if text}
+        if quantity.sd and quantity.sd_unit != quantity.unit:
+            (base, own), (wanted, factor) = (
+                SCALES.get(unit, (unit, 1)) for unit in (quantity.sd_unit, quantity.unit)
+            )
+            numbers["sd"] *= own / factor if base == wanted else np.nan
+        further: dict[str, float | str] = {"unit": quantity.unit} if quantity.unit else {}
+        return {**numbers, **further, **({"over": 1.0} if quantity.over else {})}

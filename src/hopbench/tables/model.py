@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, unknown_choice
 
 Names = str | Sequence[str] | None
 MetricKind = Literal["time", "cost", "score", "other"]
@@ -26,14 +26,37 @@ class TableOptions:
     maximize: bool | Names = False
     paired: bool = False
     decimal: str | None = None
+    minimize: bool | Names = False
+    ignore: Names = None
+    columns: Names = None
+    rows: str | None = None
+    step: Names = None
+    at: float | None = None
+    folds: int | None = None
+    count: int | str | None = None
+    status: Names = None
+    success: Names = None
+    timeout: float | str | None = None
+    missing: str | None = None
+
+    def __post_init__(self) -> None:
+        for kind, given, choices in (
+            ("decimal mark", self.decimal, (".", ",")),
+            ("--rows", self.rows, ("instances", "runs")),
+            ("--missing", self.missing, ("skip", "worst")),
+        ):
+            if given and given not in choices:
+                raise HopbenchError(unknown_choice(kind, given, choices))
+        if self.folds is not None and (self.folds < 0 or self.folds == 1):
+            raise HopbenchError(f"folds must be 2 or more, or 0 for none, not {self.folds}")
 
 
 @dataclass(frozen=True)
 class ColumnRoles:
-    """The columns of each part: algorithm, instance, run, metric, value, by and valid.
+    """The columns of each part: algorithm, instance, run, metric, value, by and any others.
 
     `headings` is what the headings of the value columns name: "metric", or in a wide table
-    "algorithm" (or "instance", if the algorithms run down its side).
+    "algorithm" (or "instance", "run" or "step", if the algorithms run down its side).
     """
 
     parts: dict[str, list[str]]

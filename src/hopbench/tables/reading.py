@@ -1,51 +1,79 @@
-"""The one way through: a user's table, the roles of its columns, and a tidy table a metric."""
+"""The one way through: a user's table, its layout, its cells, and a tidy table for each metric."""
 
-import re
+import shlex
 
 import pandas as pd
 
-from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.tables.columns import choose_columns, match_names, simplified
-from hopbench.tables.model import MetricTable, Names, TableOptions, TableReading
-from hopbench.tables.source import UserTable
-from hopbench.tables.tidy import tidy_tables
-
-_USUALLY_MAXIMISED = re.compile(
-    r".*(accuracy|precision|recall|reward|hypervolume|throughput|profit).*|acc|auc|f1|f1score|hv|r2"
-)
+from hopbench.tables import checks
+from hopbench.tables.header import fill_merged_cells, user_table
+from hopbench.tables.layout import choose_layout
+from hopbench.tables.measure import Measure
+from hopbench.tables.melt import melt
+from hopbench.tables.metrics import told_directions
+from hopbench.tables.model import MetricTable, TableOptions, TableReading
+from hopbench.tables.runs import ends_of_curves
+from hopbench.tables.source import UserTable, some
+from hopbench.tables.status import read_flags
 
 
 def interpret(table: pd.DataFrame, options: TableOptions) -> TableReading:
     """Work out what a table says. A fault in it raises HopbenchError."""
-    if options.decimal not in (None, "", ".", ","):
-        raise HopbenchError(unknown_choice("decimal mark", options.decimal, ".,"))
-    source = UserTable.of(table)
-    parts = ("algorithm", "instance", "run", "metric", "value", "by")
-    columns = choose_columns(source, {x: getattr(options, x) for x in parts}, options.wide)
-    tables = list(tidy_tables(source, columns, options.decimal, options.paired))
-    maximised = _maximised(source, options.maximize, list(dict.fromkeys(x[0] for x in tables)))
-    metrics = []
-    for name, group, runs in tables:
-        if runs["algorithm"][runs["value"].notna()].nunique() < 2:
-            cause = f"{name} {group}".strip() + " has values for fewer than two algorithms"
-            if len(tables) == 1:
-                raise source.error(f"{cause}, so there is nothing to compare")
-            source.warn(f"{cause}, and is left out", runs["position"])
-            continue
-        runs = runs[["algorithm", "instance", "run", "value"]].assign(failure="")
-        metrics.append(MetricTable(name, group, runs, name in maximised, paired=options.paired))
+    source = user_table(table)
+    fill_merged_cells(source)
+    layout = choose_layout(source, options)
+    long = melt(layout)
+    checks.check_names(source, long)
+    if layout.has("step"):
+        long = ends_of_curves(layout, long)
+    elif options.at is not None:
+        raise source.error("--at needs a column of steps; name it with --step")
+    measures = []
+    for (group, metric), cells in long.groupby(["by", "metric"], observed=True):
+        measure = Measure(layout, metric, group, cells)
+        if cells["value"].notna().any() or long["value"].isna().all():
+            measures.append(measure)
+        elif not layout.roles["valid"]:
+            source.warn(f"{measure.about} has no values at all, and is left out", cells["position"])
+    told = told_directions(source, options, list(dict.fromkeys(x.metric for x in measures)))
+    timed = _durations(source, options, measures)
+    flags = (
+        read_flags(layout.roles) if layout.roles["algorithm"] and not layout.roles["valid"] else []
+    )
+    tables = [x.finish(told.get(x.metric), x.metric in timed, flags) for x in measures]
+    metrics = tuple(x for x in tables if _can_be_compared(source, x, alone=len(tables) == 1))
     if not metrics:
         cause = "no metric has values for two algorithms, so there is nothing to compare"
         raise source.error(cause)
-    return TableReading(source.name, len(table), columns, tuple(metrics), tuple(source.warnings))
+    if unknown := list(dict.fromkeys(x.metric for x in metrics if x.direction == "unknown")):
+        flag = shlex.join(["--maximize", *(unknown[:1] if len(metrics) > 1 else [])])
+        source.warn(
+            f"LOWER is taken as better for {some(unknown, between=', ')}, since the name does not "
+            f"say. If higher is better, the verdicts are the wrong way round: give {flag} "
+            "(--minimize confirms lower)"
+        )
+    remarks = tuple(source.warnings), tuple(source.notes)
+    return TableReading(source.name, len(table), layout.describe(), metrics, *remarks)
 
 
-def _maximised(source: UserTable, maximize: bool | Names, metrics: list[str]) -> list[str]:
-    if maximize is True:
-        return metrics
-    chosen = match_names("metric", maximize or None, metrics, source)
-    for name in metrics:
-        if name not in chosen and _USUALLY_MAXIMISED.fullmatch(simplified(name)):
-            advice = f"if higher is better, give --maximize {name}"
-            source.warnings.append(f"Lower {name} is taken as better; {advice}.")
-    return chosen
+def _durations(source: UserTable, options: TableOptions, measures: list[Measure]) -> set[str]:
+    """The metrics that are times: by name or unit, or as the only one where time can run out."""
+    timed = {x.metric for x in measures if x.nature and x.nature.kind == "time"}
+    unknown = {x.metric for x in measures if x.nature is None}
+    if timed or (options.timeout is None and not any(x.has_timeouts for x in measures)):
+        return timed
+    if len(unknown) != 1 and options.timeout is not None:
+        raise source.error("--timeout needs a column of times; name just that one with --value")
+    nameless = unknown == {"value"} and len(measures) == 1
+    return unknown if options.timeout is not None or nameless else set()
+
+
+def _can_be_compared(source: UserTable, table: MetricTable, alone: bool) -> bool:
+    runs = table.runs
+    present = runs["value"].notna() | runs["failure"].ne("")
+    if runs["algorithm"][present].nunique() > 1 and runs["value"].notna().any():
+        return True
+    cause = f"{table.title} has values for fewer than two algorithms"
+    if alone:
+        raise source.error(f"{cause}, so there is nothing to compare")
+    source.warn(f"{cause}, and is left out")
+    return False

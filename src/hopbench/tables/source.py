@@ -1,45 +1,53 @@
 """Anyone's table, and how to point at a place in it."""
 
 import itertools
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.tables.model import Names
+from hopbench.tables.vocabulary import simplified
 
 _MOST_LISTED = 10
 
 
+class AmbiguousTableError(HopbenchError):
+    """A table that can be read in several ways. `readings` has the flags that choose each."""
+
+    def __init__(self, cause: str, readings: dict[str, list[str]], command: Sequence[str]) -> None:
+        super().__init__(cause, readings, command)
+        self.cause, self.readings, self.command = cause, readings, command
+
+    def __str__(self) -> str:
+        lines = (
+            f"  {meaning}:\n    {shlex.join(['hopbench', 'compare', *self.command, *flags])}"
+            for meaning, flags in self.readings.items()
+        )
+        return "\n".join([f"{self.cause}. Choose a reading:", *lines])
+
+
 @dataclass
 class UserTable:
-    """A table with text for headings, the label of each of its rows, and the warnings so far."""
+    """A table with text for headings, the label of each of its rows, and the remarks so far.
+
+    The index of `frame` is each row's position in `labels`.
+    """
 
     frame: pd.DataFrame
     labels: pd.Index
     name: str
     unit: str
+    #: Under a header of several rows, what each row says of a column, and what the rows are called.
+    levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    level_names: tuple[str, ...] = ("",)
+    #: What a row of units says of each column.
+    units: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, table: pd.DataFrame) -> "UserTable":
-        """`read_table` leaves the file's name in `attrs`, and its lines in the index."""
-        if not isinstance(table, pd.DataFrame):
-            raise HopbenchError(f"expected a pandas DataFrame, not {type(table).__name__}")
-        name = table.attrs.get("source", "the table")
-        unit = "line" if table.index.name == "line" else "row"
-        numbered = pd.api.types.is_integer_dtype(table.index)
-        keyed = table.index.name not in ("line", "row") and (any(table.index.names) or not numbered)
-        keyed = keyed and not set(table.index.names) & set(table.columns)
-        frame = table.reset_index(drop=not keyed, allow_duplicates=True)
-        frame.columns = [str(x).strip() or f"Unnamed: {at}" for at, x in enumerate(frame.columns)]
-        source = cls(frame, table.index, name, unit)
-        if frame.empty:
-            raise source.error("there are no rows")
-        if (twice := frame.columns.duplicated()).any():
-            raise source.error(f"more than one column is called {frame.columns[twice][0]!r}")
-        return source
+    notes: list[str] = field(default_factory=list)
 
     def where(self, positions: Iterable[int]) -> str:
         """Name rows, given their positions: "lines 4, 9-12 and 2 more"."""
@@ -56,15 +64,55 @@ class UserTable:
         return f"{self.unit}{'s' if len(labels) > 1 else ''} {', '.join(ranges)}{more}"
 
     def error(self, cause: str, positions: Iterable[int] | None = None) -> HopbenchError:
+        return HopbenchError(self._placed(cause, positions))
+
+    def ambiguous(
+        self, cause: str, readings: dict[str, list[str]], positions: Iterable[int] | None = None
+    ) -> AmbiguousTableError:
+        paths = self.frame.attrs.get("paths", ["FILE"])
+        return AmbiguousTableError(self._placed(cause, positions), readings, paths)
+
+    def _placed(self, cause: str, positions: Iterable[int] | None) -> str:
         place = "" if positions is None else f", {self.where(positions)}"
-        return HopbenchError(f"{self.name}{place}: {cause}")
+        return f"{self.name}{place}: {cause}"
 
-    def warn(self, cause: str, positions: Iterable[int]) -> None:
-        place = self.where(positions)
-        self.warnings.append(f"{place[0].upper()}{place[1:]}: {cause}.")
+    def warn(self, cause: str, positions: Iterable[int] | None = None) -> None:
+        place = "" if positions is None else self.where(positions)
+        text = f"{place[0].upper()}{place[1:]}: {cause}." if place else f"{cause}."
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def note(self, assumption: str) -> None:
+        if f"{assumption}." not in self.notes:
+            self.notes.append(f"{assumption}.")
 
 
-def some(items: Iterable[str], total: int) -> str:
+def flags(name: str, values: Iterable[str]) -> list[str]:
+    """A flag, repeated for each of its values."""
+    return [word for value in values for word in (f"--{name}", value)]
+
+
+def some(items: Iterable[str], total: int | None = None, between: str = "; ") -> str:
     """Join the first few of `total` items, and count the others."""
-    more = f" and {total - _MOST_LISTED:,} more" if total > _MOST_LISTED else ""
-    return "; ".join(itertools.islice(items, _MOST_LISTED)) + more
+    if total is None:
+        items = list(items)
+        total = len(items)
+    listed = list(itertools.islice(items, _MOST_LISTED))
+    more = f" and {total - len(listed):,} more" if total > len(listed) else ""
+    return between.join(listed) + more
+
+
+def match_names(kind: str, given: Names, choices: Sequence[str], source: UserTable) -> list[str]:
+    """Find each given name, in any letter case; one that is not found may be a list with commas."""
+    found = []
+    for name in [given] if isinstance(given, str) else map(str, given or []):
+        alike = [c for c in choices if c == name.strip()]
+        alike = alike or [c for c in choices if c.casefold() == name.strip().casefold()]
+        alike = alike or [c for c in choices if simplified(c) == simplified(name) != ""]
+        if len(alike) == 1:
+            found += alike
+        elif "," in name:
+            found += match_names(kind, name.split(","), choices, source)
+        else:
+            raise source.error(unknown_choice(kind, name, choices))
+    return list(dict.fromkeys(found))

@@ -1,0 +1,199 @@
+"""Take the headings of the result columns apart: into levels, and into means and their spreads."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from hopbench.tables.metrics import QUALIFIERS, names_a_result, split_unit
+from hopbench.tables.source import UserTable
+from hopbench.tables.vocabulary import RUN_LABEL, STEP_LABEL, is_series, likeness, part_named
+
+_STATISTICS = {
+    "mean": r"mean|avg\.?|average|ave",
+    "median": r"median|med",
+    "sd": r"sd|s\.d\.|stdv?\.?|st(?:an)?d(?:ard)?\.?[ _]?dev(?:iation|\.)?|stdev|±|\+/-",
+    "spread": r"var(?:iance)?|se|sem|std[ _]?err(?:or)?|iqr"
+    r"|(?:95%? ?)?ci(?:[ _]?(?:95|lo\w*|hi\w*|up\w*))?",
+    "extreme": r"min(?:imum)?|max(?:imum)?|best|worst|q[13]|[257][05]%|rank",
+    "n": r"count|n|runs",
+    "status": r"status",
+}
+_ANY = "|".join(f"(?P<{name}>{pattern})" for name, pattern in _STATISTICS.items())
+_SUFFIXED = re.compile(
+    rf"(?:(?P<base>.*?)(?:[\s_.(:/-]+|(?-i:(?<=[a-z])(?=[A-Z]))))??(?:{_ANY})\)?", re.IGNORECASE
+)
+_PREFIXED = re.compile(rf"(?:{_ANY})[\s_.(:]+(?P<base>.*?)\)?", re.IGNORECASE)
+_SEPARATORS = re.compile(r"[\s_.:/(-]+")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of results. `companions` has the columns of its sd, n, trials and status."""
+
+    column: str
+    labels: tuple[str, ...]
+    unit: str = ""
+    companions: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Headings:
+    """The result columns, and the part of each level of their labels; None if it is unknown."""
+
+    each: list[Heading]
+    parts: list[str | None]
+
+    def level(self, at: int) -> list[str]:
+        return list(dict.fromkeys(heading.labels[at] for heading in self.each))
+
+
+def statistic_of(name: str) -> tuple[str, str]:
+    """Split a name into what was measured and how it was summed up.
+
+    >>> [statistic_of(name) for name in ("knn_std", "Mean time", "SD", "knn")]
+    [('knn', 'sd'), ('time', 'mean'), ('', 'sd'), ('knn', '')]
+    """
+    match = _SUFFIXED.fullmatch(name) or _PREFIXED.fullmatch(name)
+    if not match:
+        return name, ""
+    return match["base"] or "", next(kind for kind in _STATISTICS if match[kind])
+
+
+def read_headings(source: UserTable, columns: list[str], long: bool) -> Headings:
+    """If `long`, the rows name the algorithms, so a doubtful heading is taken for a metric."""
+    if source.levels:
+        whole, statistics, names = _by_level(source, columns)
+    else:
+        whole, statistics = _flat(source, columns)
+        names = list(source.level_names)
+    headings = Headings(_summarised(whole, statistics, long), list(map(part_named, names)))
+    if len(names) == 1:
+        headings = _split_metrics(_split_numbered(headings), long)
+    parts = [part or _part_of(headings.level(at), long) for at, part in enumerate(headings.parts)]
+    return Headings(headings.each, parts)
+
+
+Statistic = tuple[tuple[str, ...], str]
+
+
+def _flat(source: UserTable, columns: list[str]) -> tuple[list[Heading], list[Statistic]]:
+    whole: list[Heading] = []
+    statistics: list[Statistic] = []
+    for column in columns:
+        name, unit = split_unit(column)
+        base, statistic = statistic_of(name)
+        base, inner = split_unit(base)
+        whole.append(Heading(column, (column,), unit or inner or source.units.get(column, "")))
+        statistics.append(((base,), statistic))
+    return whole, statistics
+
+
+def _by_level(
+    source: UserTable, columns: list[str]
+) -> tuple[list[Heading], list[Statistic], list[str]]:
+    def is_statistic(at: int) -> bool:
+        found = {statistic_of(split_unit(source.levels[c][at])[0]) for c in columns} - {("", "")}
+        named = part_named(source.level_names[at]) == "algorithm"
+        summary = {("", "mean"), ("", "sd")}
+        mostly = sum(not base for base, _ in found) >= 0.5 * len(found)
+        return not named and bool(found & summary) and mostly and all(x for _, x in found)
+
+    depth = range(len(source.level_names))
+    place = next(filter(is_statistic, depth), None)
+    whole, statistics = [], []
+    for column in columns:
+        labels = tuple(label for at, label in enumerate(source.levels[column]) if at != place)
+        units = [split_unit(label)[1] for label in source.levels[column]] + [source.units[column]]
+        whole.append(Heading(column, labels, next(filter(None, units), "")))
+        statistic = "" if place is None else split_unit(source.levels[column][place])[0]
+        statistics.append((labels, statistic_of(statistic)[1]))
+    return whole, statistics, [source.level_names[at] for at in depth if at != place]
+
+
+def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -> list[Heading]:
+    """Keep one column of each mean, SD, best and so on, with the SD and n as its companions."""
+    groups: dict[tuple[str, ...], dict[str, Heading]] = defaultdict(dict)
+    for heading, (base, statistic) in zip(whole, statistics, strict=True):
+        groups[tuple(map(str.casefold, base))].setdefault(statistic, heading)
+    regular = not long and sum(len(group) > 1 for group in groups.values()) > 1
+    kept: list[Heading] = []
+    for heading, (base, statistic) in zip(whole, statistics, strict=True):
+        group = groups[tuple(map(str.casefold, base))]
+        centre = next((group[x] for x in ("mean", "", "median") if x in group), None)
+        spread = "sd" in group or (any(base) and "spread" in group)
+        if statistic == "status":
+            continue
+        if centre and (spread or (regular and len(group) > 1) or heading.labels == base):
+            if heading is centre or (statistic == "" and heading is not group[""]):
+                beside: dict[str, str] = {x: group[x].column for x in ("sd", "n") if x in group}
+                shortened = any(base) and len(group) > 1
+                labels = base if shortened and not long else heading.labels
+                kept.append(replace(heading, labels=labels, companions=beside))
+        elif statistic == "sd" and kept and kept[-1].column.startswith(base[0]):
+            kept[-1].companions.setdefault("sd", heading.column)  # as in "knn_acc, knn_std"
+        else:
+            kept.append(heading)
+    for status, (base, statistic) in zip(whole, statistics, strict=True):
+        words = set(_SEPARATORS.split(" ".join(base)))
+        for heading in kept if statistic == "status" else []:
+            if words <= set(_SEPARATORS.split(heading.column)):
+                heading.companions["status"] = status.column
+    return kept
+
+
+def _split_numbered(headings: Headings) -> Headings:
+    """Find runs in "A_run1" or "split0_test_score", and steps in "epoch 10"."""
+    for part, pattern in (("run", RUN_LABEL), ("step", STEP_LABEL)):
+        found = [(x, hit) for x in headings.each if (hit := pattern.search(x.labels[0]))]
+        if len({hit[0] for _, hit in found}) > 1:
+            each = []
+            for heading, hit in found:
+                rest = hit.string[: hit.start()].rstrip(" _-./") + hit.string[hit.end() :]
+                each.append(replace(heading, labels=(hit[0], rest.strip(" _-./"))))
+            return Headings(each, [part, None])
+    return headings
+
+
+def _split_metrics(headings: Headings, long: bool) -> Headings:
+    """Find two levels in "knn_acc, knn_time, svm_acc, svm_time", whichever comes first."""
+    names = headings.level(-1)
+    if headings.parts[-1] or len(names) < 2:
+        return headings
+    cuts = {name: [gap.span() for gap in _SEPARATORS.finditer(name)] for name in names}
+    deepest = min(map(len, cuts.values()))
+    # The longest name of a metric is tried first.
+    for depth in (side * count for count in range(min(deepest, 4), 0, -1) for side in (-1, 1)):
+        pairs = {}
+        for name in names:
+            start, end = cuts[name][depth if depth < 0 else depth - 1]
+            left, right = name[:start], name[end:]
+            right = right.removesuffix(")") if "(" in name[start:end] else right
+            pairs[name] = (left, right) if depth < 0 else (right, left)
+        owners, metrics = (set(level) for level in zip(*pairs.values(), strict=True))
+        if _are_two_levels(owners, metrics, len(names)) and (not long or likeness(owners) < 0):
+            if len(metrics) == 1 and len(headings.parts) == 1 and " - " not in names[0]:
+                pairs = {name: (name, metric) for name, (_, metric) in pairs.items()}
+            each = [replace(x, labels=x.labels[:-1] + pairs[x.labels[-1]]) for x in headings.each]
+            return Headings(each, [*headings.parts[:-1], None, "metric"])
+    return headings
+
+
+def _are_two_levels(owners: set[str], metrics: set[str], columns: int) -> bool:
+    plain = [
+        x for x in owners if x and not (QUALIFIERS.fullmatch(x.lower()) or statistic_of(x)[0] == "")
+    ]
+    named = 2 * sum(map(names_a_result, owners)) <= len(owners) or is_series(owners)
+    full = columns >= 0.75 * len(owners) * len(metrics)
+    return (
+        len(plain) > 1 and named and full and 2 * sum(map(names_a_result, metrics)) > len(metrics)
+    )
+
+
+def _part_of(labels: list[str], long: bool) -> str | None:
+    if len(labels) == 1:
+        return "metric"
+    for part, pattern in (("run", RUN_LABEL), ("step", STEP_LABEL)):
+        if all(map(pattern.fullmatch, labels)):
+            return part
+    results = 2 * sum(map(names_a_result, labels))
+    return "metric" if results + long > len(labels) and not is_series(labels) else None

@@ -1,0 +1,195 @@
+"""From one metric's cells to all that is known of it."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hopbench.formats.table_words import SCALES
+from hopbench.tables import checks, failures
+from hopbench.tables.cells import FAILURES
+from hopbench.tables.layout import Layout
+from hopbench.tables.metrics import Nature, nature_of, split_unit
+from hopbench.tables.model import MetricTable
+from hopbench.tables.roles import KEYS
+from hopbench.tables.runs import as_trials, cross_validation, is_cross_validate
+
+_UNKNOWN = Nature("other", False, True)
+
+
+class Measure:
+    """One metric in one group, while it is being worked out."""
+
+    def __init__(self, layout: Layout, metric: str, group: str, cells: pd.DataFrame) -> None:
+        self.layout, self.roles, self.source = layout, layout.roles, layout.roles.source
+        self.metric, self.group = metric, group
+        self.about = f"{metric} ({group})" if group else metric
+        self.runs = cells.dropna(axis=1, how="all").assign(value=cells["value"])
+        self.unit = self._in_one_unit()
+        self.nature = nature_of(split_unit(metric)[0], self.unit) or self._nature_by_context()
+
+    def _in_one_unit(self) -> str:
+        runs = self.runs
+        if "unit" not in runs:
+            return split_unit(self.metric)[1]
+        # A bare zero is the same in any unit.
+        counted = runs["value"].ne(0) & np.isfinite(runs["value"])
+        units = runs["unit"].fillna("")
+        used = units[counted].unique().tolist()
+        scales = {unit: SCALES.get(unit, (unit, 1.0)) for unit in units.unique()}
+        if len(used) < 2 and not any(unit and not scales[unit][0] for unit in used):
+            return used[0] if used else ""
+        if any(scales[unit][0] == "s" for unit in used):
+            scales["m"] = SCALES["min"]
+        base = scales[units[counted].mode().iloc[0]][0]
+        if (odd := counted & units.map({x: scales[x][0] != base for x in scales})).any():
+            names = " and ".join(f"in {unit}" if unit else "without a unit" for unit in used[:4])
+            cause = f"{self.about} has values {names}; give them all the same unit"
+            raise self.source.error(cause, runs["position"][odd])
+        factors = units.map({unit: float(scale[1]) for unit, scale in scales.items()})
+        for column in {"value", "sd"} & set(runs.columns):
+            runs[column] = runs[column] * factors
+        if base:
+            self.source.note(f"{self.about} is converted from {', '.join(used)} to {base}")
+        return base
+
+    def _nature_by_context(self) -> Nature | None:
+        """A wide table has no place for the name of its metric but the name of its file."""
+        runs, files = self.runs, self.source.frame.attrs.get("paths", [])
+        if "trials" in runs or "truth" in runs:
+            return Nature("score", True)
+        if self.metric.lower() not in ("value", "mean") or len(files) != 1:
+            return None
+        name = re.sub(r"(\.[a-z]\w*)+$|scores?|timeouts?|failures?", "", Path(files[0]).name)
+        nature = nature_of(name, self.unit)
+        if nature and not (self.roles.options.maximize or self.roles.options.minimize):
+            better = "Higher" if nature.maximize else "Lower"
+            other = "--minimize" if nature.maximize else "--maximize"
+            self.source.note(f"{better} is taken as better, by the file's name; {other} overrules")
+        return nature
+
+    @property
+    def has_timeouts(self) -> bool:
+        return bool(
+            (self.runs["failure"] == FAILURES.index("timeout")).any() or "over" in self.runs
+        )
+
+    def finish(
+        self, told: bool | None, timed: bool, flags: list[tuple[str, np.ndarray, bool]]
+    ) -> MetricTable:
+        """`told` is whether the flags say to maximise it, and `timed` whether it is a duration."""
+        if self.nature is None and timed and self.roles.options.timeout is not None:
+            self.nature = nature_of("time")
+        nature = self.nature or _UNKNOWN
+        maximize = nature.maximize if told is None else told
+        timed = timed and not maximize
+        self._warn_of_direction(told)
+        limit = self._mark_failures(maximize, timed, flags)
+        paired = self._check_runs()
+        runs = self.runs
+        folds = cross_validation(self.layout, runs)
+        if folds and runs.duplicated(["algorithm", "instance", "run"]).any():
+            runs["run"] = runs.groupby(["algorithm", "instance"], observed=True).cumcount()
+        summarised = self._count_runs()
+        if "trials" in runs:
+            self.runs = as_trials(self.layout, runs, self.about)
+            paired = paired and len(self.runs) == len(runs)
+        elif not summarised and not (nature.maximize and runs["value"].isin((0, 1)).all()):
+            checks.warn_of_constants(self.source, runs, self.about)
+        if nature.kind == "score":
+            checks.check_percentages(self.source, self.runs, self.about)
+        values = self.runs["value"].dropna()
+        columns = ["algorithm", "instance", "run", "value", *(["sd", "n"] if summarised else [])]
+        failure = pd.Categorical.from_codes(self.runs["failure"].astype(np.int8), FAILURES)
+        return MetricTable(
+            self.metric,
+            self.group,
+            self.runs.reindex(columns=columns).assign(failure=failure),
+            maximize,
+            "given" if told is not None else "recognised" if self.nature else "unknown",
+            "time" if timed else "other" if nature.kind == "time" else nature.kind,
+            self.unit,
+            limit,
+            paired or folds is not None,
+            folds,
+            binary=not (summarised or timed or folds) and bool(values.isin((0, 1)).all()),
+            summarised=summarised,
+        )
+
+    def _warn_of_direction(self, told: bool | None) -> None:
+        name = shlex.quote(self.metric)
+        if told is not None and self.nature and told != self.nature.maximize:
+            way, flag = ("Higher", "--minimize") if told else ("Lower", "--maximize")
+            if self.roles.options.maximize is True or self.roles.options.minimize is True:
+                cause = f"{way} {self.metric} is taken as better, which is unusual"
+                self.source.warn(f"{cause}; {flag} {name} makes an exception of it")
+
+    def _mark_failures(
+        self, maximize: bool, timed: bool, flags: list[tuple[str, np.ndarray, bool]]
+    ) -> float | None:
+        roles, runs = self.roles, self.runs
+        rows = self.source.frame.index.get_indexer(runs["position"])
+        is_flag = self.metric in [column for column, _, _ in flags]
+        for column, kinds, spoils_all in [] if is_flag else flags:
+            if (spoils_all or timed or (self.nature or _UNKNOWN).effort) and kinds[rows].any():
+                failures.fail(runs, kinds[rows] > 0, kinds[rows])
+                self.source.note(f"The column {column!r} says which runs failed; see --ignore")
+        failures.mark_stand_ins(roles, runs, self.about, maximize, timed)
+        limit = failures.time_limit(roles, runs, self.about, self.unit) if timed else None
+        if "unfinished" in runs:
+            waiting = runs["unfinished"].eq(True)
+            if waiting.any():
+                self.source.warn("left out, since not finished", runs["position"][waiting])
+            runs = runs[~waiting].copy()
+        runs["value"] = runs["value"].mask(runs["failure"] > 0)
+        if not roles["valid"]:
+            runs = failures.settle_gaps(roles, runs, self.about, timed)
+        failures.note_failures(self.source, runs, self.about)
+        self.runs = runs
+        return limit
+
+    def _check_runs(self) -> bool:
+        """Refuse duplicates and warn of gaps. Return whether the runs are paired."""
+        layout, runs, options = self.layout, self.runs, self.roles.options
+        has_runs = layout.has("run")
+        pairable = has_runs or options.folds or is_cross_validate(layout)
+        if options.paired and not pairable and runs.duplicated(list(KEYS)).any():
+            cause = "--paired needs a column that says which runs pair up; give --run"
+            raise self.source.error(cause)
+        checks.check_keys(self.source, runs, has_runs, layout.has("instance"))
+        if not self.roles["valid"]:
+            checks.warn_of_blanks(self.source, runs, self.about)
+        checks.warn_of_gaps(self.source, runs, self.about, options.paired and has_runs)
+        return options.paired
+
+    def _count_runs(self) -> bool:
+        """Settle what a count says: a mean's n, or trials. Return whether the cells are means."""
+        runs, count = self.runs, self.roles.options.count
+        if str(count).isdigit():
+            runs["n"] = float(str(count))
+        if "sd" not in runs:
+            whole = (runs["value"].dropna() % 1 == 0).all()
+            if "n" in runs and "trials" not in runs and whole:
+                runs["trials"] = runs["n"]
+            return False
+        if _are_ranks(runs):
+            self.source.note(f"The numbers beside {self.about} are taken as ranks, and not used")
+            return False
+        if (negative := runs["sd"] < 0).any():
+            self.source.warn("what is beside the values is no SD", runs["position"][negative])
+            return False
+        if runs.duplicated(["algorithm", "instance"]).any():
+            return False
+        advice = "" if "n" in runs else "; --count gives the number of runs behind each"
+        self.source.note(f"{self.about} is read as means with their standard deviations{advice}")
+        return True
+
+
+def _are_ranks(runs: pd.DataFrame) -> bool:
+    """Whether what stands in brackets adds up as ranks do, on each instance."""
+    beside = runs.groupby("instance", observed=True)["sd"]
+    size = beside.count()
+    halves = (runs["sd"].dropna() % 0.5 == 0).all() and (beside.min() <= (size + 1) / 2).all()
+    return bool(halves and runs["sd"].min() == 1 and runs["sd"].max() <= size.max())

@@ -1,0 +1,147 @@
+"""What a metric's name and unit say about it: what it measures, and which way is better."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from hopbench.formats.table_words import SCALES, UNIT
+from hopbench.tables.model import MetricKind, TableOptions
+from hopbench.tables.source import UserTable, match_names
+
+
+class Nature(NamedTuple):
+    kind: MetricKind
+    maximize: bool
+    #: Whether it measures the work of a run, which means nothing if the run did not succeed.
+    effort: bool = False
+
+
+_TIME = Nature("time", False, True)
+_GAIN = Nature("other", True)
+_COST = Nature("cost", False)
+_SCORE = Nature("score", True)
+_KNOWN = {
+    _TIME: "time runtime walltime cputime wallclock wall cpu duration elapsed latency delay second "
+    "sec ms millisecond microsecond nanosecond minute hour par2 par10 ttt tts ert",
+    Nature("cost", False, True): "iteration iter step evaluation eval nfev nfe conflict decision "
+    "backtrack expansion expanded flip cycle memory mem rss ram",
+    _COST: "loss error err cost mse rmse mae mape smape mase msle rmsle nrmse rmsd sse logloss nll "
+    "crossentropy perplexity ppl brier regret gap makespan tardiness lateness distance dist energy "
+    "penalty violation residual deviance divergence wer cer fid lpips ece crps aic bic igd gd "
+    "epsilon ep fpr fnr fdr eer falsepositive falsenegative failure fault mistake miss rpd arpd "
+    "misclassification daviesbouldin tourlength pathlength normalizedcut nqcalrel overhead "
+    "slowdown failed crashed timeout",
+    _SCORE: "accuracy acc auc auroc rocauc auprc aupr prauc f1 fscore fmeasure fbeta precision "
+    "recall sensitivity specificity tpr tnr ppv npv predictivevalue mcc kappa r2 rsquared iou miou "
+    "dice jaccard map ap ndcg mrr hitrate bleu rouge rougel meteor chrf ssim exactmatch top1 top5 "
+    "success successes solved correct passed passrate passat winrate ari nmi ami silhouette purity "
+    "explainedvariance correlation spearman pearson coverage cindex gmean",
+    _GAIN: "reward rew return hypervolume hv throughput profit revenue utility speedup psnr snr "
+    "likelihood loglik loglikelihood elbo sharpe elo win fps qps gflops bandwidth efficiency "
+    "modularity",
+}
+_NATURES = {word: nature for nature, words in _KNOWN.items() for word in words.split()}
+#: Results that are as often maximised as minimised.
+_EITHER_WAY = {"value", "result", "objective", "obj", "fitness", "quality", "performance", "cut"}
+#: Beside one of these, a usual word no longer says which way is better.
+_UNSETTLING = re.compile(
+    r"reduction|sav(ed|ings?)|improvement|gain|drop|decrease|degradation|change|delta|diff(erence)?"
+    r"|survival|survived|alive|remaining|left|between|until|inverse|inv|minus|not|non|free|rank"
+    r"|std|sd|stdev|stddev|var|variance"
+)
+#: These say which part of the data was measured, or how it was summed up.
+QUALIFIERS = re.compile(
+    r"train(ing)?|val|valid(ation)?|dev|test|eval|cv|oob|mean|avg|average|median|best|final|last"
+    r"|total|metrics?|normali[sz]ed|macro|micro|weighted|fit|predict|cpu|wall|user|sys|real"
+)
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Take the unit off a heading such as "Time (s)", "memory [MB]" or "time_ms"."""
+    match = re.fullmatch(rf"(.+?)\s*(?:[(\[](?:in )?({UNIT})[)\]]|[ _/]([nuµm]s|secs?|%))", heading)
+    match = match or re.fullmatch(r"(.*time)[ _/]+(?:in )?(s|min|h)()", heading, re.IGNORECASE)
+    if not match or (match[2] in ("k", "K", "M", "B", "x", "m", "g") and not nature_of(match[1])):
+        return heading, ""
+    return match[1], match[2] or match[3]
+
+
+def _tokens(name: str) -> list[str]:
+    spaced = (
+        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).replace("²", "2").replace("@", " at ")
+    )
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+@lru_cache(maxsize=4096)
+def nature_of(name: str, unit: str = "") -> Nature | None:
+    """Recognise a metric, or return None.
+
+    >>> [nature_of(x).maximize for x in ("val/ROC-AUC", "score_time", "neg_log_loss", "FID ↑")]
+    [True, False, True, True]
+    """
+    nature = _by_words(_tokens(name), unit)
+    if told := re.search(r"(↑|higher is better)|↓|lower is better", name.lower()):
+        return (nature or Nature("other", False))._replace(maximize=bool(told[1]))
+    return nature
+
+
+def _by_words(words: list[str], unit: str) -> Nature | None:
+    text = " ".join(words)
+    if any(map(_UNSETTLING.fullmatch, words)) and "explained" not in words:
+        return None
+    if re.search(r"\bto fail", text):
+        return None
+    if unit.endswith(("/s", "/sec", "fps")) or re.search(r"\bper (s|sec|second)$", text):
+        return _GAIN
+    if SCALES.get(unit.partition("/")[0], ("",))[0] == "s":
+        return _TIME
+    if re.search(r"(?<!time )\b(ops|it|items|samples|steps|tokens|images|req) (s|sec)$", text):
+        return _GAIN
+    # What follows "to" or "per" is not what is measured: "time to accuracy".
+    words = re.split(r" (?:to|per|after|on|vs) ", text)[0].split()
+    if nature := _last_known(words):
+        rest = [word for word in words if not QUALIFIERS.fullmatch(word)]
+        negated = rest[:1] in (["neg"], ["negative"]) and "predictive" not in words
+        return Nature("other", not nature.maximize) if negated else nature
+    if [word for word in words if not QUALIFIERS.fullmatch(word)] in (["score"], ["scores"]):
+        return _GAIN
+    return _COST if SCALES.get(unit, ("",))[0] == "MB" else None
+
+
+def _last_known(words: list[str]) -> Nature | None:
+    """The last usual word decides, as in "reward loss"; two words may make one, as "ROC AUC"."""
+    found = []
+    for end in range(len(words), 0, -1):
+        for start in range(max(0, end - 3), end):
+            word = "".join(words[start:end])
+            forms = (word, word.removesuffix("s"), re.sub(r"(?<=[a-z]{3})\d+$", "", word))
+            found += [(word, _NATURES[form]) for form in forms if form in _NATURES]
+    # These also say when or where something else was measured: "loss_step", "eval_score".
+    weak = r"(step|iter|iteration|eval|evaluation|cpu|wall|ep|top\d|decision|epsilon)"
+    strong = [nature for word, nature in found if not re.fullmatch(weak, word)]
+    if strong or not found:
+        return strong[0] if strong else None
+    return found[0][1] if words[-1].endswith(found[0][0]) or found[0][0].startswith("top") else None
+
+
+def names_a_result(heading: str) -> bool:
+    """Whether a heading is that of a metric, known direction or not."""
+    name = split_unit(heading)[0]
+    return bool(nature_of(name) or _EITHER_WAY.intersection(_tokens(name)))
+
+
+def told_directions(
+    source: UserTable, options: TableOptions, metrics: list[str]
+) -> dict[str, bool]:
+    """Whether to maximise each metric that the flags speak of. A named one beats a bare flag."""
+    if options.maximize is True and options.minimize is True:
+        raise source.error("--maximize and --minimize cannot both apply to all; name the metrics")
+    higher, lower = (
+        [] if isinstance(given, bool) else match_names("metric", given, metrics, source)
+        for given in (options.maximize, options.minimize)
+    )
+    if both := set(higher) & set(lower):
+        raise source.error(f"{min(both)} cannot be both maximised and minimised")
+    bare = options.maximize is True or options.minimize is True
+    told = dict.fromkeys(metrics if bare else [], options.maximize is True)
+    return told | dict.fromkeys(higher, True) | dict.fromkeys(lower, False)

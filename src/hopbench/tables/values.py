@@ -1,0 +1,194 @@
+"""Tell the columns of results from those that describe, set or sum up."""
+
+import shlex
+from dataclasses import replace
+
+import numpy as np
+
+from hopbench.tables.headings import Heading, Headings, statistic_of
+from hopbench.tables.metrics import names_a_result, split_unit
+from hopbench.tables.roles import Roles
+from hopbench.tables.source import match_names, some
+from hopbench.tables.vocabulary import (
+    COUNTS,
+    DESCRIPTORS,
+    REPEATS,
+    STEPS,
+    SUCCESSES,
+    TRIALS,
+    is_bookkeeping,
+    is_setting,
+    part_named,
+    simplified,
+    stem,
+)
+
+#: In a wide table these are about a row, and are no algorithms.
+_ASIDES = ("time", "runtime", "latency", "memory", "speedup", "gap", "wins", "trials")
+_ROW_SUMMARIES = {"mean": ["mean"], "median": ["median"], "extreme": ["min", "max"]}
+
+
+def _candidates(roles: Roles) -> list[str]:
+    """The columns that hold results by their cells, and the statuses that go with single ones."""
+    free = [c for c in roles.free() if c not in roles.origins and not is_bookkeeping(c)]
+    if roles["value"]:
+        beside = [c for c in free if statistic_of(split_unit(c)[0])[1] in ("sd", "status")]
+        return [c for c in roles.source.frame.columns if c in roles["value"] or c in beside]
+    # An algorithm with one stray word among its numbers is still one, and the cell is reported.
+    least = 0.5 if roles["algorithm"] else 0.1
+    found = [c for c in free if roles.share(c) >= least and not _is_key(roles, c)]
+    found = [column for column in found if roles.sample(column) or not roles["algorithm"]]
+    truths = [column for column in free if roles.is_truth(column) and not is_setting(column)]
+    found += [column for column in truths if names_a_result(column) or not found]
+    found += [column for column in free if statistic_of(column)[1] == "status"]
+    tracked = [column for column in found if column.startswith("metrics.")]
+    # A single column left must be the values, whose text can then be reported by row.
+    return tracked or [c for c in free if c in found] or (free if len(free) == 1 else [])
+
+
+def _is_key(roles: Roles, column: str) -> bool:
+    named = part_named(column) in ("run", "limit") or stem(column) in STEPS
+    return named and roles.is_whole(column) and roles.share(column) == 1
+
+
+def describes(roles: Roles, column: str) -> bool:
+    """Whether a column's heading says that it is about the instance or the set-up."""
+    word = stem(split_unit(column)[0])
+    if len(word) == 1 and sum(len(heading) == 1 for heading in roles.source.frame.columns) > 3:
+        return False  # algorithms called A to Z
+    # LR is also logistic regression, whose results differ from row to row.
+    setting = is_setting(column) and (
+        roles.is_whole(column) or 2 * roles.distinct(column) <= roles.rows
+    )
+    counts = word in COUNTS and roles.is_whole(column)
+    return (
+        counts
+        or setting
+        or word in DESCRIPTORS
+        or (is_setting(column) and simplified(column) != word)
+    )
+
+
+def like_results(roles: Roles) -> list[str]:
+    """The candidates whose headings do not say that they are something else."""
+    columns = _candidates(roles)
+    if roles["value"]:
+        return columns
+    return [column for column in columns if not describes(roles, column)] or columns
+
+
+def metric_columns(roles: Roles) -> list[str]:
+    """In a long table, a column is no metric if the instance or the algorithm alone decides it."""
+
+    def is_metric(column: str) -> bool:
+        if is_setting(column):
+            return False
+        if names_a_result(column) or statistic_of(column)[1] in ("mean", "median", "sd"):
+            return True
+        keys: list[list[str]] = [roles["instance"], roles["algorithm"], []]
+        return all(roles.varies(column, key) for key in keys if roles.repeat(*key))
+
+    columns = _candidates(roles)
+    if roles["value"]:
+        return columns
+    settings = [c for c in roles.free() if is_setting(c) and c != "params"]
+    within = roles.of("algorithm", "instance", "by")
+    if pooled := [c for c in settings if roles.varies(c, within) and part_named(c) != "run"]:
+        cause = f"Runs of one algorithm differ in {some(pooled, between=', ')}, and are pooled"
+        roles.source.warn(f"{cause}; add --algorithm or --by to keep them apart")
+    return list(filter(is_metric, columns)) or columns
+
+
+def without_strangers(roles: Roles, headings: Headings) -> list[str]:
+    """Where each column should hold the same kind of result, leave out those that cannot."""
+    columns = like_results(roles)
+    if roles["value"] or len(headings.each) < 3:
+        return columns
+    results = [heading.column for heading in headings.each]
+    strangers = [column for column in columns if stem(split_unit(column)[0]) in _ASIDES]
+    strangers += [column for column in results if _sums_up(roles, column, results)]
+    if any(statistic_of(column) == ("", "mean") for column in strangers):
+        strangers += [column for column in columns if statistic_of(column) == ("", "sd")]
+    results = [column for column in results if column not in strangers]
+    if len(results) < 2:
+        return columns
+    if len(headings.parts) == 1 and not roles["algorithm"]:
+        strangers += _counts_among_shares(roles, results)
+    return [column for column in columns if column not in strangers]
+
+
+def _sums_up(roles: Roles, column: str, results: list[str]) -> bool:
+    """Mean and Best are also algorithms, so the numbers must bear the heading out."""
+    base, statistic = statistic_of(column)
+    if simplified(column) in ("total", "sum", "overall", "geomean", "vbs", "virtualbest"):
+        return True
+    if (
+        base.lower() not in ("", "rank", "avg", "mean", "average")
+        or statistic not in _ROW_SUMMARIES
+    ):
+        return False
+    others = [other for other in results if statistic_of(other)[0] and other != column]
+    if roles["algorithm"] or base or len(others) < 2:
+        return len(others) > 1
+    table = np.column_stack([roles.numbers(other) for other in [column, *others]])
+    table = table[np.isfinite(table).all(axis=1)]
+    own, rest = table[:, 0], table[:, 1:]
+    slack = 0.1 * np.ptp(rest, axis=1) + 1e-3 * np.abs(own)
+    close = (np.abs(own - getattr(np, x)(rest, axis=1)) <= slack for x in _ROW_SUMMARIES[statistic])
+    return any(2 * near.sum() >= len(table) for near in close)
+
+
+def _counts_among_shares(roles: Roles, results: list[str]) -> list[str]:
+    """Whole numbers far from all the other columns' fractions are not results of the same kind."""
+    whole = [column for column in results if roles.is_whole(column)]
+    others = [roles.numbers(column) for column in results if column not in whole]
+    if len(others) < 2 or not whole or np.isnan(others).all():
+        return []
+    highest = np.nanmax(np.abs(others))
+    far = [column for column in whole if np.nanmin(roles.numbers(column)) > highest]
+    for column in far if highest > 1 else []:
+        cause = f"The column {column!r} is unlike the others, but counts as an algorithm"
+        roles.source.warn(f"{cause}; if it is none, give --ignore {shlex.quote(column)}")
+    return far if highest <= 1 else []
+
+
+def settle(roles: Roles, headings: list[Heading]) -> list[Heading]:
+    """Find how many runs each cell stands for, and record every column's part."""
+    if given := roles["value"]:
+        missing = [c for c in given if c not in {heading.column for heading in headings}]
+        headings = [heading for heading in headings if heading.column in given]
+        if all(len(heading.labels) == 1 for heading in headings):
+            headings += [Heading(column, (column,), split_unit(column)[1]) for column in missing]
+    counted = [_with_count(roles, heading) for heading in headings]
+    beside = {column for heading in counted for column in heading.companions.values()}
+    counted = [heading for heading in counted if heading.column not in beside] or counted
+    roles.parts["value"] = [heading.column for heading in counted]
+    for heading in counted:
+        for part, column in heading.companions.items():
+            if column not in roles[f"{part} of cells"]:
+                roles[f"{part} of cells"].append(column)
+    return counted
+
+
+def _with_count(roles: Roles, heading: Heading) -> Heading:
+    """Add the column that gives a mean's n, or the trials that successes are out of."""
+    source, count = roles.source, roles.options.count
+    if count is not None:
+        if str(count).isdigit():
+            return heading
+        column = match_names("column", str(count), list(source.frame.columns), source)[0]
+        return replace(heading, companions={**heading.companions, "n": column})
+    counts = [c for c in roles.free() if c != heading.column and roles.is_whole(c)]
+    # Beside instances, n is more often their size.
+    counts = [c for c in counts if stem(c) != "n" or not (roles["instance"] and roles.varies(c))]
+    spread = any("±" in x or "(" in x or "+/-" in x for x in roles.sample(heading.column)[:20])
+    if "sd" in heading.companions or spread:
+        found = [column for column in counts if stem(column) in (*REPEATS, "n")]
+    elif roles.is_whole(heading.column):
+        named = stem(heading.column) in SUCCESSES and np.nanmax(roles.numbers(heading.column)) > 1
+        known = TRIALS if named else () if roles["algorithm"] else ("trials", "attempts", "outof")
+        found = [column for column in counts if stem(column) in known]
+        found = [c for c in found if not (roles.numbers(heading.column) > roles.numbers(c)).any()]
+    else:
+        found = []
+    return replace(heading, companions={"n": found[0], **heading.companions}) if found else heading
