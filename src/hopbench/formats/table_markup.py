@@ -37,7 +37,7 @@ def latex_rows(text: str) -> Iterator[Row]:
 
 
 def _plain(cell: str) -> str:
-    cell = re.sub(r"(?<=\d)_\{(?:\\pm)?([\d.eE+\- ]+)\}", r"±\1", _DECORATION.sub("", cell))
+    cell = re.sub(r"(?<=[\d}])_\{(?:\\pm)?([\d.eE+\- ]+)\}", r"±\1", _DECORATION.sub("", cell))
     cell = re.sub(r"\\([A-Za-z]+)", lambda command: _SYMBOLS.get(command[1], ""), cell)
     cell = re.sub(r"(?<!\\)[${}]", "", re.sub(r"~|\\[,;! ]", " ", cell))
     return " ".join(cell.replace("\\", "").split())

@@ -43,6 +43,7 @@ SCALES = {
 }
 _OTHER_UNITS = r"[A-Za-zµμ]+/(?:s|sec|op|it|iter)|[mk]?J|k?Wh?|[kcm]?m|[km]?g|dB|fps|px|pts"
 UNIT = rf"(?:{_OTHER_UNITS}|{'|'.join(sorted(SCALES, key=len, reverse=True))}|USD|EUR|[%x×$€£])"
+UNIT += "(?![A-Za-z])"
 
 _DIGITS = r"[+-]?[.,]?[0-9](?:[0-9.,']|(?<=[0-9]) (?=[0-9]{3}))*(?:[eE][+-]?[0-9]+)?"
 _MARKS = r"[\s*†‡§•◦○●▲▼△▽↑↓≈=~+-]*"

@@ -171,7 +171,7 @@ def _parse(source: UserTable, name: str, text: pd.Series, decimal: str) -> pd.Da
     reader = _RichCells(decimal, truth=not plain.any() and is_truth(distinct[:_SAMPLE].tolist()))
     read = [reader.read(cell) for cell in distinct.tolist()]
     if len(wrong := rich[np.array([parts is None for parts in read])[codes]]):
-        cause = "is not a number; mend it, write 'failed' or 'timeout', or leave the cell empty"
+        cause = "is not a number; mend it, write 'failed' or 'timeout', or --ignore the column"
         if _RichCells(other, truth=False).read(wrong.iloc[0]):
             cause = f"does not use {decimal!r} as its decimal mark, as the table does"
         raise source.error(f"{wrong.iloc[0][:60]!r} in column {name!r} {cause}", wrong.index)

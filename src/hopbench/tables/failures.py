@@ -46,7 +46,7 @@ def mark_stand_ins(
 def time_limit(roles: Roles, runs: pd.DataFrame, about: str, unit: str) -> float | None:
     """Find the limit, in the values' unit, and mark the runs that reached it."""
     source, value = roles.source, runs["value"]
-    limit = _told_limit(roles, unit)
+    limit = _told_limit(roles, unit) or _listed_limit(roles, value.max())
     solved = value[runs["failure"] == 0]
     if limit is not None:
         fail(runs, value >= limit, _TIMEOUT)
@@ -69,15 +69,20 @@ def time_limit(roles: Roles, runs: pd.DataFrame, about: str, unit: str) -> float
     return None
 
 
+def _listed_limit(roles: Roles, longest: float) -> float | None:
+    """A column may give the limit. Runs far beyond it show that it means something else."""
+    for column in roles.free():
+        limits = np.unique(roles.numbers(column)) if part_named(column) == "limit" else np.empty(0)
+        if len(limits) == 1 and limits[0] > 1 and limits[0] / 100 < longest <= 2 * limits[0]:
+            roles.source.note(f"The column {column!r} gives a time limit of {limits[0]:g}")
+            return float(limits[0])
+    return None
+
+
 def _told_limit(roles: Roles, unit: str) -> float | None:
     source, given = roles.source, roles.options.timeout
     if given is None:
-        columns = [column for column in roles.free() if part_named(column) == "limit"]
-        limits = np.unique(plain_numbers(source.frame[columns[0]])) if columns else np.empty(0)
-        if len(limits) != 1 or not limits[0] > 1 or SCALES.get(unit, ("s", 1)) != ("s", 1):
-            return None
-        source.note(f"The column {columns[0]!r} gives a time limit of {limits[0]:g}")
-        return float(limits[0])
+        return None
     quantity = quantity_of(str(given).strip())
     limit = plain_numbers(pd.Series([quantity.value]))[0] if quantity else np.nan
     base, factor = SCALES.get(quantity.unit or "s", ("", 1)) if quantity else ("", 1)

@@ -131,7 +131,8 @@ def _levels(rows: list[list[str]]) -> tuple[list[list[str]], list[str]]:
 def _drop_repeated_headers(source: UserTable) -> None:
     """Files that were joined end to end keep their headers."""
     frame = source.frame
-    for column in frame.columns[-2:]:
+    origins = frame.attrs.get("origins", [])
+    for column in [c for c in frame.columns if c not in origins and not c.startswith("Unnamed")]:
         if frame[column].dtype.kind in "fiubmM":
             return
         frame = frame[as_text(frame[column]).eq(column)]
@@ -142,6 +143,12 @@ def _drop_repeated_headers(source: UserTable) -> None:
 
 def _drop_last_summaries(source: UserTable) -> None:
     """Last rows of means or totals are not further instances."""
+    frame = source.frame
+    if len(frame) > 1 and _label(frame.iloc[-1, 0]) == "All" and frame.columns[-1].endswith("All"):
+        _drop_summaries(source, frame.index[-1:], ["All"])  # pandas' margins
+        source.frame = source.frame.drop(
+            columns=[c for c in frame.columns if c.split()[-1] == "All"]
+        )
     keys = [
         c for c in source.frame.columns[1:] if part_named(c) in ("algorithm", "instance", "run")
     ]

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from hopbench.tables.metrics import QUALIFIERS, names_a_result, split_unit
@@ -54,7 +55,7 @@ def statistic_of(name: str) -> tuple[str, str]:
     [('knn', 'sd'), ('time', 'mean'), ('', 'sd'), ('knn', '')]
     """
     match = _SUFFIXED.fullmatch(name) or _PREFIXED.fullmatch(name)
-    if not match:
+    if not match or not name:
         return name, ""
     return match["base"] or "", next(kind for kind in _STATISTICS if match[kind])
 
@@ -67,10 +68,17 @@ def read_headings(source: UserTable, columns: list[str], long: bool) -> Headings
         whole, statistics = _flat(source, columns)
         names = list(source.level_names)
     headings = Headings(_summarised(whole, statistics, long), list(map(part_named, names)))
-    if len(names) == 1:
-        headings = _split_metrics(_split_numbered(headings), long)
-    parts = [part or _part_of(headings.level(at), long) for at, part in enumerate(headings.parts)]
-    return Headings(headings.each, parts)
+    single = len(names) == 1
+    split = _split_metrics(_split_numbered(headings), long) if single else headings
+    parts = [part or _part_of(split, at, long) for at, part in enumerate(split.parts)]
+    if single and parts == [None, "metric"] and len(split.level(1)) == 1:
+        # A_time and B_time keep their names, but a tracker's "A - time" does not.
+        names_kept = zip(headings.each, split.each, strict=True)
+        if all(" - " not in heading.column for heading in headings.each):
+            return Headings(
+                [replace(x, labels=(*x.labels, y.labels[1])) for x, y in names_kept], parts
+            )
+    return Headings(split.each, parts)
 
 
 Statistic = tuple[tuple[str, ...], str]
@@ -105,8 +113,13 @@ def _by_level(
         labels = tuple(label for at, label in enumerate(source.levels[column]) if at != place)
         units = [split_unit(label)[1] for label in source.levels[column]] + [source.units[column]]
         whole.append(Heading(column, labels, next(filter(None, units), "")))
-        statistic = "" if place is None else split_unit(source.levels[column][place])[0]
-        statistics.append((labels, statistic_of(statistic)[1]))
+        if place is None:  # the last level may mix them, as in Best, Mean, SD, Time
+            base, statistic = statistic_of(split_unit(labels[-1])[0])
+            statistics.append(((*labels[:-1], base), statistic))
+        else:
+            statistics.append(
+                (labels, statistic_of(split_unit(source.levels[column][place])[0])[1])
+            )
     return whole, statistics, [source.level_names[at] for at in depth if at != place]
 
 
@@ -115,7 +128,7 @@ def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -
     groups: dict[tuple[str, ...], dict[str, Heading]] = defaultdict(dict)
     for heading, (base, statistic) in zip(whole, statistics, strict=True):
         groups[tuple(map(str.casefold, base))].setdefault(statistic, heading)
-    regular = not long and sum(len(group) > 1 for group in groups.values()) > 1
+    regular = not long and sum(len(x) > 1 for base, x in groups.items() if base[-1]) > 1
     kept: list[Heading] = []
     for heading, (base, statistic) in zip(whole, statistics, strict=True):
         group = groups[tuple(map(str.casefold, base))]
@@ -126,7 +139,7 @@ def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -
         if centre and (spread or (regular and len(group) > 1) or heading.labels == base):
             if heading is centre or (statistic == "" and heading is not group[""]):
                 beside: dict[str, str] = {x: group[x].column for x in ("sd", "n") if x in group}
-                shortened = any(base) and len(group) > 1
+                shortened = base[-1] and len(group) > 1
                 labels = base if shortened and not long else heading.labels
                 kept.append(replace(heading, labels=labels, companions=beside))
         elif statistic == "sd" and kept and kept[-1].column.startswith(base[0]):
@@ -159,41 +172,48 @@ def _split_metrics(headings: Headings, long: bool) -> Headings:
     names = headings.level(-1)
     if headings.parts[-1] or len(names) < 2:
         return headings
-    cuts = {name: [gap.span() for gap in _SEPARATORS.finditer(name)] for name in names}
+    # Beside A_time, a plain A holds the value.
+    stems = {name[: gap.start()] for name in names for gap in _SEPARATORS.finditer(name)}
+    whole = {name: f"{name}_value" if name in stems else name for name in names}
+    cuts = {name: [gap.span() for gap in _SEPARATORS.finditer(whole[name])] for name in names}
     deepest = min(map(len, cuts.values()))
     # The longest name of a metric is tried first.
     for depth in (side * count for count in range(min(deepest, 4), 0, -1) for side in (-1, 1)):
         pairs = {}
         for name in names:
             start, end = cuts[name][depth if depth < 0 else depth - 1]
-            left, right = name[:start], name[end:]
+            left, right = whole[name][:start], whole[name][end:]
             right = right.removesuffix(")") if "(" in name[start:end] else right
             pairs[name] = (left, right) if depth < 0 else (right, left)
         owners, metrics = (set(level) for level in zip(*pairs.values(), strict=True))
         if _are_two_levels(owners, metrics, len(names)) and (not long or likeness(owners) < 0):
-            if len(metrics) == 1 and len(headings.parts) == 1 and " - " not in names[0]:
-                pairs = {name: (name, metric) for name, (_, metric) in pairs.items()}
             each = [replace(x, labels=x.labels[:-1] + pairs[x.labels[-1]]) for x in headings.each]
             return Headings(each, [*headings.parts[:-1], None, "metric"])
     return headings
 
 
 def _are_two_levels(owners: set[str], metrics: set[str], columns: int) -> bool:
-    plain = [
-        x for x in owners if x and not (QUALIFIERS.fullmatch(x.lower()) or statistic_of(x)[0] == "")
-    ]
-    named = 2 * sum(map(names_a_result, owners)) <= len(owners) or is_series(owners)
+    plain = [x for x in owners if statistic_of(x)[0] and not QUALIFIERS.fullmatch(x.lower())]
+    named = _share_of_results(owners) <= 0.5
     full = columns >= 0.75 * len(owners) * len(metrics)
-    return (
-        len(plain) > 1 and named and full and 2 * sum(map(names_a_result, metrics)) > len(metrics)
-    )
+    return len(plain) > 1 and named and full and _share_of_results(metrics - {"value"}) > 0.5
 
 
-def _part_of(labels: list[str], long: bool) -> str | None:
-    if len(labels) == 1:
-        return "metric"
+def _share_of_results(labels: Collection[str]) -> float:
+    """Beside a metric, Best and Mean are metrics too; on their own they may be algorithms."""
+    results = sum(map(names_a_result, labels))
+    if results < len(labels) and is_series(labels, least=3):
+        return 0  # f1 beside f2 and f3 is a function
+    summaries = sum(not statistic_of(x)[0] and not names_a_result(x) for x in labels)
+    return (results + summaries) / len(labels) if results else 0
+
+
+def _part_of(headings: Headings, at: int, long: bool) -> str | None:
+    labels = headings.level(at)
     for part, pattern in (("run", RUN_LABEL), ("step", STEP_LABEL)):
-        if all(map(pattern.fullmatch, labels)):
+        if len(labels) > 1 and all(map(pattern.fullmatch, labels)):
             return part
-    results = 2 * sum(map(names_a_result, labels))
-    return "metric" if results + long > len(labels) and not is_series(labels) else None
+    means = any("sd" in x.companions and not statistic_of(x.labels[at])[0] for x in headings.each)
+    share = _share_of_results(labels)
+    likely = share > 0.5 or (long and (share == 0.5 or (means and len(labels) < 3)))
+    return "metric" if len(labels) == 1 or likely else None

@@ -4,9 +4,12 @@ import re
 
 import pandas as pd
 
+from hopbench.formats.table_words import failure_of
 from hopbench.tables.cells import read_names
+from hopbench.tables.headings import statistic_of
 from hopbench.tables.metrics import names_a_result
 from hopbench.tables.roles import Roles
+from hopbench.tables.status import reads_as_status
 from hopbench.tables.vocabulary import (
     RUN_LABEL,
     SIZES,
@@ -56,16 +59,33 @@ def keys_by_heading(roles: Roles, wide: bool) -> None:
     instance = usual(roles, "instance")
     words = [column for column in instance if not roles.is_numeric(column)]
     if not words or roles.repeat(*words):
-        words = [column for column in instance if column in words or roles.is_whole(column)]
+        # In the plural, "tasks" or "games", they would be counts.
+        words += [c for c in instance if roles.is_whole(c) and stem(c) in USUAL["instance"]]
     roles.offer("instance", [column for column in roles.free() if column in words])
     _offer_runs(roles)
     roles.offer("metric", [c for c in usual(roles, "metric") if not roles.is_numeric(c)][:1])
+    roles.offer("metric", [column for column in roles.free() if _names_metrics(roles, column)][:1])
     if not wide:
         roles.offer("value", usual(roles, "value")[:1])
     roles.offer("unit", [c for c in usual(roles, "unit") if not roles.is_numeric(c)][:1])
     if not (wide and roles["instance"]):
         named = [c for c in usual(roles, "algorithm") if _names_algorithms(roles, c, wide)]
         roles.offer("algorithm", named[:1])
+
+
+def _names_metrics(roles: Roles, column: str) -> bool:
+    """Whether cells say "accuracy" and "time", or "Mean" and "SD", whatever their heading."""
+    names = set(roles.sample(column))
+    if part_named(column) or not 1 < len(names) < 50 or roles.is_numeric(column):
+        return False
+    statistics = {statistic_of(name) for name in names}
+    if ("", "sd") in statistics and not any(base for base, _ in statistics):
+        return True
+    results = [name for name in names if names_a_result(name) and not failure_of(name)]
+    others = [
+        other for other in measured(roles) if names_a_result(other) and stem(other) != "value"
+    ]
+    return 2 * len(results) > len(names) and not others and not reads_as_status(roles, column)
 
 
 def _offer_runs(roles: Roles) -> None:
@@ -144,7 +164,7 @@ def split_run_names(roles: Roles, column: str, bare: bool) -> bool:
     for part in ("algorithm", "run"):
         roles.source.frame[f"{part} in {column}"] = split[part].to_numpy()[names.codes]
     roles.parts["algorithm"] = [f"algorithm in {column}"]
-    roles["run"].append(f"run in {column}")
+    roles.parts["run"] = [*filter(roles.repeat, roles["run"]), f"run in {column}"]
     roles.ignored.append(column)
     return True
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hopbench.formats.delimited import is_number
+from hopbench.formats.table_words import quantity_of
 from hopbench.tables import keys, repeats, status, values
 from hopbench.tables.header import drop_summaries_of
 from hopbench.tables.headings import Heading, Headings, read_headings
@@ -16,7 +16,9 @@ from hopbench.tables.roles import KEYS, Roles
 from hopbench.tables.source import UserTable, flags, match_names, some
 from hopbench.tables.vocabulary import (
     DESCRIPTORS,
+    SIZES,
     is_bookkeeping,
+    is_series,
     is_setting,
     likeness,
     part_named,
@@ -91,7 +93,7 @@ def _name_columns(roles: Roles, headings: Headings) -> list[str]:
         cells = roles.sample(column)
         aside = is_bookkeeping(column) and not column.startswith("Unnamed")
         aside = aside or column in roles.origins or status.reads_as_status(roles, column)
-        filled = 2 * len(cells) > min(roles.rows, 1000) and roles.varies(column)
+        filled = roles.is_filled(column, 0.5) and roles.varies(column)
         if filled and not (aside or roles.is_numeric(column) or labels.issuperset(cells)):
             found.append(column)
     return found
@@ -107,6 +109,8 @@ def _find_algorithms(roles: Roles, in_rows: bool) -> None:
     unknown = [headings.level(at) for at, part in enumerate(headings.parts) if part is None]
     # With nothing else to compare, run1 and run2 are the names of two systems.
     only_runs = headings.parts == ["run", "metric"] and roles["instance"] and not sides
+    if not roles.of("instance", "run", "value") and _is_headless(roles):
+        raise roles.lost("the first row looks like results; add a row of headings above it")
     if "algorithm" in headings.parts or only_runs:
         return
     if "params" in sides and any(map(is_setting, roles.free())):  # scikit-learn's cv_results_
@@ -115,11 +119,18 @@ def _find_algorithms(roles: Roles, in_rows: bool) -> None:
         _find_in_rows(roles, sides)
 
 
+def _is_headless(roles: Roles) -> bool:
+    headings = list(roles.source.frame.columns)
+    numbers = [heading for heading in headings if quantity_of(heading)]
+    counted = len(numbers) > 1 and numbers[0] in "01" and numbers[1] == str(int(numbers[0]) + 1)
+    words = [x for x in headings if x not in numbers and roles.is_numeric(x)]
+    return len(numbers) > len(words) and not counted and not any(map(is_bookkeeping, headings[:1]))
+
+
 def _are_in_headings(roles: Roles, names: list[str], sides: list[str]) -> bool:
     sides = [column for column in sides if stem(column) not in DESCRIPTORS or not roles["instance"]]
     if not sides:
-        # Numbers for headings are more likely a first row of results.
-        return bool(roles.of("instance", "run")) or not any(map(is_number, names))
+        return True
     side = max(sides, key=lambda column: likeness(roles.sample(column)))
     if leaning := likeness(names) - likeness(roles.sample(side)):
         return leaning > 0
@@ -140,23 +151,25 @@ def _are_in_headings(roles: Roles, names: list[str], sides: list[str]) -> bool:
 
 
 def _find_in_rows(roles: Roles, sides: list[str]) -> None:
-    if any(map(is_number, roles.source.frame.columns)) and len(roles.source.frame.columns) < 4:
-        raise roles.lost("the first row looks like results; add a row of headings above it")
     groups = [column for column in sides if roles.repeat(column)]
     if not groups and any(keys.split_run_names(roles, column, bare=True) for column in sides):
         return
     settings = [c for c in roles.free() if is_setting(c) and roles.varies(c) and roles.repeat(c)]
-    choices = groups or settings or sides
-    likely = [column for column in choices if likeness(roles.sample(column), 0.5) > 0]
+    choices = groups or [c for c in settings if stem(c) not in SIZES] or sides
+    likely = [column for column in choices if likeness(roles.sample(column), 0.6) > 0]
     lonely = [] if choices else [c for c in keys.usual(roles, "algorithm") if not roles.varies(c)]
     if len(found := likely or choices or lonely) == 1:
         roles.offer("algorithm", found)
         return
     cause = "cannot tell which column holds the algorithm; name it with --algorithm"
+    if not choices and roles["instance"] and roles.repeat(*roles["instance"]):
+        choices = roles["instance"]  # the benchmarks themselves may be the rivals
     if not choices:
         raise roles.lost(f"{cause}, or give --wide if each algorithm has a column")
     readings = {f"compare by {column!r}": ["--algorithm", column] for column in choices[:5]}
-    readings["compare their combinations"] = flags("algorithm", choices[:5])
+    if len(choices) > 1:
+        readings["compare their combinations"] = flags("algorithm", choices[:5])
+    readings["each column of numbers is an algorithm"] = ["--wide"]
     raise roles.source.ambiguous(cause, readings)
 
 
@@ -174,8 +187,10 @@ def _find_row_labels(roles: Roles) -> None:
         steps = np.diff(roles.numbers(first))
         counts = roles.is_counter(first) and not roles.repeat(first)
         even = len(steps) > 2 and steps[0] > 0 and (steps == steps[0]).all()
-        spare = len(keys.measured(roles)) > 2 and (even or values.describes(roles, first))
-        labels = is_bookkeeping(first) or counts or spare
+        spare = len(keys.measured(roles)) > 2
+        labels = is_bookkeeping(first) or (
+            spare and (counts or even or values.describes(roles, first))
+        )
     if labels:
         roles.offer("run" if roles.options.rows == "runs" else "instance", [first])
 
@@ -234,7 +249,7 @@ def _part_beside_algorithms(roles: Roles, labels: list[str], parts: list[str | N
             return "instance"
         if not roles["algorithm"] or roles.repeat(*roles.of("algorithm", "by")):
             return "metric"
-        if not any(map(names_a_result, labels)):
+        if not any(map(names_a_result, labels)) or is_series(labels, least=3):
             roles.source.note("Each column is taken as an instance; --columns says otherwise")
             return "instance"
         choices = ["instances", "metrics"]

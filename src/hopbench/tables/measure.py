@@ -28,6 +28,7 @@ class Measure:
         self.about = f"{metric} ({group})" if group else metric
         self.runs = cells.dropna(axis=1, how="all").assign(value=cells["value"])
         self.unit = self._in_one_unit()
+        self._take_count()
         self.nature = nature_of(split_unit(metric)[0], self.unit) or self._nature_by_context()
 
     def _in_one_unit(self) -> str:
@@ -92,7 +93,7 @@ class Measure:
         folds = cross_validation(self.layout, runs)
         if folds and runs.duplicated(["algorithm", "instance", "run"]).any():
             runs["run"] = runs.groupby(["algorithm", "instance"], observed=True).cumcount()
-        summarised = self._count_runs()
+        summarised = self._are_summaries()
         if "trials" in runs:
             self.runs = as_trials(self.layout, runs, self.about)
             paired = paired and len(self.runs) == len(runs)
@@ -136,6 +137,11 @@ class Measure:
             if (spoils_all or timed or (self.nature or _UNKNOWN).effort) and kinds[rows].any():
                 failures.fail(runs, kinds[rows] > 0, kinds[rows])
                 self.source.note(f"The column {column!r} says which runs failed; see --ignore")
+        stopped = (runs["failure"] == FAILURES.index("timeout")) & runs["value"].notna()
+        if roles["status"] and not timed and stopped.any():
+            cause = f"these runs timed out, so they rank worst whatever their {self.about}"
+            advice = f"--ignore {shlex.quote(roles['status'][0])} compares the values"
+            self.source.warn(f"{cause}; {advice}", runs["position"][stopped])
         failures.mark_stand_ins(roles, runs, self.about, maximize, timed)
         limit = failures.time_limit(roles, runs, self.about, self.unit) if timed else None
         if "unfinished" in runs:
@@ -164,15 +170,20 @@ class Measure:
         checks.warn_of_gaps(self.source, runs, self.about, options.paired and has_runs)
         return options.paired
 
-    def _count_runs(self) -> bool:
-        """Settle what a count says: a mean's n, or trials. Return whether the cells are means."""
+    def _take_count(self) -> None:
+        """A count is the n of a mean with an SD, and otherwise the trials of whole successes."""
         runs, count = self.runs, self.roles.options.count
         if str(count).isdigit():
             runs["n"] = float(str(count))
-        if "sd" not in runs:
-            whole = (runs["value"].dropna() % 1 == 0).all()
-            if "n" in runs and "trials" not in runs and whole:
+        if "n" in runs and not {"sd", "trials"} & set(runs.columns):
+            values = runs["value"].dropna()
+            if (values % 1 == 0).all():
                 runs["trials"] = runs["n"]
+
+    def _are_summaries(self) -> bool:
+        """Whether each cell is a mean with its standard deviation."""
+        runs = self.runs
+        if "sd" not in runs:
             return False
         if _are_ranks(runs):
             self.source.note(f"The numbers beside {self.about} are taken as ranks, and not used")

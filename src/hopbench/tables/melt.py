@@ -9,7 +9,7 @@ from hopbench.formats.table_words import unit_of
 from hopbench.tables.cells import as_text, read_names, read_results
 from hopbench.tables.headings import Heading, statistic_of
 from hopbench.tables.layout import Layout
-from hopbench.tables.metrics import split_unit
+from hopbench.tables.metrics import nature_of, split_unit
 from hopbench.tables.roles import KEYS
 from hopbench.tables.source import UserTable
 from hopbench.tables.status import UNFINISHED, read_status
@@ -57,7 +57,9 @@ def _cells(
         **{part: read[beside[part]]["value"] for part in ("sd", "n") if part in beside}
     )
     units = [heading.unit] if heading.unit else []
-    for column in roles["unit"]:
+    nature = nature_of(heading.column)
+    # Beside times, a column of units says nothing of a count.
+    for column in roles["unit"] if not nature or nature.kind != "cost" else []:
         text = as_text(source.frame[column])
         units = [
             text.map({cell: unit_of(cell) or cell for cell in text.unique()}).replace("", None)

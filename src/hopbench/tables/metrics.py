@@ -35,10 +35,11 @@ _KNOWN = {
     "recall sensitivity specificity tpr tnr ppv npv predictivevalue mcc kappa r2 rsquared iou miou "
     "dice jaccard map ap ndcg mrr hitrate bleu rouge rougel meteor chrf ssim exactmatch top1 top5 "
     "success successes solved correct passed passrate passat winrate ari nmi ami silhouette purity "
-    "explainedvariance correlation spearman pearson coverage cindex gmean",
+    "explainedvariance correlation spearman pearson coverage cindex gmean hitsat "
+    "truepositive truenegative",
     _GAIN: "reward rew return hypervolume hv throughput profit revenue utility speedup psnr snr "
     "likelihood loglik loglikelihood elbo sharpe elo win fps qps gflops bandwidth efficiency "
-    "modularity",
+    "modularity speed",
 }
 _NATURES = {word: nature for nature, words in _KNOWN.items() for word in words.split()}
 #: Results that are as often maximised as minimised.
@@ -46,7 +47,7 @@ _EITHER_WAY = {"value", "result", "objective", "obj", "fitness", "quality", "per
 #: Beside one of these, a usual word no longer says which way is better.
 _UNSETTLING = re.compile(
     r"reduction|sav(ed|ings?)|improvement|gain|drop|decrease|degradation|change|delta|diff(erence)?"
-    r"|survival|survived|alive|remaining|left|between|until|inverse|inv|minus|not|non|free|rank"
+    r"|closed|covered|travell?ed|survival|survived|alive|remaining|left|between|until|inverse|inv|minus|not|non|free|rank"
     r"|std|sd|stdev|stddev|var|variance"
 )
 #: These say which part of the data was measured, or how it was summed up.
@@ -99,6 +100,8 @@ def _by_words(words: list[str], unit: str) -> Nature | None:
         return _GAIN
     # What follows "to" or "per" is not what is measured: "time to accuracy".
     words = re.split(r" (?:to|per|after|on|vs) ", text)[0].split()
+    if words[:1] == ["time"] and not re.match("time (step|out)", text):
+        return _TIME
     if nature := _last_known(words):
         rest = [word for word in words if not QUALIFIERS.fullmatch(word)]
         negated = rest[:1] in (["neg"], ["negative"]) and "predictive" not in words

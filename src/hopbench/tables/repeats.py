@@ -1,5 +1,7 @@
 """Why several rows have the same keys. Only if nothing else tells them apart are they runs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,8 @@ def find_steps(roles: Roles) -> None:
         rising = _rises(roles, column, series)
         regular = roles.is_balanced(column, series)
         if named[column] in STEPS:
-            if rising or regular or (roles["run"] and not roles.repeat(*series, column)):
+            numbers_rows = not roles.repeat(*series, column)
+            if rising or regular or (numbers_rows and (roles["run"] or not roles["algorithm"])):
                 roles["step"].append(column)
         elif series != _series(roles) or len(measured(roles)) < 2 - bool(roles["value"]):
             return
@@ -99,14 +102,15 @@ def _is_factor(roles: Roles, column: str, series: list[str]) -> bool:
     algorithm = roles["algorithm"]
     if column in roles.origins:
         return roles.varies(column, series)
-    if is_bookkeeping(column) and stem(column) not in ("id", "idx"):
+    unnamed_words = column.startswith("Unnamed") and not roles.is_numeric(column)
+    if is_bookkeeping(column) and not unnamed_words and not _is_id(column):
         return False
     if names_a_result(column) or reads_as_status(roles, column) or not roles.varies(column, series):
         return False
     if algorithm and 2 * roles.distinct(column) > roles.rows:
         return False
     if not roles.is_numeric(column):
-        filled = len(roles.sample(column)) >= min(roles.rows, 1000)
+        filled = roles.is_filled(column)
         named = is_setting(column) or part_named(column) == "algorithm"
         crossed = roles.crosses(column, algorithm) and not roles["instance"]
         planned = crossed or roles.is_balanced(column, series) or _names_splits(roles, column)
@@ -120,6 +124,10 @@ def _is_factor(roles: Roles, column: str, series: list[str]) -> bool:
     return bool(algorithm) and many and roles.is_balanced(column, algorithm)
 
 
+def _is_id(column: str) -> bool:
+    return bool(re.search(r"(^|[ _.])idx?$", column, re.IGNORECASE))
+
+
 def _names_splits(roles: Roles, column: str) -> bool:
     return all(name.lower() in SPLITS for name in roles.sample(column))
 
@@ -129,7 +137,7 @@ def _place_factor(roles: Roles, column: str, series: list[str]) -> None:
     counter = roles.is_counter(column) and not choice and not describes(roles, column)
     if _names_splits(roles, column):
         roles["by"].append(column)
-    elif counter and not roles["run"] and stem(column) not in ("id", "idx"):
+    elif counter and not roles["run"] and not _is_id(column):
         _steps_or_runs(roles, column, series)
     elif column in roles.origins and not roles.crosses(column, roles["algorithm"]):
         roles["run"].append(column)

@@ -62,6 +62,11 @@ class Roles:
         """Whether most cells are numbers, so that any words are the mistakes."""
         return self.share(column) >= 0.5
 
+    def is_filled(self, column: str, share: float = 1) -> bool:
+        """Whether this share of the cells hold anything. As names, NA and none count."""
+        cells = self.source.frame[column].head(10_000)
+        return bool((cells.notna() & cells.astype(str).ne("")).mean() >= share)
+
     def is_truth(self, column: str) -> bool:
         return is_truth(self.sample(column))
 

@@ -94,6 +94,15 @@ def as_trials(layout: Layout, runs: pd.DataFrame, about: str) -> pd.DataFrame:
     ).any():
         cause = f"{about} is read as successes out of a number of trials, but this is not one"
         raise source.error(cause, runs["position"][wrong])
+    totals = trials.groupby(runs["instance"], observed=True).nunique()
+    if (
+        len(totals) > 2
+        and (totals > 1).mean() > 0.5
+        and 2 * trials.nunique() > len(runs)
+        and "n" not in runs
+    ):
+        cause = f"{about} has two numbers in each cell, which do not look like successes out of n"
+        raise source.error(f"{cause}; give each its own column", runs["position"][counted])
     # Trials of one run, or of one fold, are not independent of each other.
     if runs.duplicated(["algorithm", "instance"]).any() or trials.sum() > _MOST_TRIALS:
         source.note(f"{about} is compared as a share of its trials")

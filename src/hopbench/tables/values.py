@@ -1,5 +1,6 @@
 """Tell the columns of results from those that describe, set or sum up."""
 
+import re
 import shlex
 from dataclasses import replace
 
@@ -24,7 +25,9 @@ from hopbench.tables.vocabulary import (
 )
 
 #: In a wide table these are about a row, and are no algorithms.
-_ASIDES = ("time", "runtime", "latency", "memory", "speedup", "gap", "wins", "trials")
+_ASIDE = re.compile(
+    r"(^|[ _])(time|runtime|latency|memory|speed-?up|gap|wins|trials)$", re.IGNORECASE
+)
 _ROW_SUMMARIES = {"mean": ["mean"], "median": ["median"], "extreme": ["min", "max"]}
 
 
@@ -34,8 +37,8 @@ def _candidates(roles: Roles) -> list[str]:
     if roles["value"]:
         beside = [c for c in free if statistic_of(split_unit(c)[0])[1] in ("sd", "status")]
         return [c for c in roles.source.frame.columns if c in roles["value"] or c in beside]
-    # An algorithm with one stray word among its numbers is still one, and the cell is reported.
-    least = 0.5 if roles["algorithm"] else 0.1
+    # An algorithm whose cells are mostly unknown words is still one, and they are reported.
+    least = 0.5 if roles["algorithm"] else 1e-9
     found = [c for c in free if roles.share(c) >= least and not _is_key(roles, c)]
     found = [column for column in found if roles.sample(column) or not roles["algorithm"]]
     truths = [column for column in free if roles.is_truth(column) and not is_setting(column)]
@@ -56,16 +59,14 @@ def describes(roles: Roles, column: str) -> bool:
     word = stem(split_unit(column)[0])
     if len(word) == 1 and sum(len(heading) == 1 for heading in roles.source.frame.columns) > 3:
         return False  # algorithms called A to Z
-    # LR is also logistic regression, whose results differ from row to row.
-    setting = is_setting(column) and (
-        roles.is_whole(column) or 2 * roles.distinct(column) <= roles.rows
-    )
-    counts = word in COUNTS and roles.is_whole(column)
-    return (
-        counts
-        or setting
-        or word in DESCRIPTORS
-        or (is_setting(column) and simplified(column) != word)
+    if word in DESCRIPTORS or (word in COUNTS and roles.is_whole(column)):
+        return True
+    if not is_setting(column) or simplified(column) != word:
+        return is_setting(column)
+    # LR and Momentum are also algorithms, whose results take as many values as the others'.
+    others = [other for other in roles.free() if roles.is_numeric(other)]
+    return bool(roles["algorithm"]) or any(
+        2 * roles.distinct(column) <= roles.distinct(x) for x in others
     )
 
 
@@ -74,7 +75,8 @@ def like_results(roles: Roles) -> list[str]:
     columns = _candidates(roles)
     if roles["value"]:
         return columns
-    return [column for column in columns if not describes(roles, column)] or columns
+    results = [column for column in columns if not describes(roles, column)]
+    return results if len(results) > roles.options.wide else columns
 
 
 def metric_columns(roles: Roles) -> list[str]:
@@ -91,7 +93,7 @@ def metric_columns(roles: Roles) -> list[str]:
     columns = _candidates(roles)
     if roles["value"]:
         return columns
-    settings = [c for c in roles.free() if is_setting(c) and c != "params"]
+    settings = [c for c in roles.free() if is_setting(c) and not is_bookkeeping(c)]
     within = roles.of("algorithm", "instance", "by")
     if pooled := [c for c in settings if roles.varies(c, within) and part_named(c) != "run"]:
         cause = f"Runs of one algorithm differ in {some(pooled, between=', ')}, and are pooled"
@@ -105,7 +107,8 @@ def without_strangers(roles: Roles, headings: Headings) -> list[str]:
     if roles["value"] or len(headings.each) < 3:
         return columns
     results = [heading.column for heading in headings.each]
-    strangers = [column for column in columns if stem(split_unit(column)[0]) in _ASIDES]
+    asides = [column for column in columns if _ASIDE.search(split_unit(column)[0])]
+    strangers = asides if len(headings.parts) == 1 else []
     strangers += [column for column in results if _sums_up(roles, column, results)]
     if any(statistic_of(column) == ("", "mean") for column in strangers):
         strangers += [column for column in columns if statistic_of(column) == ("", "sd")]

@@ -20,7 +20,8 @@ USUAL = {
     ),
     "instance": _words(
         "instance dataset problem benchmark task function environment env graph testcase case "
-        "file data block subject participant player game workload scenario query question topic"
+        "file data block subject participant player game workload scenario query question topic "
+        "example item image prompt document patient"
     ),
     "run": _words(
         "run execution repetition rep repeat replicate replication trial seed randomseed "
@@ -46,12 +47,13 @@ SIZES = _words("size n neurons dimension dimensions dim problemsize inputsize")
 COUNTS = SIZES + _words(
     "m k v e p samples examples instances observations rows cols columns features attributes attrs "
     "classes labels nodes vertices edges arcs cities jobs machines items variables vars clauses "
-    "constraints nnz length train test trainsize testsize year params parameters runs seeds"
+    "constraints nnz length train test trainsize testsize year runs seeds threads "
+    "workers cores batchsize"
 )
 DESCRIPTORS = _words(
     "density sparsity imbalance imbalanceratio bks bestknown bestknownsolution optimum lb ub "
     "lowerbound upperbound domain type category family class source kind area field difficulty "
-    "winner pvalue diff difference delta Δ δ ratio improvement rank flops"
+    "winner pvalue diff difference delta Δ δ ratio improvement rank flops params parameters size"
 )
 REMARKS = _words("remark remarks note notes comment comments description reference ref url")
 SETTINGS = _words(
@@ -102,7 +104,8 @@ def stem(heading: str) -> str:
     >>> [stem(x) for x in ("params.model_name", "Run ID", "# features", "num_layers")]
     ['model', 'run', 'features', 'layers']
     """
-    last = re.split(r"__|/", _PREFIX.sub("", heading, 1) if _PREFIX.match(heading) else heading)[-1]
+    prefix = _PREFIX.match(heading)
+    last = re.split(r"__|/", heading[prefix.end() if prefix else 0 :])[-1]
     bare = re.sub(r"^(n|no|num|number)[ _.]+(of )?(?=\w)", "", last, flags=re.IGNORECASE)
     return re.sub(r"(?<=..)(name|id|idx|index|number|num|no)$", "", simplified(bare))
 
@@ -128,10 +131,10 @@ def is_bookkeeping(heading: str) -> bool:
     return private or word in REMARKS or bool(_BOOKKEEPING.fullmatch(word or heading))
 
 
-def is_series(names: Iterable[str]) -> bool:
+def is_series(names: Iterable[str], least: int = 4) -> bool:
     """Whether names differ only in a number, as f1 to f9 do."""
     names = set(names)
-    return len(names) > 3 and len({re.sub(r"\d+", "0", name) for name in names}) == 1
+    return len(names) >= least and len({re.sub(r"\d+", "0", name) for name in names}) == 1
 
 
 def likeness(names: Iterable[str], least: float = 0.25) -> int:
@@ -146,4 +149,7 @@ def likeness(names: Iterable[str], least: float = 0.25) -> int:
         return 1 if algorithms > instances else -1
     if names and set(names) == set("ABCDEFGH"[: len(names)]):
         return 1
-    return -is_series(names)
+    return -(
+        is_series(names)
+        and not re.fullmatch(r"(v|a|m|c|conf\w*|sys\w*)?[\W\d_]+", names[0].lower())
+    )
