@@ -17,6 +17,7 @@ from hopbench.analysis.frames import mixed_hardware
 from hopbench.analysis.model import ProblemFindings, Ranking
 from hopbench.analysis.time_ratio import TimeRatio, TimeRatios, TimingMethod
 from hopbench.stats.outcome import holm
+from hopbench.stats.power import units_needed
 from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, Verdict
 from hopbench.stats.verdicts import rank_groups
 from hopbench.study.config import AnalysisConfig
@@ -75,7 +76,7 @@ def judge_times(
     comparisons = {}
     ratios: dict[int, TimeRatios] = {neurons: {} for neurons in sizes}
     for neurons, measured in found.items():
-        pairs = [_judged(pair, ratio, *next(adjusted), settings) for pair, ratio in measured]
+        pairs = [_judged(pair, ratio, *next(adjusted), tests, settings) for pair, ratio in measured]
         comparisons[neurons] = _comparison(sizes[neurons], pairs, tests, settings)
         for pair, ratio in measured:
             ratios[neurons].setdefault(pair.a, {})[pair.b] = ratio
@@ -107,6 +108,8 @@ def _measure(
     ratio = TimeRatio(
         **vars(logs.interval(settings.alpha)),
         method=method,
+        units=logs.units,
+        spread=logs.error * math.sqrt(logs.units),
         control=control,
         floor=floor,
         large_beyond=_large_beyond(both, a, b),
@@ -117,6 +120,7 @@ def _measure(
         test=f"t test on {'visits' if method == 'replay' else 'jobs'}",
         p=2 * logs.p_beyond(abs(logs.mean)),
         units=logs.units,
+        ratio=Interval(ratio.value, ratio.low, ratio.high),
         direction=int(np.sign(logs.mean)),
         p_equivalence=logs.p_beyond(math.log1p(settings.time_margin) - abs(logs.mean)),
         note="One job each, so the drift between them is assumed." if logs.units == 1 else "",
@@ -171,7 +175,7 @@ def _large_beyond(runs: pd.DataFrame, a: str, b: str) -> tuple[float, float]:
 
 
 def _judged(
-    pair: Pair, ratio: TimeRatio, p: float, p_equivalence: float, settings: AnalysisConfig
+    pair: Pair, ratio: TimeRatio, p: float, p_equivalence: float, family: int, settings: AnalysisConfig
 ) -> Pair:
     significant = p <= settings.alpha
     different = significant and not 1 / ratio.floor <= ratio.value <= ratio.floor
@@ -184,14 +188,30 @@ def _judged(
         verdict = "better" if pair.direction < 0 else "worse"
     elif significant:
         note = "The difference is under the noise floor."
+    needed = None
+    if verdict == "inconclusive":
+        needed = instances_needed(ratio, 1, settings.alpha / max(family, 1), settings.time_margin)
     return replace(
         pair,
+        needed=needed,
         p_adjusted=p,
         p_equivalence_adjusted=p_equivalence,
         different=different,
         verdict=verdict,
         note=note,
     )
+
+
+def instances_needed(
+    ratio: TimeRatio, threshold: float, alpha: float, margin: float = 0.0
+) -> int | None:
+    """How many would set the ratio apart from a threshold, or within `margin` of it.
+
+    None where more would not help, since the noise floor and not the interval is in the way.
+    """
+    distance = math.log(ratio.value / threshold)
+    needed = units_needed(distance, ratio.spread, math.log1p(margin), alpha)
+    return needed if needed and needed > ratio.units else None
 
 
 def _comparison(
@@ -206,7 +226,9 @@ def _comparison(
         scope="instances" if revisited or instances == 1 else "problem",
         paired=True,
         alpha=settings.alpha,
-        margin=settings.time_margin,
+        margin=math.nan,
+        margin_share=settings.time_margin,
+        scale="log",
         maximize=False,
         instances=instances,
         resamples=0,

@@ -91,8 +91,10 @@ def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing
         for engine in engines:
             rivals = [each for each in entrants if each.job.engine in (engine, "external")]
             place = {"engine": engine, "visit": visit}
-            # Others' code may use several cores, and must not be slowed.
             compiled = all(each.job.engine == "fast" for each in rivals)
+            if len(rivals) == 1 and not compiled:
+                continue  # there is nothing to compare, and no time to steady
+            # Others' code may use several cores, and must not be slowed.
             with _on_one_core() if compiled else nullcontext():
                 timings += _rounds(problem, rivals, place, seconds, shuffler, warm)
     return timings
