@@ -60,7 +60,7 @@ def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder
         folder,
         lambda: monkeypatch.setattr(execute, "solve", clocked),
         engines=["fast", "reference"],
-        dynamics=["seq"],
+        dynamics=["seq", {"name": "twin", "base": "seq"}],
         runs=12,
         problems=[{"name": "rg", "sizes": [40]}],
     )

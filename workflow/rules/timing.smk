@@ -13,9 +13,12 @@ rule replay:
         replayed=study.part / "replayed.json",
     log:
         study.logs / "replay/{problem}.log",
+    priority: 1  # before any analysis, which would leave cores idle while a replay waits
     threads: whole_machine
     resources:
         **exclusive_node,
+        mem_mb=study.mem_mb_of,
+        runtime=study.replay_minutes_of,
         timer=1,
     params:
         code=code_of(write_replay, runs_jobs=True),
@@ -25,11 +28,4 @@ rule replay:
             job.dynamics.replay for job in study.jobs_of(wildcards)
         ],
     run:
-        call(
-            log,
-            write_replay,
-            study.config_of(wildcards),
-            study.records_of(wildcards),
-            Path(output.timings),
-            Path(output.replayed),
-        )
+        call(log, write_replay, *study.part_of(wildcards), *map(Path, output))

@@ -17,7 +17,7 @@ class TimeRatio(Interval):
     #: The visits or jobs behind the interval, and the deviation of one's log ratio.
     units: int = 0
     spread: float = nan
-    #: The same ratio with one dynamics on both sides; of the two, the noisier.
+    #: The same ratio with one dynamics on both sides.
     control: Interval = field(default_factory=Interval)
     #: The factor, 1 or more, within which a ratio is noise. NaN where there is no control.
     floor: float = nan

@@ -129,15 +129,15 @@ def _measure(
 
 
 def _by_visit(timings: pd.DataFrame, a: str, b: str) -> list[pd.Series]:
-    """Log ratios of a to b, of a to itself and of b to itself: each visit's median over rounds."""
+    """Log ratios of a to b, and of either to itself: each visit's median over rounds."""
     logs = _log(timings.set_index(["dynamics", "visit", "round", "copy"])["time"]).sort_index()
     copies = [logs[name].unstack("copy").reindex(columns=[0, 1]) for name in (a, b)]
-    paired = [logs[a] - logs[b], *(own[0] - own[1] for own in copies)]
+    paired = [logs[a] - logs[b], pd.concat(own[0] - own[1] for own in copies)]
     return [each.groupby("visit").median() for each in paired]
 
 
 def _by_job(runs: pd.DataFrame, a: str, b: str) -> list[pd.Series]:
-    """The same for each instance. A job's control is its first half against its second, by step."""
+    """The same for each instance, with a control for each job: its two halves, by step."""
     jobs = [runs[runs["dynamics"] == name] for name in (a, b)]
     x, y = (_log(own.groupby("instance")["time"].mean()) for own in jobs)
     return [x - y, *map(_halves, jobs)]
