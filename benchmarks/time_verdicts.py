@@ -33,7 +33,8 @@ TRIPLETS = {
 TWINS = {
     "dynamics": [
         {"name": "a", "plugin": "rule.py"},
-        {"name": "c", "plugin": "rule.py", "parameters": {"extra": SLOWDOWN}},
+        # Idling has a cost of its own, which brings this to about 10%.
+        {"name": "c", "plugin": "rule.py", "parameters": {"extra": 0.085}},
     ],
     "problems": [
         {"name": "bp", "sizes": [50, 100, 200, 300, 400]},

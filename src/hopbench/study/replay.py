@@ -28,7 +28,7 @@ from hopbench.study.table import job_cells
 
 # Visits are the units of an interval, so a size with fewer instances has each visited again.
 FEWEST_VISITS = 5
-MOST_ROUNDS = 15
+MOST_ROUNDS = 20
 COPIES = (0, 1)
 
 

@@ -10,7 +10,7 @@ from hopbench.study.jobs import Job
 from hopbench.study.records import JobRecord
 
 # In nominal seconds: the length of one timing where runs can be left out, and the most it may be.
-USUAL_TIMING, LONGEST_TIMING = 0.01, 0.05
+USUAL_TIMING, LONGEST_TIMING = 0.003, 0.05
 # In seconds on the clock, for plugins and samplers.
 LONGEST_EXTERNAL_TIMING = 0.5
 
