@@ -4,7 +4,7 @@ The choice rests on counts of steps and work, at fixed prices, so it is the same
 and any day. The clock has a say only for others' code, whose cost no count can tell.
 """
 
-from statistics import mean, median
+from statistics import fmean, median
 
 from hopbench.study.jobs import Job
 from hopbench.study.records import JobRecord
@@ -27,7 +27,7 @@ def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
     job = jobs[0][0]
     if job.dynamics.replay is False or job.dynamics.time_limit:
         return 0
-    nominal = mean(_nominal_seconds(job, record) for _, record in jobs)
+    nominal = fmean(_nominal_seconds(job, record) for _, record in jobs)
     affordable = LONGEST_TIMING / nominal
     if job.engine == "external":
         measured = median(run["time"] for _, record in jobs for run in record.runs)
@@ -43,10 +43,11 @@ def _nominal_seconds(job: Job, record: JobRecord) -> float:
     """Price the mean run of a job. A sampler reports no counts."""
     if job.dynamics.sampler:
         return 1e-9
-    steps, flips = (mean(run[count] for run in record.runs) for count in ("steps", "flips"))
+    steps, flips = (fmean(run[count] for run in record.runs) for count in ("steps", "flips"))
+    every_weight = (steps + 1) * record.weights
     if job.engine == "fast":
-        work = mean(run["work"] for run in record.runs)
+        work = fmean(every_weight if run["work"] is None else run["work"] for run in record.runs)
         return _COMPILED[0] * (flips + record.neurons) + _COMPILED[1] * work
     # Each step recomputes every field, and a filter handles its flips one at a time.
     calls = steps + 1 + min(flips, record.neurons)
-    return _INTERPRETED[0] * calls + _INTERPRETED[1] * (steps + 1) * record.weights
+    return _INTERPRETED[0] * calls + _INTERPRETED[1] * every_weight
