@@ -175,7 +175,12 @@ def _large_beyond(runs: pd.DataFrame, a: str, b: str) -> tuple[float, float]:
 
 
 def _judged(
-    pair: Pair, ratio: TimeRatio, p: float, p_equivalence: float, family: int, settings: AnalysisConfig
+    pair: Pair,
+    ratio: TimeRatio,
+    p: float,
+    p_equivalence: float,
+    family: int,
+    settings: AnalysisConfig,
 ) -> Pair:
     significant = p <= settings.alpha
     different = significant and not 1 / ratio.floor <= ratio.value <= ratio.floor

@@ -18,7 +18,7 @@ def read_table(path: Path, row: str, key: Sequence[str], required: Sequence[str]
     if not (rows := list(Delimited(path, read_text(path)).rows())):
         raise InputError(path, "the file is empty")
     (top, titles), *rows = rows
-    header = list(map(_standard_spelling, titles))
+    header = [_standard_spelling(title, required) for title in titles]
     if "format_version" in header and rows and len(rows[0].cells) == len(header):
         version = rows[0].cells[header.index("format_version")]
         check_version(path, version, rows[0].line)
@@ -97,9 +97,9 @@ _OF_TIMINGS: dict[str, _Reader] = {
 }
 
 
-def _standard_spelling(column: str) -> str:
+def _standard_spelling(column: str, required: Sequence[str]) -> str:
     standard = column.lower().replace(" ", "_")
-    return standard if standard in LEADING + TRAILING else column
+    return standard if standard in (*required, *LEADING, *TRAILING) else column
 
 
 def _parse(
