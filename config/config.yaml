@@ -6,6 +6,7 @@ instances: 5
 runs: 30
 engines: [fast, reference]
 ties: keep
+replay_seconds: 0.1
 
 dynamics: [seq, c-seq, sd-ddf]
 

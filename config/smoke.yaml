@@ -3,6 +3,8 @@
 name: smoke
 instances: 2
 runs: 6
+confirm: 4
+replay_seconds: 0.001
 engines: [fast, reference]
 
 dynamics: [seq, c-seq, sd-ddf]

@@ -38,7 +38,7 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
 
 def _mean(table: pd.DataFrame, settings: AnalysisConfig) -> Interval:
     options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    return stats.mean_interval(table, **options)
+    return stats.mean_interval(table, pool=False, **options)
 
 
 def _summary(table: pd.DataFrame, settings: AnalysisConfig) -> Summary:

@@ -1,29 +1,32 @@
 """Compare the dynamics: by the paper's scheme, by the stronger analysis, and by rank."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis import timing
-from hopbench.analysis.frames import tidy
+from hopbench.analysis.frames import is_own_score, tidy
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
+from hopbench.stats.results import Comparison
 from hopbench.study.config import AnalysisConfig
 
 
 def compare_sizes(
     sizes: Mapping[int, pd.DataFrame], metric: str, maximize: bool, settings: AnalysisConfig
 ) -> dict[int, MetricTests]:
-    """One metric at every size where two dynamics have a value. All these pairs are one family."""
-    tables = {neurons: tidy(runs, metric) for neurons, runs in sizes.items()}
-    tables = {n: table for n, table in tables.items() if table.dropna()["algorithm"].nunique() > 1}
+    """One metric at every size that has something to compare. All these pairs are one family."""
+    tables = {n: tidy(runs, metric).assign(failed=~runs["valid"]) for n, runs in sizes.items()}
+    tables = {n: table for n, table in tables.items() if _comparable(table)}
     options = settings.model_dump(include={"alpha", "margin", "seed", "resamples"})
-    family = stats.adjust_family(
-        [stats.compare_paired(table, maximize=maximize, **options) for table in tables.values()]
-    )
+    scale = "auto" if is_own_score(metric) else "linear"
+    compare = partial(stats.compare_paired, maximize=maximize, scale=scale, **options)
+    family = stats.adjust_family([_failures_worst(table, compare) for table in tables.values()])
     other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
         neurons: MetricTests(
@@ -37,6 +40,28 @@ def compare_sizes(
         )
         for (neurons, table), result in zip(tables.items(), family, strict=True)
     }
+
+
+def _comparable(table: pd.DataFrame) -> bool:
+    known = table["value"].notna()
+    return bool(known.any() and table.loc[known | table["failed"], "algorithm"].nunique() > 1)
+
+
+def _failures_worst(table: pd.DataFrame, compare: Callable[..., Comparison]) -> Comparison:
+    """Tests rank an invalid run worst. That leaves no Hedges' g, so it is that of valid runs."""
+    ranked = compare(table)
+    if not table["failed"].any():
+        return ranked
+    valid = compare(table.drop(columns="failed"))
+
+    def with_effects(tested: Comparison) -> Comparison:
+        if not (measured := valid.in_scope(tested.scope)):
+            return tested
+        pairs = (replace(x, effect=measured.pair(x.a, x.b).effect) for x in tested.pairs)
+        return replace(tested, pairs=tuple(pairs))
+
+    other = ranked.other_scope and with_effects(ranked.other_scope)
+    return replace(with_effects(ranked), other_scope=other)
 
 
 def compare_times(

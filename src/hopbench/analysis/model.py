@@ -1,5 +1,6 @@
 """What analysis.json holds: every number that the report shows. An unknown number is NaN."""
 
+import math
 from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
@@ -24,7 +25,10 @@ class Stored(BaseModel):
 
 
 class Summary(Stored):
-    """One metric over the valid runs of a cell. `box` is the minimum, quartiles and maximum."""
+    """One metric over the valid runs of a cell. `box` is the minimum, quartiles and maximum.
+
+    `mean` is the mean of the instances' means, so an instance with more valid runs weighs no more.
+    """
 
     mean: Interval
     std: float
@@ -89,6 +93,54 @@ class MetricTests(Stored):
         return texts
 
 
+class InstanceMean(Stored):
+    """The mean of one number for each instance, and their standard deviation."""
+
+    value: float = math.nan
+    spread: float = math.nan
+    instances: int = 0
+
+    def interval(self, alpha: float) -> Interval:
+        """Student's interval, which has no bounds with one instance."""
+        from scipy.special import stdtrit
+
+        error = self.spread / math.sqrt(max(1, self.instances))
+        reach = float(stdtrit(self.instances - 1, 1 - alpha / 2)) * error
+        return Interval(self.value, self.value - reach, self.value + reach)
+
+
+class ClaimEvidence(Stored):
+    """What the paper's claims on one scenario rest on: the confirmatory design, or else the runs.
+
+    `effects` and `gaps` hold each pair one way round.
+    """
+
+    instances: int = 0
+    runs: int = 0
+    confirmatory: bool = False
+    means: dict[str, dict[str, InstanceMean]] = {}
+    effects: dict[str, dict[str, InstanceMean]] = {}
+    gaps: dict[str, dict[str, InstanceMean]] = {}
+
+    def mean(self, dynamics: str, metric: str) -> InstanceMean:
+        """The metric "valid" is the share of valid runs."""
+        return self.means.get(dynamics, {}).get(metric, InstanceMean())
+
+    def effect(self, a: str, b: str) -> InstanceMean:
+        """The energy of a minus that of b, as Hedges' g."""
+        return _difference(self.effects, a, b)
+
+    def gap(self, a: str, b: str) -> InstanceMean:
+        """The energy of a minus that of b, as a share of the larger in size."""
+        return _difference(self.gaps, a, b)
+
+
+def _difference(pairs: dict[str, dict[str, InstanceMean]], a: str, b: str) -> InstanceMean:
+    if other_way := pairs.get(b, {}).get(a):
+        return other_way.model_copy(update={"value": -other_way.value})
+    return pairs.get(a, {}).get(b, InstanceMean())
+
+
 class Scenario(Stored):
     """One problem at one size on one engine, with any external competitors alongside."""
 
@@ -98,6 +150,7 @@ class Scenario(Stored):
     time_ratios: TimeRatios
     random_tour_length: float
     best_known: float
+    evidence: ClaimEvidence | None = None
 
     def mean(self, dynamics: str, metric: str) -> Interval:
         cell = self.cells.get(dynamics)
@@ -107,6 +160,19 @@ class Scenario(Stored):
         if metric not in self.comparisons or a == b or not {a, b} <= self.cells.keys():
             return None
         return self.comparisons[metric].strong.pair(a, b)
+
+    def leaders(self, metric: str) -> set[str]:
+        """The fewest dynamics of which each is shown better than all the rest, if any are."""
+        ran = [name for name, cell in self.cells.items() if metric in cell.results]
+        beaten = {
+            a: {b for b in ran if (pair := self.pair(metric, a, b)) and pair.verdict == "better"}
+            for a in ran
+        }
+        order = sorted(ran, key=lambda a: -len(beaten[a]))
+        for count in range(1, len(order)):
+            if all(beaten[a].issuperset(order[count:]) for a in order[:count]):
+                return set(order[:count])
+        return set()
 
     def time_ratio(self, a: str, b: str) -> TimeRatio | None:
         """The time of a over that of b; None unless the two were compared."""
@@ -189,16 +255,25 @@ class Ranking(Stored):
 
 
 class Check(Stored):
-    """One case of a claim. `margin` orders the cases of a claim: the lowest is the weakest."""
+    """One case of a claim. `margin` orders the cases of a claim: the lowest is the weakest.
+
+    `needed` is the number of instances that would settle an undecided check, if that is known.
+    """
 
     case: str
     paper: str
     ours: str
     outcome: CheckOutcome
     margin: float
+    problem: str = ""
+    #: Our estimate. For a mean of the tables it is the distance from the paper's, as a share.
+    value: float = math.nan
+    needed: int | None = None
 
 
 class Claim(Stored):
+    """`basis` says what it was judged on, and `needed` how many instances would give a verdict."""
+
     key: str
     topic: str
     statement: str
@@ -207,6 +282,8 @@ class Claim(Stored):
     verdict: ClaimVerdict
     checks: list[Check]
     note: str = ""
+    basis: str = ""
+    needed: int | None = None
 
 
 class Analysis(Stored):

@@ -1,18 +1,21 @@
 """Analyse one problem, on every engine and at every size."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes, compare_times
+from hopbench.analysis.evidence import gather_evidence
 from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
-from hopbench.analysis.model import ProblemFindings, Scenario, Series
+from hopbench.analysis.model import ClaimEvidence, ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
 from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.config import AnalysisConfig
+from hopbench.study.store import StoredStudy
 
 _INSTANCE = ["neurons", "instance"]
 # The energy of these problems is mostly a constant, so a share of it would mean nothing.
@@ -20,13 +23,10 @@ _OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
 
 
 def analyse_problem(
-    runs: pd.DataFrame,
-    timings: pd.DataFrame,
-    meta: Metadata,
-    engines: Sequence[str],
-    settings: AnalysisConfig,
+    study: StoredStudy, meta: Metadata, engines: Sequence[str], settings: AnalysisConfig
 ) -> ProblemFindings:
-    """`runs` are this problem's alone."""
+    """The runs of `study` are this problem's alone."""
+    runs = study.runs
     label, ran = runs["problem"].iloc[0], set(runs["dynamics"])
     about = meta.problems[label]
     candidates = [column for column in runs if column not in KEY + MEASURES + TRAILING]
@@ -43,7 +43,18 @@ def analyse_problem(
     if with_targets or runs["best_known"].notna().any():
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
     metrics = {metric: metric in maximize for metric in ("energy", *scores)}
-    timings = timings[timings["problem"] == label]
+    timings = study.timings[study.timings["problem"] == label]
+    unaltered = [dynamics for dynamics in ran if meta.dynamics[dynamics].origin == "paper"]
+    series = {}
+    for engine in engines:
+        own = on_engine(runs, engine)
+        confirmation = study.confirm if engine == "fast" else None
+        evidence = {
+            neurons: gather_evidence(scenario, confirmation)
+            for neurons, scenario in own[own["dynamics"].isin(unaltered)].groupby("neurons")
+        }
+        timed = timings[timings["engine"] == engine]
+        series[engine] = _series(own, timed, evidence, metrics, settings)
     theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return ProblemFindings(
         label=label,
@@ -53,10 +64,7 @@ def analyse_problem(
         maximize=maximize,
         objective=objective,
         relative_gap=relative,
-        engines={
-            e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
-            for e in engines
-        },
+        engines=series,
         examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
     )
 
@@ -87,7 +95,11 @@ def _with_gaps(
 
 
 def _series(
-    runs: pd.DataFrame, timings: pd.DataFrame, metrics: dict[str, bool], settings: AnalysisConfig
+    runs: pd.DataFrame,
+    timings: pd.DataFrame,
+    evidence: Mapping[Any, ClaimEvidence],
+    metrics: dict[str, bool],
+    settings: AnalysisConfig,
 ) -> Series:
     sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
     compared = {m: compare_sizes(sizes, m, maximize, settings) for m, maximize in metrics.items()}
@@ -103,6 +115,7 @@ def _series(
             time_ratios=ratios[neurons],
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
+            evidence=evidence.get(neurons),
         )
         for neurons, group in sizes.items()
     ]

@@ -1,25 +1,26 @@
 """Analyse a whole study."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from hopbench.analysis.comparisons import ranking
-from hopbench.analysis.frames import EXTERNAL, on_engine
+from hopbench.analysis.frames import EXTERNAL, is_own_score, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
-from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings
+from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.claims import judge
 from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
-from hopbench.dynamics.registry import PAPER_DYNAMICS
+from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
 from hopbench.study.columns import KEY
 from hopbench.study.config import AnalysisConfig
 from hopbench.study.store import StoredStudy
 
-_FOCUS = ("annealed-ddf", "sd-ddf")
+_FOCUS = (*(d.name for d in DYNAMICS.values() if d.origin == "extension"), DEFAULT_DYNAMICS)
 
 
 def analyse(study: StoredStudy, settings: AnalysisConfig) -> Analysis:
@@ -34,7 +35,7 @@ def analyse_part(study: StoredStudy, settings: AnalysisConfig) -> ProblemFinding
         raise HopbenchError("analysis.resamples must be 2 or more")
     meta = read_metadata(study)
     runs = _in_order(study.runs, meta)
-    return analyse_problem(runs, study.timings, meta, _engines(runs), settings)
+    return analyse_problem(replace(study, runs=runs), meta, _engines(runs), settings)
 
 
 def combine(
@@ -47,8 +48,7 @@ def combine(
     engines = _engines(runs)
     found = {problem.label: _engines_in_order(problem, engines) for problem in problems}
     labels = _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
-    views = [("energy", engines[0]), *(("time", engine) for engine in reversed(engines))]
-    rankings = [ranking(on_engine(runs, e), metric, e, settings.alpha) for metric, e in views]
+    rankings = _rankings(runs, [found[label] for label in labels], engines, settings.alpha)
     machines = meta.provenance.hardware
     analysis = Analysis(
         name=study.name,
@@ -64,6 +64,20 @@ def combine(
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},
     )
     return analysis.model_copy(update={"claims": judge(analysis)})
+
+
+def _rankings(
+    runs: pd.DataFrame, problems: list[ProblemFindings], engines: list[str], alpha: float
+) -> Iterator[Ranking | None]:
+    """On energy, on each score that a plugin adds, and on each engine's times."""
+    main = on_engine(runs, engines[0])
+    yield ranking(main, "energy", engines[0], alpha)
+    for score in dict.fromkeys(s for each in problems for s in each.scores if is_own_score(s)):
+        signs = {each.label: -1 if score in each.maximize else 1 for each in problems}
+        losses = main[score].where(np.isfinite(main[score])) * main["problem"].map(signs)
+        yield ranking(main.assign(**{score: losses}), score, engines[0], alpha)
+    for engine in reversed(engines):
+        yield ranking(on_engine(runs, engine), "time", engine, alpha)
 
 
 def _in_order(runs: pd.DataFrame, meta: Metadata) -> pd.DataFrame:

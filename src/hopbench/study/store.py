@@ -25,6 +25,7 @@ from hopbench.study.columns import (
     TRAILING,
     score_column,
 )
+from hopbench.study.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY
 from hopbench.study.table_reader import check_version, read_table
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,7 @@ class StoredStudy:
     meta: dict[str, Any]
     examples: list[dict[str, Any]]
     timings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMING_COLUMNS))
+    confirm: pd.DataFrame | None = None
 
 
 def load_study(path: str | PathLike[str]) -> StoredStudy:
@@ -70,6 +72,9 @@ def load_study(path: str | PathLike[str]) -> StoredStudy:
     )
     if timings := _stored_as(table.with_name("timings.csv")):
         study = replace(study, timings=_read_timings(timings, runs))
+    # A study that turned the confirmatory design off may still have an earlier run's table.
+    if meta["config"].get("confirm", True) and (more := _stored_as(table.with_name("confirm.csv"))):
+        study = replace(study, confirm=_read_confirmation(more))
     return study
 
 
@@ -124,6 +129,20 @@ def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
         )
     stale = changed.groupby([timings["problem"], timings["neurons"]]).transform("any")
     return timings[error.notna() & ~stale].reset_index(drop=True)
+
+
+def _read_confirmation(path: Path) -> pd.DataFrame:
+    table = read_table(path, "confirmation", CONFIRM_KEY, CONFIRM_COLUMNS)[list(CONFIRM_COLUMNS)]
+    impossible = (
+        ~table["valid_runs"].between(0, table["runs"])
+        | (table["runs"] == 0)
+        | (table["sd_energy"] < 0)
+        | table.isin([math.inf, -math.inf]).any(axis="columns")
+    )
+    if impossible.any():
+        key = ", ".join(map(str, table.loc[impossible.idxmax(), list(CONFIRM_KEY)]))
+        raise InputError(path, f"damaged row: impossible values for {key}")
+    return table
 
 
 def _default_meta(name: str, runs: pd.DataFrame) -> dict[str, Any]:

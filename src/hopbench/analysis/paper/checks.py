@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, CheckOutcome, Claim, ClaimVerdict, Scenario
+from hopbench.analysis.model import (
+    Analysis,
+    Check,
+    CheckOutcome,
+    Claim,
+    ClaimEvidence,
+    ClaimVerdict,
+    Scenario,
+)
 from hopbench.analysis.paper import published
 
 
@@ -23,6 +31,10 @@ class Case:
     @property
     def neurons(self) -> int:
         return self.scenario.neurons
+
+    @property
+    def evidence(self) -> ClaimEvidence:
+        return self.scenario.evidence or ClaimEvidence()
 
     def title(self, *dynamics: str) -> str:
         place = f"{wording.name(self.label)} {self.neurons}"
@@ -78,6 +90,20 @@ def verdict(outcomes: Iterable[CheckOutcome], one_refutes: bool = False) -> Clai
     return "reproduced" if enough else "undecided"
 
 
+def _needed(checks: list[Check]) -> int | None:
+    """The instances that would give a verdict, were each check to fall as its estimate lies."""
+    for instances in sorted({check.needed for check in checks if check.needed}):
+        then = (
+            outcome(check.margin > 0, True)
+            if check.needed and check.needed <= instances
+            else check.outcome
+            for check in checks
+        )
+        if verdict(then) != "undecided":
+            return instances
+    return None
+
+
 def claim(
     key: str,
     topic: str,
@@ -88,13 +114,15 @@ def claim(
     note: str = "",
     one_refutes: bool = False,
 ) -> Claim:
+    found = verdict((check.outcome for check in checks), one_refutes)
     return Claim(
         key=key,
         topic=topic,
         statement=statement,
         engine=engine,
         rule=rule,
-        verdict=verdict((check.outcome for check in checks), one_refutes),
+        verdict=found,
         checks=checks,
         note=note if checks else "",
+        needed=_needed(checks) if found == "undecided" else None,
     )

@@ -1,152 +1,151 @@
 """Do the three dynamics reach the same energies, and who leads on each problem?"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim
+from hopbench.analysis.model import Analysis, Check
 from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import Case, cases, check, claim, outcome
-from hopbench.stats.results import PaperScheme
+from hopbench.analysis.paper.bounds import Bound, BoundedClaim
+from hopbench.analysis.paper.checks import Case, cases
+from hopbench.dynamics.registry import PAPER_DYNAMICS
+from hopbench.stats.results import Interval
 
 TOPIC = "energy"
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}
+_THEIR_SD = "The paper's figure is in its own SD, which includes the spread between instances."
 
 
-def claims(analysis: Analysis, engine: str) -> list[Claim]:
-    tested = list(cases(analysis, engine, largest=published.LARGEST_TESTED))
+def claims(analysis: Analysis, engine: str) -> list[BoundedClaim]:
     everywhere = list(cases(analysis, engine))
-    tours = [case for case in tested if case.problem == "tsp"]
-    same = "SD-DDF reaches the same energy as the others"
+    tested = [case for case in everywhere if case.neurons <= published.LARGEST_TESTED]
+    rivals = [(case, a, b) for case, a, b in _pairs(everywhere) if a == "sd-ddf"]
+    tours = _pairs(case for case in tested if case.problem == "tsp")
+    margin = analysis.settings.margin
     return [
-        _similar(everywhere, engine),
-        _no_difference(tested, analysis, engine),
-        _equivalent("same-energy", same, everywhere, analysis, engine, only="sd-ddf"),
-        *(_winners(problem, tested, engine) for problem in _WINNERS),
-        _equivalent("tsp-winner", "TSP: none of the three leads", tours, analysis, engine),
+        _similar(everywhere),
+        _equivalent("same-energy", "SD-DDF reaches the same energy as the others", rivals, margin),
+        *(_winners(problem, tested) for problem in _WINNERS),
+        _equivalent("tsp-winner", "TSP: all three reach similar energies", tours, margin),
     ]
 
 
-def _spread(means: Iterable[float]) -> float:
-    known = [abs(mean) for mean in means if not math.isnan(mean)]
-    return 1 - min(known) / max(known) if len(known) > 1 and max(known) else math.nan
+def _pairs(shared: Iterable[Case]) -> Iterator[tuple[Case, str, str]]:
+    return ((case, a, b) for case in shared for a, b in case.pairs())
 
 
-def _similar(shared: list[Case], engine: str) -> Claim:
-    widest = max(
-        _spread(published.value(problem, size, d, "energy") for d in published.DYNAMICS)
-        for problem in published.PROBLEMS
-        for size in published.sizes(problem)
-    )
-    checks = []
-    for case in filter(Case.pairs, shared):
-        theirs = _spread(case.published(d, "energy") for d in case.filled())
-        ours = _spread(case.scenario.mean(d, "energy").value for d in case.filled())
-        shown = [f"{wording.percent(spread, 2)} apart" for spread in (theirs, ours)]
-        checks.append(check(case.title(), shown[0], shown[1], widest - ours))
-    rule = (
-        f"A scenario holds if its mean energies are at most {widest:.1%} apart, "
-        "which is the widest spread in the paper's own tables."
-    )
-    return claim("similar-energy", TOPIC, "Mean energies are similar", engine, rule, checks)
+def _published_gap(problem: str, neurons: int, a: str, b: str) -> float:
+    x, y = (published.value(problem, neurons, dynamics, "energy") for dynamics in (a, b))
+    return (x - y) / max(abs(x), abs(y))
 
 
-def _smallest_p(case: Case, scheme: PaperScheme | None) -> float:
-    """The smallest post-hoc p among the paper's dynamics; the global test must pass first."""
-    if scheme is None:
-        return math.nan
-    found = [scheme.pair(a, b) for a, b in case.pairs()]
-    known = [pair.p_adjusted for pair in found if pair and not math.isnan(pair.p_adjusted)]
-    return max(min(known), scheme.omnibus.p) if known else math.nan
-
-
-def _no_difference(tested: list[Case], analysis: Analysis, engine: str) -> Claim:
-    alpha, blocks = analysis.settings.alpha, analysis.settings.blocks
-    compared = [case for case in tested if case.pairs() and "energy" in case.scenario.comparisons]
-    checks, otherwise = [], 0
-    for case in compared:
-        comparison = case.scenario.comparisons["energy"]
-        p = _smallest_p(case, comparison.scheme)
-        result = outcome(p >= alpha, p < alpha / len(compared))
-        ours = f"smallest p = {wording.p_value(p)}"
-        checks.append(
-            Check(case=case.title(), paper=f"p > {alpha:g}", ours=ours, outcome=result, margin=p)
-        )
-        otherwise += _smallest_p(case, comparison.other_scheme) < alpha
-    names = {"runs": "runs", "instances": "instance means"}
-    used = names.pop(blocks)
-    return claim(
-        "no-significant-difference",
-        TOPIC,
-        "The paper's tests find no difference in energy",
-        engine,
-        f"The paper's scheme is run with {used} as blocks. A scenario holds if no pair differs at "
-        f"alpha = {alpha:g}, and fails if one does at alpha divided by the number of scenarios. "
-        "As the claim is that nothing is found anywhere, one failure refutes it.",
-        checks,
-        f"Blocks are {used}; the paper does not say which it used. With {names.popitem()[1]}, "
-        f"a difference shows in {otherwise} of {len(compared)}.",
-        one_refutes=True,
-    )
-
-
-def _published_effect(case: Case, a: str, b: str) -> str:
+def _published_effect(problem: str, neurons: int, a: str, b: str) -> float:
     """The paper gives only deviations over all instances, so its effects are in those."""
-    deviation = math.hypot(*(case.published(d, "energy", "std") for d in (a, b))) / math.sqrt(2)
-    difference = case.published(a, "energy") - case.published(b, "energy")
-    return f"{wording.signed(difference / deviation)} SD"
+    x, y = (published.value(problem, neurons, d, "energy") for d in (a, b))
+    deviations = (published.value(problem, neurons, d, "energy", "std") for d in (a, b))
+    return (x - y) * math.sqrt(2) / math.hypot(*deviations)
+
+
+@cache
+def widest_gap() -> float:
+    """The largest share by which two mean energies of one scenario differ in the paper."""
+    return max(
+        abs(_published_gap(problem, size, a, b))
+        for problem in published.PROBLEMS
+        for a, b in combinations(PAPER_DYNAMICS, 2)
+        for size in set(published.sizes(problem, a)) & set(published.sizes(problem, b))
+    )
+
+
+@cache
+def smallest_lead() -> float:
+    """The least, in SD, by which a named leader is ahead of another dynamics in the paper."""
+    return min(
+        _published_effect(problem, size, other, winner)
+        for problem, winners in _WINNERS.items()
+        for size in published.sizes(problem)
+        for winner in winners
+        for other in PAPER_DYNAMICS
+        if other not in winners and size <= published.LARGEST_TESTED
+    )
+
+
+def _in_sd(effect: Interval) -> str:
+    return f"{wording.interval(effect, wording.signed)} SD"
+
+
+def _similar(shared: list[Case]) -> BoundedClaim:
+    bounds = [
+        Bound(
+            case,
+            (a, b),
+            wording.change(_published_gap(case.problem, case.neurons, a, b)),
+            case.evidence.gap(a, b),
+            lambda gap: wording.interval(gap, wording.change),
+            -widest_gap(),
+            widest_gap(),
+        )
+        for case, a, b in _pairs(shared)
+    ]
+    rule = (
+        f"A pair holds if its mean energies are shown to be within {widest_gap():.1%} of each "
+        "other, the widest gap in the paper's own tables, and fails if they are shown not to be."
+    )
+    return BoundedClaim("similar-energy", TOPIC, "Mean energies are similar", rule, bounds)
 
 
 def _equivalent(
-    key: str, statement: str, shared: list[Case], analysis: Analysis, engine: str, only: str = ""
-) -> Claim:
-    margin = analysis.settings.margin
-    checks, inside = [], 0
-    for case in shared:
-        for a, b in case.pairs():
-            if only in ("", a) and (pair := case.scenario.pair("energy", a, b)):
-                result = outcome(pair.verdict == "equivalent", pair.verdict in ("better", "worse"))
-                checks.append(
-                    Check(
-                        case=case.title(a, b),
-                        paper=_published_effect(case, a, b),
-                        ours=f"{wording.interval(pair.effect, wording.signed)} SD",
-                        outcome=result,
-                        margin=margin - abs(pair.effect.value),
-                    )
-                )
-                inside += pair.different and result == "holds"
+    key: str, statement: str, pairs: Iterable[tuple[Case, str, str]], margin: float
+) -> BoundedClaim:
+    bounds = []
+    for case, a, b in pairs:
+        theirs = _in_sd(Interval(_published_effect(case.problem, case.neurons, a, b)))
+        ours = case.evidence.effect(a, b)
+        bounds.append(Bound(case, (a, b), theirs, ours, _in_sd, -margin, margin))
     rule = (
-        f"A pair holds if it is shown equivalent within {margin:g} within-instance standard "
-        "deviations (SD), and fails if one is shown better or worse. The paper's figure is in its "
-        "own SD, which includes the spread between instances."
+        f"A pair holds if its difference is shown to lie within {margin:g} within-instance "
+        f"standard deviations (SD), and fails if it is shown to lie beyond. {_THEIR_SD}"
     )
-    note = f"In {inside} that hold, a real difference lies inside the margin." if inside else ""
-    return claim(key, TOPIC, statement, engine, rule, checks, note)
+    return BoundedClaim(key, TOPIC, statement, rule, bounds, _real_but_small)
 
 
-def _winners(problem: str, tested: list[Case], engine: str) -> Claim:
-    winners = _WINNERS[problem]
-    checks, significant = [], 0
-    for case in tested:
-        for a, b in case.pairs() if case.problem == problem else []:
-            if (a in winners) == (b in winners):
-                continue
+def _real_but_small(found: list[tuple[Interval, Check]]) -> str:
+    real = sum(check.outcome == "holds" and ours.low * ours.high > 0 for ours, check in found)
+    return f"In {real} that hold, a real difference lies inside the margin." if real else ""
+
+
+def _winners(problem: str, tested: list[Case]) -> BoundedClaim:
+    winners, bounds = _WINNERS[problem], []
+    for case, a, b in _pairs(case for case in tested if case.problem == problem):
+        if (a in winners) != (b in winners):
             winner, other = (a, b) if a in winners else (b, a)
-            if pair := case.scenario.pair("energy", winner, other):
-                theirs = _published_effect(case, winner, other)
-                ours = f"{wording.interval(pair.effect, wording.signed)} SD"
-                lead = -pair.effect.value or math.nan
-                checks.append(check(case.title(winner, other), theirs, ours, lead))
-                significant += pair.different
+            theirs = _lead(Interval(_published_effect(problem, case.neurons, other, winner)))
+            ours = case.evidence.effect(other, winner)
+            bounds.append(
+                Bound(case, (winner, other), theirs, ours, _lead, 0, negligible=smallest_lead())
+            )
     leaders = wording.listing(map(wording.name, winners))
-    return claim(
+    return BoundedClaim(
         f"{problem}-winner",
         TOPIC,
         f"{problem.upper()}: {leaders} {'leads' if len(winners) == 1 else 'lead'} on energy",
-        engine,
-        "The paper ranks means and claims no significance, so a pair holds if the named leader's "
-        "mean energy is the lower. Where the interval covers zero, chance decides that.",
-        checks,
-        f"Significant differences among these: {significant} of {len(checks)}.",
+        "A pair holds if the named leader's energy is shown to be the lower. Failing that, it "
+        f"fails if any lead is shown to be under {smallest_lead():.2f} within-instance standard "
+        f"deviations (SD), the smallest that the paper's tables give a leader. {_THEIR_SD}",
+        bounds,
+        _behind_or_level,
     )
+
+
+def _lead(effect: Interval) -> str:
+    return f"lead of {_in_sd(effect)}"
+
+
+def _behind_or_level(found: list[tuple[Interval, Check]]) -> str:
+    failed = [ours for ours, check in found if check.outcome == "fails"]
+    behind = sum(ours.high < 0 for ours in failed)
+    counts = {"behind": behind, "level with the other": len(failed) - behind}
+    parts = [f"{place} in {wording.counted(n, 'pair')}" for place, n in counts.items() if n]
+    return f"The named leader is {wording.listing(parts)}." if parts else ""

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from hopbench.analysis.model import Analysis, ProblemFindings
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.stats.results import Quadratic
 
 CITATION = (
@@ -13,7 +14,7 @@ CITATION = (
     "for Hopfield Networks” (2026)"
 )
 PROBLEMS = ("bp", "rg", "nq", "tsp")
-DYNAMICS = ("seq", "c-seq", "sd-ddf")
+DYNAMICS = PAPER_DYNAMICS
 RUNS_A_CELL = 150
 LARGEST_TESTED = 400  # Its statistical tests stop at this many neurons.
 

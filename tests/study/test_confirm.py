@@ -1,0 +1,117 @@
+"""The confirmatory design carries a study's own runs on, and is trusted only if it does."""
+
+import gzip
+import json
+
+import pandas as pd
+import pytest
+
+from hopbench.analysis.study import analyse
+from hopbench.errors import InputError
+from hopbench.study.config import AnalysisConfig, StudyConfig
+from hopbench.study.confirm import join_confirmations, list_confirmations, write_confirmation
+from hopbench.study.execute import run_job
+from hopbench.study.jobs import list_jobs
+from hopbench.study.store import load_study
+from hopbench.study.table import table_rows
+
+TOURS = {"name": "t", "instances": 2, "runs": 12, "problems": [{"name": "tsp", "sizes": [8]}]}
+
+
+def planned(**changes):
+    return list_confirmations(StudyConfig.model_validate(TOURS | changes))
+
+
+def store_confirmation(folder, **changes):
+    (confirmation,) = planned(confirm=12, **changes).values()
+    write_confirmation(confirmation, folder / "part.csv")
+    join_confirmations([folder / "part.csv"], folder / "confirm.csv")
+
+
+def tour_claim(folder):
+    analysis = analyse(load_study(folder), AnalysisConfig(resamples=20))
+    return next(claim for claim in analysis.claims if claim.key == "tsp-valid")
+
+
+@pytest.fixture
+def stored(tmp_path):
+    jobs = list_jobs(StudyConfig.model_validate(TOURS))
+    rows = [row for job in jobs for row in table_rows(job, run_job(job))]
+    pd.DataFrame(rows).to_csv(tmp_path / "runs.csv", index=False)
+    store_confirmation(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"confirm": False},
+        {"confirm": 2},
+        {"confirm": {"tsp": {9: 50}, "bp": {8: 50}}},
+        {"confirm": 50, "engines": ["reference"]},
+        {"confirm": 50, "dynamics": [{"name": "sd-ddf", "filter_limit": 5}, "annealed-ddf"]},
+        {"confirm": 50, "dynamics": [{"name": "seq", "base": "c-seq"}]},
+    ],
+)
+def test_nothing_is_run_unasked_or_in_vain(changes):
+    assert planned(**changes) == {}
+
+
+def test_each_size_has_its_own_number():
+    problems = [{"name": "tsp", "sizes": [8, 10, 12]}]
+    found = planned(problems=problems, confirm={"tsp": {8: 30, 12: 20}})
+    assert {key: each.instances for key, each in found.items()} == {("tsp", 8): 30, ("tsp", 12): 20}
+
+
+def test_its_first_instances_are_the_studys_own(stored):
+    study = load_study(stored)
+    assert not study.runs["valid"].all()
+    valid = study.runs[study.runs["valid"]].groupby(["instance", "dynamics"])
+    rows = study.confirm.set_index(["instance", "dynamics"]).sort_index()
+    assert rows["mean_energy"].nunique() == len(rows) == 36
+    for column, expected in {
+        "valid_runs": valid.size(),
+        "sd_energy": valid["energy"].std(),
+        "mean_tour_length": valid["tour_length"].mean(),
+    }.items():
+        assert rows[column][:6].tolist() == pytest.approx(expected.tolist(), rel=1e-9)
+
+
+def test_claims_are_judged_on_it_and_else_on_the_runs(stored):
+    confirmed = tour_claim(stored)
+    assert confirmed.basis == "12 instances of 12 runs (the confirmatory design)"
+    table = stored / "confirm.csv"
+    (stored / "confirm.csv.gz").write_bytes(gzip.compress(table.read_bytes()))
+    table.unlink()
+    assert tour_claim(stored) == confirmed
+    (stored / "study.json").write_text(json.dumps({"config": {"confirm": None}}))
+    alone = tour_claim(stored)
+    assert (confirmed.verdict, alone.verdict) == ("reproduced", "undecided")
+    assert alone.basis == "2 instances of 12 runs"
+
+
+@pytest.mark.parametrize("changes", [{"seed": 1}, {"runs": 13}])
+def test_a_table_from_another_study_is_set_aside(stored, changes, caplog):
+    store_confirmation(stored, **changes)
+    assert tour_claim(stored).basis == "2 instances of 12 runs"
+    assert "confirm.csv does not continue the runs of tsp at 64 neurons" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "cause"),
+    [
+        ("mean_energy", "much", "mean_energy is 'much'"),
+        ("mean_energy", "inf", "impossible values for tsp, 64, 11, sd-ddf"),
+        ("sd_energy", "-1", "impossible values"),
+        ("valid_runs", "13", "impossible values"),
+        ("valid_runs", "", "impossible values"),
+        ("instance", "0", "listed twice"),
+    ],
+)
+def test_damage_is_named(stored, column, cell, cause):
+    table = pd.read_csv(stored / "confirm.csv", dtype=str)
+    table.loc[len(table) - 1, column] = cell
+    table.to_csv(stored / "confirm.csv", index=False)
+    with pytest.raises(InputError, match=rf"confirm\.csv.*{cause}"):
+        load_study(stored)
