@@ -138,6 +138,7 @@ def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):
         ("holds fails undecided", UNDECIDED, NO),
         ("holds holds fails undecided", PARTLY, NO),
         ("holds fails fails undecided", UNDECIDED, NO),
+        ("holds holds fails fails fails undecided", PARTLY, NO),
         ("holds fails", PARTLY, NO),
         ("holds fails fails", NO, NO),
     ],

@@ -8,19 +8,9 @@ from hopbench.study.confirm import (
 from hopbench.study.runner.fingerprints import job_fingerprint
 
 confirmations = list_confirmations(study.config)
+confirmation_of = lambda w: confirmations[w.problem, int(w.size)]
 if confirmations:
     stored_tables.append("confirm.csv")
-
-
-def confirmation_of(wildcards):
-    return confirmations[wildcards.problem, int(wildcards.size)]
-
-
-def confirmation_mem_mb(wildcards, attempt):
-    """It holds one instance at a time, as the solve jobs that it carries on do."""
-    dynamics = confirmation_of(wildcards).jobs[0].dynamics.name
-    job = dict(wildcards.items(), instance=0, dynamics=dynamics, engine="fast")
-    return study.mem_mb(job, attempt)
 
 
 rule confirm:
@@ -31,7 +21,8 @@ rule confirm:
     wildcard_constraints:
         size=r"\d+",
     resources:
-        mem_mb=confirmation_mem_mb,
+        mem_mb=study.mem_mb_of,
+        runtime=lambda w, attempt: attempt * (2 + confirmation_of(w).instances // 20),
         # Not timed itself, but under run_alone it must not disturb a job that is.
         timer=1,
     params:

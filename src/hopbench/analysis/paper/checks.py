@@ -77,7 +77,8 @@ def check(case: str, paper: str, ours: str, margin: float) -> Check:
 def verdict(outcomes: Iterable[CheckOutcome], one_refutes: bool = False) -> ClaimVerdict:
     """The one rule from checks to a verdict. `one_refutes` is for claims that nothing was found.
 
-    A verdict needs a majority of all checks, so undecided ones never count towards it.
+    It takes most of all the checks to carry a claim either way, and
+    "partly" needs evidence on both sides.
     """
     counts = Counter(outcomes)
     if not (total := counts.total()):
@@ -85,7 +86,7 @@ def verdict(outcomes: Iterable[CheckOutcome], one_refutes: bool = False) -> Clai
     if counts["fails"] > (0 if one_refutes else total / 2):
         return "not reproduced"
     if counts["fails"]:
-        return "partly" if counts["holds"] >= total / 2 else "undecided"
+        return "partly" if counts["holds"] > counts["undecided"] else "undecided"
     enough = counts["holds"] == total if one_refutes else counts["holds"] > total / 2
     return "reproduced" if enough else "undecided"
 
