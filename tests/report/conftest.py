@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import zscore
 
 from hopbench.analysis.paper import published
 from hopbench.analysis.study import analyse
@@ -31,8 +32,7 @@ def paper_like():
         rng = np.random.default_rng(1)
 
         def around(mean, deviation):
-            noise = rng.normal(size=(2, count))
-            return mean + deviation * (noise - noise.mean(axis=1, keepdims=True)).ravel()
+            return mean + deviation * zscore(rng.normal(size=(2, count)), axis=1).ravel()
 
         cells = []
         for size in sizes:

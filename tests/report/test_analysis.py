@@ -25,8 +25,8 @@ def test_invalid_runs_are_counted_and_left_out(analysed, tours):
         assert (cell.runs, cell.valid) == (40, len(valid))
         assert cell.valid_share.low < len(valid) / 40 < cell.valid_share.high
         assert cell.effort["time"] == pytest.approx(own.time.mean(), rel=1e-12)
-        for statistic in ("mean", "min", "std"):
-            expected = valid.energy.agg(statistic)
+        mean = valid.groupby("instance").energy.mean().mean()
+        for statistic, expected in {"mean": mean, **valid.energy.agg(["min", "std"])}.items():
             assert cell.results["energy"].statistic(statistic) == pytest.approx(expected, rel=1e-12)
 
 
@@ -59,7 +59,7 @@ def test_a_competitor_meets_every_engine_and_ranks_last_if_it_never_solves(analy
     assert analysis.engines == ["fast", "reference"]
     for engine in analysis.engines:
         ((_, scenario),) = analysis.scenarios(engine)
-        assert scenario.pair("energy", "rival", "sd-ddf").verdict == "inconclusive"
+        assert scenario.pair("energy", "rival", "sd-ddf").verdict == "worse"
     assert [ranking.ranks["rival"] for ranking in analysis.rankings] == [4, 4, 4]
 
 
@@ -94,3 +94,62 @@ def test_a_family_too_large_for_its_instances_is_flagged(analysed, paper_like, i
     (scenario,) = analysed(runs).problems[0].main_scenarios()
     warnings = " ".join(scenario.comparisons["energy"].warnings())
     assert ("On the problem: this design cannot reach alpha" in warnings) == warned
+
+
+@pytest.fixture
+def study_of(make_runs):
+    """Five instances of a plugin's problem, with a noisy energy around each dynamics' level."""
+
+    def build(levels, problem="memory"):
+        rng = np.random.default_rng(0)
+        return pd.concat(
+            make_runs(problem, 50, name, 30, 5, time=1.0, energy=rng.normal(level, 1, 150))
+            for name, level in levels.items()
+        )
+
+    return build
+
+
+def only_scenario(analysis):
+    (scenario,) = analysis.problems[0].main_scenarios()
+    return scenario
+
+
+@pytest.mark.parametrize(
+    ("levels", "leaders"),
+    [((0, 0, 0), ""), ((0, 2, 4), "a"), ((2, 0, 0), "bc"), ((0, 0.1, 0.2), "")],
+)
+def test_only_those_shown_better_than_the_rest_lead(analysed, study_of, levels, leaders):
+    scenario = only_scenario(analysed(study_of(dict(zip("abc", levels, strict=True)))))
+    assert scenario.leaders("energy") == set(leaders)
+
+
+def test_solving_more_of_the_easy_instances_buys_no_better_mean(analysed, study_of):
+    runs = study_of({"good": 0, "poor": 3})
+    hard = runs.instance > 0
+    failed = (runs.dynamics == "poor") & hard & (runs.run >= 10)
+    runs = runs.assign(energy=runs.energy + 100 * hard, valid=~failed)
+    pooled = runs[runs.valid].groupby("dynamics").energy.mean()
+    assert pooled.idxmin() == "poor"
+    scenario = only_scenario(analysed(runs))
+    means = [scenario.mean(name, "energy").value for name in ("good", "poor")]
+    assert means == pytest.approx([80, 83], abs=0.4)
+    assert scenario.leaders("energy") == {"good"}
+
+
+def test_mostly_failing_is_worse_however_good_the_rest(analysed, study_of):
+    runs = study_of({"steady": 0, "flaky": -3})
+    runs = runs.assign(valid=(runs.dynamics == "steady") | (runs.run < 4))
+    pair = only_scenario(analysed(runs)).pair("energy", "flaky", "steady")
+    assert pair.verdict == "worse"
+    assert pair.effect.value == pytest.approx(-3, abs=1)
+
+
+def test_a_maximised_score_has_its_own_leader_and_ranking(analysed, study_of):
+    runs = study_of({"a": 0, "b": 0})
+    runs = runs.assign(recall=0.5 - runs.energy / 20 + 0.2 * (runs.dynamics == "b"))
+    other = study_of({"a": 0, "b": 0}, problem="without")
+    analysis = analysed(pd.concat([runs, other]))
+    assert only_scenario(analysis).leaders("recall") == {"b"}
+    (ranking,) = (each for each in analysis.rankings if each.metric == "recall")
+    assert (ranking.ranks, ranking.instances) == ({"b": 1, "a": 2}, 5)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from hopbench.analysis.paper.checks import verdict
@@ -102,14 +103,18 @@ def test_each_problems_claims_flip(verdicts, paper_like, problem, size, score, l
     assert [found[key] for key in keys] == [NO] * 3
 
 
-@pytest.mark.parametrize(("valid_runs", "expected"), [(51, YES), (49, NO)])
-def test_two_tours_in_three_are_needed(verdicts, paper_like, valid_runs, expected):
-    runs = paper_like("tsp", [64])
+@pytest.mark.parametrize(("valid_runs", "expected"), [(23, YES), (21, UNDECIDED), (17, NO)])
+def test_two_tours_in_three_are_needed(verdicts, make_runs, valid_runs, expected):
+    runs = make_runs("tsp", 64, "seq", count=30, instances=10, energy=-19000.0, time=1.0)
     assert verdicts(runs.assign(valid=runs.run < valid_runs))["tsp-valid"] == expected
 
 
-def test_too_few_runs_do_not_show_equality(verdicts, paper_like):
-    assert verdicts(paper_like("rg", [100], count=3))["same-energy"] == UNDECIDED
+@pytest.mark.parametrize(("count", "blocks"), [(70, "runs"), (75, "instances")])
+def test_finding_nothing_needs_a_test_that_could_find(verdicts, paper_like, count, blocks):
+    runs = paper_like("rg", [100], count=count)
+    # Two levels only, so that the scheme takes its non-parametric branch.
+    runs = runs.assign(energy=np.where(runs.energy > runs.energy.median(), -450, -470))
+    assert verdicts(runs, blocks=blocks)["no-significant-difference"] == UNDECIDED
 
 
 def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):

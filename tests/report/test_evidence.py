@@ -65,11 +65,11 @@ def test_effects_and_intervals_agree_with_the_libraries(planted):
     ("shifts", "instances", "winner", "same"),
     [
         ([0, 0, 0], 5, "undecided", "undecided"),
-        ([0, 0, 0], 80, "not reproduced", "reproduced"),
+        ([0, 0, 0], 120, "not reproduced", "reproduced"),
         ([0, 0, 0.25], 3, "undecided", "undecided"),
-        ([0, 0, 0.25], 80, "reproduced", "reproduced"),
-        ([0, 0.8, 0.8], 80, "partly", "partly"),
-        ([0, 0, -0.8], 80, "not reproduced", "not reproduced"),
+        ([0, 0, 0.25], 120, "reproduced", "reproduced"),
+        ([0, 0.8, 0.8], 120, "partly", "partly"),
+        ([0, 0, -0.8], 120, "not reproduced", "not reproduced"),
     ],
 )
 def test_a_lead_or_its_absence_needs_evidence(analysed, planted, shifts, instances, winner, same):
