@@ -2,56 +2,95 @@
 
 import base64
 import html
+import re
+import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from hopbench.report import escape
-from hopbench.report.tables import Table
+from hopbench.report.tables import Cell, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+#: The resolution of a PNG file, and the CSS pixels that a page gives to an inch of any figure.
+DOTS_AN_INCH, _PIXELS_AN_INCH = 160, 104
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading within a section."""
+
+    kind: ClassVar[str] = "heading"
+    text: str
+    anchor: str = ""
+
+
 @dataclass(frozen=True)
 class Text:
-    """A paragraph; `look` is lead, quiet, warning or nothing."""
+    """A paragraph, after `head` in bold; `look` is lead, quiet, warning or nothing."""
 
     kind: ClassVar[str] = "text"
     text: str
     look: str = ""
+    head: str = ""
 
 
 @dataclass(frozen=True)
 class Points:
-    """A list of (a few words in bold, a sentence or two); `look` is cards or nothing."""
+    """A list of (a few words in bold, a sentence or two)."""
 
     kind: ClassVar[str] = "points"
     items: Sequence[tuple[str, str]]
-    look: str = ""
 
 
 @dataclass(frozen=True)
 class Plot:
-    """A figure, not drawn until it is needed. `name` is its file's."""
+    """A figure, not drawn until it is needed. `name` is its file's, and `label` its number."""
 
     kind: ClassVar[str] = "plot"
     name: str
     caption: str
     draw: Callable[[], "Figure"]
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A question, its answer in a word or two, and the evidence. `link` leads to more."""
+
+    question: str
+    short: Cell
+    text: str
+    link: str = ""
+
+    def in_short(self) -> str:
+        return f"{self.question} {self.short.text}." if self.short.text else self.question
+
+
+@dataclass(frozen=True)
+class Answers:
+    """Questions and answers, with a figure beside them."""
+
+    kind: ClassVar[str] = "answers"
+    items: Sequence[Answer]
+    plot: Plot | None = None
 
 
 @dataclass(frozen=True)
 class Details:
-    """Parts that are folded away."""
+    """Parts that are folded away. `verdict` stays in sight beside the summary."""
 
     kind: ClassVar[str] = "details"
     summary: str
     parts: Sequence["Part"]
     anchor: str = ""
+    verdict: Cell | None = None
 
 
-Part = Text | Points | Plot | Details | Table
+Part = Heading | Text | Points | Plot | Answers | Details | Table
 
 
 @dataclass(frozen=True)
@@ -67,6 +106,8 @@ class Section:
 def _leaves(holder: Section | Details) -> Iterator[Part]:
     for part in holder.parts:
         yield from _leaves(part) if isinstance(part, Details) else [part]
+        if isinstance(part, Answers) and part.plot:
+            yield part.plot
 
 
 def plots(sections: Iterable[Section]) -> Iterator[Plot]:
@@ -88,37 +129,52 @@ def web_page(title: str, sections: Sequence[Section], images: Mapping[str, bytes
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    sources = {name: _data_uri(image) for name, image in images.items()}
+    sources = {name: _embedded(image) for name, image in images.items()}
     template = environment.get_template("page.html")
     return template.render(title=title, sections=sections, images=sources)
 
 
-def _data_uri(image: bytes) -> str:
-    kind = "png" if image.startswith(b"\x89PNG") else "svg+xml"
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+def _embedded(image: bytes) -> dict[str, str | int]:
+    if image.startswith(b"\x89PNG"):
+        kind, inches = "png", [dots / DOTS_AN_INCH for dots in struct.unpack(">II", image[16:24])]
+    else:
+        kind, inches = "svg+xml", [float(n) / 72 for n in re.findall(rb'="([\d.]+)pt"', image)[:2]]
+    width, height = (round(_PIXELS_AN_INCH * length) for length in inches)
+    source = f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+    return {"source": source, "width": width, "height": height}
 
 
 def markdown(title: str, sections: Sequence[Section]) -> str:
     first, *rest = sections
     links = " · ".join(f"[{escape.markdown(s.short)}](#{s.anchor})" for s in rest)
-    pieces = [f"# {escape.markdown(title)}", links, *map(_markdown, first.parts)]
+    pieces = [f"# {escape.markdown(title)}", *map(_markdown, first.parts), links]
     for section in rest:
-        heading = f'<a id="{section.anchor}"></a>\n\n## {escape.markdown(section.title)}'
+        heading = f"{_mark(section.anchor)}\n\n## {escape.markdown(section.title)}"
         pieces += [heading, *map(_markdown, section.parts)]
     return "\n\n".join(pieces) + "\n"
 
 
+def _mark(anchor: str) -> str:
+    return f'<a id="{anchor}"></a>' if anchor else ""
+
+
 def _markdown(part: Part) -> str:
     match part:
-        case Text(text, look):
-            return ("> " if look == "warning" else "") + escape.markdown(text)
+        case Heading(text, anchor):
+            return f"{_mark(anchor)}\n\n### {escape.markdown(text)}".lstrip()
+        case Text(text, look, head):
+            return ("> " if look == "warning" else "") + escape.headed(head, text)
         case Points(items):
-            return "\n".join(f"- **{escape.markdown(a)}** {escape.markdown(b)}" for a, b in items)
-        case Plot(name, caption):
-            return f"![{name}](figures/{name}.png)\n\n{escape.markdown(caption)}"
-        case Details(summary, parts, anchor):
-            mark = f'<a id="{anchor}"></a>' if anchor else ""
-            opening = f"<details><summary>{mark}{html.escape(escape.one_line(summary))}</summary>"
+            return "\n".join(f"- {escape.headed(head, text)}" for head, text in items)
+        case Plot(name, caption, _, label):
+            return f"![{name}](figures/{name}.png)\n\n{escape.headed(label, caption)}"
+        case Answers(items, plot):
+            points = Points([(answer.in_short(), answer.text) for answer in items])
+            return "\n\n".join(map(_markdown, filter(None, (points, plot))))
+        case Details(summary, parts, anchor, verdict):
+            said = html.escape(escape.one_line(summary))
+            said += f": <b>{html.escape(verdict.plain())}</b>" if verdict else ""
+            opening = f"<details><summary>{_mark(anchor)}{said}</summary>"
             return "\n\n".join([opening, *map(_markdown, parts), "</details>"])
         case _:
             return part.markdown().rstrip()

@@ -95,6 +95,11 @@ def markdown(text: str) -> str:
     return re.sub(r"^(\s*\d+)([.)])(?=\s)", r"\1\\\2", escaped)
 
 
+def headed(head: str, text: str) -> str:
+    """Markdown for `text` after a few words in bold, if there are any."""
+    return f"**{markdown(head).strip()}** {markdown(text)}" if head else markdown(text)
+
+
 def spreadsheet(text: str) -> str:
     """Stop a spreadsheet from running a CSV cell as a formula. Numbers are left alone.
 

@@ -17,8 +17,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from PIL import Image
 
 from hopbench.dynamics.registry import DYNAMICS
+from hopbench.report.document import DOTS_AN_INCH
 
 # The palette of Okabe and Ito, without its yellow, which is too pale for lines.
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
@@ -54,7 +56,7 @@ _SETTINGS: dict[Any, Any] = {
     "lines.markersize": 4.5,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
-    "savefig.dpi": 150,
+    "savefig.dpi": DOTS_AN_INCH,
     "figure.constrained_layout.h_pad": 0.07,
     "figure.constrained_layout.w_pad": 0.08,
     "svg.hashsalt": "hopbench",
@@ -62,7 +64,6 @@ _SETTINGS: dict[Any, Any] = {
 _UNDATED: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "svg": {"Date": None, "Creator": None},
-    "png": {"Software": None},
 }
 
 
@@ -122,5 +123,16 @@ def render(figure: Figure, ending: str) -> bytes:
             layout.execute(figure)
             figure.set_layout_engine(None)
         data = io.BytesIO()
-        figure.savefig(data, format=ending, metadata=_UNDATED.get(ending))
+        if ending == "png":
+            figure.savefig(data, format="png", pil_kwargs={"compress_level": 0})
+            return _with_palette(data)
+        figure.savefig(data, format=ending, metadata=_UNDATED[ending])
     return data.getvalue()
+
+
+def _with_palette(png: io.BytesIO) -> bytes:
+    """256 colours look the same as millions here, in a third of the bytes."""
+    image = Image.open(png).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    smaller = io.BytesIO()
+    image.save(smaller, "png", dpi=(DOTS_AN_INCH, DOTS_AN_INCH))
+    return smaller.getvalue()

@@ -6,7 +6,9 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
+from typing import ClassVar
 
 from hopbench.files import write_atomically
 from hopbench.report import escape
@@ -21,7 +23,7 @@ _UNBROKEN = 19
 class Cell:
     """What a reader sees, and the unrounded `value` that CSV gets in its place.
 
-    `note` is a second, quieter line. `tone` (good, mixed, bad or muted) makes a badge in HTML,
+    `note` is a second, quieter line. `tone` (see `verdicts`) makes a badge in HTML,
     and `link` names an anchor on the same page.
     """
 
@@ -32,13 +34,30 @@ class Cell:
     tone: str = ""
     link: str = ""
 
+    def plain(self) -> str:
+        return f"{self.text} ({self.note})" if self.note else self.text
+
+    def html(self) -> str:
+        text = html.escape(self.text)
+        if len(self.text) > _UNBROKEN and self.value is None:
+            text = f'<span class="long">{text}</span>'
+        if self.bold:
+            text = f"<b>{text}</b>"
+        if self.tone:
+            text = f'<span class="badge {html.escape(self.tone)}">{text}</span>'
+        if self.link:
+            text = f'<a href="#{html.escape(self.link)}">{text}</a>'
+        return text + (f"<small>{html.escape(self.note)}</small>" if self.note else "")
+
 
 @dataclass(frozen=True)
 class Table:
     """Rows of cells or strings under a header. `align` has l or r for each column.
 
     By default the first column is set left and the rest right. If `grouped`, a first cell that
-    repeats the one above it is shown once, except in CSV, where every row stands alone.
+    repeats the one above it is shown once, except in CSV, where every row stands alone. `spans` has a
+    title over each column, shown once over neighbours that share it. `label` is the table's number
+    on a page; LaTeX numbers its own.
 
     >>> print(Table(["name", "x"], [["a|b", Cell("1.5", bold=True)]]).markdown())
     | name | x |
@@ -47,33 +66,44 @@ class Table:
     <BLANKLINE>
     """
 
+    kind: ClassVar[str] = "table"
     header: Sequence[str]
     rows: Sequence[Sequence[Cell | str]]
     caption: str = ""
     align: str = ""
     grouped: bool = False
+    spans: Sequence[str] = ()
+    label: str = ""
 
     def html(self) -> str:
-        classes = ["" if side == "l" else ' class="r"' for side in self._sides()]
+        classes = self._html_classes()
+        spans = "".join(
+            f'<th scope="colgroup" colspan="{count}" class="edge">{html.escape(title)}</th>'
+            if title
+            else f'<td colspan="{count}"></td>'
+            for title, count in self._spans()
+        )
         head = "".join(
             f'<th scope="col"{kind}>{html.escape(title)}</th>'
             for kind, title in zip(classes, self.header, strict=True)
         )
         body = "\n".join(
             ('<tr class="group">' if starts else "<tr>")
-            + "".join(f"<td{kind}>{_html(c)}</td>" for kind, c in zip(classes, row, strict=True))
+            + "".join(f"<td{kind}>{c.html()}</td>" for kind, c in zip(classes, row, strict=True))
             + "</tr>"
             for starts, row in self._shown_rows()
         )
-        caption = f'<p class="caption">{html.escape(self.caption)}</p>' if self.caption else ""
+        label = f"<b>{html.escape(self.label)}</b> " if self.label else ""
+        caption = f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
+        above = f"<tr>{spans}</tr>" if spans else ""
         return (
             f'<div class="table">{caption}<div class="scroll" tabindex="0"><table>\n'
-            f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
+            f"<thead>{above}<tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
         )
 
     def markdown(self) -> str:
-        lines = [escape.markdown(self.caption), ""] if self.caption else []
-        lines.append(f"| {' | '.join(map(escape.markdown, self.header))} |")
+        lines = [escape.headed(self.label, self.caption), ""] if self.caption else []
+        lines.append(f"| {' | '.join(map(escape.markdown, self._titles()))} |")
         lines.append(f"|{'|'.join(':--' if side == 'l' else '--:' for side in self._sides())}|")
         lines += [f"| {' | '.join(map(_markdown, row))} |" for _, row in self._shown_rows()]
         return "\n".join(lines) + "\n"
@@ -85,7 +115,7 @@ class Table:
         lines = 0
         for (starts, shown), whole in zip(self._shown_rows(), map(_cells, self.rows), strict=True):
             height = max(
-                1 + int(len(_joined(cell)) / (width * _CHARACTERS_A_CM)) if width else 1
+                1 + int(len(cell.plain()) / (width * _CHARACTERS_A_CM)) if width else 1
                 for cell, width in zip(whole, widths, strict=True)
             )
             if lines + height > _ROWS_ON_A_PAGE and pages[-1]:
@@ -102,7 +132,7 @@ class Table:
     def csv(self) -> str:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(map(escape.spreadsheet, self.header))
+        writer.writerow(map(escape.spreadsheet, self._titles()))
         writer.writerows(map(_csv, _cells(row)) for row in self.rows)
         return text.getvalue()
 
@@ -111,6 +141,19 @@ class Table:
         writers = {"csv": self.csv, "md": self.markdown, "tex": self.latex}
         for ending in formats:
             write_atomically(stem.with_name(f"{stem.name}.{ending}"), writers[ending]())
+
+    def _spans(self) -> list[tuple[str, int]]:
+        return [(title, len(list(columns))) for title, columns in groupby(self.spans)]
+
+    def _titles(self) -> list[str]:
+        """The header on one line, for the formats that have no spans."""
+        both = zip(self.spans or [""] * len(self.header), self.header, strict=True)
+        return [f"{span}: {title}" if span else title for span, title in both]
+
+    def _html_classes(self) -> list[str]:
+        edges = {at for at in range(1, len(self.spans)) if self.spans[at] != self.spans[at - 1]}
+        names = (["r"] * (side == "r") + ["edge"] * (at in edges) for at, side in enumerate(self._sides()))
+        return [f' class="{" ".join(each)}"' if each else "" for each in names]
 
     def _sides(self) -> str:
         return self.align or "l" + "r" * (len(self.header) - 1)
@@ -126,7 +169,7 @@ class Table:
     def _wrapped_widths(self) -> list[float]:
         """Centimetres for each column of prose in a crowded table, and 0 for any other."""
         lengths = [
-            max(len(_joined(cell)) for cell in _cells(column))
+            max(len(cell.plain()) for cell in _cells(column))
             for column in zip(self.header, *self.rows, strict=True)
         ]
         crowded = sum(lengths) > _CHARACTERS_ON_A_LINE
@@ -140,12 +183,14 @@ class Table:
             f"p{{{width:.1f}cm}}" if width else side
             for side, width in zip(self._sides(), self._wrapped_widths(), strict=True)
         )
+        spans = [rf"\multicolumn{{{n}}}{{c}}{{{escape.latex(text)}}}" for text, n in self._spans()]
         lines = [
             r"\begin{table}[htbp]\centering\scriptsize\setlength{\tabcolsep}{3pt}",
             *([rf"\caption{{{escape.latex(caption)}}}\smallskip"] if caption else []),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{columns}}}",
             r"\toprule",
+            *([" & ".join(spans) + r" \\"] if spans else []),
             " & ".join(map(escape.latex, self.header)) + r" \\",
             r"\midrule",
             *body,
@@ -158,23 +203,6 @@ class Table:
 
 def _cells(row: Iterable[Cell | str]) -> list[Cell]:
     return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
-
-
-def _joined(cell: Cell) -> str:
-    return f"{cell.text} ({cell.note})" if cell.note else cell.text
-
-
-def _html(cell: Cell) -> str:
-    text = html.escape(cell.text)
-    if len(cell.text) > _UNBROKEN and cell.value is None:
-        text = f'<span class="long">{text}</span>'
-    if cell.bold:
-        text = f"<b>{text}</b>"
-    if cell.tone:
-        text = f'<span class="badge {html.escape(cell.tone)}">{text}</span>'
-    if cell.link:
-        text = f'<a href="#{html.escape(cell.link)}">{text}</a>'
-    return text + (f"<small>{html.escape(cell.note)}</small>" if cell.note else "")
 
 
 def _markdown(cell: Cell) -> str:
@@ -196,4 +224,4 @@ def _latex(cell: Cell) -> str:
 def _csv(cell: Cell) -> str:
     if cell.value is not None:
         return "" if math.isnan(cell.value) else str(cell.value)
-    return escape.spreadsheet(_joined(cell))
+    return escape.spreadsheet(cell.plain())
