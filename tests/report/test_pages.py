@@ -184,7 +184,7 @@ def test_drawing_a_report_loads_no_solver_and_no_statistics():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert not {"numba", "hopbench.stats", "pandas"} & set(loaded.stdout.split())
+    assert not {"numba", "scipy.stats", "pandas"} & set(loaded.stdout.split())
 
 
 EXAMPLE = {"problem": "rg", "neurons": 100, "dynamics": "seq", "engine": "fast"}

@@ -13,6 +13,7 @@ _METRICS = {
     "nq_cal_rel": "faults per queen",
     "tour_length": "tour length",
     "cpu_time": "CPU time",
+    "work": "weights read",
 }
 
 
@@ -68,6 +69,15 @@ def factor(ratio: float) -> str:
     return UNKNOWN if math.isnan(ratio) else f"{number(ratio, 3)}×"
 
 
+def noise(floor: float) -> str:
+    """A noise floor, which is a factor of 1 or more.
+
+    >>> noise(1.034), noise(1.25)
+    ('±3.4%', '±25%')
+    """
+    return UNKNOWN if math.isnan(floor) else f"±{percent(floor - 1, int(floor < 1.1))}"
+
+
 def seconds(value: float) -> str:
     """A time in the unit that suits it.
 
@@ -108,6 +118,18 @@ def listing(items: Iterable[str], most: int = 6) -> str:
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def share_of(part: int, whole: int, noun: str = "") -> str:
+    """So many of so many, as prose has it.
+
+    >>> share_of(3, 5, "case"), share_of(5, 5, "case"), share_of(0, 5), share_of(1, 1, "case")
+    ('3 of 5 cases', 'all 5 cases', 'none of 5', 'the one case')
+    """
+    total = counted(whole, noun) if noun else f"{whole:,}"
+    if part < whole:
+        return f"{part or 'none'} of {total}"
+    return f"all {total}" if whole > 1 else f"the one {noun}".strip()
 
 
 def counted(count: int, noun: str) -> str:

@@ -55,9 +55,9 @@ class Table:
     """Rows of cells or strings under a header. `align` has l or r for each column.
 
     By default the first column is set left and the rest right. If `grouped`, a first cell that
-    repeats the one above it is shown once, except in CSV, where every row stands alone. `spans` has a
-    title over each column, shown once over neighbours that share it. `label` is the table's number
-    on a page; LaTeX numbers its own.
+    repeats the one above it is shown once, except in CSV, where every row stands alone. `spans`
+    has a title over each column, shown once over neighbours that share it. `label` is the table's
+    number on a page; LaTeX numbers its own.
 
     >>> print(Table(["name", "x"], [["a|b", Cell("1.5", bold=True)]]).markdown())
     | name | x |
@@ -94,7 +94,9 @@ class Table:
             for starts, row in self._shown_rows()
         )
         label = f"<b>{html.escape(self.label)}</b> " if self.label else ""
-        caption = f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
+        caption = (
+            f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
+        )
         above = f"<tr>{spans}</tr>" if spans else ""
         return (
             f'<div class="table">{caption}<div class="scroll" tabindex="0"><table>\n'
@@ -152,7 +154,10 @@ class Table:
 
     def _html_classes(self) -> list[str]:
         edges = {at for at in range(1, len(self.spans)) if self.spans[at] != self.spans[at - 1]}
-        names = (["r"] * (side == "r") + ["edge"] * (at in edges) for at, side in enumerate(self._sides()))
+        names = (
+            ["r"] * (side == "r") + ["edge"] * (at in edges)
+            for at, side in enumerate(self._sides())
+        )
         return [f' class="{" ".join(each)}"' if each else "" for each in names]
 
     def _sides(self) -> str:

@@ -1,27 +1,144 @@
-"""Every table and figure that has a file of its own, by the file's name."""
+"""Every table and figure that has a file of its own, by the file's name. None is built here.
 
-from collections.abc import Callable
+A problem's are named after it, as in `bp.means`, and are made from its findings alone.
+"""
+
+from collections.abc import Callable, Iterator
 from functools import partial
 
-from hopbench.analysis.model import Analysis
-from hopbench.report.document import Plot, plots
-from hopbench.report.study import claim_tables, contents, findings
-from hopbench.report.study.names import slug
-from hopbench.report.study.problem_section import problem_tables
+from hopbench.analysis.model import Analysis, ProblemFindings
+from hopbench.analysis.paper import published
+from hopbench.report.document import Plot
+from hopbench.report.study import (
+    claim_tables,
+    comparison_figures,
+    comparison_tables,
+    findings,
+    lookups,
+    paper_tables,
+    problem_figures,
+    race_figure,
+    result_tables,
+    summary_figure,
+    work_figure,
+)
+from hopbench.report.study.names import dynamics_name, level, slug
 from hopbench.report.tables import Table
+
+_PROBLEM_TABLES = {
+    "means": result_tables.means,
+    "descriptives": result_tables.descriptives,
+    "effort": result_tables.effort,
+    "growth": result_tables.growth,
+    "targets": result_tables.targets,
+    "pairs": comparison_tables.pairs,
+    "time-ratios": comparison_tables.time_ratios,
+    "global-tests": comparison_tables.global_tests,
+    "scheme-normality": comparison_tables.normality,
+    "scheme-branches": comparison_tables.scheme_branches,
+    "scheme-pairs": comparison_tables.scheme_pairs,
+}
 
 
 def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
+    """Some may turn out to have no rows."""
     named: dict[str, Callable[[], Table]] = {
-        "claims": partial(claim_tables.verdicts, analysis, analysis.claims),
+        "claims": partial(claim_tables.verdicts, analysis),
         "claim-checks": partial(claim_tables.checks, analysis),
         "head-to-head": partial(findings.head_to_head, analysis),
     }
     for problem in analysis.problems:
-        for name, table in problem_tables(analysis, problem).items():
-            named[f"{slug(problem.label)}.{name}"] = partial(lambda built: built, table)
+        builders: dict[str, Callable[[Analysis, ProblemFindings], Table]] = {
+            f"results-{slug(engine)}": partial(paper_tables.layout, engine=engine)
+            for engine in problem.engines
+        }
+        if published.overlaps(analysis, problem):
+            builders[f"table-{paper_tables.number(problem)}"] = paper_tables.beside_in_full
+        for name, build in (builders | _PROBLEM_TABLES).items():
+            named[f"{slug(problem.label)}.{name}"] = partial(build, analysis, problem)
     return named
 
 
 def figures(analysis: Analysis) -> dict[str, Plot]:
-    return {plot.name: plot for plot in plots(contents.sections(analysis))}
+    """Only those for which the study has data."""
+    plots = list(_study_plots(analysis))
+    for problem in analysis.problems:
+        plots += problem_plots(analysis, problem).values()
+    return {plot.name: plot for plot in plots}
+
+
+def _study_plots(analysis: Analysis) -> Iterator[Plot]:
+    if summary := summary_figure.plot(analysis):
+        yield summary
+    if any(scenario.comparisons for _, scenario in analysis.scenarios(analysis.engines[0])):
+        caption = (
+            f"Each dynamics against {dynamics_name(analysis, analysis.focus)}, case by case, with "
+            f"{level(analysis)} intervals. {comparison_figures.key(analysis.problems)}"
+        )
+        yield Plot("overview", caption, partial(comparison_figures.overview, analysis))
+    if work := work_figure.plot(analysis):
+        yield work
+    if analysis.rankings:
+        caption = (
+            "Critical-difference diagrams over the instances that every dynamics ran. Rank 1 is "
+            "best, a dynamics with no valid run on an instance ranks last there, and a bar joins "
+            "those that the tests do not tell apart."
+        )
+        yield Plot("ranks", caption, partial(comparison_figures.ranks, analysis))
+
+
+def problem_plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:
+    """By kind, such as time."""
+    scenarios = [scenario for _, scenario in lookups.scenarios_of(problem)]
+    cells = [cell for scenario in scenarios for cell in scenario.cells.values()]
+    drawings = {
+        "race": (race_figure.race, any(cell.race for cell in cells)),
+        "time": (problem_figures.times, any(each.growth for each in problem.engines.values())),
+        "effects": (comparison_figures.effects, any(each.comparisons for each in scenarios)),
+        "distributions": (problem_figures.distributions, any(cell.results for cell in cells)),
+        "work": (problem_figures.work, True),
+    }
+    captions = _captions(analysis, problem)
+    return {
+        kind: Plot(
+            f"{slug(problem.label)}.{kind}", captions[kind], partial(draw, analysis, problem)
+        )
+        for kind, (draw, has_data) in drawings.items()
+        if has_data
+    }
+
+
+def _captions(analysis: Analysis, problem: ProblemFindings) -> dict[str, str]:
+    captions = {
+        "race": (
+            f"Quality against time. Each curve is the typical gap to "
+            f"{result_tables.target_name(problem)} after restarts, from one run (the marker) to "
+            f"all. Time to target has its {level(analysis)} interval; where the target was not "
+            "reached, a dotted line rises from the least time that the runs leave possible."
+        ),
+        "time": (
+            f"{problem.title}: mean time against size, with the fits a n² + b n + c. Each panel "
+            "has its own scale."
+        ),
+        "effects": (
+            f"Effect sizes against {dynamics_name(analysis, analysis.focus)}, with "
+            f"{level(analysis)} intervals. {comparison_figures.key([problem])} A mark is missing "
+            "where runs do not vary, or no two valid ones can be paired."
+        ),
+        "distributions": (
+            "The spread of valid runs. The marker is the median, the bar the middle half, and the "
+            "line the whole range."
+        ),
+        "work": "Mean steps and flips, which need no clock.",
+    }
+    if any(dynamics.origin == "extension" for dynamics in analysis.dynamics.values()):
+        captions["race"] += (
+            " Our annealers do many runs at once, and a run's time is its share of the batch: an "
+            "answer comes no sooner than one whole batch."
+        )
+    if problem_figures.traces(problem):
+        captions["work"] += " The energy traces are one run of each dynamics on the first instance."
+    if example := problem_figures.solution(analysis, problem):
+        who, size = dynamics_name(analysis, example.dynamics), example.neurons
+        captions["work"] += f" The picture is the best valid run of {who} with {size} neurons."
+    return captions

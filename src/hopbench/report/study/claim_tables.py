@@ -6,84 +6,83 @@ from collections.abc import Sequence
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Claim, ClaimVerdict
-from hopbench.report.document import Details, Points, Text
-from hopbench.report.study.names import engine_name, level, slug
+from hopbench.analysis.model import Analysis, Check, Claim, ClaimVerdict
+from hopbench.report.document import Details, Part, Text
+from hopbench.report.study.lookups import of_tuned_code
+from hopbench.report.study.names import slug
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
 
-_CODE = {"reference": "in plain NumPy ", "fast": "in tuned, compiled code "}
-_SUBJECTS = {"energy": "on how the dynamics compare in energy", "tables": "on the tables' values"}
+_OF_TUNED_CODE = "our own finding"
 
 
-def _topic(claim: Claim) -> str:
-    return f"Time, {claim.engine}" if claim.topic == "time" else claim.topic.capitalize()
-
-
-def _anchor(claim: Claim) -> str:
-    return f"claim-{slug(claim.key)}"
-
-
-def _tally(claim: Claim) -> str:
+def _count(claim: Claim) -> str:
     counts = Counter(check.outcome for check in claim.checks)
-    undecided = f", {counts['undecided']} undecided" if counts["undecided"] else ""
-    return f"{counts['holds']} of {counts.total()} hold{undecided}" if counts else ""
+    words = {"fails": "fail", "undecided": "open"}
+    rest = "".join(f", {counts[key]} {word}" for key, word in words.items() if counts[key])
+    return f"{counts['holds']} of {counts.total()} hold{rest}" if counts else ""
 
 
-def verdicts(analysis: Analysis, claims: Sequence[Claim], linked: bool = False) -> Table:
+def _needed(undecided: Claim | Check) -> Cell:
+    return Cell(f"{undecided.needed:,}", undecided.needed) if undecided.needed else Cell("")
+
+
+def verdicts(analysis: Analysis) -> Table:
+    """The paper's claims, and then the same checks on tuned code, which get no verdict."""
     rows: list[list[Cell | str]] = []
-    for claim in claims:
-        link = _anchor(claim) if linked and claim.checks else ""
-        row: list[Cell | str] = [
-            Cell(_topic(claim), bold=True),
-            Cell(claim.statement, note=claim.note, link=link),
-            badge(claim.verdict),
-            _tally(claim),
-        ]
+    for claim in sorted(analysis.claims, key=of_tuned_code):
+        ours = of_tuned_code(claim)
         known = [check for check in claim.checks if not math.isnan(check.margin)]
         weakest = min(known, key=lambda c: (c.outcome != "fails", c.margin), default=None)
-        rows.append(row + ([weakest.case, weakest.paper, weakest.ours] if weakest else [""] * 3))
-    ours = f"ours [{level(analysis)} interval]"
-    header = ["topic", "the paper's claim", "verdict", "checks", "weakest check", "paper", ours]
-    return Table(header, rows, align="l" * len(header), grouped=True)
+        rows.append(
+            [
+                Cell("Time, tuned code" if ours else claim.topic.capitalize(), bold=True),
+                Cell(claim.statement, note=claim.note),
+                _OF_TUNED_CODE if ours else claim.verdict,
+                _count(claim),
+                _needed(claim),
+                *([weakest.case, weakest.paper, weakest.ours] if weakest else [""] * 3),
+            ]
+        )
+    header = ["topic", "claim", "verdict", "checks", "instances to settle it"]
+    header += ["weakest check", "paper", "ours"]
+    return Table(header, rows, align="llllrlll", grouped=True)
 
 
 def checks(analysis: Analysis) -> Table:
-    rows = [
-        [claim.key, check.case, check.paper, check.ours, check.outcome]
+    rows: list[list[Cell | str]] = [
+        [claim.key, check.case, check.paper, check.ours, check.outcome, _needed(check)]
         for claim in analysis.claims
         for check in claim.checks
     ]
-    header = ["claim", "case", "paper", "ours", "outcome"]
-    return Table(header, rows, "Every check of every claim.", "lllll", grouped=True)
+    header = ["claim", "case", "paper", "ours", "outcome", "instances to settle it"]
+    return Table(header, rows, "Every check of every claim.", "lllllr", grouped=True)
 
 
-def evidence(analysis: Analysis, claim: Claim) -> Details:
+def evidence(claim: Claim) -> Details:
+    """One line with the verdict, which unfolds into the rule and every check."""
     rows: list[list[Cell | str]] = [
-        [check.case, check.paper, check.ours, badge(check.outcome)] for check in claim.checks
+        [check.case, check.paper, check.ours, badge(check.outcome, _to_settle(check))]
+        for check in claim.checks
     ]
-    header = ["case", "paper", f"ours [{level(analysis)} interval]", "outcome"]
-    return Details(
-        f"{claim.statement} ({engine_name(claim.engine)}): {claim.verdict}",
-        [Text(f"{claim.rule} {claim.note}".strip()), Table(header, rows, align="lrrl")],
-        _anchor(claim),
-    )
+    basis = f"Judged on {claim.basis}." if claim.basis else ""
+    parts: list[Part] = [
+        Text(" ".join(filter(None, (claim.rule, basis, claim.note))), "quiet"),
+        Table(["case", "the paper", "ours [interval]", "outcome"], rows, align="lrrl"),
+    ]
+    note = "; ".join(filter(None, (_count(claim), _to_settle(claim))))
+    return Details(claim.statement, parts, f"claim-{slug(claim.key)}", badge(claim.verdict, note))
 
 
-def headline(claims: Sequence[Claim]) -> Points:
-    """A count for each topic, since one total would weigh the paper by our number of engines."""
-    topics: dict[str, list[Claim]] = {}
-    for claim in claims:
-        timed = f"on time, {_CODE.get(claim.engine, '')}({engine_name(claim.engine)})"
-        topics.setdefault(_SUBJECTS.get(claim.topic, timed), []).append(claim)
-    cards = []
-    for topic, own in topics.items():
-        counts = Counter(claim.verdict for claim in own)
-        partly = f"; {counts['partly']} more in part" if counts["partly"] else ""
-        cards.append(
-            (f"{counts['reproduced']} of {len(own)}", f"claims reproduced {topic}{partly}")
-        )
-    return Points(cards, "cards")
+def _to_settle(undecided: Claim | Check) -> str:
+    return f"needs about {undecided.needed:,} instances" if undecided.needed else ""
+
+
+def on_tuned_code(analysis: Analysis) -> Table:
+    """Counts and no verdicts: the paper says nothing of this code."""
+    rows = [[c.statement, _count(c)] for c in analysis.claims if of_tuned_code(c) and c.checks]
+    caption = "The checks on time, applied to tuned code. They are no test of the paper."
+    return Table(["in tuned code", "checks"], rows, caption, "ll")
 
 
 def tally(claims: Sequence[Claim]) -> str:

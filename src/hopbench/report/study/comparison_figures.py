@@ -1,5 +1,6 @@
 """Figures that set the dynamics against each other."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -12,25 +13,23 @@ from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
-from hopbench.report.study.names import dynamics_name, engine_name, scenario_at
+from hopbench.report.study.lookups import plain_first, scenario_at, scenarios_of, scores
+from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.stats.results import Interval
 
 Place = tuple[ProblemFindings, int]
 
 
 def _against_focus(
-    analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
+    analysis: Analysis, places: Sequence[Place], metric: str, engine: str
 ) -> list[panels.Marks]:
     """Each other dynamics against the focus: time as a ratio, and anything else as an effect."""
     series = []
+    scenarios = [scenario_at(*place, engine) for place in places]
     for rival in analysis.dynamics:
-        for index, engine in enumerate(engines):
-            scenarios = [scenario_at(*place, engine) for place in places]
-            estimates = [
-                _estimate(s, metric, rival, analysis.focus) if s else None for s in scenarios
-            ]
-            if any(estimates):
-                series.append(panels.Marks(rival, estimates, hollow=index > 0))
+        estimates = [_estimate(s, metric, rival, analysis.focus) if s else None for s in scenarios]
+        if any(estimates):
+            series.append(panels.Marks(rival, estimates))
     return series
 
 
@@ -39,12 +38,28 @@ def _estimate(scenario: Scenario, metric: str, a: str, b: str) -> Interval | Non
     return scenario.time_ratio(a, b) if metric == "time" else pair.effect if pair else None
 
 
+def _floor(scenario: Scenario | None) -> float:
+    """The widest noise floor of any pair."""
+    ratios = [r for row in scenario.time_ratios.values() for r in row.values()] if scenario else []
+    return max((r.floor for r in ratios if not math.isnan(r.floor)), default=math.nan)
+
+
+def key(problems: Sequence[ProblemFindings]) -> str:
+    """What the axes and bands mean, for a caption."""
+    timed = any(_floor(each) >= 1 for problem in problems for _, each in scenarios_of(problem))
+    return (
+        "SD is the standard deviation of the runs on one instance. Grey is the margin of "
+        f"equivalence{' or, for time, the noise floor' if timed else ''}."
+    )
+
+
 def _draw(
-    axes: Axes, analysis: Analysis, places: Sequence[Place], metric: str, engines: Sequence[str]
+    axes: Axes, analysis: Analysis, places: Sequence[Place], metric: str, engine: str
 ) -> list[str]:
-    series = _against_focus(analysis, places, metric, engines)
+    series = _against_focus(analysis, places, metric, engine)
     panels.draw_marks(axes, series, style.looks(analysis.dynamics))
     if metric == "time":
+        panels.noise_bands(axes, [_floor(scenario_at(*place, engine)) for place in places])
         panels.ratio_axis(axes)
     else:
         panels.margin_band(axes, analysis.settings.margin)
@@ -59,18 +74,22 @@ def _axis_name(analysis: Analysis, metric: str) -> str:
 def overview(analysis: Analysis) -> Figure:
     """Every problem and size in one picture: time on each engine, then energy."""
     places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
-    rows = [("time", engine) for engine in reversed(analysis.engines)]
-    rows.append(("energy", analysis.engines[0]))
+    rows = [("time", engine) for engine in plain_first(analysis.engines)]
+    shared = [
+        s for s, having in scores(analysis).items() if 2 * len(having) >= len(analysis.problems)
+    ]
+    rows += [(metric, analysis.engines[0]) for metric in ("energy", *shared[:2])]
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
     shown, beside = [], _draw_published(column[0], analysis, places, rows[0][1])
     for axes, (metric, engine) in zip(column, rows, strict=True):
-        shown += _draw(axes, analysis, places, metric, [engine])
+        shown += _draw(axes, analysis, places, metric, engine)
         timed = metric == "time"
-        title = f"Time, {engine_name(engine)}" if timed else "Final energy"
+        title = f"Time, {engine_name(engine)}" if timed else f"Final {wording.metric_name(metric)}"
         panels.label(axes, title, y=_axis_name(analysis, metric))
         focus = panels.short(wording.name(analysis.focus))
-        hint = f"above the line: {'slower' if timed else 'worse'} than {focus}"
+        higher = "better" if any(metric in p.maximize for p in analysis.problems) else "worse"
+        hint = f"above the line: {'slower' if timed else higher} than {focus}"
         axes.set_title(hint, loc="right", color=style.GREY, fontsize=8.5, fontweight="normal")
         axes.tick_params(axis="x", which="minor", length=0)
         for index in range(1, len(places)):
@@ -87,7 +106,7 @@ def _draw_published(axes: Axes, analysis: Analysis, places: Sequence[Place], eng
     if analysis.focus != "sd-ddf" or "sd-ddf" not in unaltered:
         return False
     series = []
-    for ours in _against_focus(analysis, places, "time", [engine]):
+    for ours in _against_focus(analysis, places, "time", engine):
         ratios = [
             published.value(problem.paper, neurons, ours.dynamics, "time")
             / published.value(problem.paper, neurons, "sd-ddf", "time")
@@ -117,17 +136,18 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
 
 
 def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    metrics, engines = ["energy", *problem.scores, "time"], list(problem.engines)[:2]
+    views = [(metric, next(iter(problem.engines))) for metric in ("energy", *problem.scores)]
+    views += [("time", engine) for engine in plain_first(problem.engines)]
     places = [(problem, size) for size in problem.sizes()]
-    figure, row = panels.grid(len(metrics), most_columns=3)
+    figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 5 else 2)
     shown = []
-    for axes, metric in zip(row, metrics, strict=True):
-        shown += _draw(axes, analysis, places, metric, engines)
+    for axes, (metric, engine) in zip(row, views, strict=True):
+        shown += _draw(axes, analysis, places, metric, engine)
         panels.categories(axes, [str(size) for size in problem.sizes()])
         title = wording.metric_name(metric) + " (larger is better)" * (metric in problem.maximize)
+        title += f", {engine_name(engine)}" * (metric == "time")
         panels.label(axes, title, "neurons", _axis_name(analysis, metric))
-    filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")
-    panels.legend(figure, analysis, shown, filled=filled, hollow=hollow)
+    panels.legend(figure, analysis, shown)
     return figure
 
 
@@ -144,7 +164,7 @@ def ranks(analysis: Analysis) -> Figure:
     column = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     for axes, ranking, diagram in zip(column, analysis.rankings, diagrams, strict=True):
         draw_diagram(axes, *diagram)
-        title = f"{ranking.metric.capitalize()}, {engine_name(ranking.engine)}"
+        title = f"{wording.metric_name(ranking.metric).capitalize()}, {engine_name(ranking.engine)}"
         over = wording.counted(ranking.instances, "instance")
         axes.set_xlabel(f"{title}: mean rank over {over}", color=style.INK, weight="bold", size=9.5)
     return figure

@@ -1,14 +1,17 @@
 """Tables of what the tests found on one problem."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
-from hopbench.report.study.names import dynamics_name, level, scenarios_of
+from hopbench.analysis.paper import published
+from hopbench.report.study.lookups import plain_first, scenarios_of
+from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, with_interval
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.stats.results import Comparison, Normality, Omnibus, PaperScheme
+from hopbench.stats.results import Comparison, Normality, Omnibus, Pair, PaperScheme
 
 _PLACE = ["engine", "neurons", "metric"]
 
@@ -27,35 +30,77 @@ def _names(analysis: Analysis, *labels: str) -> list[Cell]:
     return [Cell(dynamics_name(analysis, label)) for label in labels]
 
 
+def _towards_focus(analysis: Analysis, tests: MetricTests) -> Iterator[Pair]:
+    return (pair.reversed() if pair.a == analysis.focus else pair for pair in tests.strong.pairs)
+
+
+def _needed(pair: Pair) -> Cell:
+    return count(pair.needed) if pair.needed else Cell("")
+
+
 def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
+    """Every pair on energy and on each score."""
     rows = []
-    for place, scenario, metric, tests in _each_comparison(problem):
+    for place, _, metric, tests in _each_comparison(problem):
         wider = tests.strong.in_scope("problem")
-        for stored in tests.strong.pairs:
-            pair = stored.reversed() if stored.b == analysis.focus else stored
-            ratio = scenario.time_ratio(pair.a, pair.b) if metric == "time" else None
-            mixed = bool(ratio) and scenario.mixed_hardware(pair.a, pair.b)
-            rows.append(
-                [
-                    *place,
-                    *_names(analysis, pair.a, pair.b),
-                    *with_interval(pair.effect, wording.signed),
-                    Cell(wording.interval(ratio, wording.factor), ratio.value)
-                    if ratio
-                    else Cell(""),
-                    cell(pair.p_adjusted, wording.p_value),
-                    badge(pair.verdict, pair.note + " Timed on different hardware." * mixed),
-                    Cell(wider.pair(pair.a, pair.b).verdict if wider else wording.UNKNOWN),
-                ]
-            )
-    header = [*_PLACE, "a", "b", "effect", "low", "high", "time a / b", "Holm p"]
-    header += ["a, on these instances", "a, on the problem"]
+        rows += [
+            [
+                *place,
+                *_names(analysis, pair.a, pair.b),
+                *with_interval(pair.effect, wording.signed),
+                cell(pair.p_adjusted, wording.p_value),
+                badge(pair.verdict, pair.note),
+                Cell(wider.pair(pair.a, pair.b).verdict if wider else wording.UNKNOWN),
+                _needed(pair),
+            ]
+            for pair in _towards_focus(analysis, tests)
+            if metric != "time"
+        ]
+    header = [*_PLACE, "a", "b", "effect", "low", "high", "Holm p"]
+    header += ["a, on these instances", "a, on the problem", "instances to settle it"]
     caption = (
-        f"{problem.title}: the effect is a − b in within-instance standard deviations (of the "
-        f"logarithm, for time), bounded at {level(analysis)}. Holm's family is every pair at every "
-        f"size, for one metric and engine. The margin is {analysis.settings.margin:g}."
+        f"{problem.title}: the effect is a − b in standard deviations of the runs on one instance, "
+        f"bounded at {level(analysis)}. Holm's family is every pair at every size, for one metric "
+        f"and engine. The margin is {analysis.settings.margin:g}."
     )
-    return Table(header, rows, caption, "lrlllrrrrrll", grouped=True)
+    return Table(header, rows, caption, "lrlllrrrrllr", grouped=True)
+
+
+def pairs_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
+    """Those with the focus, on the one engine that stands for all in questions of quality."""
+    whole, focus = pairs(analysis, problem), Cell(dynamics_name(analysis, analysis.focus))
+    main = Cell(next(iter(problem.engines)))
+    rows = [row for row in whole.rows if (row[0], row[4]) == (main, focus)]
+    kept = [at for at in range(len(whole.header)) if at not in (0, 4)]
+    return replace(
+        whole,
+        header=[whole.header[at] for at in kept],
+        rows=[[row[at] for at in kept] for row in rows],
+        align="".join(whole.align[at] for at in kept),
+        caption=whole.caption.replace("a − b", f"a − {focus.text}", 1),
+    )
+
+
+def time_ratios(analysis: Analysis, problem: ProblemFindings) -> Table:
+    rows = [
+        [
+            *place[:2],
+            *_names(analysis, pair.a, pair.b),
+            *with_interval(ratio, wording.factor),
+            Cell(wording.noise(ratio.floor), ratio.floor - 1),
+            Cell(ratio.method),
+            badge(pair.verdict, pair.note),
+        ]
+        for place, scenario, metric, tests in _each_comparison(problem)
+        for pair in _towards_focus(analysis, tests)
+        if metric == "time" and (ratio := scenario.time_ratio(pair.a, pair.b))
+    ]
+    header = [*_PLACE[:2], "a", "b", "time a / b", "low", "high", "noise floor", "timed by", "a is"]
+    caption = (
+        f"{problem.title}: ratios of times, bounded at {level(analysis)}. The noise floor is how "
+        "far a dynamics can seem to differ from itself; no difference under it is a verdict."
+    )
+    return Table(header, rows, caption, "lrllrrrrll", grouped=True)
 
 
 def _omnibus(result: Comparison | PaperScheme) -> list[Cell]:
@@ -69,7 +114,8 @@ def _outcome(test: Omnibus | Normality) -> list[Cell]:
 def global_tests(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [*place, *_omnibus(tests.strong), Cell(SCOPES[tests.strong.scope])]
-        for place, *_, tests in _each_comparison(problem)
+        for place, _, metric, tests in _each_comparison(problem)
+        if metric != "time"
     ]
     header = [*_PLACE, "test", "statistic", "p", "holds for"]
     caption = f"{problem.title}: blocked tests over all dynamics."
@@ -118,14 +164,38 @@ def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
     return Table([*_PLACE, "dynamics", "instance", "W", "p"], rows, caption, "lrllrrr", True)
 
 
-def warnings(problem: ProblemFindings, of_scheme: bool) -> Table:
-    """A row for each warning at each size, however many metrics share it."""
-    metrics: dict[tuple[Cell, Cell, str], list[str]] = {}
-    for (engine, neurons, metric), *_, comparison in _each_comparison(problem):
-        for warning in comparison.scheme.warnings if of_scheme else comparison.warnings():
-            metrics.setdefault((engine, neurons, warning), []).append(metric.text)
-    rows: list[list[Cell | str]] = [
-        [engine, neurons, ", ".join(names), warning]
-        for (engine, neurons, warning), names in metrics.items()
-    ]
-    return Table([*_PLACE, "warning"], rows, align="lrll", grouped=True)
+def scheme_in_brief(analysis: Analysis) -> Table:
+    """The paper's section on its overall comparison: the cases that it tests, by its scheme."""
+    rows = []
+    for problem in analysis.problems:
+        for scenario in problem.engines[plain_first(problem.engines)[0]].scenarios:
+            theirs = scenario.neurons in published.sizes(problem.paper)
+            schemes = [scenario.comparisons.get(metric) for metric in ("energy", "time")]
+            if theirs and scenario.neurons <= published.LARGEST_TESTED:
+                found = [each for tests in schemes for each in _scheme_outcome(tests)]
+                rows.append([Cell(wording.name(problem.label)), count(scenario.neurons), *found])
+    header = ["problem", "neurons", *["global test", "p", "pairs that differ"] * 2]
+    caption = (
+        "Shapiro-Wilk chooses between Friedman's test, with Wilcoxon and Holm for pairs, and ANOVA "
+        f"with Tukey's; the blocks are {analysis.settings.blocks}. The scheme takes the times of "
+        "one job as independent, so no verdict on time rests on it."
+    )
+    spans = ["", "", *["energy"] * 3, *["time"] * 3]
+    return Table(header, rows, caption, "lrlrrlrr", grouped=True, spans=spans)
+
+
+def _scheme_outcome(tests: MetricTests | None) -> list[Cell]:
+    if tests is None:
+        return [Cell(wording.UNKNOWN)] * 3
+    test, _, p = _omnibus(tests.scheme)
+    differing = sum(pair.significant for pair in tests.scheme.pairs)
+    return [test, p, Cell(f"{differing} of {len(tests.scheme.pairs)}")]
+
+
+def warnings(problem: ProblemFindings) -> list[str]:
+    """Each warning of the tests once, with the sizes at which it applies."""
+    sizes: dict[str, dict[str, None]] = {}
+    for (_, neurons, _), *_, tests in _each_comparison(problem):
+        for warning in tests.warnings():
+            sizes.setdefault(warning, {})[neurons.text] = None
+    return [f"With {wording.listing(where)} neurons: {text}" for text, where in sizes.items()]

@@ -1,183 +1,199 @@
-"""What the report holds, and in which order: the answer first, and then the detail."""
+"""What the report holds, and in which order: the answer, the paper beside us, the rest folded."""
 
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import replace
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.paper import published
-from hopbench.report.document import Details, Part, Plot, Points, Section, Text
-from hopbench.report.study import claim_tables, comparison_figures, findings
-from hopbench.report.study.names import dynamics_name, level
-from hopbench.report.study.problem_section import problem_section
+from hopbench.report.document import Answers, Details, Heading, Part, Plot, Points, Section, Text
+from hopbench.report.study import (
+    catalogue,
+    claim_tables,
+    comparison_tables,
+    findings,
+    lookups,
+    method,
+    paper_answers,
+    paper_tables,
+    result_tables,
+    work_figure,
+)
+from hopbench.report.study.lookups import about_the_paper
+from hopbench.report.study.names import problem_name, slug
 from hopbench.report.tables import Table
 
-_ORIGINS = {
-    "paper": "as in the paper",
-    "variant": "a variant",
-    "extension": "our extension; not in the paper",
-    "plugin": "a plugin",
-    "sampler": "a dimod sampler",
-}
+Figures = Mapping[str, Plot]
 
-
-def _tested(analysis: Analysis) -> list[Claim]:
-    return [claim for claim in analysis.claims if claim.verdict != "not tested"]
-
-
-def _about_the_paper(analysis: Analysis) -> bool:
-    """A study with dynamics of its own asks another question, so the claims come last there."""
-    only_theirs = len(published.unaltered(analysis)) == len(analysis.dynamics) > 1
-    return only_theirs and bool(_tested(analysis))
+_TOPICS = {"time": "On time", "energy": "On energy", "tables": "The values in its tables"}
 
 
 def title(analysis: Analysis) -> str:
-    if _about_the_paper(analysis):
-        return "Does SD-DDF do what the paper says?"
-    return f"Study: {analysis.name}"
+    return paper_answers.QUESTION if about_the_paper(analysis) else findings.question(analysis)
 
 
 def summary_lines(analysis: Analysis) -> list[str]:
     """The opening, for a terminal."""
-    return [" ".join(point) for point in findings.findings(analysis)]
+    if about_the_paper(analysis):
+        headline = paper_answers.headline(analysis)
+        first = f"{title(analysis)} {headline.head} {headline.text}"
+        answers, last = paper_answers.answers(analysis), [paper_answers.count_of_claims(analysis)]
+    else:
+        first, answers, last = title(analysis), findings.answers(analysis), []
+    return [first, *(f"- {answer.in_short()} {answer.text}" for answer in answers), *last]
 
 
 def sections(analysis: Analysis) -> list[Section]:
+    figures = catalogue.figures(analysis)
+    beside = Section(
+        "beside",
+        "The paper's tables and figures, beside ours",
+        "Tables and figures",
+        _beside(analysis),
+    )
+    claims = Section("claims", "The paper's claims, one by one", "Claims", _claims(analysis))
+    details = [_problem_details(analysis, problem) for problem in analysis.problems]
+    if about_the_paper(analysis):
+        middle = [
+            beside,
+            claims,
+            Section(
+                "tuned", "Our own finding: tuned code", "Tuned code", _tuned(analysis, figures)
+            ),
+            Section(
+                "details",
+                "More detail",
+                "More detail",
+                [*_folded("All cases at a glance", _overview(analysis, figures)), *details],
+            ),
+        ]
+    else:
+        reproduction = _folded("The paper's tables and figures, beside ours", list(beside.parts))
+        middle = [
+            Section(
+                "overview", "All cases at a glance", "At a glance", _overview(analysis, figures)
+            ),
+            Section("details", "Problem by problem", "Problems", details),
+            Section("claims", "Against the paper", "The paper", [*claims.parts, *reproduction]),
+        ]
     every = [
-        Section("summary", "Summary", "Summary", _summary(analysis)),
-        Section("overview", "All problems at a glance", "At a glance", _overview(analysis)),
-        *(problem_section(analysis, problem) for problem in analysis.problems),
-        Section("claims", "The paper's claims, check by check", "Claims", _claims(analysis)),
-        Section("method", "Method and provenance", "Method", _method(analysis)),
+        Section("summary", "Summary", "Summary", _opening(analysis, figures)),
+        *middle,
+        Section("method", "Method", "Method", method.parts(analysis)),
     ]
     return [section for section in every if section.parts]
 
 
-def _summary(analysis: Analysis) -> list[Part]:
-    dynamics = [dynamics_name(analysis, label) for label in analysis.dynamics]
-    scope = (
-        f"{wording.counted(analysis.runs, 'run')} of "
-        f"{wording.listing(dynamics) if len(dynamics) < 5 else f'{len(dynamics)} dynamics'} on "
-        f"{wording.listing(wording.name(problem.label) for problem in analysis.problems)}"
-    )
-    found = Points(findings.findings(analysis))
-    if not _about_the_paper(analysis):
-        table = findings.head_to_head(analysis)
-        opening = [Text(f"{scope}.", "quiet"), *_hardware_warning(analysis), found]
-        return [*opening, table] if table.rows else [*opening]
-    return [
-        Text(f"Study “{analysis.name}”: {scope}, set against {published.CITATION}.", "quiet"),
-        claim_tables.headline(_tested(analysis)),
-        *_hardware_warning(analysis),
-        found,
-        *_claim_table(analysis),
-    ]
+def _folded(summary: str, parts: list[Part]) -> list[Part]:
+    shown = [part for part in parts if not isinstance(part, Table) or part.rows]
+    return [Details(summary, shown)] if shown else []
 
 
-def _hardware_warning(analysis: Analysis) -> list[Part]:
-    if len(analysis.hardware) < 2:
+def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
+    parts: list[Part]
+    if about_the_paper(analysis):
+        parts = [paper_answers.headline(analysis), paper_answers.background(analysis)]
+        answers = paper_answers.answers(analysis)
+    else:
+        parts, answers = [findings.background(analysis)], findings.answers(analysis)
+    if len(analysis.hardware) > 1:
+        warning = (
+            f"These runs were timed on {len(analysis.hardware)} kinds of hardware. Comparisons and "
+            "fits of time that span them are marked in the tables, and decide nothing."
+        )
+        parts.append(Text(warning, "warning"))
+    return [*parts, Answers(answers, figures.get("summary"))]
+
+
+def _beside(analysis: Analysis) -> list[Part]:
+    shared = [problem for problem in analysis.problems if published.overlaps(analysis, problem)]
+    if not shared:
         return []
-    text = (
-        f"These runs were timed on {len(analysis.hardware)} kinds of hardware. Time comparisons "
-        "and fits that span them are marked in the tables, and decide no claim; read the figures "
-        "and ranks of time with the same care."
+    introduction = (
+        "They have the paper's numbers; its first table and figure illustrate the theory. Our "
+        "instances and machine are not the authors', so expect energies and scores to be near "
+        f"theirs, and times to agree only in their ratios. Lower is better. {result_tables.BOLD}"
     )
-    return [Text(text, "warning")]
-
-
-def _claim_table(analysis: Analysis) -> list[Part]:
-    tested = _tested(analysis)
-    others = [claim for claim in analysis.claims if claim not in tested]
-    parts: list[Part] = [claim_tables.verdicts(analysis, tested, linked=True)] if tested else []
-    if others:
-        why = Text(
-            "A claim is tested only with the paper's own dynamics, problems, parameters and sizes, "
-            "and with enough runs to decide at least one of its checks."
-        )
-        summary = f"{wording.counted(len(others), 'claim')} not tested by this study"
-        parts.append(Details(summary, [why, claim_tables.verdicts(analysis, others, linked=True)]))
-    return parts
-
-
-def _overview(analysis: Analysis) -> list[Part]:
-    parts: list[Part] = []
-    if any(scenario.comparisons for _, scenario in analysis.scenarios(analysis.engines[0])):
-        caption = (
-            f"Each dynamics against {dynamics_name(analysis, analysis.focus)}, with "
-            f"{level(analysis)} intervals. SD is the standard deviation of runs within an "
-            "instance, and the shaded band is the margin of equivalence."
-        )
-        parts.append(Plot("overview", caption, partial(comparison_figures.overview, analysis)))
-    if analysis.rankings:
-        caption = (
-            "Critical-difference diagrams over the instances that every dynamics ran. Rank 1 is "
-            "best, a dynamics with no valid run on an instance ranks last there, and a bar joins "
-            "those that Wilcoxon tests with Holm's correction do not tell apart."
-        )
-        parts.append(Plot("ranks", caption, partial(comparison_figures.ranks, analysis)))
-        warnings = (warning for ranking in analysis.rankings for warning in ranking.warnings)
-        parts += [Text(warning, "warning") for warning in dict.fromkeys(warnings)]
+    parts: list[Part] = [Text(introduction)]
+    for problem in sorted(shared, key=paper_tables.number):
+        number = paper_tables.number(problem)
+        parts += [Heading(problem_name(problem)), paper_tables.beside_in_brief(analysis, problem)]
+        if times := catalogue.problem_plots(analysis, problem).get("time"):
+            parts.append(replace(times, label=f"Figure {number}."))
+        whole = paper_tables.beside_in_full(analysis, problem)
+        parts += _folded(f"Table {number} in full: minima, deviations and valid runs", [whole])
+        parts += _folded(f"The fits of Figure {number}", [result_tables.growth(analysis, problem)])
     return parts
 
 
 def _claims(analysis: Analysis) -> list[Part]:
-    parts: list[Part] = []
-    if not _about_the_paper(analysis):
-        parts = [Text(f"The paper is {published.CITATION}.", "quiet"), *_claim_table(analysis)]
-    if checked := [claim for claim in analysis.claims if claim.checks]:
-        rule = (
-            "Each claim is a list of checks, with rules fixed in code. It is reproduced if all "
-            "hold, not reproduced if more fail than hold, and partly reproduced in between. A "
-            "check is undecided where the runs cannot settle it."
+    tested = lookups.tested_claims(analysis)
+    if not tested:
+        return []
+    rule = (
+        "Each is a list of checks, which hold or fail only on evidence and otherwise stay open. "
+        "Unfold a claim for its rule and its checks."
+    )
+    paper = "" if about_the_paper(analysis) else f"The paper is {published.CITATION}. "
+    parts: list[Part] = [Text(f"{paper}{paper_answers.count_of_claims(analysis)} {rule}")]
+    for topic, heading in _TOPICS.items():
+        if own := [claim for claim in tested if claim.topic == topic]:
+            parts += [Heading(heading), *map(claim_tables.evidence, own)]
+    rest = _folded(
+        "The paper's own statistical scheme, on our runs",
+        [comparison_tables.scheme_in_brief(analysis)],
+    )
+    if others := [c for c in analysis.claims if c not in tested and not lookups.of_tuned_code(c)]:
+        why = Text(
+            "A claim is tested only with the paper's dynamics, problems, parameters and sizes."
         )
-        parts += [Text(rule), *(claim_tables.evidence(analysis, claim) for claim in checked)]
+        untested = Points([("", claim.statement) for claim in others])
+        rest += _folded(f"{wording.counted(len(others), 'claim')} not tested", [why, untested])
+    return [*parts, Heading("Also"), *rest] if rest else parts
+
+
+def _tuned(analysis: Analysis, figures: Figures) -> list[Part]:
+    if not paper_answers.tuned_finding(analysis):
+        return []
+    parts: list[Part] = [Text(text) for text in work_figure.explanation(analysis)]
+    parts += [figures["work"]] if "work" in figures else []
+    return parts + _folded(
+        "The checks on time, applied to tuned code", [claim_tables.on_tuned_code(analysis)]
+    )
+
+
+def _overview(analysis: Analysis, figures: Figures) -> list[Part]:
+    parts: list[Part] = [table] if (table := findings.head_to_head(analysis)).rows else []
+    parts += [figures["overview"]] if "overview" in figures else []
+    if "ranks" in figures:
+        warnings = dict.fromkeys(text for ranking in analysis.rankings for text in ranking.warnings)
+        ranks: list[Part] = [figures["ranks"], *(Text(text, "warning") for text in warnings)]
+        parts += ranks if about_the_paper(analysis) else _folded("Mean ranks", ranks)
+    if "work" in figures and not (about_the_paper(analysis) and "fast" in analysis.engines):
+        parts += _folded("Work, which needs no clock", [figures["work"]])
     return parts
 
 
-def _method(analysis: Analysis) -> list[Part]:
-    settings = analysis.settings
-    points = [
-        (
-            "Engines.",
-            "Both run the same random process. The reference engine is plain NumPy that recomputes "
-            "every field at each step; the fast engine is compiled and updates fields as neurons "
-            "flip. Plugins and samplers are timed as they are, and shown beside each engine.",
-        ),
-        (
-            "Readings.",
-            "The paper gives neither its instances nor one rule for a field of zero, so a verdict "
-            "is about our reading of it, on new instances. The tie rule matters on BP and NQ.",
-        ),
-        (
-            "Verdicts on pairs.",
-            f"Runs are paired by instance and start. With alpha = {settings.alpha:g}, a pair is "
-            f"equivalent if its difference is shown to lie within {settings.margin:g} "
-            "within-instance standard deviations; otherwise it is better or worse if it differs "
-            "significantly after Holm's correction, and inconclusive if not.",
-        ),
-        (
-            "Intervals.",
-            f"All are at {level(analysis)}, one at a time. Those of means, ratios and effects are "
-            "for the instances that were run: the bootstrap resamples runs within each, with "
-            f"{settings.resamples:,} resamples and seed {settings.seed}.",
-        ),
-    ]
-    return [Points(points), Details("Dynamics, versions and hardware", _provenance(analysis))]
-
-
-def _provenance(analysis: Analysis) -> list[Part]:
-    dynamics = [
-        [
-            wording.name(label),
-            _ORIGINS.get(each.origin, each.origin),
-            each.base or "",
-            ", ".join(f"{key} = {value}" for key, value in each.options.items()),
-        ]
-        for label, each in analysis.dynamics.items()
-    ]
-    facts = {"commit": analysis.commit or "not recorded"}
-    facts |= {f"hardware {key}": text for key, text in analysis.hardware.items()}
-    facts |= {package: version for package, version in analysis.versions.items() if version}
-    return [
-        Table(["dynamics", "what it is", "based on", "options"], dynamics, align="llll"),
-        Table(["the runs' source", ""], list(facts.items()), align="ll"),
-    ]
+def _problem_details(analysis: Analysis, problem: ProblemFindings) -> Part:
+    """What the paper's tables have not shown already. The remaining tables are files only."""
+    plots = catalogue.problem_plots(analysis, problem)
+    parts: list[Part] = (
+        [] if about_the_paper(analysis) else [result_tables.means(analysis, problem)]
+    )
+    growth: list[Part] = []
+    if (times := plots.pop("time", None)) and not published.overlaps(analysis, problem):
+        growth = [times, result_tables.growth(analysis, problem)]
+    parts += plots.values()
+    warnings = Points([("", text) for text in comparison_tables.warnings(problem)])
+    pairs = comparison_tables.pairs_in_brief(analysis, problem)
+    parts += _folded("Tests of each difference", [pairs, *([warnings] if warnings.items else [])])
+    parts += _folded(
+        "Ratios of times, and their noise floors",
+        [comparison_tables.time_ratios(analysis, problem)],
+    )
+    parts += _folded("Time to target", [result_tables.targets(analysis, problem)])
+    parts += _folded(
+        "Time, work, steps, flips and valid runs", [result_tables.effort(analysis, problem)]
+    )
+    parts += _folded("How time grows with size", growth)
+    return Details(problem_name(problem), parts, f"problem-{slug(problem.label)}")

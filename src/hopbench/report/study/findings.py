@@ -1,208 +1,242 @@
-"""A study's results in a few sentences and one table. Every number in them is counted here."""
+"""What a study of its own found: who leads on each score, on energy and on time."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
+from hopbench.analysis.model import Analysis, Scenario
+from hopbench.report.document import Answer, Text
+from hopbench.report.study import lookups
+from hopbench.report.study.lookups import Duel
 from hopbench.report.study.names import dynamics_name, engine_name
-from hopbench.report.tables import Table
-from hopbench.stats.results import Pair, Verdict
+from hopbench.report.tables import Cell, Table
 
-Point = tuple[str, str]
-Scenarios = Sequence[tuple[ProblemFindings, Scenario]]
-
-_VERDICTS = get_args(Verdict)
 _RIVALS_IN_PROSE = 2
+_SCORES_IN_PROSE = 3
 
 
-def findings(analysis: Analysis, problem: ProblemFindings | None = None) -> list[Point]:
-    """For the whole study, or for one problem."""
-
-    def scenarios(engine: str) -> Scenarios:
-        return [each for each in analysis.scenarios(engine) if problem in (None, each[0])]
-
-    engines = list(problem.engines) if problem else analysis.engines
-    engine, main = engines[0], scenarios(engines[0])
-    points = [(f"Time, {engine_name(e)}.", _time(analysis, scenarios(e))) for e in engines[::-1]]
-    points += [("Energy.", _energy(analysis, main)), ("Best known.", _gaps(analysis, main))]
-    points += [("Time to target.", _first_to_target(analysis, main))]
-    whose = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
-    points += [(f"Valid runs{whose}.", _validity(analysis, main))]
-    return [point for point in points if point[1]]
+def question(analysis: Analysis) -> str:
+    focus, rivals = wording.name(analysis.focus), list(map(wording.name, lookups.rivals(analysis)))
+    if not rivals:
+        return f"How does {focus} do?"
+    who = wording.listing(rivals) if len(rivals) <= _RIVALS_IN_PROSE else f"{len(rivals)} dynamics"
+    return f"How {'does' if len(rivals) == 1 else 'do'} {who} compare with {focus}?"
 
 
-def _rivals(analysis: Analysis) -> list[str]:
-    return [label for label in analysis.dynamics if label != analysis.focus]
+def background(analysis: Analysis) -> Text:
+    cases = sum(len(problem.sizes()) for problem in analysis.problems)
+    names = (dynamics_name(analysis, label) for label in analysis.dynamics)
+    text = (
+        f"Study “{analysis.name}”: {wording.counted(analysis.runs, 'run')} of "
+        f"{wording.listing(names, 4)}, in {wording.counted(cases, 'case')} (a problem at one size) "
+        f"of {wording.listing((problem.title for problem in analysis.problems), 4)}."
+    )
+    if "sd-ddf" in analysis.dynamics:
+        text += " SD-DDF updates many neurons of a Hopfield network at once"
+        single = [wording.name(d) for d in analysis.dynamics if d in ("seq", "c-seq")]
+        text += f", and {wording.listing(single)} one at a time." if single else "."
+    if not lookups.tested_claims(analysis):
+        text += " This study tests none of the claims of the paper that proposed SD-DDF."
+    return Text(text, "quiet")
 
 
-def _pairs(scenarios: Scenarios, metric: str, a: str, b: str) -> list[Pair]:
-    return [pair for _, scenario in scenarios if (pair := scenario.pair(metric, a, b))]
+def answers(analysis: Analysis) -> list[Answer]:
+    main, found = analysis.engines[0], []
+    for score, problems in list(lookups.scores(analysis).items())[:_SCORES_IN_PROSE]:
+        best = "highest" if score in problems[0].maximize else "lowest"
+        found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
+    found.append(_contest(analysis, main, "energy", "the lowest energy"))
+    for engine in lookups.plain_first(analysis.engines):
+        where = f" in {engine_name(engine)}" if len(analysis.engines) > 1 else ""
+        found.append(_contest(analysis, engine, "time", f"the shortest time{where}"))
+    found += [_first_to_target(analysis), _best_known(analysis), _validity(analysis)]
+    return [answer for answer in found if answer.text]
 
 
-def _tally_of_lowest(analysis: Analysis, contests: Iterable[Mapping[str, float]]) -> str:
-    """Who has the lowest finite value, and how often."""
-    leaders: Counter[str] = Counter()
-    for values in contests:
-        lowest = [d for d, value in values.items() if value == min(values.values()) < math.inf]
-        if len(values) > 1:
-            shared = "a tie" if lowest else "none"
-            leaders[dynamics_name(analysis, lowest[0]) if len(lowest) == 1 else shared] += 1
-    if leaders.total() < 2:
-        return "".join(leaders)
-    (first, wins), *others = leaders.most_common()
-    rest = "".join(f", {name} in {count}" for name, count in others)
-    return f"{first} in {wins} of {leaders.total()} scenarios{rest}"
+def _main(analysis: Analysis) -> list[Scenario]:
+    return [scenario for _, scenario in analysis.scenarios(analysis.engines[0])]
 
 
-def _leaders(analysis: Analysis, scenarios: Scenarios, metric: str) -> str:
-    means = [
-        {d: scenario.mean(d, metric).value for d, cell in scenario.cells.items() if cell.valid}
-        for _, scenario in scenarios
+def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Answer:
+    scenarios = [scenario for _, scenario in analysis.scenarios(engine)]
+    compared = [scenario for scenario in scenarios if metric in scenario.comparisons]
+    if not compared:
+        name = wording.metric_name(metric)
+        return Answer(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
+    leaders = [scenario.leaders(metric) for scenario in compared]
+    short, text = _leader(analysis, leaders, "The tests put {} ahead in {}")
+    fights = [
+        fought
+        for rival in lookups.rivals(analysis)
+        if (fought := lookups.duels(analysis, engine, metric, rival, analysis.focus))
     ]
-    tally = _tally_of_lowest(analysis, means)
-    return f"Lowest mean {metric}: {tally}." if tally else ""
+    if not any(duel.pair.verdict in ("better", "worse") for each in fights for duel in each):
+        text += f" {_no_difference(analysis, [duel for each in fights for duel in each])}"
+    else:
+        shown = sorted(fights, key=_net_losses)[:_RIVALS_IN_PROSE]
+        text += f" Against {wording.name(analysis.focus)}, "
+        text += "; ".join(_record(each, metric) for each in shown) + "."
+    if metric == "time":
+        text += _time_caveats(analysis, engine)
+    return Answer(f"Which has {prize}?", short, text.strip(), "overview")
 
 
-def _first_to_target(analysis: Analysis, scenarios: Scenarios) -> str:
-    times = [
-        {d: cell.race.time_to_target.value for d, cell in scenario.cells.items() if cell.race}
-        for _, scenario in scenarios
-    ]
-    tally, gap = _tally_of_lowest(analysis, times), analysis.settings.target_gap
-    return f"First within {100 * gap:g}% of the best: {tally}." if tally else ""
+def _leader(analysis: Analysis, leaders: Sequence[set[str]], sentence: str) -> tuple[Cell, str]:
+    """Those who lead, alone or together, in more than half of the cases; and who leads most."""
+    counts = Counter(label for each in leaders for label in each)
+    most = max(counts.values(), default=0)
+    if not most:
+        return Cell("No clear leader", tone="muted"), ""
+    best = [wording.name(label) for label in analysis.dynamics if counts[label] == most]
+    said = sentence.format(wording.listing(best, 3), wording.share_of(most, len(leaders), "case"))
+    said += " each." if len(best) > 1 else "."
+    if 2 * most <= len(leaders):
+        return Cell("No clear leader", tone="muted"), said
+    return Cell(wording.listing(best) if len(best) < 3 else "Several", tone="good"), said
 
 
-def _alone(analysis: Analysis, scenarios: Scenarios, metric: str) -> str:
+def _net_losses(fought: Sequence[Duel]) -> int:
+    verdicts = Counter(duel.pair.verdict for duel in fought)
+    return verdicts["worse"] - verdicts["better"]
+
+
+def _record(fought: Sequence[Duel], metric: str) -> str:
+    """Such as "X is better in 6 of 8 cases (by up to 0.12) and worse in 1 (by 0.02)"."""
+    words = {"better": "faster", "worse": "slower"} if metric == "time" else {}
+    clauses: list[str] = []
+    for verdict in ("better", "worse"):
+        if own := [duel for duel in fought if duel.pair.verdict == verdict]:
+            count = len(own) if clauses else wording.share_of(len(own), len(fought), "case")
+            clauses.append(f"{words.get(verdict, verdict)} in {count}{_by(own, metric)}")
+    said = " and ".join(clauses) or "not shown to differ"
+    return f"{wording.name(fought[0].pair.a)} is {said}"
+
+
+def _by(fought: Sequence[Duel], metric: str) -> str:
+    if metric == "time":
+        factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
+        size = f"{wording.number(max(factors), 2)} times"
+    else:
+        size = wording.number(max(abs(duel.pair.difference) for duel in fought), 2)
+    return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
+
+
+def _no_difference(analysis: Analysis, fought: Sequence[Duel]) -> str:
+    """No difference found is not the same as none there."""
+    unsettled = [duel.pair for duel in fought if duel.pair.verdict == "inconclusive"]
+    focus = wording.name(analysis.focus)
+    if not unsettled:
+        return f"Every comparison with {focus} shows the two to be equivalent." if fought else ""
+    text = f"None is shown to differ from {focus}, but the runs leave "
+    text += f"{wording.share_of(len(unsettled), len(fought), 'comparison')} open"
+    needed = sorted(pair.needed for pair in unsettled if pair.needed)
+    if 2 * len(needed) > len(unsettled):
+        text += f"; about {needed[len(unsettled) // 2]:,} instances would settle half of those"
+    return f"{text}."
+
+
+def _time_caveats(analysis: Analysis, engine: str) -> str:
+    floor = lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
+    text = "" if math.isnan(floor) else f" The clock's noise is typically {wording.noise(floor)}."
+    origins = {dynamics.origin for dynamics in analysis.dynamics.values()}
+    if engine == "fast" and "plugin" in origins and origins - {"plugin", "sampler"}:
+        text += " Plug-ins run as plain Python, and the built-in dynamics as tuned code."
+    return text
+
+
+def _alone(analysis: Analysis, scenarios: Sequence[Scenario], metric: str) -> str:
     form = wording.seconds if metric == "time" else wording.number
-    means = {
-        dynamics: [scenario.mean(dynamics, metric).value for _, scenario in scenarios]
-        for dynamics in analysis.dynamics
-    }
+    means = {d: [each.mean(d, metric).value for each in scenarios] for d in analysis.dynamics}
     spans = [
-        f"{wording.span(values, form)} for {dynamics_name(analysis, dynamics)}"
+        f"{wording.span(values, form)} for {wording.name(dynamics)}"
         for dynamics, values in means.items()
         if not all(map(math.isnan, values))
     ]
     return f"The mean of a run is {wording.listing(spans)}." if spans else ""
 
 
-def _time(analysis: Analysis, scenarios: Scenarios) -> str:
-    focus = dynamics_name(analysis, analysis.focus)
-    ratios, upsets = [], []
-    for rival in _rivals(analysis):
-        name = dynamics_name(analysis, rival)
-        timed = [
-            (problem, scenario.neurons, ratio)
-            for problem, scenario in scenarios
-            if (ratio := scenario.time_ratio(rival, analysis.focus))
-            and not scenario.mixed_hardware(rival, analysis.focus)
-        ]
-        if known := [ratio.value for *_, ratio in timed if not math.isnan(ratio.value)]:
-            ratios.append(f"{name} takes {wording.span(known, wording.factor)}")
-        if wins := [(problem, neurons) for problem, neurons, ratio in timed if ratio.high < 1]:
-            upsets.append(f"{name} is clearly faster than {focus} {_where(wins, len(timed))}.")
-    sentences = [_leaders(analysis, scenarios, "time") or _alone(analysis, scenarios, "time")]
-    if 0 < len(ratios) <= _RIVALS_IN_PROSE:
-        sentences += [f"{wording.listing(ratios)} the time of {focus}.", *upsets]
-    return " ".join(sentences)
+def _first_to_target(analysis: Analysis) -> Answer:
+    def soonest(times: Mapping[str, float]) -> set[str]:
+        return {d for d, time in times.items() if time == min(times.values()) < math.inf}
 
-
-def _where(places: Sequence[tuple[ProblemFindings, int]], total: int) -> str:
-    problems = list(dict.fromkeys(wording.name(problem.label) for problem, _ in places))
-    if len(problems) > 1:
-        return f"in {len(places)} of {total}, on {wording.listing(problems, 3)}"
-    return f"on {problems[0]} with {wording.listing(str(size) for _, size in places)} neurons"
-
-
-def _energy(analysis: Analysis, scenarios: Scenarios) -> str:
-    focus = dynamics_name(analysis, analysis.focus)
-    against = [
-        f"Against {dynamics_name(analysis, rival)}, {focus} is {_counts(pairs)}."
-        for rival in _rivals(analysis)
-        if (pairs := _pairs(scenarios, "energy", analysis.focus, rival))
+    races = [
+        {d: cell.race.time_to_target.value for d, cell in scenario.cells.items() if cell.race}
+        for scenario in _main(analysis)
     ]
-    if 0 < len(against) <= _RIVALS_IN_PROSE:
-        return " ".join([_widest_gap(scenarios), *against]).strip()
-    return _leaders(analysis, scenarios, "energy") or _alone(analysis, scenarios, "energy")
+    sentence = "With restarts, our estimate (which is no test) puts {} first in {}"
+    short, text = _leader(analysis, [soonest(race) for race in races if len(race) > 1], sentence)
+    gap = 100 * analysis.settings.target_gap
+    return Answer(f"Which comes within {gap:g}% of the best soonest?", short, text, "details")
 
 
-def _widest_gap(scenarios: Scenarios) -> str:
-    """A reminder that a significant difference can be a small one."""
-    gaps = []
-    for _, scenario in scenarios:
-        means = [scenario.mean(d, "energy").value for d, c in scenario.cells.items() if c.valid]
-        if len(means) > 1 and any(means):
-            gaps.append((max(means) - min(means)) / max(map(abs, means)))
-    return f"Means differ by up to {wording.percent(max(gaps), 2)}." if gaps else ""
-
-
-def _counts(pairs: Iterable[Pair]) -> str:
-    counts = Counter(pair.verdict for pair in pairs)
-    if counts.total() == 1:
-        return next(iter(counts))
-    words = [f"{v} in {counts[v]}" for v in _VERDICTS if counts[v]]
-    return f"{wording.listing(words)} of {counts.total()} scenarios"
-
-
-def _gaps(analysis: Analysis, scenarios: Scenarios) -> str:
+def _best_known(analysis: Analysis) -> Answer:
     clauses = []
-    for problem, scenario in scenarios:
+    for problem, scenario in analysis.scenarios(analysis.engines[0]):
         races = {d: cell.race for d, cell in scenario.cells.items() if cell.race and cell.valid}
         if races and not math.isnan(scenario.best_known):
             gap = min(race.best_gap for race in races.values())
-            who = [dynamics_name(analysis, d) for d, r in races.items() if r.best_gap == gap]
+            who = [wording.name(d) for d, race in races.items() if race.best_gap == gap]
             size = (
                 wording.percent(abs(gap), 2) if problem.relative_gap else wording.number(abs(gap))
             )
             how = "reached" if gap == 0 else f"{'missed' if gap > 0 else 'beaten'} by {size}"
             by = wording.listing(who) if len(who) < 3 else f"{len(who)} dynamics"
             clauses.append(f"{wording.name(problem.label)}: {how}, by {by}")
-    return "; ".join(clauses) + "." if clauses else ""
+    text = "; ".join(clauses) + "." if clauses else ""
+    return Answer("Are the best known values reached?", Cell(""), text, "details")
 
 
-def _validity(analysis: Analysis, scenarios: Scenarios) -> str:
+def _validity(analysis: Analysis) -> Answer:
+    return Answer("Does every run give a solution?", Cell("No", tone="mixed"), validity(analysis))
+
+
+def validity(analysis: Analysis) -> str:
+    """Empty if every run was valid."""
+    scenarios = analysis.scenarios(analysis.engines[0])
     cells = [(p, d, cell) for p, scenario in scenarios for d, cell in scenario.cells.items()]
     invalid = sum(cell.runs - cell.valid for *_, cell in cells)
     if not invalid:
         return ""
-    where = dict.fromkeys(wording.name(p.label) for p, _, cell in cells if cell.valid < cell.runs)
+    where = dict.fromkeys(p.title for p, _, cell in cells if cell.valid < cell.runs)
     text = (
         f"{invalid:,} of {sum(cell.runs for *_, cell in cells):,} runs gave no valid solution "
-        f"(on {wording.listing(where)}) and are left out of means and tests."
+        f"({wording.listing(where, 3)}) and are left out of means and tests."
     )
     for dynamics in analysis.dynamics:
         own = [cell for _, d, cell in cells if d == dynamics]
         if stuck := sum(cell.runs - cell.converged for cell in own):
             runs = sum(cell.runs for cell in own)
-            text += (
-                f" {dynamics_name(analysis, dynamics)} did not converge in {stuck:,} of {runs:,}."
-            )
+            text += f" {wording.name(dynamics)} did not converge in {stuck:,} of {runs:,}."
     return text
 
 
 def head_to_head(analysis: Analysis) -> Table:
     """Each other dynamics against the focus, over the whole study."""
-    rows = []
-    main = list(analysis.scenarios(analysis.engines[0]))
-    for rival in _rivals(analysis):
-        verdicts = Counter(pair.verdict for pair in _pairs(main, "energy", rival, analysis.focus))
-        row = [dynamics_name(analysis, rival), *(str(verdicts[each]) for each in _VERDICTS)]
-        for engine in analysis.engines:
-            timed = [
-                (ratio.value, scenario.mixed_hardware(rival, analysis.focus))
-                for _, scenario in analysis.scenarios(engine)
-                if (ratio := scenario.time_ratio(rival, analysis.focus))
-            ]
-            flag = " (mixed hardware)" * any(mixed for _, mixed in timed)
-            row.append(wording.span((ratio for ratio, _ in timed), wording.factor) + flag)
-        cells = [scenario.cells[rival] for _, scenario in main if rival in scenario.cells]
-        rows.append([*row, f"{sum(c.valid for c in cells):,} of {sum(c.runs for c in cells):,}"])
-    header = ["dynamics", *_VERDICTS, *(f"time, {e}" for e in analysis.engines), "valid runs"]
+    main, rows = analysis.engines[0], []
+    measures = [(main, metric) for metric in (*lookups.scores(analysis), "energy")]
+    measures += [(engine, "time") for engine in lookups.plain_first(analysis.engines)]
+    for engine, metric in measures:
+        name = f"time, {engine_name(engine)}" if metric == "time" else wording.metric_name(metric)
+        for rival in lookups.rivals(analysis):
+            if fought := lookups.duels(analysis, engine, metric, rival, analysis.focus):
+                rows.append([name, dynamics_name(analysis, rival), *_scoreline(fought, metric)])
+    header = ["measure", "dynamics", *_VERDICTS, "difference, or ratio of times", "noise floor"]
     caption = (
-        f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of scenarios "
-        "(a problem at one size) with each verdict on energy, and the range of the ratio of times."
+        f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of cases "
+        "with each verdict, the range of the differences, and the median noise floor of the times."
     )
-    return Table(header, rows, caption)
+    return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)
+
+
+_VERDICTS = ("better", "worse", "equivalent", "inconclusive")
+
+
+def _scoreline(fought: Iterable[Duel], metric: str) -> list[str]:
+    verdicts = Counter(duel.pair.verdict for duel in fought)
+    counts = [str(verdicts[each]) for each in _VERDICTS]
+    if metric != "time":
+        differences = (duel.pair.difference for duel in fought)
+        return [*counts, wording.span(differences, lambda x: wording.number(x, 3)), ""]
+    ratios = wording.span((duel.ratio.value for duel in fought), wording.factor)
+    return [*counts, ratios, wording.noise(lookups.noise_floor(fought))]

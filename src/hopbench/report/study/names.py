@@ -1,12 +1,13 @@
-"""What a study's dynamics, problems and files are called in its report."""
+"""What a study's dynamics, engines, problems and files are called in its report."""
 
 import hashlib
 import re
-from collections.abc import Iterator
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
+from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.study.config import NAME_PATTERN
+
+_CODE = {"reference": "plain code", "fast": "tuned code", "external": "outside code"}
 
 
 def dynamics_name(analysis: Analysis, label: str) -> str:
@@ -15,20 +16,19 @@ def dynamics_name(analysis: Analysis, label: str) -> str:
 
 
 def engine_name(engine: str) -> str:
-    return "external solvers" if engine == "external" else f"{engine} engine"
+    """What a reader of the paper would call an engine."""
+    return _CODE.get(engine, f"{engine} engine")
+
+
+def problem_name(problem: ProblemFindings) -> str:
+    """Its title, with the label by which tables and files know it."""
+    short = wording.name(problem.label)
+    return problem.title if short in problem.title else f"{problem.title} ({short})"
 
 
 def level(analysis: Analysis) -> str:
     """The coverage of every interval, such as 95%."""
     return f"{100 * (1 - analysis.settings.alpha):g}%"
-
-
-def scenarios_of(problem: ProblemFindings) -> Iterator[tuple[str, Scenario]]:
-    return ((e, each) for e, series in problem.engines.items() for each in series.scenarios)
-
-
-def scenario_at(problem: ProblemFindings, neurons: int, engine: str) -> Scenario | None:
-    return next((s for e, s in scenarios_of(problem) if (e, s.neurons) == (engine, neurons)), None)
 
 
 def slug(label: str) -> str:

@@ -20,6 +20,7 @@ from hopbench.report.study.names import dynamics_name
 from hopbench.stats.results import Interval
 
 WIDTH = 10.5
+BAND = "#E6EAF0"
 _LEGEND_CHARACTERS = 130
 
 
@@ -73,11 +74,12 @@ def legend(
     filled: str = "",
     hollow: str = "",
     lines: bool = False,
+    prefix: str = "",
 ) -> None:
     """One legend under all panels. `filled` and `hollow` say what those markers stand for."""
     looks, wanted = style.looks(analysis.dynamics), set(shown)
     entries = [
-        (Line2D([], [], **marker(look), ls=look.linestyle if lines else ""), name)
+        (Line2D([], [], **marker(look), ls=look.linestyle if lines else ""), prefix + name)
         for dynamics, look in looks.items()
         if dynamics in wanted and (name := short(dynamics_name(analysis, dynamics), 44))
     ]
@@ -125,8 +127,15 @@ def categories(axes: Axes, names: Sequence[str]) -> bool:
 
 
 def margin_band(axes: Axes, margin: float) -> None:
-    axes.axhspan(-margin, margin, color="#EEF1F5", zorder=0, linewidth=0)
+    axes.axhspan(-margin, margin, color=BAND, zorder=0, linewidth=0)
     axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
+
+
+def noise_bands(axes: Axes, floors: Sequence[float]) -> None:
+    """Shade each category from 1 / floor to floor."""
+    for x, floor in enumerate(floors):
+        if math.isfinite(floor):
+            axes.fill_between([x - 0.5, x + 0.5], 1 / floor, floor, color=BAND, lw=0, zorder=0)
 
 
 def ratio_axis(axes: Axes) -> None:

@@ -15,6 +15,7 @@ from hopbench.errors import InputError
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study import panels
+from hopbench.report.study.lookups import plain_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.stats.results import Interval, Quadratic
 
@@ -33,7 +34,8 @@ def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
             for dynamics in published.DYNAMICS
         }
     whose = "Ours, " if sources else ""
-    for engine, series in reversed(problem.engines.items()):
+    for engine in plain_first(problem.engines):
+        series = problem.engines[engine]
         fits = {growth.dynamics: growth.fit for growth in series.growth}
         sources[whose + engine_name(engine)] = {
             d: ({s.neurons: s.mean(d, "time") for s in series.scenarios}, fits.get(d))
@@ -91,8 +93,8 @@ def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
     views = [
         (m, wording.metric_name(m), problem.main_scenarios()) for m in ("energy", *problem.scores)
     ]
-    for engine, series in reversed(problem.engines.items()):
-        views.append(("time", f"time, {engine_name(engine)}", series.scenarios))
+    for engine in plain_first(problem.engines):
+        views.append(("time", f"time, {engine_name(engine)}", problem.engines[engine].scenarios))
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 4 else 2)
     shown = []
     for axes, (metric, title, scenarios) in zip(row, views, strict=True):

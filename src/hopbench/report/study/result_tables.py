@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
-from hopbench.report.study.names import dynamics_name, engine_name, level, scenario_at, scenarios_of
+from hopbench.report.study.lookups import scenario_at, scenarios_of
+from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Interval, Quadratic
+
+BOLD = "A mean of ours is bold where the tests show it better than the rest."
 
 Form = Callable[[float], str]
 _Placed = tuple[list[Cell], Measurements]
@@ -50,7 +53,10 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     for metric in ("energy", *problem.scores):
         header += [wording.metric_name(metric), f"paper's {wording.metric_name(metric)}"]
     header += ["random tour", "best known", "mean gap", "best gap"]
-    header += [f"time, {engine}" for engine in problem.engines] + ["paper's time", "valid runs"]
+    header += [f"time, {engine_name(engine)}" for engine in problem.engines] + [
+        "paper's time",
+        "valid runs",
+    ]
     first_engine: dict[tuple[int, str], Scenario] = {}
     for _, scenario in scenarios_of(problem):
         first_engine = {(scenario.neurons, d): scenario for d in scenario.cells} | first_engine
@@ -61,11 +67,11 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
         if (neurons, dynamics) in first_engine
     ]
     caption = (
-        f"{problem.title}: means over valid runs, the best in bold, and the share of valid runs "
-        f"with its {level(analysis)} interval."
+        f"{problem.title}: means over valid runs, and the share of those with its "
+        f"{level(analysis)} interval. {BOLD}"
     )
     if len(problem.engines) > 1:
-        caption += f" Except for times, the {engine_name(next(iter(problem.engines)))} is shown."
+        caption += f" All but the times are from {engine_name(next(iter(problem.engines)))}."
     return _without_empty_columns(header, rows, caption)
 
 
@@ -76,14 +82,14 @@ def _means_row(
     result = scenario.cells[dynamics]
     row = [count(scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
     for metric in ("energy", *problem.scores):
-        row.append(_best_in_bold(problem, scenario, dynamics, metric))
+        row.append(_mean(scenario, dynamics, metric))
         row.append(cell(published.value(kind, scenario.neurons, dynamics, metric)))
     row += [cell(scenario.random_tour_length), cell(scenario.best_known)]
     race = None if math.isnan(scenario.best_known) else result.race
     gaps = (race.mean_gap.value, race.best_gap) if race else (math.nan, math.nan)
     row += [cell(gap, gap_form(problem)) for gap in gaps]
     for same in (scenario_at(problem, scenario.neurons, engine) for engine in problem.engines):
-        row.append(_best_in_bold(problem, same, dynamics, "time") if same else cell(math.nan))
+        row.append(_mean(same, dynamics, "time") if same else cell(math.nan))
     row.append(cell(published.value(kind, scenario.neurons, dynamics, "time"), wording.seconds))
     share = wording.interval(result.valid_share, lambda x: wording.percent(x, 0))
     return [*row, Cell(share, result.valid_share.value)]
@@ -93,75 +99,9 @@ def gap_form(problem: ProblemFindings) -> Form:
     return (lambda gap: wording.percent(gap, 2)) if problem.relative_gap else wording.number
 
 
-def _best_in_bold(problem: ProblemFindings, scenario: Scenario, dynamics: str, metric: str) -> Cell:
-    values = [scenario.mean(each, metric).value for each in scenario.cells]
+def _mean(scenario: Scenario, dynamics: str, metric: str) -> Cell:
     value = scenario.mean(dynamics, metric).value
-    return cell(value, form_of(metric), value == _best(values, metric in problem.maximize))
-
-
-def _best(values: list[float], largest: bool) -> float:
-    known = [value for value in values if not math.isnan(value)]
-    return (max if largest else min)(known) if len(known) > 1 else math.nan
-
-
-def paper_layout(
-    analysis: Analysis, problem: ProblemFindings, engine: str, beside: bool = False
-) -> Table:
-    """The paper's table: a column for each dynamics, then the variations of the focus."""
-    scenarios = problem.engines[engine].scenarios
-    ran = analysis.dynamics_in(scenarios)
-    rivals = [d for d in ran if d != analysis.focus] if analysis.focus in ran else []
-    theirs = published.DYNAMICS if beside else ()
-    focus = wording.name(analysis.focus)
-    header = ["neurons", "measure", *(dynamics_name(analysis, d) for d in ran)]
-    header += [f"{focus} / {wording.name(rival)} − 1" for rival in rivals]
-    header += [f"paper's {wording.name(dynamics)}" for dynamics in theirs]
-    rows = []
-    for scenario in scenarios:
-        for metric, statistic in _measures(problem):
-            values = {d: _statistic(scenario, d, metric, statistic) for d in ran}
-            largest = metric == "valid" or (metric in problem.maximize and statistic != "std")
-            best = math.nan if metric == "valid" else _best(list(values.values()), largest)
-            form = _layout_form(metric)
-            name = f"{wording.metric_name(metric)} ({statistic})"
-            row = [count(scenario.neurons), Cell("valid cases" if metric == "valid" else name)]
-            row += [cell(value, form, value == best) for value in values.values()]
-            row += [_variation(values[analysis.focus], values[rival]) for rival in rivals]
-            for dynamics in theirs:
-                value = published.value(
-                    problem.paper, scenario.neurons, dynamics, metric, statistic
-                )
-                row.append(cell(value, form))
-            rows.append(row)
-    caption = f"{problem.title}, {engine_name(engine)}: valid runs, the best of each row in bold."
-    return Table(header, rows, caption, "ll" + "r" * (len(header) - 2), grouped=True)
-
-
-def _measures(problem: ProblemFindings) -> Iterator[tuple[str, str]]:
-    for metric in ("energy", "time", *problem.scores):
-        extreme = "max" if metric in problem.maximize else "min"
-        yield from ((metric, statistic) for statistic in ("mean", extreme, "std"))
-    yield "valid", "count"
-
-
-def _layout_form(metric: str) -> Form:
-    if metric == "valid":
-        return lambda value: wording.fixed(value, 0)
-    if metric == "energy":
-        return lambda value: wording.fixed(value) if abs(value) >= 10 else wording.number(value)
-    return form_of(metric)
-
-
-def _statistic(scenario: Scenario, dynamics: str, metric: str, statistic: str) -> float:
-    result = scenario.cells.get(dynamics)
-    if result and metric == "valid":
-        return result.valid
-    known = result and result.results.get(metric)
-    return known.statistic(statistic) if known else math.nan
-
-
-def _variation(value: float, rival: float) -> Cell:
-    return cell(value / rival - 1 if rival else math.nan, lambda share: wording.fixed(share, 4))
+    return cell(value, form_of(metric), dynamics in scenario.leaders(metric))
 
 
 def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
@@ -182,7 +122,7 @@ def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 
 def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
-    costs = ("time", "cpu_time", "steps", "flips")
+    costs = ("time", "cpu_time", "work", "steps", "flips")
     rows = [
         [
             *place,
@@ -198,7 +138,7 @@ def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
         f"{problem.title}: mean cost of a run, valid or not. "
         f"Low and high bound the valid share at {level(analysis)}."
     )
-    return Table(header, rows, caption, "lrl" + "r" * 10, grouped=True)
+    return Table(header, rows, caption, "lrl" + "r" * 11, grouped=True)
 
 
 def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
@@ -206,7 +146,7 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
     for engine, series in problem.engines.items():
         for each in series.growth:
             exponents = with_interval(each.exponents.get("time", Interval()), wording.fixed)
-            for count_name in ("steps", "flips"):
+            for count_name in ("work", "steps", "flips"):
                 exponent = each.exponents.get(count_name, Interval())
                 exponents.append(Cell(wording.interval(exponent, wording.fixed), exponent.value))
             names = [Cell(engine), Cell(dynamics_name(analysis, each.dynamics))]
@@ -214,9 +154,9 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
     for (kind, dynamics), fit in published.fits().items() if rows else ():
         if kind == problem.paper:
             names = [Cell("paper"), Cell(wording.name(dynamics))]
-            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * 5])
+            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * 6])
     header = ["source", "dynamics", "a", "b", "c", "R²", "caveat"]
-    header += ["time exponent", "low", "high", "steps exponent", "flips exponent"]
+    header += ["time exponent", "low", "high", "work exponent", "steps exponent", "flips exponent"]
     caption = (
         f"{problem.title}: mean seconds fitted as a n² + b n + c for n neurons, and log-log "
         f"exponents with {level(analysis)} intervals. A parabola passes through any three points."

@@ -1,0 +1,93 @@
+"""The ways in which the report walks through an analysis."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from statistics import median
+
+from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Scenario
+from hopbench.analysis.paper import published
+from hopbench.analysis.time_ratio import TimeRatio
+from hopbench.stats.results import Pair
+
+PROPOSED = "sd-ddf"
+
+
+@dataclass(frozen=True)
+class Duel:
+    """One dynamics, `pair.a`, against another on one problem at one size."""
+
+    problem: ProblemFindings
+    scenario: Scenario
+    pair: Pair
+
+    @property
+    def ratio(self) -> TimeRatio:
+        """The time of a over that of b."""
+        return self.scenario.time_ratio(self.pair.a, self.pair.b) or TimeRatio()
+
+    @property
+    def published_ratio(self) -> float:
+        place = self.problem.paper, self.scenario.neurons
+        a, b = (published.value(*place, each, "time") for each in (self.pair.a, self.pair.b))
+        return a / b
+
+
+def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Duel]:
+    return [
+        Duel(problem, scenario, pair)
+        for problem, scenario in analysis.scenarios(engine)
+        if (pair := scenario.pair(metric, a, b))
+    ]
+
+
+def noise_floor(timed: Iterable[Duel]) -> float:
+    """The median, as a factor of 1 or more; NaN if there was no control."""
+    floors = [duel.ratio.floor for duel in timed if not math.isnan(duel.ratio.floor)]
+    return median(floors) if floors else math.nan
+
+
+def rivals(analysis: Analysis) -> list[str]:
+    return [label for label in analysis.dynamics if label != analysis.focus]
+
+
+def against_focus(analysis: Analysis, engine: str, metric: str) -> list[Duel]:
+    """Every other dynamics against the focus."""
+    return [d for a in rivals(analysis) for d in duels(analysis, engine, metric, a, analysis.focus)]
+
+
+def plain_first(engines: Iterable[str]) -> list[str]:
+    return sorted(engines, key=lambda engine: engine != "reference")
+
+
+def scenarios_of(problem: ProblemFindings) -> Iterator[tuple[str, Scenario]]:
+    return ((e, each) for e, series in problem.engines.items() for each in series.scenarios)
+
+
+def scenario_at(problem: ProblemFindings, neurons: int, engine: str) -> Scenario | None:
+    return next((s for e, s in scenarios_of(problem) if (e, s.neurons) == (engine, neurons)), None)
+
+
+def scores(analysis: Analysis) -> dict[str, list[ProblemFindings]]:
+    """Each score with the problems that have it, the most widely shared first."""
+    having: dict[str, list[ProblemFindings]] = {}
+    for problem in analysis.problems:
+        for score in problem.scores:
+            having.setdefault(score, []).append(problem)
+    return dict(sorted(having.items(), key=lambda entry: -len(entry[1])))
+
+
+def of_tuned_code(claim: Claim) -> bool:
+    """The paper claims nothing of tuned code, so these checks are no test of it."""
+    return claim.topic == "time" and claim.engine != "reference"
+
+
+def tested_claims(analysis: Analysis) -> list[Claim]:
+    return [c for c in analysis.claims if c.verdict != "not tested" and not of_tuned_code(c)]
+
+
+def about_the_paper(analysis: Analysis) -> bool:
+    """A study with dynamics or problems of its own asks another question."""
+    theirs = len(published.unaltered(analysis)) == len(analysis.dynamics) > 1
+    same_problems = all(problem.paper for problem in analysis.problems)
+    return theirs and same_problems and analysis.focus == PROPOSED and bool(tested_claims(analysis))

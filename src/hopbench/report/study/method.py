@@ -1,0 +1,108 @@
+"""The report's last section: how its numbers were made, and where its runs came from."""
+
+import math
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis
+from hopbench.report.document import Details, Part, Points, Text
+from hopbench.report.study import findings, lookups
+from hopbench.report.study.names import engine_name, level
+from hopbench.report.tables import Table
+
+_ORIGINS = {
+    "paper": "as in the paper",
+    "variant": "a variant",
+    "extension": "our extension; not in the paper",
+    "plugin": "a plug-in",
+    "sampler": "a dimod sampler",
+}
+_ENGINES = (
+    "Both run the same random process. Plain code is the reference engine: NumPy that recomputes "
+    "every neuron's input at each step. Tuned code is the fast engine: compiled, and updating the "
+    "inputs as neurons flip. Plug-ins and samplers are timed as they are, and shown beside each."
+)
+_READINGS = (
+    "The paper gives neither its code nor its instances, and can be read two ways where a "
+    "neuron's input is zero. A verdict is about our reading of it, on new instances."
+)
+_RULE = (
+    "A claim is reproduced if more than half of its checks hold and none fails, partly reproduced "
+    "if at least half hold and some fail, and not reproduced if more than half fail. Otherwise it "
+    "is undecided."
+)
+
+
+def parts(analysis: Analysis) -> list[Part]:
+    points = [("Plain and tuned code.", _ENGINES), ("Differences.", _differences(analysis))]
+    points += [("Times.", _times(analysis)), ("Valid runs.", findings.validity(analysis))]
+    if lookups.tested_claims(analysis):
+        points += [("Claims.", f"{_RULE} {_design(analysis)}"), ("Our reading.", _READINGS)]
+    files = (
+        f"Study “{analysis.name}”, {wording.counted(analysis.runs, 'run')}. Beside this page, "
+        "figures/ has every figure, and tables/ has the tables, with more that are left out here, "
+        "as CSV, Markdown and LaTeX."
+    )
+    return [
+        Details("How the numbers were made", [Points([point for point in points if point[1]])]),
+        Details("Dynamics, versions and hardware", _provenance(analysis)),
+        Text(files, "quiet"),
+    ]
+
+
+def _differences(analysis: Analysis) -> str:
+    settings = analysis.settings
+    return (
+        "Means are taken within each instance first, and runs are paired by instance and start. "
+        f"With alpha = {settings.alpha:g}, a pair is equivalent if its difference is shown to lie "
+        f"within {settings.margin:g} standard deviations (SD) of the runs on one instance; "
+        "otherwise it is better or worse if it differs significantly after Holm's correction, and "
+        f"inconclusive if not. Intervals are at {level(analysis)}; the bootstrap has "
+        f"{settings.resamples:,} resamples and seed {settings.seed}."
+    )
+
+
+def _times(analysis: Analysis) -> str:
+    floors = {
+        engine: lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
+        for engine in lookups.plain_first(analysis.engines)
+    }
+    known = [
+        f"{wording.noise(x)} in {engine_name(e)}" for e, x in floors.items() if not math.isnan(x)
+    ]
+    return (
+        "Short jobs are replayed in one process, with the dynamics interleaved in random order; "
+        "longer ones, and those with no replay stored, are compared job by job. The unit of every "
+        "interval is the instance. The noise floor is how far a dynamics can seem to differ from "
+        "itself, and no difference under it is a verdict. "
+    ) + (f"Its median is {wording.listing(known)}." if known else "This study measured none.")
+
+
+def _design(analysis: Analysis) -> str:
+    scenarios = analysis.scenarios(analysis.engines[0])
+    designs = [s.evidence for _, s in scenarios if s.evidence and s.evidence.confirmatory]
+    if not designs:
+        return "All are judged on the runs that the tables show."
+    instances = wording.span((each.instances for each in designs), lambda n: wording.fixed(n, 0))
+    return (
+        f"Those on energies and scores are judged on a confirmatory design of {instances} "
+        "instances a case, which is larger than that of the tables and was sized beforehand."
+    )
+
+
+def _provenance(analysis: Analysis) -> list[Part]:
+    dynamics = [
+        [
+            wording.name(label),
+            _ORIGINS.get(each.origin, each.origin),
+            each.base or "",
+            ", ".join(f"{key} = {value}" for key, value in each.options.items()),
+        ]
+        for label, each in analysis.dynamics.items()
+    ]
+    facts = {"commit": analysis.commit or "not recorded"}
+    facts |= {f"hardware {key}": text for key, text in analysis.hardware.items()}
+    facts |= {package: version for package, version in analysis.versions.items() if version}
+    return [
+        Table(["dynamics", "what it is", "based on", "options"], dynamics, align="llll"),
+        Table(["the runs' source", "as recorded"], list(facts.items()), align="ll"),
+    ]

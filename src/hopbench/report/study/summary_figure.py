@@ -1,0 +1,233 @@
+"""The opening's one figure: a mark for each case, to the right where the focus does better."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis
+from hopbench.report import style
+from hopbench.report.document import Plot
+from hopbench.report.study import lookups, panels
+from hopbench.report.study.lookups import Duel
+from hopbench.report.study.names import engine_name
+
+_WIDTH = 5.0
+_MOST_SCORES = 2
+
+
+@dataclass(frozen=True)
+class _Dot:
+    dynamics: str
+    neurons: int
+    value: float
+
+
+@dataclass(frozen=True)
+class _Strip:
+    """One row of a panel. `band` is how far from the line a difference is none to speak of."""
+
+    name: str
+    dots: Sequence[_Dot]
+    band: float = math.nan
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    scale: Literal["ratio", "difference"]
+    ends: tuple[str, str]
+    strips: Sequence[_Strip]
+
+
+def plot(analysis: Analysis) -> Plot | None:
+    paper = lookups.about_the_paper(analysis)
+    shown = []
+    for panel in _paper_panels(analysis) if paper else _own_panels(analysis):
+        if strips := [strip for strip in panel.strips if strip.dots]:
+            shown.append(_Panel(panel.title, panel.scale, panel.ends, strips))
+    caption = (
+        "Each mark is one case, and larger marks are larger networks. In the grey bands a "
+        "difference is too small to matter, or within the noise of the clock."
+    )
+    return Plot("summary", caption, partial(_figure, analysis, shown, paper)) if shown else None
+
+
+def _dots(fought: Sequence[Duel], values: Sequence[float]) -> list[_Dot]:
+    return [
+        _Dot(duel.pair.a, duel.scenario.neurons, value)
+        for duel, value in zip(fought, values, strict=True)
+        if math.isfinite(value)
+    ]
+
+
+def _time_strip(name: str, timed: Sequence[Duel]) -> _Strip:
+    ratios = [duel.ratio.value or math.nan for duel in timed]
+    return _Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
+
+
+def _energy_strip(name: str, fought: Sequence[Duel], margin: float, paper: bool) -> _Strip:
+    """A study of the paper shows the evidence on which its claims are judged."""
+    effects = [
+        evidence.effect(duel.pair.a, duel.pair.b).value
+        if paper and (evidence := duel.scenario.evidence)
+        else duel.pair.effect.value
+        for duel in fought
+    ]
+    return _Strip(name, _dots(fought, effects), margin)
+
+
+def _paper_panels(analysis: Analysis) -> list[_Panel]:
+    timed = {
+        e: lookups.against_focus(analysis, e, "time") for e in lookups.plain_first(analysis.engines)
+    }
+    most = max(timed.values(), key=len)
+    speed = [_Strip("The paper", _dots(most, [duel.published_ratio for duel in most]))]
+    speed += [_time_strip(f"Ours, {engine_name(e)}", each) for e, each in timed.items()]
+    fought, margin = (
+        lookups.against_focus(analysis, analysis.engines[0], "energy"),
+        analysis.settings.margin,
+    )
+    energy = [
+        _energy_strip(problem.title, [d for d in fought if d.problem is problem], margin, True)
+        for problem in analysis.problems
+    ]
+    return [
+        _Panel("How many times as fast SD-DDF is", "ratio", ("slower", "faster"), speed),
+        _Panel(
+            "How much better its solutions are, in standard deviations",
+            "difference",
+            ("worse", "better"),
+            energy,
+        ),
+    ]
+
+
+def _own_panels(analysis: Analysis) -> list[_Panel]:
+    focus, main = panels.short(wording.name(analysis.focus), 20), analysis.engines[0]
+
+    def by_rival(engine: str, metric: str) -> dict[str, list[Duel]]:
+        rivals = lookups.rivals(analysis)
+        return {
+            wording.name(a): lookups.duels(analysis, engine, metric, a, analysis.focus)
+            for a in rivals
+        }
+
+    found = []
+    for score, problems in list(lookups.scores(analysis).items())[:_MOST_SCORES]:
+        if 2 * len(problems) >= len(analysis.problems):
+            strips = [
+                _Strip(name, _dots(fought, [duel.pair.difference for duel in fought]))
+                for name, fought in by_rival(main, score).items()
+            ]
+            ends = ("worse", "better") if score in problems[0].maximize else ("better", "worse")
+            name = panels.short(wording.metric_name(score), 24)
+            found.append(_Panel(f"Mean {name}, minus {focus}'s", "difference", ends, strips))
+    margin = analysis.settings.margin
+    strips = [_energy_strip(n, each, margin, False) for n, each in by_rival(main, "energy").items()]
+    title = f"Energy minus {focus}'s, in standard deviations"
+    found.append(_Panel(title, "difference", ("better", "worse"), strips))
+    for engine in lookups.plain_first(analysis.engines):
+        strips = [_time_strip(*entry) for entry in by_rival(engine, "time").items()]
+        where = f", in {engine_name(engine)}" if len(analysis.engines) > 1 else ""
+        found.append(_Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
+    return found
+
+
+def _figure(analysis: Analysis, shown: Sequence[_Panel], paper: bool) -> Figure:
+    heights = [(0.4 if paper else 0.27) * len(panel.strips) + 0.15 for panel in shown]
+    figure = style.new_figure(_WIDTH, sum(heights) + 0.62 * len(shown))
+    column = figure.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
+    sizes = sorted({dot.neurons for panel in shown for strip in panel.strips for dot in strip.dots})
+    areas = dict(zip(sizes, np.geomspace(9, 52, len(sizes)) if sizes[1:] else [26], strict=True))
+    for axes, panel in zip(column, shown, strict=True):
+        _draw(axes, panel, style.looks(analysis.dynamics), areas)
+    if paper:
+        panels.legend(figure, analysis, lookups.rivals(analysis), prefix="against ")
+    return figure
+
+
+def _draw(
+    axes: Axes, panel: _Panel, looks: Mapping[str, style.Look], areas: Mapping[int, float]
+) -> None:
+    ratio = panel.scale == "ratio"
+    present = {dot.dynamics for strip in panel.strips for dot in strip.dots}
+    for row, strip in enumerate(panel.strips):
+        if not math.isnan(strip.band):
+            ends = (1 / strip.band if ratio else -strip.band, strip.band)
+            axes.fill_betweenx([row - 0.5, row + 0.5], *ends, color=panels.BAND, lw=0, zorder=0)
+        shared = len({dot.dynamics for dot in strip.dots}) > 1
+        for lane, dynamics in enumerate(d for d in looks if d in present):
+            dots = sorted(
+                (d for d in strip.dots if d.dynamics == dynamics), key=lambda d: -d.neurons
+            )
+            height = row + 0.36 * (lane - (len(present) - 1) / 2) * shared
+            look = looks[dynamics]
+            axes.scatter(
+                [dot.value for dot in dots],
+                [height] * len(dots),
+                [areas[dot.neurons] for dot in dots],
+                color=look.color,
+                marker=look.marker,
+                edgecolors="white",
+                linewidths=0.4,
+                zorder=3,
+            )
+        if row:
+            axes.axhline(row - 0.5, color=style.PALE, linewidth=0.6, zorder=1)
+    axes.axvline(1 if ratio else 0, color=style.INK, linewidth=0.8, zorder=2)
+    _scale(axes, ratio)
+    axes.set_yticks(
+        range(len(panel.strips)), [panels.short(strip.name, 22) for strip in panel.strips]
+    )
+    axes.set_ylim(len(panel.strips) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0, labelsize=8.5)
+    axes.spines["left"].set_visible(False)
+    _annotate(axes, panel)
+
+
+def _scale(axes: Axes, ratio: bool) -> None:
+    low, high = axes.dataLim.intervalx
+    if ratio:
+        low, high = min(low, 0.8), max(high, 1.25)
+        room = (high / low) ** 0.06
+        axes.set_xlim(low / room, high * room)
+        style.log_axis(axes, "x")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.9g}×"))
+    else:
+        reach = 1.12 * max(abs(low), abs(high)) or 1
+        axes.set_xlim(-reach, reach)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], symmetric=True))
+
+
+def _annotate(axes: Axes, panel: _Panel) -> None:
+    """The title starts at the figure's edge, since the rows' names take half of a narrow one."""
+    axes.annotate(
+        panel.title,
+        (0.012, 1),
+        xycoords=("figure fraction", "axes fraction"),
+        xytext=(0, 5),
+        textcoords="offset points",
+        fontsize=9.5,
+        fontweight="bold",
+    ).set_in_layout(False)
+    axes.set_title(" ")
+    for x, text, side in ((0, f"← {panel.ends[0]}", "left"), (1, f"{panel.ends[1]} →", "right")):
+        axes.annotate(
+            text,
+            (x, 0),
+            xycoords="axes fraction",
+            xytext=(0, -17),
+            textcoords="offset points",
+            ha=side,
+            va="top",
+            fontsize=8,
+            color=style.GREY,
+        )

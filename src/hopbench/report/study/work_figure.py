@@ -1,0 +1,91 @@
+"""Work, the weights that a run reads: why a lead in plain code need not be one in tuned code."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
+from hopbench.report import style
+from hopbench.report.document import Plot
+from hopbench.report.study import lookups, panels
+from hopbench.report.study.names import engine_name
+
+
+def _spent(scenario: Scenario, dynamics: str, cost: str) -> float:
+    cell = scenario.cells.get(dynamics)
+    return (cell.effort.get(cost) or math.nan) if cell else math.nan
+
+
+def _counted(scenarios: Iterable[Scenario]) -> list[str]:
+    """The dynamics whose work is known."""
+    return [d for each in scenarios for d in each.cells if _spent(each, d, "work") > 0]
+
+
+def plot(analysis: Analysis) -> Plot | None:
+    problems = [p for p in analysis.problems if _counted(s for _, s in lookups.scenarios_of(p))]
+    caption = "The weights that a run reads, on average: a cost that no machine can change."
+    return Plot("work", caption, partial(_figure, analysis, problems)) if problems else None
+
+
+def explanation(analysis: Analysis) -> list[str]:
+    """What the counts say of the focus against the others."""
+
+    def others_need(engine: str, cost: str) -> str:
+        ratios = [
+            _spent(scenario, rival, cost) / _spent(scenario, analysis.focus, cost)
+            for _, scenario in analysis.scenarios(engine)
+            for rival in lookups.rivals(analysis)
+        ]
+        return wording.span(ratios, lambda ratio: wording.number(ratio, 2))
+
+    focus, texts = wording.name(analysis.focus), []
+    for engine, mechanism, cost in (
+        ("reference", "Plain code reads every weight at every step, so it pays for steps", "steps"),
+        (
+            "fast",
+            "Tuned code reads a neuron's weights when it flips, so it pays for flips",
+            "flips",
+        ),
+    ):
+        if (counts := others_need(engine, cost)) != wording.UNKNOWN:
+            text = f"{mechanism}. The other rules take {counts} times as many {cost} as {focus}"
+            work = others_need(engine, "work")
+            texts.append(
+                text + f", and read {work} times as many weights" * (work != wording.UNKNOWN) + "."
+            )
+    return texts
+
+
+def _figure(analysis: Analysis, problems: list[ProblemFindings]) -> Figure:
+    figure, row = panels.grid(len(problems), 3.1)
+    engines, shown = lookups.plain_first(analysis.engines), []
+    for axes, problem in zip(row, problems, strict=True):
+        for engine, series in problem.engines.items():
+            shown += _counted(series.scenarios)
+            _draw(axes, analysis, series.scenarios, hollow=engine != engines[0])
+    low, high = min(axes.dataLim.y0 for axes in row), max(axes.dataLim.y1 for axes in row)
+    for axes, problem in zip(row, problems, strict=True):
+        axes.set_ylim(low / 2, high * 2)
+        style.log_axis(axes)
+        axes.yaxis.set_major_formatter(EngFormatter())
+        axes.set_xscale("log")
+        axes.set_xticks(problem.sizes(), map(str, problem.sizes()))
+        axes.set_xticks([], minor=True)
+        panels.label(axes, problem.title, "neurons", "weights read by a run" * (axes is row[0]))
+    filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")
+    panels.legend(figure, analysis, shown, filled=filled, hollow=hollow)
+    return figure
+
+
+def _draw(axes: Axes, analysis: Analysis, scenarios: list[Scenario], hollow: bool) -> None:
+    sizes = [scenario.neurons for scenario in scenarios]
+    for dynamics, look in style.looks(analysis.dynamics).items():
+        work = np.array([_spent(scenario, dynamics, "work") for scenario in scenarios])
+        if (work > 0).any():
+            axes.plot(sizes, work, ls="--" if hollow else "-", **panels.marker(look, hollow))
