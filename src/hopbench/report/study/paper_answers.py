@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Check, Claim
@@ -16,6 +16,7 @@ from hopbench.report.verdicts import badge
 
 QUESTION = "Does the paper hold?"
 _MOST = 2 / 3
+_ON_QUALITY = ("same-energy", "no-significant-difference")
 _OPEN = ("Undecided", "Not tested")
 _RULES = {
     "seq": "SEQ picks any neuron",
@@ -64,7 +65,7 @@ def _claims(analysis: Analysis) -> dict[str, list[Claim]]:
     tested = lookups.tested_claims(analysis)
     return {
         "speed": [claim for claim in tested if claim.key == "fastest-reference"],
-        "quality": [claim for claim in tested if claim.key == "same-energy"],
+        "quality": [claim for claim in tested if claim.key in _ON_QUALITY],
         "numbers": [claim for claim in tested if claim.topic == "tables"],
     }
 
@@ -171,28 +172,41 @@ def _checks(analysis: Analysis, key: str) -> list[Check]:
     return [check for claim in analysis.claims if claim.key == key for check in claim.checks]
 
 
-def _on(analysis: Analysis, checks: Sequence[Check]) -> str:
-    labels = {check.problem for check in checks}
+def _on(analysis: Analysis, labels: Collection[str]) -> str:
     return wording.listing(p.title for p in analysis.problems if p.label in labels)
 
 
 def _quality(analysis: Analysis) -> str:
-    text = "A solution is better the lower its energy."
-    spreads = [c.value for c in _checks(analysis, "similar-energy") if not math.isnan(c.value)]
-    if spreads:
+    text = "A solution is better the lower its energy"
+    gaps = [abs(c.value) for c in _checks(analysis, "similar-energy") if not math.isnan(c.value)]
+    if gaps:
         text += (
-            f" The rules' mean energies lie within {wording.percent(max(spreads))} of each other."
+            f", and the rules' mean energies lie within {wording.percent(max(gaps))} of each other"
         )
-    if not (checks := _checks(analysis, "same-energy")):
-        return text
-    differing = [check for check in checks if check.outcome == "fails"]
-    better, worse = [c for c in differing if c.value < 0], [c for c in differing if c.value > 0]
-    outcomes = Counter(check.outcome for check in checks)
-    clauses = [f"matches in {wording.share_of(outcomes['holds'], len(checks), 'comparison')}"]
-    for word, own in (("better", better), ("worse", worse)):
-        clauses += [f"is {word} in {len(own)} ({_on(analysis, own)})"] if own else []
-    rest = f"; the runs leave {outcomes['undecided']} open" if outcomes["undecided"] else ""
-    return f"{text} The paper reports a tie; here SD-DDF {wording.listing(clauses)}{rest}."
+    fought = lookups.against_focus(analysis, analysis.engines[0], "energy")
+    effects = [
+        # Simultaneous, like the intervals of the claims.
+        (
+            duel.problem.label,
+            evidence.effect(PROPOSED, duel.pair.a).interval(analysis.settings.alpha / len(fought)),
+        )
+        for duel in fought
+        if (evidence := duel.scenario.evidence)
+    ]
+    sides = {
+        "better": [label for label, effect in effects if effect.high < 0],
+        "worse": [label for label, effect in effects if effect.low > 0],
+    }
+    if clauses := [
+        f"{side} on {_on(analysis, labels)}" for side, labels in sides.items() if labels
+    ]:
+        real = wording.share_of(sum(map(len, sides.values())), len(effects), "comparison")
+        return f"{text}. But the paper's tie is not exact: SD-DDF differs in {real}, and is at times {', at times '.join(clauses)}."
+    unsettled = sum(check.outcome == "undecided" for check in _checks(analysis, "same-energy"))
+    caveat = f", but {wording.counted(unsettled, 'comparison')} would need more instances" * bool(
+        unsettled
+    )
+    return f"{text}. Like the paper, we find no difference from SD-DDF{caveat}."
 
 
 def _numbers(analysis: Analysis) -> str:
@@ -209,7 +223,7 @@ def _numbers(analysis: Analysis) -> str:
     text = f"Allowing for new instances, {wording.listing(counts)} agree with the paper's tables."
     if misses := [check for claim in claims for check in claim.checks if check.outcome == "fails"]:
         verb = "differs" if len(misses) == 1 else "differ"
-        text += f" {len(misses)} {verb} ({_on(analysis, misses)})"
+        text += f" {len(misses)} {verb} ({_on(analysis, [c.problem for c in misses])})"
         text += ", and there ours are better." if all(c.value < 0 for c in misses) else "."
     return text
 
