@@ -1,5 +1,6 @@
 """What the report holds, and in which order: the answer, the paper beside us, the rest folded."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]
 
+_LINE = 99
 _TOPICS = {"time": "On time", "energy": "On energy", "tables": "The values in its tables"}
 
 
@@ -33,14 +35,16 @@ def title(analysis: Analysis) -> str:
 
 
 def summary_lines(analysis: Analysis) -> list[str]:
-    """The opening, for a terminal."""
+    """The opening's answers without their evidence, for a terminal."""
     if about_the_paper(analysis):
         headline = paper_answers.headline(analysis)
-        first = f"{title(analysis)} {headline.head} {headline.text}"
-        answers, last = paper_answers.answers(analysis), [paper_answers.count_of_claims(analysis)]
+        lines = [f"{title(analysis)} {headline.head} {headline.text}"]
+        lines += [paper_answers.count_of_claims(analysis), paper_answers.tuned_in_brief(analysis)]
     else:
-        first, answers, last = title(analysis), findings.answers(analysis), []
-    return [first, *(f"- {answer.in_short()} {answer.text}" for answer in answers), *last]
+        answers = [answer for answer in findings.answers(analysis) if answer.short.text]
+        lines = [title(analysis), *(f"- {answer.in_short()}" for answer in answers)]
+        lines += [findings.NO_CLAIMS] * (not lookups.tested_claims(analysis))
+    return [piece for line in lines for piece in textwrap.wrap(line, _LINE, break_on_hyphens=False)]
 
 
 def sections(analysis: Analysis) -> list[Section]:
@@ -153,7 +157,7 @@ def _claims(analysis: Analysis) -> list[Part]:
 
 
 def _tuned(analysis: Analysis, figures: Figures) -> list[Part]:
-    if not paper_answers.tuned_finding(analysis):
+    if not paper_answers.tuned_in_brief(analysis):
         return []
     parts: list[Part] = [Text(text) for text in work_figure.explanation(analysis)]
     parts += [figures["work"]] if "work" in figures else []

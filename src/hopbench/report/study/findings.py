@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Scenario
@@ -11,7 +12,10 @@ from hopbench.report.study import lookups
 from hopbench.report.study.lookups import Duel
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.tables import Cell, Table
+from hopbench.stats.results import Verdict
 
+NO_CLAIMS = "This study tests none of the claims of the paper that proposed SD-DDF."
+_VERDICTS = get_args(Verdict)
 _RIVALS_IN_PROSE = 2
 _SCORES_IN_PROSE = 3
 
@@ -37,7 +41,7 @@ def background(analysis: Analysis) -> Text:
         single = [wording.name(d) for d in analysis.dynamics if d in ("seq", "c-seq")]
         text += f", and {wording.listing(single)} one at a time." if single else "."
     if not lookups.tested_claims(analysis):
-        text += " This study tests none of the claims of the paper that proposed SD-DDF."
+        text += f" {NO_CLAIMS}"
     return Text(text, "quiet")
 
 
@@ -229,10 +233,7 @@ def head_to_head(analysis: Analysis) -> Table:
     return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)
 
 
-_VERDICTS = ("better", "worse", "equivalent", "inconclusive")
-
-
-def _scoreline(fought: Iterable[Duel], metric: str) -> list[str]:
+def _scoreline(fought: Sequence[Duel], metric: str) -> list[str]:
     verdicts = Counter(duel.pair.verdict for duel in fought)
     counts = [str(verdicts[each]) for each in _VERDICTS]
     if metric != "time":

@@ -122,9 +122,9 @@ def answers(analysis: Analysis) -> list[Answer]:
         Answer("Are its solutions as good?", quality, _quality(analysis), "claims"),
         Answer("Do the published results come out again?", numbers, _numbers(analysis), "beside"),
     ]
-    if tuned := tuned_finding(analysis):
+    if tuned := _tuned(analysis):
         ours = Cell("Our own finding", tone="plain")
-        found.append(Answer("And in tuned code?", ours, tuned, "tuned"))
+        found.append(Answer("And in tuned code?", ours, _tuned_finding(tuned), "tuned"))
     return found
 
 
@@ -228,10 +228,18 @@ def _numbers(analysis: Analysis) -> str:
     return text
 
 
-def tuned_finding(analysis: Analysis) -> str:
-    timed = _known(lookups.against_focus(analysis, "fast", "time"))
-    if not timed:
-        return ""
+def _tuned(analysis: Analysis) -> list[Duel]:
+    return _known(lookups.against_focus(analysis, "fast", "time"))
+
+
+def tuned_in_brief(analysis: Analysis) -> str:
+    """Empty if tuned code was not timed."""
+    factors = _times(duel.ratio.value for duel in _tuned(analysis))
+    said = f"Our own finding: in tuned code, SD-DDF is {factors} times as fast as the others."
+    return "" if factors == wording.UNKNOWN else said
+
+
+def _tuned_finding(timed: Sequence[Duel]) -> str:
     verdicts = Counter(duel.pair.verdict for duel in timed)
     return (
         "The paper claims nothing of tuned code, which updates only what a flip changes. With all "
