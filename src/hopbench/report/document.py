@@ -129,6 +129,7 @@ def web_page(title: str, sections: Sequence[Section], images: Mapping[str, bytes
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["prose"] = escape.prose
     sources = {name: _embedded(image) for name, image in images.items()}
     template = environment.get_template("page.html")
     return template.render(title=title, sections=sections, images=sources)

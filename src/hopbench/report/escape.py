@@ -1,5 +1,6 @@
-"""Keep users' text as text in LaTeX, Markdown and spreadsheets. HTML has `html.escape`."""
+"""Keep users' text as text in HTML, LaTeX, Markdown and spreadsheets."""
 
+import html
 import re
 import unicodedata
 
@@ -93,6 +94,13 @@ def markdown(text: str) -> str:
     escaped = escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     escaped = re.sub(r"^(\s*)([-+=])(?=[-=\s]|$)", r"\1\\\2", escaped)
     return re.sub(r"^(\s*\d+)([.)])(?=\s)", r"\1\\\2", escaped)
+
+
+def prose(text: str) -> str:
+    """Escape for HTML, and keep a name such as SD-DDF on one line."""
+    return re.sub(
+        r"\b[A-Z]{1,4}-[A-Z]{1,4}\b", r'<span class="name">\g<0></span>', html.escape(text)
+    )
 
 
 def headed(head: str, text: str) -> str:

@@ -5,7 +5,7 @@ import html
 import io
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import ClassVar
@@ -75,32 +75,35 @@ class Table:
     spans: Sequence[str] = ()
     label: str = ""
 
+    def without(self, *titles: str) -> "Table":
+        """The same table less these columns."""
+        kept = [at for at, title in enumerate(self.header) if title not in titles]
+        return replace(
+            self,
+            header=[self.header[at] for at in kept],
+            rows=[[row[at] for at in kept] for row in self.rows],
+            align="".join(self._sides()[at] for at in kept),
+            spans=[span for at, span in enumerate(self.spans) if at in kept],
+        )
+
     def html(self) -> str:
-        classes = self._html_classes()
-        spans = "".join(
-            f'<th scope="colgroup" colspan="{count}" class="edge">{html.escape(title)}</th>'
-            if title
-            else f'<td colspan="{count}"></td>'
-            for title, count in self._spans()
-        )
-        head = "".join(
-            f'<th scope="col"{kind}>{html.escape(title)}</th>'
-            for kind, title in zip(classes, self.header, strict=True)
-        )
-        body = "\n".join(
-            ('<tr class="group">' if starts else "<tr>")
-            + "".join(f"<td{kind}>{c.html()}</td>" for kind, c in zip(classes, row, strict=True))
-            + "</tr>"
-            for starts, row in self._shown_rows()
-        )
+        """With spans, a group is named in a row of its own, which leaves more width for the rest."""
+        banded = self.grouped and bool(self.spans)
+        table = self.without(self.header[0]) if banded else self
+        classes, lines = table._html_classes(), []
+        for starts, row in self._shown_rows():
+            if starts and banded:
+                name = f'<th scope="rowgroup" colspan="{len(classes)}">{row[0].html()}</th>'
+                lines.append(f"<tr>{name}</tr>")
+            cells = zip(classes, row[banded:], strict=True)
+            opening = '<tr class="group">' if starts and not banded else "<tr>"
+            lines.append(opening + "".join(f"<td{k}>{c.html()}</td>" for k, c in cells) + "</tr>")
         label = f"<b>{html.escape(self.label)}</b> " if self.label else ""
-        caption = (
-            f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
-        )
-        above = f"<tr>{spans}</tr>" if spans else ""
+        caption = f'<p class="caption">{label}{html.escape(self.caption)}</p>' * bool(self.caption)
+        body = "\n".join(lines)
         return (
-            f'<div class="table">{caption}<div class="scroll" tabindex="0"><table>\n'
-            f"<thead>{above}<tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
+            f'<div class="table{" banded" * banded}">{caption}<div class="scroll" tabindex="0">'
+            f"<table>\n<thead>{table._html_head()}</thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
         )
 
     def markdown(self) -> str:
@@ -151,6 +154,19 @@ class Table:
         """The header on one line, for the formats that have no spans."""
         both = zip(self.spans or [""] * len(self.header), self.header, strict=True)
         return [f"{span}: {title}" if span else title for span, title in both]
+
+    def _html_head(self) -> str:
+        spans = "".join(
+            f'<th scope="colgroup" colspan="{count}" class="edge">{html.escape(title)}</th>'
+            if title
+            else f'<td colspan="{count}"></td>'
+            for title, count in self._spans()
+        )
+        titles = "".join(
+            f'<th scope="col"{kind}>{escape.prose(title)}</th>'
+            for kind, title in zip(self._html_classes(), self.header, strict=True)
+        )
+        return "".join(f"<tr>{row}</tr>" for row in (spans, titles) if row)
 
     def _html_classes(self) -> list[str]:
         edges = {at for at in range(1, len(self.spans)) if self.spans[at] != self.spans[at - 1]}

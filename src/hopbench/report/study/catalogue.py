@@ -117,8 +117,8 @@ def _captions(analysis: Analysis, problem: ProblemFindings) -> dict[str, str]:
             "reached, a dotted line rises from the least time that the runs leave possible."
         ),
         "time": (
-            f"{problem.title}: mean time against size, with the fits a n² + b n + c. Each panel "
-            "has its own scale."
+            f"{problem.title}: mean time against size. Dotted lines are the rising part of the fit "
+            "a n² + b n + c. A ratio of times is the same distance in every panel."
         ),
         "effects": (
             f"Effect sizes against {dynamics_name(analysis, analysis.focus)}, with "

@@ -66,19 +66,22 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     return Table(header, rows, caption, "lrlllrrrrllr", grouped=True)
 
 
+def _with_focus(analysis: Analysis, table: Table) -> Table:
+    """Only the pairs whose b is the focus."""
+    focus, b = dynamics_name(analysis, analysis.focus), table.header.index("b")
+    rows = [row for row in table.rows if row[b] == Cell(focus)]
+    return replace(table, rows=rows, caption=f"{table.caption} Here b is {focus}.").without("b")
+
+
 def pairs_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
-    """Those with the focus, on the one engine that stands for all in questions of quality."""
-    whole, focus = pairs(analysis, problem), Cell(dynamics_name(analysis, analysis.focus))
-    main = Cell(next(iter(problem.engines)))
-    rows = [row for row in whole.rows if (row[0], row[4]) == (main, focus)]
-    kept = [at for at in range(len(whole.header)) if at not in (0, 4)]
-    return replace(
-        whole,
-        header=[whole.header[at] for at in kept],
-        rows=[[row[at] for at in kept] for row in rows],
-        align="".join(whole.align[at] for at in kept),
-        caption=whole.caption.replace("a − b", f"a − {focus.text}", 1),
-    )
+    """On the one engine that stands for all in questions of quality."""
+    whole, main = pairs(analysis, problem), Cell(next(iter(problem.engines)))
+    own = replace(whole, rows=[row for row in whole.rows if row[0] == main])
+    return _with_focus(analysis, own).without("engine")
+
+
+def time_ratios_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
+    return _with_focus(analysis, time_ratios(analysis, problem))
 
 
 def time_ratios(analysis: Analysis, problem: ProblemFindings) -> Table:

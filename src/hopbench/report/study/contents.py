@@ -114,7 +114,7 @@ def _beside(analysis: Analysis) -> list[Part]:
     if not shared:
         return []
     introduction = (
-        "They have the paper's numbers; its first table and figure illustrate the theory. Our "
+        "They are numbered as in the paper, whose first table and figure are of theory. Our "
         "instances and machine are not the authors', so expect energies and scores to be near "
         f"theirs, and times to agree only in their ratios. Lower is better. {result_tables.BOLD}"
     )
@@ -153,7 +153,7 @@ def _claims(analysis: Analysis) -> list[Part]:
         )
         untested = Points([("", claim.statement) for claim in others])
         rest += _folded(f"{wording.counted(len(others), 'claim')} not tested", [why, untested])
-    return [*parts, Heading("Also"), *rest] if rest else parts
+    return [*parts, Heading("More on the claims"), *rest] if rest else parts
 
 
 def _tuned(analysis: Analysis, figures: Figures) -> list[Part]:
@@ -193,11 +193,12 @@ def _problem_details(analysis: Analysis, problem: ProblemFindings) -> Part:
     parts += _folded("Tests of each difference", [pairs, *([warnings] if warnings.items else [])])
     parts += _folded(
         "Ratios of times, and their noise floors",
-        [comparison_tables.time_ratios(analysis, problem)],
+        [comparison_tables.time_ratios_in_brief(analysis, problem)],
     )
     parts += _folded("Time to target", [result_tables.targets(analysis, problem)])
     parts += _folded(
-        "Time, work, steps, flips and valid runs", [result_tables.effort(analysis, problem)]
+        "Time, work, steps, flips and valid runs",
+        [result_tables.effort(analysis, problem).without("CPU time", "valid share", "low", "high")],
     )
     parts += _folded("How time grows with size", growth)
     return Details(problem_name(problem), parts, f"problem-{slug(problem.label)}")

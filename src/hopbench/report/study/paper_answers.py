@@ -22,18 +22,23 @@ _RULES = {
     "seq": "SEQ picks any neuron",
     "c-seq": "C-SEQ picks among those that would change",
 }
+_SUBJECTS = {
+    "speed": "speed",
+    "quality": "the quality of solutions",
+    "numbers": "the published results",
+}
 _CLAUSES = {
     "speed": {
         "Yes": "SD-DDF is the fastest",
-        "Mostly": "SD-DDF is the fastest in most cases",
-        "In part": "SD-DDF is the fastest in some cases",
+        "Mostly": "SD-DDF is mostly the fastest",
+        "In part": "SD-DDF is at times the fastest",
         "No": "SD-DDF is not the fastest",
     },
     "quality": {
-        "Yes": "its solutions are as good as the others'",
-        "Mostly": "its solutions are about as good in most",
-        "In part": "its solutions often differ from the others'",
-        "No": "its solutions differ from the others'",
+        "Yes": "the rules' solutions are equally good",
+        "Mostly": "the rules' solutions are nearly equally good",
+        "In part": "the rules' solutions often differ in quality",
+        "No": "the rules' solutions differ in quality",
     },
     "numbers": {
         "Yes": "the published results come out again",
@@ -51,11 +56,11 @@ def in_a_word(claims: Iterable[Claim]) -> str:
     outcomes = Counter(check.outcome for claim in tested for check in claim.checks)
     if not tested:
         return "Not tested"
-    if verdicts["reproduced"] == len(tested):
+    if outcomes["holds"] == outcomes.total():
         return "Yes"
     if verdicts["not reproduced"] == len(tested):
         return "No"
-    if outcomes["holds"] >= _MOST * outcomes.total():
+    if verdicts["reproduced"] == len(tested) or outcomes["holds"] >= _MOST * outcomes.total():
         return "Mostly"
     return "Undecided" if 2 * verdicts["undecided"] >= len(tested) else "In part"
 
@@ -73,22 +78,27 @@ def _claims(analysis: Analysis) -> dict[str, list[Claim]]:
 def headline(analysis: Analysis) -> Text:
     words = {topic: in_a_word(claims) for topic, claims in _claims(analysis).items()}
     said = {topic: word for topic, word in words.items() if word not in _OPEN}
-    if not said:
-        return Text(
-            "It has too few of the paper's cases, or runs.", "lead", "This study cannot say."
-        )
+    sentences = []
+    if found := wording.listing(_CLAUSES[topic][word] for topic, word in said.items()):
+        sentences.append(f"{found[0].upper()}{found[1:]}.")
+    if rest := wording.listing(_SUBJECTS[topic] for topic in words if topic not in said):
+        sentences.append(f"This study does not settle {rest}.")
+    return Text(" ".join(sentences), "lead", _overall(analysis, list(said.values())))
+
+
+def _overall(analysis: Analysis, words: Sequence[str]) -> str:
+    """`words` answer those of the three questions that have an answer."""
+    if len(words) < 2:
+        return "Undecided."
     if all(claim.verdict == "reproduced" for claim in lookups.tested_claims(analysis)):
         word = "Yes"
-    elif set(said.values()) <= {"Yes", "Mostly"}:
+    elif set(words) <= {"Yes", "Mostly"}:
         word = "Largely"
     else:
-        word = "No" if set(said.values()) == {"No"} else "In part"
+        word = "No" if set(words) == {"No"} else "In part"
     ran, theirs = _coverage(analysis)
-    word += "." if said == words and ran == theirs else ", as far as this study goes."
-    sentence = wording.listing(_CLAUSES[topic][answer] for topic, answer in said.items())
-    if "speed" not in said:
-        sentence = sentence.replace("its ", "SD-DDF's ").replace("in most", "in most cases")
-    return Text(f"{sentence[0].upper()}{sentence[1:]}.", "lead", word)
+    whole = len(words) == len(_CLAUSES) and ran == theirs
+    return f"{word}." if whole else f"{word}, as far as this study goes."
 
 
 def _coverage(analysis: Analysis) -> tuple[int, int]:
@@ -101,8 +111,9 @@ def background(analysis: Analysis) -> Text:
     ran, theirs = _coverage(analysis)
     cases = f"all {theirs}" if ran == theirs else f"{ran} of the {theirs}"
     return Text(
-        f"{published.CITATION} proposes SD-DDF, a rule that updates many neurons of a Hopfield "
-        "network at once, and compares it with two that update one at a time: "
+        f"{published.CITATION} proposes SD-DDF (synchronous dynamics with a discrete "
+        "differential filter), a rule that updates many neurons of a Hopfield network at once,"
+        " and compares it with two that update one at a time: "
         f"{wording.listing(_RULES.values())}. We ran {cases} cases (a problem at one size) again, "
         "on new instances and with our own code.",
         "quiet",
@@ -129,18 +140,15 @@ def answers(analysis: Analysis) -> list[Answer]:
 
 
 def _speed(analysis: Analysis) -> str:
-    sentences = [
+    records = [
         _speed_against(timed)
         for rival in lookups.rivals(analysis)
         if (timed := _known(lookups.duels(analysis, "reference", "time", rival, PROPOSED)))
     ]
-    if not sentences:
-        return (
-            "The paper's times fit plain code, which recomputes every neuron's input at each step. "
-            "To compare with them, a study needs times from the reference engine."
-        )
-    plain = "We timed plain code, which recomputes every neuron's input at each step."
-    return " ".join([plain, *sentences])
+    plain = "The paper's times fit plain code, which recomputes every neuron's input at each step."
+    if not records:
+        return f"{plain} To compare with them, a study needs times from the reference engine."
+    return f"{plain} In such code, SD-DDF {' It '.join(records)}"
 
 
 def _known(timed: Iterable[Duel]) -> list[Duel]:
@@ -156,7 +164,7 @@ def _speed_against(timed: Sequence[Duel]) -> str:
     rival = wording.name(timed[0].pair.a)
     wins = [duel for duel in timed if duel.pair.verdict == "worse"]
     losses = [duel for duel in timed if duel.pair.verdict == "better"]
-    text = f"SD-DDF beats {rival} in {wording.share_of(len(wins), len(timed), 'case')}"
+    text = f"beats {rival} in {wording.share_of(len(wins), len(timed), 'case')}"
     if wins:
         text += f", by a factor of {_times(duel.ratio.value for duel in wins)}"
         theirs = _times(duel.published_ratio for duel in wins)
@@ -165,6 +173,8 @@ def _speed_against(timed: Sequence[Duel]) -> str:
         largest = max(duel.scenario.neurons for duel in losses)
         small = largest < max((duel.scenario.neurons for duel in wins), default=0)
         text += f", and loses in {len(losses)}" + f", with at most {largest} neurons" * small
+    elif rest := len(timed) - len(wins):
+        text += f"; {rest} {'is' if rest == 1 else 'are'} too close to call"
     return f"{text}."
 
 
@@ -173,59 +183,63 @@ def _checks(analysis: Analysis, key: str) -> list[Check]:
 
 
 def _on(analysis: Analysis, labels: Collection[str]) -> str:
-    return wording.listing(p.title for p in analysis.problems if p.label in labels)
+    return ", ".join(p.title for p in analysis.problems if p.label in labels)
 
 
 def _quality(analysis: Analysis) -> str:
-    text = "A solution is better the lower its energy"
+    text = "Lower energy is better."
     gaps = [abs(c.value) for c in _checks(analysis, "similar-energy") if not math.isnan(c.value)]
     if gaps:
-        text += (
-            f", and the rules' mean energies lie within {wording.percent(max(gaps))} of each other"
-        )
+        text += f" The rules' mean energies lie within {wording.percent(max(gaps))} of each other."
+    if sides := _real_differences(analysis):
+        return f"{text} But the tie that the paper reports is not exact: SD-DDF is {sides}."
+    scheme = _checks(analysis, "no-significant-difference")
+    if differing := sum(check.outcome == "fails" for check in scheme):
+        where = wording.share_of(differing, len(scheme), "case")
+        return f"{text} But on our runs the paper's own tests find a difference in {where}."
+    if unsettled := _left_open(_checks(analysis, "same-energy")):
+        return f"{text} We find no difference, but that does not show a tie.{unsettled}"
+    return f"{text} Like the paper, we find no difference from SD-DDF."
+
+
+def _real_differences(analysis: Analysis) -> str:
+    """Where SD-DDF's energy is shown to differ, however little. Intervals hold all at once."""
     fought = lookups.against_focus(analysis, analysis.engines[0], "energy")
-    effects = [
-        # Simultaneous, like the intervals of the claims.
-        (
-            duel.problem.label,
-            evidence.effect(PROPOSED, duel.pair.a).interval(analysis.settings.alpha / len(fought)),
-        )
-        for duel in fought
-        if (evidence := duel.scenario.evidence)
-    ]
-    sides = {
-        "better": [label for label, effect in effects if effect.high < 0],
-        "worse": [label for label, effect in effects if effect.low > 0],
-    }
-    if clauses := [
-        f"{side} on {_on(analysis, labels)}" for side, labels in sides.items() if labels
-    ]:
-        real = wording.share_of(sum(map(len, sides.values())), len(effects), "comparison")
-        return f"{text}. But the paper's tie is not exact: SD-DDF differs in {real}, and is at times {', at times '.join(clauses)}."
-    unsettled = sum(check.outcome == "undecided" for check in _checks(analysis, "same-energy"))
-    caveat = f", but {wording.counted(unsettled, 'comparison')} would need more instances" * bool(
-        unsettled
-    )
-    return f"{text}. Like the paper, we find no difference from SD-DDF{caveat}."
+    places: dict[str, list[str]] = {"better": [], "worse": []}
+    for duel in fought:
+        if evidence := duel.scenario.evidence:
+            alpha = analysis.settings.alpha / len(fought)
+            effect = evidence.effect(PROPOSED, duel.pair.a).interval(alpha)
+            if effect.low * effect.high > 0:
+                places["better" if effect.value < 0 else "worse"].append(duel.problem.label)
+    clauses: list[str] = []
+    for side, labels in places.items():
+        count = len(labels) if clauses else wording.share_of(len(labels), len(fought), "comparison")
+        clauses += [f"{side} in {count} ({_on(analysis, labels)})"] if labels else []
+    return " and ".join(clauses)
+
+
+def _left_open(checks: Sequence[Check]) -> str:
+    count = sum(check.outcome == "undecided" for check in checks)
+    return f" More instances would be needed to judge {count} of {len(checks)}." if count else ""
 
 
 def _numbers(analysis: Analysis) -> str:
     claims = _claims(analysis)["numbers"]
-    if not claims:
+    checks = [check for claim in claims for check in claim.checks]
+    if not checks:
         return "This study has none of the entries of the paper's tables."
-    counts = []
-    for noun, of_energy in (("mean energies", True), ("other results", False)):
-        checks = [
-            c for each in claims if each.key.endswith("-energy") == of_energy for c in each.checks
-        ]
-        held = sum(check.outcome == "holds" for check in checks)
-        counts += [f"{wording.share_of(held, len(checks))} {noun}"] if checks else []
-    text = f"Allowing for new instances, {wording.listing(counts)} agree with the paper's tables."
-    if misses := [check for claim in claims for check in claim.checks if check.outcome == "fails"]:
-        verb = "differs" if len(misses) == 1 else "differ"
-        text += f" {len(misses)} {verb} ({_on(analysis, [c.problem for c in misses])})"
-        text += ", and there ours are better." if all(c.value < 0 for c in misses) else "."
-    return text
+    text = (
+        "We check the mean energies and scores in the paper's tables, allowing for new instances."
+    )
+    if held := sum(check.outcome == "holds" for check in checks):
+        text += f" Ours agree in {wording.share_of(held, len(checks))}."
+    if misses := [check for check in checks if check.outcome == "fails"]:
+        text += f" They differ in {len(misses)} ({_on(analysis, [c.problem for c in misses])})"
+        means = [c for claim in claims if claim.key != "tsp-valid" for c in claim.checks]
+        lower = all(check in means and check.value < 0 for check in misses)
+        text += ", where ours are the better." if lower else "."
+    return text + _left_open(checks)
 
 
 def _tuned(analysis: Analysis) -> list[Duel]:
@@ -241,9 +255,12 @@ def tuned_in_brief(analysis: Analysis) -> str:
 
 def _tuned_finding(timed: Sequence[Duel]) -> str:
     verdicts = Counter(duel.pair.verdict for duel in timed)
-    return (
+    text = (
         "The paper claims nothing of tuned code, which updates only what a flip changes. With all "
         f"rules tuned alike, SD-DDF is {_times(duel.ratio.value for duel in timed)} times as fast "
-        f"as the others: ahead in {wording.share_of(verdicts['worse'], len(timed), 'comparison')} "
-        f"and behind in {verdicts['better'] or 'none'}."
+        "as the others"
     )
+    if not verdicts["worse"] and not verdicts["better"]:
+        return f"{text}, and no difference is clear."
+    ahead = wording.share_of(verdicts["worse"], len(timed), "comparison")
+    return f"{text}: clearly ahead in {ahead}, and behind in {verdicts['better'] or 'none'}."

@@ -41,11 +41,12 @@ def beside_in_full(analysis: Analysis, problem: ProblemFindings) -> Table:
     ran, theirs = published.unaltered(analysis), published.DYNAMICS
     rows = []
     for scenario in _shared(problem):
+        size = Cell(wording.counted(scenario.neurons, "neuron"), scenario.neurons)
         for measure in _measures(problem):
             left, right = _theirs(problem, scenario, measure), _ours(scenario, ran, measure)
             left += _variations(left, theirs, PROPOSED)
             right += _variations(right, ran, PROPOSED)
-            rows.append([count(scenario.neurons), _name(measure), *left, *right])
+            rows.append([size, _name(measure), *left, *right])
     left_names, right_names = (
         [*map(wording.name, each), *_variation_names(each, PROPOSED)] for each in (theirs, ran)
     )
@@ -57,7 +58,7 @@ def beside_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
     ran = published.unaltered(analysis)
     rows = [
         [
-            Cell(wording.metric_name(metric)),
+            Cell(f"mean {wording.metric_name(metric)}"),
             count(scenario.neurons),
             *_theirs(problem, scenario, (metric, "mean"), brief=True),
             *_ours(scenario, ran, (metric, "mean"), brief=True),
@@ -66,7 +67,7 @@ def beside_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
         for scenario in _shared(problem)
     ]
     left, right = (list(map(wording.name, each)) for each in (published.DYNAMICS, ran))
-    table = _beside(problem, ["mean", "neurons"], left, right, rows)
+    table = _beside(problem, ["measure", "neurons"], left, right, rows)
     caption = f"{problem.title}: the means of the paper's table, and ours."
     return replace(table, caption=caption, label=f"Table {number(problem)}.")
 

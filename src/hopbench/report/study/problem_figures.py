@@ -45,7 +45,17 @@ def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
     for axes, (title, curves) in zip(row, sources.items(), strict=True):
         _draw_times(axes, analysis, curves)
         panels.label(axes, title, "neurons", "mean time of a run" * (axes is row[0]))
+    _equal_decades([axes for axes in row if axes.has_data()])
     return figure
+
+
+def _equal_decades(row: Sequence[Axes]) -> None:
+    """So that the same ratio of times is the same distance in every panel."""
+    reach = 1.25 * max((axes.dataLim.y1 / axes.dataLim.y0 for axes in row), default=1) ** 0.5
+    for axes in row:
+        middle = (axes.dataLim.y0 * axes.dataLim.y1) ** 0.5
+        axes.set_ylim(middle / reach, middle * reach)
+        panels.time_axis(axes)
 
 
 def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> None:
@@ -58,20 +68,19 @@ def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> 
         name = panels.short(dynamics_name(analysis, dynamics) if known else wording.name(dynamics))
         if points:
             sizes, values, low, high = np.array(points).T
-            axes.plot(sizes, values, ls="", **panels.marker(look))
+            axes.plot(sizes, values, linewidth=1, **panels.marker(look))
             axes.vlines(sizes, np.maximum(low, values / 10), high, color=look.color, linewidth=1)
         if points and fit:
             x = np.linspace(sizes[0], sizes[-1], 120)
             y = np.polyval([fit.a, fit.b, fit.c], x)
-            # A parabola can dive below zero between the points, which a log axis cannot show.
-            y[y < values.min() / 2] = np.nan
-            axes.plot(x, y, color=look.color, ls=look.linestyle, linewidth=1)
+            # Among the small sizes a parabola can dive below zero, which a log axis cannot show.
+            y[(y < values.min()) | (2 * fit.a * x + fit.b < 0)] = np.nan
+            axes.plot(x, y, color=look.color, ls=":", linewidth=1.1)
             quality = "three points" if fit.exact else f"R² {wording.fixed(fit.r2, 4)}"
             leading = f"a = {wording.number(fit.a, 3)}, " if len(name) <= 12 else ""
             name += f": {leading}{quality}"
-        handles.append(Line2D([], [], ls=look.linestyle if fit else "", **panels.marker(look)))
+        handles.append(Line2D([], [], linewidth=1, **panels.marker(look)))
         names.append(name)
-    panels.time_axis(axes)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.legend(handles, names, loc="upper left", bbox_to_anchor=(-0.15, -0.2), fontsize=7.5)
 

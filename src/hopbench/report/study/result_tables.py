@@ -135,8 +135,7 @@ def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     header = ["engine", "neurons", "dynamics", *map(wording.metric_name, costs)]
     header += ["runs", "converged", "valid", "valid share", "low", "high"]
     caption = (
-        f"{problem.title}: mean cost of a run, valid or not. "
-        f"Low and high bound the valid share at {level(analysis)}."
+        f"{problem.title}: mean cost of a run, valid or not. Any bounds are at {level(analysis)}."
     )
     return Table(header, rows, caption, "lrl" + "r" * 11, grouped=True)
 

@@ -142,11 +142,11 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
 
 
 def _figure(analysis: Analysis, shown: Sequence[_Panel], paper: bool) -> Figure:
-    heights = [(0.4 if paper else 0.27) * len(panel.strips) + 0.15 for panel in shown]
+    heights = [(0.42 if paper else 0.27) * len(panel.strips) + 0.15 for panel in shown]
     figure = style.new_figure(_WIDTH, sum(heights) + 0.62 * len(shown))
     column = figure.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
     sizes = sorted({dot.neurons for panel in shown for strip in panel.strips for dot in strip.dots})
-    areas = dict(zip(sizes, np.geomspace(9, 52, len(sizes)) if sizes[1:] else [26], strict=True))
+    areas = dict(zip(sizes, np.geomspace(16, 62, len(sizes)) if sizes[1:] else [26], strict=True))
     for axes, panel in zip(column, shown, strict=True):
         _draw(axes, panel, style.looks(analysis.dynamics), areas)
     if paper:
@@ -177,7 +177,7 @@ def _draw(
                 color=look.color,
                 marker=look.marker,
                 edgecolors="white",
-                linewidths=0.4,
+                linewidths=0.3,
                 zorder=3,
             )
         if row:
