@@ -9,6 +9,7 @@ from functools import partial
 from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.paper import published
 from hopbench.report.document import Plot
+from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
     claim_tables,
     comparison_figures,
@@ -84,6 +85,8 @@ def _study_plots(analysis: Analysis) -> Iterator[Plot]:
             "best, a dynamics with no valid run on an instance ranks last there, and a bar joins "
             "those that the tests do not tell apart."
         )
+        if key := stand_in_key(dynamics_name(analysis, label) for label in analysis.dynamics):
+            caption += f" {key}"
         yield Plot("ranks", caption, partial(comparison_figures.ranks, analysis))
 
 

@@ -34,15 +34,18 @@ def _towards_focus(analysis: Analysis, tests: MetricTests) -> Iterator[Pair]:
     return (pair.reversed() if pair.a == analysis.focus else pair for pair in tests.strong.pairs)
 
 
-def _needed(pair: Pair) -> Cell:
-    return count(pair.needed) if pair.needed else Cell("")
+def _on_the_problem(tests: MetricTests, pair: Pair) -> list[Cell]:
+    """The verdict with instances as the units, and how many would settle it."""
+    if not (wider := tests.strong.in_scope("problem")):
+        return [Cell(wording.UNKNOWN), Cell("")]
+    found = wider.pair(pair.a, pair.b)
+    return [Cell(found.verdict), count(found.needed) if found.needed else Cell("")]
 
 
 def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     """Every pair on energy and on each score."""
     rows = []
     for place, _, metric, tests in _each_comparison(problem):
-        wider = tests.strong.in_scope("problem")
         rows += [
             [
                 *place,
@@ -50,8 +53,7 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
                 *with_interval(pair.effect, wording.signed),
                 cell(pair.p_adjusted, wording.p_value),
                 badge(pair.verdict, pair.note),
-                Cell(wider.pair(pair.a, pair.b).verdict if wider else wording.UNKNOWN),
-                _needed(pair),
+                *_on_the_problem(tests, pair),
             ]
             for pair in _towards_focus(analysis, tests)
             if metric != "time"

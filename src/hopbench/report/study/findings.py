@@ -76,7 +76,7 @@ def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Answer
         if (fought := lookups.duels(analysis, engine, metric, rival, analysis.focus))
     ]
     if not any(duel.pair.verdict in ("better", "worse") for each in fights for duel in each):
-        text += f" {_no_difference(analysis, [duel for each in fights for duel in each])}"
+        text += f" {_no_difference(analysis, [duel for each in fights for duel in each], metric)}"
     else:
         shown = sorted(fights, key=_net_losses)[:_RIVALS_IN_PROSE]
         text += f" Against {wording.name(analysis.focus)}, "
@@ -126,17 +126,19 @@ def _by(fought: Sequence[Duel], metric: str) -> str:
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
 
 
-def _no_difference(analysis: Analysis, fought: Sequence[Duel]) -> str:
+def _no_difference(analysis: Analysis, fought: Sequence[Duel], metric: str) -> str:
     """No difference found is not the same as none there."""
-    unsettled = [duel.pair for duel in fought if duel.pair.verdict == "inconclusive"]
+    unsettled = [duel for duel in fought if duel.pair.verdict == "inconclusive"]
     focus = wording.name(analysis.focus)
     if not unsettled:
         return f"Every comparison with {focus} shows the two to be equivalent." if fought else ""
     text = f"None is shown to differ from {focus}, but the runs leave "
     text += f"{wording.share_of(len(unsettled), len(fought), 'comparison')} open"
-    needed = sorted(pair.needed for pair in unsettled if pair.needed)
+    wider = (duel.scenario.comparisons[metric].strong.in_scope("problem") for duel in unsettled)
+    pairs = (w.pair(d.pair.a, d.pair.b) for w, d in zip(wider, unsettled, strict=True) if w)
+    needed = sorted(pair.needed for pair in pairs if pair.needed)
     if 2 * len(needed) > len(unsettled):
-        text += f"; about {needed[len(unsettled) // 2]:,} instances would settle half of those"
+        text += f"; about {needed[len(unsettled) // 2]:,} instances would settle most"
     return f"{text}."
 
 
