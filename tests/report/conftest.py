@@ -1,10 +1,14 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import zscore
+from typer.testing import CliRunner
 
 from hopbench.analysis.paper import published
 from hopbench.analysis.study import analyse
+from hopbench.cli import app
 from hopbench.study.config import AnalysisConfig
 from hopbench.study.store import load_study
 
@@ -62,3 +66,24 @@ def analysed(tmp_path_factory):
         return analyse(load_study(path), AnalysisConfig(**{"resamples": 200} | settings))
 
     return run
+
+
+@pytest.fixture(scope="session")
+def reproduction(paper_like, tmp_path_factory):
+    """The report of a study with the paper's times in plain code, and equal times in tuned code."""
+    folder = tmp_path_factory.mktemp("reproduction")
+    plain = paper_like("tsp", [64, 100, 400], count=8).assign(engine="reference")
+    tuned = plain.assign(engine="fast", time=plain.neurons * 1e-7)
+    runs = pd.concat([plain, tuned]).assign(work=lambda runs: runs.time * 1e9)
+    runs.assign(random_tour_length=1234.0).to_csv(folder / "runs.csv.gz", index=False)
+    settings = {"alpha": 0.2, "margin": 0.8, "resamples": 50, "figure_formats": ["png"]}
+    (folder / "study.json").write_text(
+        json.dumps({"name": "mine", "config": {"analysis": settings}})
+    )
+    example = {"problem": "tsp", "neurons": 64, "dynamics": "seq", "engine": "fast"}
+    example["trace"] = {"steps": [0, 9], "energies": [0, -5]}
+    example["picture"] = {"kind": "board", "size": 4, "queens": [[0, 1]]}
+    (folder / "examples.json").write_text(json.dumps([example]))
+    arguments = ["report", str(folder), "--out", str(folder / "out"), "--alpha", "0.1"]
+    assert CliRunner().invoke(app, arguments, catch_exceptions=False).exit_code == 0
+    return folder / "out"

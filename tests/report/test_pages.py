@@ -16,7 +16,7 @@ from hopbench.cli import app
 from hopbench.errors import HopbenchError
 from hopbench.report import style
 from hopbench.report.critical_difference import critical_difference
-from hopbench.report.study import contents, document
+from hopbench.report.study import write_contents, write_figure, write_table
 
 HOSTILE = ["<b>x</b><script>", r"$\frac{$ a_b & 5%", "=1+1", "[a](b) | *c* `d`", "_日本é"]
 
@@ -38,10 +38,10 @@ class Page(HTMLParser):
         return [value for key, value in self.attributes if key == name]
 
 
-def report(runs, folder, *flags, name="runs.csv"):
-    runs.to_csv(folder / name, index=False)
+def report(runs, folder):
+    runs.to_csv(folder / "runs.csv", index=False)
     quick = ["--resamples", "50", "--figure-formats", "png"]
-    arguments = ["report", str(folder / name), "--out", str(folder / "out"), *quick, *flags]
+    arguments = ["report", str(folder / "runs.csv"), "--out", str(folder / "out"), *quick]
     result = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert result.exit_code == 0
     return folder / "out"
@@ -59,34 +59,59 @@ def rows_of(path):
         return list(csv.reader(file))
 
 
-def test_a_report_from_compressed_runs_and_stored_settings(paper_like, tmp_path):
-    runs = paper_like("tsp", [64, 100, 400], count=8).assign(random_tour_length=1234.0)
-    stored = {"name": "mine", "config": {"analysis": {"alpha": 0.2, "margin": 0.8}}}
-    (tmp_path / "study.json").write_text(json.dumps(stored))
-    board = {"kind": "board", "size": 4, "queens": [[0, 1]]}
-    example = {"problem": "tsp", "neurons": 64, "dynamics": "seq", "engine": "fast"}
-    example |= {"trace": {"steps": [0, 9], "energies": [0, -5]}, "picture": board}
-    (tmp_path / "examples.json").write_text(json.dumps([example]))
-    out = report(runs, tmp_path, "--alpha", "0.1", name="runs.csv.gz")
-
-    page, twin = both_pages(out)
+def test_both_pages_have_the_answer_first_and_then_the_papers_numbering(reproduction):
+    page, twin = both_pages(reproduction)
     for each in (page, twin):
         assert "alpha = 0.1" in each.text and "within 0.8" in each.text
-        assert each.text.index("SD-DDF is the fastest") < each.text.index("random tour")
-        assert "three points" in each.text and "1,234" in each.text
+        order = ["Is SD-DDF the fastest?", "Table 5.", "Figure 5.", "one by one", "noise floor"]
+        assert sorted(order, key=each.text.index) == order
         links = {link for link in each.values("href") if link != "data:,"}
         assert links <= {f"#{anchor}" for anchor in each.values("id")}
-    assert len(page.values("src")) == len(twin.values("src")) == 6
     assert all(source.startswith("data:image/png") for source in page.values("src"))
-    assert all((out / source).exists() for source in twin.values("src"))
+    drawn = {f"figures/{path.name}" for path in (reproduction / "figures").iterdir()}
+    assert sorted(twin.values("src")) == sorted(drawn) and len(page.values("src")) == len(drawn)
 
-    header, *rows = rows_of(out / "tables" / "tsp.results-fast.csv")
-    assert header[2:] == ["SEQ", "C-SEQ", "SD-DDF", "SD-DDF / SEQ − 1", "SD-DDF / C-SEQ − 1"]
+
+def test_the_papers_table_stands_beside_ours(reproduction):
+    header, *rows = rows_of(reproduction / "tables" / "tsp.table-5.csv")
+    names = ["SEQ", "C-SEQ", "SD-DDF", "SD-DDF / SEQ − 1", "SD-DDF / C-SEQ − 1"]
+    assert header[2:] == [
+        f"{who}: {n}" for who in ("The paper", "Ours, in plain code") for n in names
+    ]
     (times,) = (row[2:] for row in rows if row[:2] == ["400", "time (mean)"])
     expected = [0.8903, 0.1105, 0.0279, 0.0279 / 0.8903 - 1, 0.0279 / 0.1105 - 1]
-    assert list(map(float, times)) == pytest.approx(expected)
-    markdown = (out / "tables" / "tsp.results-fast.md").read_text("utf-8")
-    assert "| 13.3 ms | 3.10 ms | **1.40 ms** |" in markdown
+    assert list(map(float, times)) == pytest.approx(2 * expected)
+
+
+def test_only_a_tested_lead_is_bold(reproduction):
+    plain, tuned = (
+        (reproduction / "tables" / f"tsp.results-{engine}.md").read_text("utf-8")
+        for engine in ("reference", "fast")
+    )
+    assert "| 13.3 ms | 3.10 ms | **1.40 ms** |" in plain
+    assert all(
+        "time (mean)" in line for line in plain.splitlines() if "**" in line and "tour" not in line
+    )
+    assert not [line for line in tuned.splitlines() if "**" in line and "tour" not in line]
+
+
+def test_each_listed_item_can_be_made_alone_with_the_same_bytes(reproduction, tmp_path):
+    analysis = reproduction / "analysis.json"
+    write_contents(analysis, tmp_path / "contents.json")
+    listed = json.loads((tmp_path / "contents.json").read_text("utf-8"))
+    for kind in ("tables", "figures"):
+        assert set(listed[kind]) == {path.stem for path in (reproduction / kind).iterdir()}
+    assert len(listed["summary"]) <= 12 and listed["summary"][0].startswith("Does the paper hold?")
+
+    write_table(analysis, "tsp.pairs", tmp_path / "tables")
+    write_figure(analysis, "summary", tmp_path / "figures", [])
+    made = [path.relative_to(tmp_path) for path in tmp_path.glob("*/*")]
+    assert len(made) == 4
+    assert all(
+        (tmp_path / path).read_bytes() == (reproduction / path).read_bytes() for path in made
+    )
+    with pytest.raises(HopbenchError, match="did you mean 'tsp.time'"):
+        write_figure(analysis, "tsp.times", tmp_path)
 
 
 @pytest.fixture(scope="module")
@@ -130,8 +155,8 @@ ODD = {
         lambda r: r.assign(valid=False, converged=False),
         "did not converge in 8 of 8",
     ),
-    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "a tie"),
-    "only competitors": (lambda r: r.assign(engine="external", steps=None), "external solvers"),
+    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "No clear leader"),
+    "only competitors": (lambda r: r.assign(engine="external", steps=None), "outside code"),
     "two machines": (lambda r: r.assign(hardware=r.dynamics), "Timed on different hardware"),
     "out of reach": (
         lambda r: r.replace("seq", "annealed-seq").assign(objective=r.energy, best_known=-1e4),
@@ -146,16 +171,8 @@ def test_an_unusual_study_gets_a_page(paper_like, tmp_path, case):
     page, _ = both_pages(report(alter(paper_like("rg", [100], 4).assign(neurons=7)), tmp_path))
     assert expected in page.text
     assert not re.search(r"\b(nan|inf|None)\b", page.text)
-    assert page.text.index("Mean steps") < page.text.index("22 claims not tested")
+    assert "tests none of the claims" in page.text and "Does the paper hold" not in page.text
     assert ("annealed-seq (our extension)" in page.text) == (case == "out of reach")
-
-
-def test_the_summary_says_where_seq_wins(analysed, paper_like):
-    runs = paper_like("rg", [100, 200], count=8)
-    wins = (runs.dynamics == "seq") & (runs.neurons == 200)
-    analysis = analysed(runs.assign(time=runs.time.mask(wins, runs.time / 1000)))
-    summary = document.markdown("", contents.sections(analysis)[:1])
-    assert "SEQ is clearly faster than SD-DDF on RG with 200 neurons." in summary
 
 
 @pytest.mark.parametrize("ending", ["pdf", "svg", "png"])
