@@ -110,7 +110,7 @@ def test_each_listed_item_can_be_made_alone_with_the_same_bytes(reproduction, tm
     assert all(
         (tmp_path / path).read_bytes() == (reproduction / path).read_bytes() for path in made
     )
-    with pytest.raises(HopbenchError, match="did you mean 'tsp.time'"):
+    with pytest.raises(HopbenchError, match=r"did you mean 'tsp\.time'"):
         write_figure(analysis, "tsp.times", tmp_path)
 
 
