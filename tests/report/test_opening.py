@@ -99,7 +99,7 @@ def test_the_opening_says_where_a_rival_wins(analysed, paper_like):
     runs = paper_like("rg", [100, 200], count=8).assign(engine="reference")
     wins = (runs.dynamics == "seq") & (runs.neurons == 100)
     text = opening(analysed(runs.assign(time=runs.time.mask(wins, runs.time / 1000))))
-    assert "beats SEQ in 1 of 2 cases" in text and "loses in 1, with at most 100 neurons" in text
+    assert "beats SEQ in 1 of 2 cases" in text and "loses in 1, none above 100 neurons" in text
 
 
 def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
@@ -115,8 +115,21 @@ def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
     assert contents.title(analysis) == "How do loose and sticky compare with SD-DDF?"
     first = findings.answers(analysis)[0]
     assert first.in_short() == "Which has the highest recall? sticky."
-    assert "sticky is better in all 2 cases (up to 0.30); loose is worse in all 2" in first.text
+    assert "sticky is better in both cases (up to 0.30); loose is worse in both" in first.text
     lines = contents.summary_lines(analysis)
     assert (
         "- Which has the shortest time? No clear leader." in lines and findings.NO_CLAIMS in lines
     )
+
+
+def test_none_leads_that_loses_wherever_it_meets_a_rival(analysed, make_runs):
+    rng = np.random.default_rng(0)
+    energies = {"a": {"sd-ddf": 0, "weak": 9}, "b": {"sd-ddf": 0, "weak": 9}}
+    energies["c"] = {"sd-ddf": 0, "strong": -9}
+    cells = [
+        make_runs(problem, 50, dynamics, 8, 5, energy=rng.normal(mean, 1, 40), time=1.0)
+        for problem, means in energies.items()
+        for dynamics, mean in means.items()
+    ]
+    first = findings.answers(analysed(pd.concat(cells)))[0]
+    assert first.in_short() == "Which has the lowest energy? It depends."

@@ -48,6 +48,15 @@ def number(value: float, digits: int = 4) -> str:
     return _written(value, f",.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f")
 
 
+def rough(value: float) -> str:
+    """Two significant digits, for prose.
+
+    >>> rough(335701), rough(0.2214)
+    ('340,000', '0.22')
+    """
+    return number(float(f"{value:.2g}"), 2)
+
+
 def fixed(value: float, decimals: int = 2) -> str:
     return _written(value, f",.{decimals}f")
 
@@ -129,7 +138,9 @@ def share_of(part: int, whole: int, noun: str = "") -> str:
     total = counted(whole, noun) if noun else f"{whole:,}"
     if part < whole:
         return f"{part or 'none'} of {total}"
-    return f"all {total}" if whole > 1 else f"the one {noun}".strip()
+    if whole == 1:
+        return f"the one {noun}".strip()
+    return total.replace("2", "both", 1) if whole == 2 else f"all {total}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -81,7 +81,7 @@ def _to_settle(undecided: Claim | Check) -> str:
 def on_tuned_code(analysis: Analysis) -> Table:
     """Counts and no verdicts: the paper says nothing of this code."""
     rows = [[c.statement, _count(c)] for c in analysis.claims if of_tuned_code(c) and c.checks]
-    caption = "The checks on time, applied to tuned code. They are no test of the paper."
+    caption = "These are no test of the paper, which says nothing of tuned code."
     return Table(["in tuned code", "checks"], rows, caption, "ll")
 
 

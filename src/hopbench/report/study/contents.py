@@ -159,7 +159,7 @@ def _claims(analysis: Analysis) -> list[Part]:
 def _tuned(analysis: Analysis, figures: Figures) -> list[Part]:
     if not paper_answers.tuned_in_brief(analysis):
         return []
-    parts: list[Part] = [Text(text) for text in work_figure.explanation(analysis)]
+    parts: list[Part] = [*work_figure.explanation(analysis)]
     parts += [figures["work"]] if "work" in figures else []
     return parts + _folded(
         "The checks on time, applied to tuned code", [claim_tables.on_tuned_code(analysis)]

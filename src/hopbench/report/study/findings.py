@@ -30,11 +30,13 @@ def question(analysis: Analysis) -> str:
 
 def background(analysis: Analysis) -> Text:
     cases = sum(len(problem.sizes()) for problem in analysis.problems)
-    names = (dynamics_name(analysis, label) for label in analysis.dynamics)
+    names = [dynamics_name(analysis, label) for label in analysis.dynamics]
+    titles = [problem.title for problem in analysis.problems]
     text = (
         f"Study “{analysis.name}”: {wording.counted(analysis.runs, 'run')} of "
-        f"{wording.listing(names, 4)}, in {wording.counted(cases, 'case')} (a problem at one size) "
-        f"of {wording.listing((problem.title for problem in analysis.problems), 4)}."
+        f"{wording.listing(names) if len(names) < 5 else f'{len(names)} dynamics'} on "
+        f"{wording.listing(titles) if len(titles) < 5 else f'{len(titles)} problems'}, in "
+        f"{wording.counted(cases, 'case')} (a problem at one size)."
     )
     if "sd-ddf" in analysis.dynamics:
         text += " SD-DDF updates many neurons of a Hopfield network at once"
@@ -68,61 +70,77 @@ def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Answer
     if not compared:
         name = wording.metric_name(metric)
         return Answer(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
-    leaders = [scenario.leaders(metric) for scenario in compared]
-    short, text = _leader(analysis, leaders, "The tests put {} ahead in {}")
-    fights = [
-        fought
-        for rival in lookups.rivals(analysis)
-        if (fought := lookups.duels(analysis, engine, metric, rival, analysis.focus))
-    ]
-    if not any(duel.pair.verdict in ("better", "worse") for each in fights for duel in each):
-        text += f" {_no_difference(analysis, [duel for each in fights for duel in each], metric)}"
+    short, text = _tested_leader(analysis, engine, metric, compared)
+    fought = lookups.against_focus(analysis, engine, metric)
+    if any(duel.pair.verdict in ("better", "worse") for duel in fought):
+        text += f" Against {wording.name(analysis.focus)}, {_records(fought, metric)}."
     else:
-        shown = sorted(fights, key=_net_losses)[:_RIVALS_IN_PROSE]
-        text += f" Against {wording.name(analysis.focus)}, "
-        text += "; ".join(_record(each, metric) for each in shown) + "."
+        text += f" {_no_difference(analysis, fought, metric)}"
     if metric == "time":
         text += _time_caveats(analysis, engine)
     return Answer(f"Which has {prize}?", short, text.strip(), "overview")
 
 
-def _leader(analysis: Analysis, leaders: Sequence[set[str]], sentence: str) -> tuple[Cell, str]:
-    """Those who lead, alone or together, in more than half of the cases; and who leads most."""
+def _most_often(analysis: Analysis, leaders: Sequence[set[str]]) -> tuple[list[str], int]:
     counts = Counter(label for each in leaders for label in each)
     most = max(counts.values(), default=0)
-    if not most:
+    return [label for label in analysis.dynamics if counts[label] == most > 0], most
+
+
+def _named(labels: Sequence[str]) -> str:
+    return (
+        wording.listing(map(wording.name, labels)) if len(labels) < 3 else f"{len(labels)} dynamics"
+    )
+
+
+def _tested_leader(
+    analysis: Analysis, engine: str, metric: str, compared: Sequence[Scenario]
+) -> tuple[Cell, str]:
+    """A leader is ahead in most cases, and has a losing record against none."""
+    best, most = _most_often(analysis, [scenario.leaders(metric) for scenario in compared])
+    if not best:
         return Cell("No clear leader", tone="muted"), ""
-    best = [wording.name(label) for label in analysis.dynamics if counts[label] == most]
-    said = sentence.format(wording.listing(best, 3), wording.share_of(most, len(leaders), "case"))
-    said += " each." if len(best) > 1 else "."
-    if 2 * most <= len(leaders):
-        return Cell("No clear leader", tone="muted"), said
-    return Cell(wording.listing(best) if len(best) < 3 else "Several", tone="good"), said
+    where = wording.share_of(most, len(compared), "case")
+    text = f"The tests put {_named(best)} ahead, alone or with others, in {where}."
+    records = [
+        Counter(duel.pair.verdict for duel in lookups.duels(analysis, engine, metric, a, b))
+        for a in best
+        for b in analysis.dynamics
+        if b not in best
+    ]
+    if 2 * most <= len(compared) or any(each["worse"] > each["better"] for each in records):
+        return Cell("It depends", tone="mixed"), text
+    mostly = "Mostly " * any(each["worse"] for each in records)
+    return Cell(mostly + _named(best), tone="good"), text
 
 
-def _net_losses(fought: Sequence[Duel]) -> int:
-    verdicts = Counter(duel.pair.verdict for duel in fought)
-    return verdicts["worse"] - verdicts["better"]
+def _records(fought: Sequence[Duel], metric: str) -> str:
+    """Each rival's record against the focus, or the record of them all if they are many."""
+    rivals = dict.fromkeys(duel.pair.a for duel in fought)
+    if len(rivals) > _RIVALS_IN_PROSE:
+        return f"the others are {_record(fought, metric, 'comparison')}"
+    own = {a: [duel for duel in fought if duel.pair.a == a] for a in rivals}
+    records = {wording.name(a): _record(each, metric, "case") for a, each in own.items()}
+    return "; ".join(f"{name} is {record}" for name, record in records.items())
 
 
-def _record(fought: Sequence[Duel], metric: str) -> str:
-    """Such as "X is better in 6 of 8 cases (by up to 0.12) and worse in 1 (by 0.02)"."""
+def _record(fought: Sequence[Duel], metric: str, noun: str) -> str:
+    """Such as "better in 6 of 8 cases (up to 0.12) and worse in 1 (by 0.02)"."""
     words = {"better": "faster", "worse": "slower"} if metric == "time" else {}
     clauses: list[str] = []
     for verdict in ("better", "worse"):
         if own := [duel for duel in fought if duel.pair.verdict == verdict]:
-            count = len(own) if clauses else wording.share_of(len(own), len(fought), "case")
+            count = len(own) if clauses else wording.share_of(len(own), len(fought), noun)
             clauses.append(f"{words.get(verdict, verdict)} in {count}{_by(own, metric)}")
-    said = " and ".join(clauses) or "not shown to differ"
-    return f"{wording.name(fought[0].pair.a)} is {said}"
+    return " and ".join(clauses) or "not shown to differ"
 
 
 def _by(fought: Sequence[Duel], metric: str) -> str:
     if metric == "time":
         factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
-        size = f"{wording.number(max(factors), 2)} times"
+        size = f"{wording.rough(max(factors))} times"
     else:
-        size = wording.number(max(abs(duel.pair.difference) for duel in fought), 2)
+        size = wording.rough(max(abs(duel.pair.difference) for duel in fought))
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
 
 
@@ -170,10 +188,14 @@ def _first_to_target(analysis: Analysis) -> Answer:
         {d: cell.race.time_to_target.value for d, cell in scenario.cells.items() if cell.race}
         for scenario in _main(analysis)
     ]
-    sentence = "With restarts, our estimate (which is no test) puts {} first in {}"
-    short, text = _leader(analysis, [soonest(race) for race in races if len(race) > 1], sentence)
+    contested = [soonest(race) for race in races if len(race) > 1]
+    best, most = _most_often(analysis, contested)
+    where = wording.share_of(most, len(contested), "case")
+    text = f"With restarts, {_named(best)} in {where}. That is an estimate, and no test." * bool(
+        best
+    )
     gap = 100 * analysis.settings.target_gap
-    return Answer(f"Which comes within {gap:g}% of the best soonest?", short, text, "details")
+    return Answer(f"Which comes within {gap:g}% of the best soonest?", Cell(""), text, "details")
 
 
 def _best_known(analysis: Analysis) -> Answer:
@@ -182,13 +204,12 @@ def _best_known(analysis: Analysis) -> Answer:
         races = {d: cell.race for d, cell in scenario.cells.items() if cell.race and cell.valid}
         if races and not math.isnan(scenario.best_known):
             gap = min(race.best_gap for race in races.values())
-            who = [wording.name(d) for d, race in races.items() if race.best_gap == gap]
+            who = [d for d, race in races.items() if race.best_gap == gap]
             size = (
                 wording.percent(abs(gap), 2) if problem.relative_gap else wording.number(abs(gap))
             )
             how = "reached" if gap == 0 else f"{'missed' if gap > 0 else 'beaten'} by {size}"
-            by = wording.listing(who) if len(who) < 3 else f"{len(who)} dynamics"
-            clauses.append(f"{wording.name(problem.label)}: {how}, by {by}")
+            clauses.append(f"{wording.name(problem.label)}: {how}, by {_named(who)}")
     text = "; ".join(clauses) + "." if clauses else ""
     return Answer("Are the best known values reached?", Cell(""), text, "details")
 

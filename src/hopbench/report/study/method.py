@@ -71,8 +71,8 @@ def _times(analysis: Analysis) -> str:
     ]
     return (
         "Short jobs are replayed in one process, with the dynamics interleaved in random order; "
-        "longer ones, and those with no replay stored, are compared job by job. The unit of every "
-        "interval is the instance. The noise floor is how far a dynamics can seem to differ from "
+        "longer ones, and those with no replay stored, are compared job by job. The runs of one "
+        "job are never taken as independent. The noise floor is how far a dynamics can seem to differ from "
         "itself, and no difference under it is a verdict. "
     ) + (f"Its median is {wording.listing(known)}." if known else "This study measured none.")
 

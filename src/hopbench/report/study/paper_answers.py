@@ -15,7 +15,6 @@ from hopbench.report.tables import Cell
 from hopbench.report.verdicts import badge
 
 QUESTION = "Does the paper hold?"
-_MOST = 2 / 3
 _ON_QUALITY = ("same-energy", "no-significant-difference")
 _OPEN = ("Undecided", "Not tested")
 _RULES = {
@@ -60,7 +59,7 @@ def in_a_word(claims: Iterable[Claim]) -> str:
         return "Yes"
     if verdicts["not reproduced"] == len(tested):
         return "No"
-    if verdicts["reproduced"] == len(tested) or outcomes["holds"] >= _MOST * outcomes.total():
+    if 2 * outcomes["holds"] > outcomes.total() and outcomes["holds"] >= 2 * outcomes["fails"]:
         return "Mostly"
     return "Undecided" if 2 * verdicts["undecided"] >= len(tested) else "In part"
 
@@ -156,7 +155,7 @@ def _known(timed: Iterable[Duel]) -> list[Duel]:
 
 
 def _times(ratios: Iterable[float]) -> str:
-    return wording.span(ratios, lambda ratio: wording.number(ratio, 2))
+    return wording.span(ratios, wording.rough)
 
 
 def _speed_against(timed: Sequence[Duel]) -> str:
@@ -172,8 +171,8 @@ def _speed_against(timed: Sequence[Duel]) -> str:
     if losses:
         largest = max(duel.scenario.neurons for duel in losses)
         small = largest < max((duel.scenario.neurons for duel in wins), default=0)
-        text += f", and loses in {len(losses)}" + f", with at most {largest} neurons" * small
-    elif rest := len(timed) - len(wins):
+        text += f", and loses in {len(losses)}" + f", none above {largest} neurons" * small
+    if rest := len(timed) - len(wins) - len(losses):
         text += f"; {rest} {'is' if rest == 1 else 'are'} too close to call"
     return f"{text}."
 

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
@@ -52,7 +51,7 @@ def plot(analysis: Analysis) -> Plot | None:
     shown = []
     for panel in _paper_panels(analysis) if paper else _own_panels(analysis):
         if strips := [strip for strip in panel.strips if strip.dots]:
-            shown.append(_Panel(panel.title, panel.scale, panel.ends, strips))
+            shown.append(replace(panel, strips=strips))
     caption = (
         "Each mark is one case, and larger marks are larger networks. In the grey bands a "
         "difference is too small to matter, or within the noise of the clock."
@@ -142,13 +141,18 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
 
 
 def _figure(analysis: Analysis, shown: Sequence[_Panel], paper: bool) -> Figure:
-    heights = [(0.42 if paper else 0.27) * len(panel.strips) + 0.15 for panel in shown]
+    heights = [(0.42 if paper else 0.21) * len(panel.strips) + 0.15 for panel in shown]
     figure = style.new_figure(_WIDTH, sum(heights) + 0.62 * len(shown))
     column = figure.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
     sizes = sorted({dot.neurons for panel in shown for strip in panel.strips for dot in strip.dots})
-    areas = dict(zip(sizes, np.geomspace(16, 62, len(sizes)) if sizes[1:] else [26], strict=True))
+    # From the smallest mark to the largest takes a factor of 16 in neurons, or more.
+    middle, reach = math.log(sizes[0] * sizes[-1]) / 2, math.log(max(16, sizes[-1] / sizes[0]))
+    areas = {size: 32 * 4 ** ((math.log(size) - middle) / reach) for size in sizes}
+    looks = style.looks(analysis.dynamics)
+    if not paper:
+        looks = {name: replace(look, marker="o") for name, look in looks.items()}
     for axes, panel in zip(column, shown, strict=True):
-        _draw(axes, panel, style.looks(analysis.dynamics), areas)
+        _draw(axes, panel, looks, areas)
     if paper:
         panels.legend(figure, analysis, lookups.rivals(analysis), prefix="against ")
     return figure
@@ -200,6 +204,8 @@ def _scale(axes: Axes, ratio: bool) -> None:
         room = (high / low) ** 0.06
         axes.set_xlim(low / room, high * room)
         style.log_axis(axes, "x")
+        if high > 2000 * low:
+            axes.xaxis.set_major_locator(LogLocator(numticks=4))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.9g}×"))
     else:
         reach = 1.12 * max(abs(low), abs(high)) or 1

@@ -7,14 +7,20 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report import style
-from hopbench.report.document import Plot
+from hopbench.report.document import Plot, Text
 from hopbench.report.study import lookups, panels
 from hopbench.report.study.names import engine_name
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PAYS_FOR = {
+    "reference": ("steps", "It reads every weight at every step, however few neurons flip."),
+    "fast": ("flips", "After the first step, it reads a neuron's weights only when that flips."),
+}
 
 
 def _spent(scenario: Scenario, dynamics: str, cost: str) -> float:
@@ -33,7 +39,7 @@ def plot(analysis: Analysis) -> Plot | None:
     return Plot("work", caption, partial(_figure, analysis, problems)) if problems else None
 
 
-def explanation(analysis: Analysis) -> list[str]:
+def explanation(analysis: Analysis) -> list[Text]:
     """What the counts say of the focus against the others."""
 
     def others_need(engine: str, cost: str) -> str:
@@ -42,22 +48,17 @@ def explanation(analysis: Analysis) -> list[str]:
             for _, scenario in analysis.scenarios(engine)
             for rival in lookups.rivals(analysis)
         ]
-        return wording.span(ratios, lambda ratio: wording.number(ratio, 2))
+        return wording.span(ratios, wording.rough)
 
-    focus, texts = wording.name(analysis.focus), []
-    for engine, mechanism, cost in (
-        ("reference", "Plain code reads every weight at every step, so it pays for steps", "steps"),
-        (
-            "fast",
-            "Tuned code reads a neuron's weights when it flips, so it pays for flips",
-            "flips",
-        ),
-    ):
+    texts = []
+    for engine, (cost, mechanism) in _PAYS_FOR.items():
         if (counts := others_need(engine, cost)) != wording.UNKNOWN:
-            text = f"{mechanism}. The other rules take {counts} times as many {cost} as {focus}"
-            work = others_need(engine, "work")
+            text = f"{mechanism} The other rules take {counts} times as many {cost} as "
+            text += wording.name(analysis.focus)
+            if (work := others_need(engine, "work")) != wording.UNKNOWN:
+                text += f", and read {work} times as many weights"
             texts.append(
-                text + f", and read {work} times as many weights" * (work != wording.UNKNOWN) + "."
+                Text(f"{text}.", head=f"{engine_name(engine).capitalize()} pays for {cost}.")
             )
     return texts
 
@@ -73,19 +74,31 @@ def _figure(analysis: Analysis, problems: list[ProblemFindings]) -> Figure:
     for axes, problem in zip(row, problems, strict=True):
         axes.set_ylim(low / 2, high * 2)
         style.log_axis(axes)
-        axes.yaxis.set_major_formatter(EngFormatter())
+        if high > 50 * low:
+            axes.yaxis.set_major_locator(LogLocator(numticks=8))
+            axes.yaxis.set_major_formatter(FuncFormatter(_power))
         axes.set_xscale("log")
         axes.set_xticks(problem.sizes(), map(str, problem.sizes()))
         axes.set_xticks([], minor=True)
         panels.label(axes, problem.title, "neurons", "weights read by a run" * (axes is row[0]))
     filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")
+    for x, y, side, name in ((0.04, 0.95, "left", filled), (0.97, 0.05, "right", hollow)):
+        row[0].text(x, y, name, transform=row[0].transAxes, ha=side, va="center", color=style.GREY)
     panels.legend(figure, analysis, shown, filled=filled, hollow=hollow)
     return figure
 
 
+def _power(value: float, _place: int) -> str:
+    return "10" + str(round(math.log10(value))).translate(_RAISED)
+
+
 def _draw(axes: Axes, analysis: Analysis, scenarios: list[Scenario], hollow: bool) -> None:
+    """Hollow marks shrink from one dynamics to the next, so that those that coincide all show."""
     sizes = [scenario.neurons for scenario in scenarios]
-    for dynamics, look in style.looks(analysis.dynamics).items():
+    for place, (dynamics, look) in enumerate(style.looks(analysis.dynamics).items()):
         work = np.array([_spent(scenario, dynamics, "work") for scenario in scenarios])
         if (work > 0).any():
-            axes.plot(sizes, work, ls="--" if hollow else "-", **panels.marker(look, hollow))
+            line = (
+                {"ls": "--", "lw": 0.9, "markersize": max(3.5, 9 - 2.6 * place)} if hollow else {}
+            )
+            axes.plot(sizes, work, **panels.marker(look, hollow) | line)
