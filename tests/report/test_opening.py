@@ -115,7 +115,7 @@ def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
     assert contents.title(analysis) == "How do loose and sticky compare with SD-DDF?"
     first = findings.answers(analysis)[0]
     assert first.in_short() == "Which has the highest recall? sticky."
-    assert "sticky is better in both cases (up to 0.30); loose is worse in both" in first.text
+    assert "loose is worse in both cases (up to 0.30); sticky is better in both" in first.text
     lines = contents.summary_lines(analysis)
     assert (
         "- Which has the shortest time? No clear leader." in lines and findings.NO_CLAIMS in lines

@@ -171,7 +171,7 @@ def _markdown(part: Part) -> str:
             return f"![{name}](figures/{name}.png)\n\n{escape.headed(label, caption)}"
         case Answers(items, plot):
             points = Points([(answer.in_short(), answer.text) for answer in items])
-            return "\n\n".join(map(_markdown, filter(None, (points, plot))))
+            return "\n\n".join(_markdown(each) for each in (points, plot) if each)
         case Details(summary, parts, anchor, verdict):
             said = html.escape(escape.one_line(summary))
             said += f": <b>{html.escape(verdict.plain())}</b>" if verdict else ""

@@ -87,7 +87,7 @@ class Table:
         )
 
     def html(self) -> str:
-        """With spans, a group is named in a row of its own, which leaves more width for the rest."""
+        """With spans, a group is named in a row of its own, which leaves width for the rest."""
         banded = self.grouped and bool(self.spans)
         table = self.without(self.header[0]) if banded else self
         classes, lines = table._html_classes(), []

@@ -17,7 +17,7 @@ _OF_TUNED_CODE = "our own finding"
 
 
 def _count(claim: Claim) -> str:
-    counts = Counter(check.outcome for check in claim.checks)
+    counts: Counter[str] = Counter(check.outcome for check in claim.checks)
     words = {"fails": "fail", "undecided": "open"}
     rest = "".join(f", {counts[key]} {word}" for key, word in words.items() if counts[key])
     return f"{counts['holds']} of {counts.total()} hold{rest}" if counts else ""

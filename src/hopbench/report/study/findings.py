@@ -150,7 +150,7 @@ def _no_difference(analysis: Analysis, fought: Sequence[Duel], metric: str) -> s
     focus = wording.name(analysis.focus)
     if not unsettled:
         return f"Every comparison with {focus} shows the two to be equivalent." if fought else ""
-    text = f"None is shown to differ from {focus}, but the runs leave "
+    text = f"No other is shown to differ from {focus}, but the runs leave "
     text += f"{wording.share_of(len(unsettled), len(fought), 'comparison')} open"
     wider = (duel.scenario.comparisons[metric].strong.in_scope("problem") for duel in unsettled)
     pairs = (w.pair(d.pair.a, d.pair.b) for w, d in zip(wider, unsettled, strict=True) if w)

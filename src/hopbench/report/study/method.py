@@ -69,12 +69,13 @@ def _times(analysis: Analysis) -> str:
     known = [
         f"{wording.noise(x)} in {engine_name(e)}" for e, x in floors.items() if not math.isnan(x)
     ]
+    typical = f"Its median is {wording.listing(known)}." if known else "This study measured none."
     return (
         "Short jobs are replayed in one process, with the dynamics interleaved in random order; "
         "longer ones, and those with no replay stored, are compared job by job. The runs of one "
-        "job are never taken as independent. The noise floor is how far a dynamics can seem to differ from "
-        "itself, and no difference under it is a verdict. "
-    ) + (f"Its median is {wording.listing(known)}." if known else "This study measured none.")
+        "job are never taken as independent. The noise floor is how far a dynamics can seem to "
+        f"differ from itself, and no difference under it is a verdict. {typical}"
+    )
 
 
 def _design(analysis: Analysis) -> str:

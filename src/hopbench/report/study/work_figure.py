@@ -98,7 +98,7 @@ def _draw(axes: Axes, analysis: Analysis, scenarios: list[Scenario], hollow: boo
     for place, (dynamics, look) in enumerate(style.looks(analysis.dynamics).items()):
         work = np.array([_spent(scenario, dynamics, "work") for scenario in scenarios])
         if (work > 0).any():
-            line = (
-                {"ls": "--", "lw": 0.9, "markersize": max(3.5, 9 - 2.6 * place)} if hollow else {}
-            )
-            axes.plot(sizes, work, **panels.marker(look, hollow) | line)
+            marks = panels.marker(look, hollow)
+            if hollow:
+                marks |= {"ls": "--", "lw": 0.9, "markersize": max(3.5, 9 - 2.6 * place)}
+            axes.plot(sizes, work, **marks)
