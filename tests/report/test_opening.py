@@ -99,7 +99,7 @@ def test_the_opening_says_where_a_rival_wins(analysed, paper_like):
     runs = paper_like("rg", [100, 200], count=8).assign(engine="reference")
     wins = (runs.dynamics == "seq") & (runs.neurons == 100)
     text = opening(analysed(runs.assign(time=runs.time.mask(wins, runs.time / 1000))))
-    assert "beats SEQ in 1 of 2 cases" in text and "loses in 1, none above 100 neurons" in text
+    assert "beats SEQ in 1 of 2 cases" in text and "loses in 1, with 100 neurons" in text
 
 
 def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):

@@ -81,9 +81,11 @@ def factor(ratio: float) -> str:
 def noise(floor: float) -> str:
     """A noise floor, which is a factor of 1 or more.
 
-    >>> noise(1.034), noise(1.25)
-    ('±3.4%', '±25%')
+    >>> noise(1.034), noise(1.25), noise(2.2)
+    ('±3.4%', '±25%', '2.20× either way')
     """
+    if floor >= 1.5:
+        return f"{factor(floor)} either way"
     return UNKNOWN if math.isnan(floor) else f"±{percent(floor - 1, int(floor < 1.1))}"
 
 

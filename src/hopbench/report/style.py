@@ -27,6 +27,8 @@ BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 PURPLE, ORANGE, SKY, INK = "#CC79A7", "#E69F00", "#56B4E9", "#222222"
 GREY, PALE = "#6B7280", "#E5E7EB"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
+# The ticks in each decade, on an axis that spans more than this factor.
+_LOG_STEPS = {200: (1,), 6: (1, 2, 5), 2.5: (1, 1.5, 2, 3, 5, 7), 1: (1, 1.2, 1.5, 2, 3, 4, 6, 8)}
 _MARKERS = "s^oDvPX*<>h"
 _DASHES = (":", "--", "-", "-.")
 
@@ -109,7 +111,7 @@ def log_axis(axes: Axes, which: str = "y") -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     (axes.set_xscale if which == "x" else axes.set_yscale)("log")
     low, high = sorted(axis.get_view_interval())
-    steps = (1,) if high > 200 * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 5, 7)
+    steps = next((each for reach, each in _LOG_STEPS.items() if high > reach * low), (1,))
     axis.set_major_locator(LogLocator(subs=steps, numticks=8 if len(steps) == 1 else 30))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())

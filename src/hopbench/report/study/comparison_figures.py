@@ -14,7 +14,7 @@ from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
 from hopbench.report.study.lookups import plain_first, scenario_at, scenarios_of, scores
-from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.stats.results import Interval
 
 Place = tuple[ProblemFindings, int]
@@ -85,7 +85,11 @@ def overview(analysis: Analysis) -> Figure:
     for axes, (metric, engine) in zip(column, rows, strict=True):
         shown += _draw(axes, analysis, places, metric, engine)
         timed = metric == "time"
-        title = f"Time, {engine_name(engine)}" if timed else f"Final {wording.metric_name(metric)}"
+        title = (
+            time_name(analysis, engine).capitalize()
+            if timed
+            else f"Final {wording.metric_name(metric)}"
+        )
         panels.label(axes, title, y=_axis_name(analysis, metric))
         focus = panels.short(wording.name(analysis.focus))
         higher = "better" if any(metric in p.maximize for p in analysis.problems) else "worse"

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.paper import published
+from hopbench.dynamics.registry import ENGINES
 from hopbench.report.document import Answers, Details, Heading, Part, Plot, Points, Section, Text
 from hopbench.report.study import (
     catalogue,
@@ -21,8 +22,8 @@ from hopbench.report.study import (
     work_figure,
 )
 from hopbench.report.study.lookups import about_the_paper
-from hopbench.report.study.names import problem_name, slug
-from hopbench.report.tables import Table
+from hopbench.report.study.names import engine_name, problem_name, slug
+from hopbench.report.tables import Cell, Table
 
 Figures = Mapping[str, Plot]
 
@@ -89,8 +90,20 @@ def sections(analysis: Analysis) -> list[Section]:
 
 
 def _folded(summary: str, parts: list[Part]) -> list[Part]:
-    shown = [part for part in parts if not isinstance(part, Table) or part.rows]
+    kept = [part for part in parts if not isinstance(part, Table) or part.rows]
+    shown = [_with_engines_named(part) if isinstance(part, Table) else part for part in kept]
     return [Details(summary, shown)] if shown else []
+
+
+def _with_engines_named(table: Table) -> Table:
+    """Files call an engine what a config does, and the page calls it plain or tuned code."""
+    if table.header[0] not in ("engine", "source"):
+        return table
+    names: dict[Cell | str, Cell | str] = {
+        Cell(engine): Cell(engine_name(engine)) for engine in ENGINES
+    }
+    rows = [[names.get(first, first), *rest] for first, *rest in table.rows]
+    return replace(table, rows=rows)
 
 
 def _opening(analysis: Analysis, figures: Figures) -> list[Part]:

@@ -10,7 +10,7 @@ from hopbench.analysis.model import Analysis, Scenario
 from hopbench.report.document import Answer, Text
 from hopbench.report.study import lookups
 from hopbench.report.study.lookups import Duel
-from hopbench.report.study.names import dynamics_name, engine_name
+from hopbench.report.study.names import dynamics_name, time_name
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
 
@@ -54,8 +54,8 @@ def answers(analysis: Analysis) -> list[Answer]:
         found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
     found.append(_contest(analysis, main, "energy", "the lowest energy"))
     for engine in lookups.plain_first(analysis.engines):
-        where = f" in {engine_name(engine)}" if len(analysis.engines) > 1 else ""
-        found.append(_contest(analysis, engine, "time", f"the shortest time{where}"))
+        prize = f"the shortest {time_name(analysis, engine)}"
+        found.append(_contest(analysis, engine, "time", prize))
     found += [_first_to_target(analysis), _best_known(analysis), _validity(analysis)]
     return [answer for answer in found if answer.text]
 
@@ -97,11 +97,13 @@ def _tested_leader(
     analysis: Analysis, engine: str, metric: str, compared: Sequence[Scenario]
 ) -> tuple[Cell, str]:
     """A leader is ahead in most cases, and has a losing record against none."""
-    best, most = _most_often(analysis, [scenario.leaders(metric) for scenario in compared])
+    leaders = [scenario.leaders(metric) for scenario in compared]
+    best, most = _most_often(analysis, leaders)
     if not best:
         return Cell("No clear leader", tone="muted"), ""
     where = wording.share_of(most, len(compared), "case")
-    text = f"The tests put {_named(best)} ahead, alone or with others, in {where}."
+    company = ", alone or with others," * any(each > set(best) for each in leaders)
+    text = f"The tests put {_named(best)} ahead{company} in {where}."
     records = [
         Counter(duel.pair.verdict for duel in lookups.duels(analysis, engine, metric, a, b))
         for a in best
@@ -110,7 +112,7 @@ def _tested_leader(
     ]
     if 2 * most <= len(compared) or any(each["worse"] > each["better"] for each in records):
         return Cell("It depends", tone="mixed"), text
-    mostly = "Mostly " * any(each["worse"] for each in records)
+    mostly = "Mostly " * (most < len(compared))
     return Cell(mostly + _named(best), tone="good"), text
 
 
@@ -244,7 +246,7 @@ def head_to_head(analysis: Analysis) -> Table:
     measures = [(main, metric) for metric in (*lookups.scores(analysis), "energy")]
     measures += [(engine, "time") for engine in lookups.plain_first(analysis.engines)]
     for engine, metric in measures:
-        name = f"time, {engine_name(engine)}" if metric == "time" else wording.metric_name(metric)
+        name = time_name(analysis, engine) if metric == "time" else wording.metric_name(metric)
         for rival in lookups.rivals(analysis):
             if fought := lookups.duels(analysis, engine, metric, rival, analysis.focus):
                 rows.append([name, dynamics_name(analysis, rival), *_scoreline(fought, metric)])

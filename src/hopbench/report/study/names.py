@@ -20,6 +20,10 @@ def engine_name(engine: str) -> str:
     return _CODE.get(engine, f"{engine} engine")
 
 
+def time_name(analysis: Analysis, engine: str) -> str:
+    return f"time in {engine_name(engine)}" if len(analysis.engines) > 1 else "time"
+
+
 def problem_name(problem: ProblemFindings) -> str:
     """Its title, with the label by which tables and files know it."""
     short = wording.name(problem.label)

@@ -171,7 +171,8 @@ def _speed_against(timed: Sequence[Duel]) -> str:
     if losses:
         largest = max(duel.scenario.neurons for duel in losses)
         small = largest < max((duel.scenario.neurons for duel in wins), default=0)
-        text += f", and loses in {len(losses)}" + f", none above {largest} neurons" * small
+        sizes = wording.span((duel.scenario.neurons for duel in losses), str)
+        text += f", and loses in {len(losses)}" + f", with {sizes} neurons" * small
     if rest := len(timed) - len(wins) - len(losses):
         text += f"; {rest} {'is' if rest == 1 else 'are'} too close to call"
     return f"{text}."
