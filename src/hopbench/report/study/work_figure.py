@@ -19,7 +19,7 @@ from hopbench.report.study.names import engine_name
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PAYS_FOR = {
     "reference": ("steps", "It reads every weight at every step, however few neurons flip."),
-    "fast": ("flips", "After the first step, it reads a neuron's weights only when that flips."),
+    "fast": ("flips", "It reads a neuron's weights when that flips, or when the filter tries it."),
 }
 
 
