@@ -63,7 +63,8 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
     caption = (
         f"{problem.title}: the effect is a − b in standard deviations of the runs on one instance, "
         f"bounded at {level(analysis)}. Holm's family is every pair at every size, for one metric "
-        f"and engine. The margin is {analysis.settings.margin:g}."
+        f"and engine. The margin is {analysis.settings.margin:g}. The effect is of valid runs, "
+        "while the tests rank an invalid one last."
     )
     return Table(header, rows, caption, "lrlllrrrrllr", grouped=True)
 

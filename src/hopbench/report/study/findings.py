@@ -141,6 +141,8 @@ def _by(fought: Sequence[Duel], metric: str) -> str:
     if metric == "time":
         factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
         size = f"{wording.rough(max(factors))} times"
+    elif any(not math.isnan(duel.pair.failures.value) for duel in fought):
+        return " (counting invalid runs as worst)"
     else:
         size = wording.rough(max(abs(duel.pair.difference) for duel in fought))
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
@@ -230,7 +232,7 @@ def validity(analysis: Analysis) -> str:
     where = dict.fromkeys(p.title for p, _, cell in cells if cell.valid < cell.runs)
     text = (
         f"{invalid:,} of {sum(cell.runs for *_, cell in cells):,} runs gave no valid solution "
-        f"({wording.listing(where, 3)}) and are left out of means and tests."
+        f"({wording.listing(where, 3)}) and are left out of means. Tests of quality rank them last."
     )
     for dynamics in analysis.dynamics:
         own = [cell for _, d, cell in cells if d == dynamics]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.report.study.lookups import PROPOSED, plain_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.study.result_tables import BOLD, Form, cell, count, form_of
@@ -38,7 +39,7 @@ def layout(analysis: Analysis, problem: ProblemFindings, engine: str) -> Table:
 
 def beside_in_full(analysis: Analysis, problem: ProblemFindings) -> Table:
     """Every entry of the paper's table, in its order, and ours to the right."""
-    ran, theirs = published.unaltered(analysis), published.DYNAMICS
+    ran, theirs = published.unaltered(analysis), PAPER_DYNAMICS
     rows = []
     for scenario in _shared(problem):
         size = Cell(wording.counted(scenario.neurons, "neuron"), scenario.neurons)
@@ -66,7 +67,7 @@ def beside_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
         for metric in ("energy", "time", *problem.scores)
         for scenario in _shared(problem)
     ]
-    left, right = (list(map(wording.name, each)) for each in (published.DYNAMICS, ran))
+    left, right = (list(map(wording.name, each)) for each in (PAPER_DYNAMICS, ran))
     table = _beside(problem, ["measure", "neurons"], left, right, rows)
     caption = f"{problem.title}: the means of the paper's table, and ours."
     return replace(table, caption=caption, label=f"Table {number(problem)}.")
@@ -120,9 +121,7 @@ def _form(metric: str, brief: bool) -> Form:
 def _theirs(
     problem: ProblemFindings, scenario: Scenario, measure: Measure, brief: bool = False
 ) -> list[Cell]:
-    values = (
-        published.value(problem.paper, scenario.neurons, d, *measure) for d in published.DYNAMICS
-    )
+    values = (published.value(problem.paper, scenario.neurons, d, *measure) for d in PAPER_DYNAMICS)
     return [cell(value, _form(measure[0], brief)) for value in values]
 
 

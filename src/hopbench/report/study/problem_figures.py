@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Example, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import InputError
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
@@ -31,7 +32,7 @@ def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
                 {n: Interval(value=t) for n, t in published.times(problem.paper, dynamics).items()},
                 published.fits()[problem.paper, dynamics],
             )
-            for dynamics in published.DYNAMICS
+            for dynamics in PAPER_DYNAMICS
         }
     whose = "Ours, " if sources else ""
     for engine in plain_first(problem.engines):
