@@ -124,10 +124,9 @@ def test_latitude_and_longitude_give_kilometres(write):
         ("a,0,0\nb,1,1\na,2,2\n", 3, "already on line 1"),
         ("5,0,0\n1,1,1\n7,2,2\n3,3,3\n", 4, "add a header"),
         ("a,0,0\nb,1,1\nc,2,5\nTotal,3,6\n", 4, "totals"),
-        ("?,3,2,1\n3,0,1,1\n2,1,0,1\n1,1,1,0\n", 1, "not a number"),
         ("lat,lon\n0,0\n91,0\n1,1\n", 3, "latitude 91"),
         ("0,1,1,1\n1,0,-1,1\n1,1,0,1\n1,1,1,0\n", 2, "negative"),
-        ("%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 5\n", None, "every pair"),
+        ("%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 5\n", None, "no tour"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )

@@ -148,7 +148,7 @@ def test_repeated_pairs(write, caplog):
 
 @pytest.mark.parametrize(
     ("content", "formats", "edges"),
-    [("3 2\n1 2\n1 3\n", ("gset", "edges"), (2, 3)), ("0 2 3\n2 0 0\n3 0 0\n", ("matrix",), (2,))],
+    [("3 2\n1 2\n1 3\n", ("gset", "edges"), (2, 3)), ("0 5\n5 0\n", ("matrix", "edges"), (1, 1))],
 )
 def test_an_open_layout_asks_for_the_format(write, content, formats, edges):
     path = write(content)
@@ -197,7 +197,7 @@ MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("g.graph", "2 1 1\n2 1\n1\n", 3, "no weight"),
         ("g.graph", "2 1 7\n2\n1\n", 1, "unsupported format 7"),
         ("g", "c\np edge 3 2\ne 1 2\n", 3, "truncated"),
-        ("g", "c\np edge 3 2\ne 1 2\nx 2 3\n", 4, "'x' is not a number"),
+        ("g", "c\np edge 3 2\ne 1 2\nq 2 3\n", 4, "'q' is not a number"),
         ("g", "c\np cnf 3 2\n", 2, "unsupported kind"),
         ("g", MARKET.replace("real", "complex") + "2 2 1\n1 2 1 1\n", 1, "weight type 'complex'"),
         ("g", MARKET + "% c\n2 3 1\n1 2 1\n", 3, "square"),
@@ -260,7 +260,7 @@ def test_or_library_collections(write):
     [
         ({}, "give --problem maxcut or bipartition or qubo"),
         ({"problem": "max-cut"}, "did you mean 'maxcut'"),
-        ({"problem": "tsp", "format": "gset"}, "holds no tsp"),
+        ({"problem": "tsp", "format": "biqmac"}, "holds no tsp"),
         ({"problem": "maxcut", "penalty": 1}, "no constraint"),
         ({"problem": "maxcut", "sense": "min"}, "only to qubo"),
         ({"problem": "maxcut", "index": 2}, "only one"),

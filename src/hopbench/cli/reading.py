@@ -23,6 +23,12 @@ _FLAGS = {
     "sense": _flag(str, "min|max", "For a QUBO or an Ising model. Only OR-Library files maximise."),
     "repeats": _flag(str, "sum|once", "How to count a pair that is listed again."),
     "encoding": _flag(str, "NAME", "If neither Unicode nor Windows-1252."),
+    "header": _flag(bool, None, "Whether the first row is a header.", "--header/--no-header"),
+    "columns": _flag(str, "A,B[,C]", "The ends and weight, or coordinates; by name or from 1."),
+    "weight": _flag(str, "NAME|none", "The column or attribute that weighs the edges."),
+    "couplings": _flag(str, "once|twice", "How often the value of a pair of variables counts."),
+    "directed": _flag(bool, None, "Whether roads are one-way.", "--directed/--undirected"),
+    "zeros": _flag(str, "free|forbidden", "What a 0 between two cities means."),
 }
 
 

@@ -14,7 +14,6 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from hopbench.errors import InputError
-from hopbench.formats.entries import Entries
 from hopbench.formats.limits import BYTES_PER_ENTRY, check_memory, check_size
 from hopbench.formats.rows import LARGEST, Floats, first_true
 
@@ -29,20 +28,27 @@ def is_array_file(data: bytes) -> bool:
     return data.startswith((npy.MAGIC_PREFIX, _ZIP))
 
 
-def read_array(path: Path, data: bytes) -> Floats | Entries:
-    """Return the dense array, or the entries of the sparse matrix. Nothing is unpickled."""
+def read_array(path: Path, data: bytes, gaps: bool = False) -> Floats | sparse.coo_array:
+    """Return the array, which with `gaps` may hold NaN and infinity. Nothing is unpickled."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            if data.startswith(_ZIP):
-                return _read_archive(path, data)
-            return _read_dense(path, io.BytesIO(data))
+            zipped = data.startswith(_ZIP)
+            array = _read_archive(path, data) if zipped else _read_dense(path, io.BytesIO(data))
     except InputError:
         raise
     except _DAMAGE as error:
         raise InputError(path, f"the NumPy file is truncated or damaged ({error})") from None
+    values = array if isinstance(array, np.ndarray) else array.data
+    usable = (np.abs(values) <= LARGEST) | (gaps & ~np.isfinite(values))
+    if (place := first_true(~usable)) is None:
+        return array
+    dense = values is array
+    where = np.unravel_index(place, array.shape) if dense else [i[place] for i in array.coords]
+    cause = f"is {values.flat[place]:g}, not a number within ±{LARGEST:g}"
+    raise InputError(path, f"element [{', '.join(map(str, where))}] {cause}")
 
 
-def _read_archive(path: Path, data: bytes) -> Floats | Entries:
+def _read_archive(path: Path, data: bytes) -> Floats | sparse.coo_array:
     archive = zipfile.ZipFile(io.BytesIO(data))
     names = archive.namelist()
     if not names or not all(name.endswith(".npy") for name in names):
@@ -53,7 +59,7 @@ def _read_archive(path: Path, data: bytes) -> Floats | Entries:
         raise InputError(path, f"expected one array, found {len(names)}: {', '.join(names)}")
     for name in names:
         _check_header(path, archive.open(name))
-    return _entries(path, sparse.load_npz(io.BytesIO(data)))
+    return _checked_sparse(path, sparse.load_npz(io.BytesIO(data)))
 
 
 def _check_header(path: Path, file: IO[bytes]) -> np.dtype:
@@ -71,12 +77,10 @@ def _read_dense(path: Path, file: IO[bytes]) -> Floats:
     values = npy.read_array(file, allow_pickle=False).astype(np.float64)
     if values.ndim not in (1, 2) or not values.size:
         raise InputError(path, f"expected a table of numbers, found the shape {values.shape}")
-    if (place := first_true(~(np.abs(values) <= LARGEST))) is not None:
-        raise _unusable(path, np.unravel_index(place, values.shape), values.flat[place])
     return values
 
 
-def _entries(path: Path, matrix: sparse.csr_array) -> Entries:
+def _checked_sparse(path: Path, matrix: sparse.csr_array) -> sparse.coo_array:
     _check_type(path, matrix.dtype)
     size = matrix.shape[0]
     if matrix.shape != (size, size):
@@ -86,17 +90,9 @@ def _entries(path: Path, matrix: sparse.csr_array) -> Entries:
         matrix.check_format(full_check=True)  # compiled code trusts the indices
     listed = matrix.astype(np.float64).tocoo()
     listed.sum_duplicates()
-    pairs = np.column_stack(listed.coords).astype(np.int64)
-    if (place := first_true(~(np.abs(listed.data) <= LARGEST))) is not None:
-        raise _unusable(path, tuple(pairs[place]), listed.data[place])
-    return Entries(path, range(1, size + 1), pairs, listed.data, None, triangle=False)
+    return listed
 
 
 def _check_type(path: Path, dtype: np.dtype) -> None:
     if dtype.kind not in "biuf":
         raise InputError(path, f"unsupported weight type {dtype}: expected real numbers")
-
-
-def _unusable(path: Path, place: tuple[np.intp, ...], value: float) -> InputError:
-    where = ", ".join(map(str, place))
-    return InputError(path, f"element [{where}] is {value:g}, not a number within ±{LARGEST:g}")

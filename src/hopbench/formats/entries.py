@@ -1,91 +1,118 @@
-"""Entries (i, j, value) of a file, and what they mean as a graph or as a QUBO."""
+"""Entries (i, j, value) of a file, and what they mean as a graph or as a quadratic model."""
 
-import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from hopbench.errors import InputError
+from hopbench.formats.instance_file import InstanceFile
 from hopbench.formats.rows import Floats, Integers, NumberLines, first_true
-
-log = logging.getLogger(__name__)
-
-REPEATS = ("sum", "once")
 
 
 @dataclass(frozen=True)
 class Entries:
     """Pairs of indices into `labels`, as listed. No `values` means that each counts 1."""
 
-    path: Path
+    file: InstanceFile
     labels: Sequence[int | str]
     pairs: Integers
     values: Floats | None
     lines: Integers | None
-    triangle: bool = True  # an entry (i, j) stands for (j, i) too
+    triangle: bool = True  # a pair is listed once or mirrored; otherwise these are a matrix's cells
+    couplings: str | None = None  # how often a pair of a model counts, if the format says
+    directed: bool | None = None  # if the format says
 
     @classmethod
     def from_rows(
-        cls, rows: NumberLines, size: int, weighted: bool, triangle: bool = True
+        cls, file: InstanceFile, rows: NumberLines, labels: range, weighted: bool, **traits: Any
     ) -> "Entries":
-        """Read rows of `i j` or `i j value`, numbered from 1."""
+        """Read rows of `i j` or `i j value`, whose indices are among `labels`."""
         table = rows.table(3, "i j value") if weighted else rows.table(2, "i j")
-        pairs = to_indices(rows.path, table[:, :2], size, rows.lines)
-        values = table[:, 2] if weighted else None
-        return cls(rows.path, range(1, size + 1), pairs, values, rows.lines, triangle)
+        pairs = to_indices(file, table[:, :2], labels, rows.lines)
+        return cls(file, labels, pairs, table[:, 2] if weighted else None, rows.lines, **traits)
 
     @classmethod
-    def from_matrix(
-        cls, path: Path, matrix: Floats, labels: Sequence[int | str], lines: Integers | None
+    def from_names(
+        cls,
+        file: InstanceFile,
+        names: list[str],
+        pairs: Integers,
+        values: Floats | None,
+        lines: Integers | None,
+        **traits: Any,
     ) -> "Entries":
-        """Take the non-zero entries of a square matrix whose rows stand on `lines`."""
-        pairs = np.argwhere(matrix)
-        lines = None if lines is None else lines[pairs[:, 0]]
-        return cls(path, labels, pairs, matrix[matrix != 0], lines, triangle=False)
+        """Take pairs of indices into `names`, which are sorted if they are all integers."""
+        labels = typed_labels(names)
+        pairs = pairs.astype(np.int64).reshape(-1, 2)
+        if labels and isinstance(labels[0], int):
+            places = np.empty(len(labels), dtype=np.int64)
+            places[sorted(range(len(labels)), key=labels.__getitem__)] = range(len(labels))
+            pairs, labels = places[pairs], sorted(map(int, labels))
+        return cls(file, labels, pairs, values, lines, **traits)
 
-    def adjacency(self, repeats: str | None = None) -> sparse.csr_array:
+    def error(self, entry: int, cause: str) -> Exception:
+        return self.file.error(cause, None if self.lines is None else int(self.lines[entry]))
+
+    def adjacency(self) -> sparse.csr_array:
         """Return the symmetric weights of the graph. No cut holds a loop, so loops are left out."""
-        upper = sparse.triu(self._upper(repeats), 1, format="csr")
+        upper = sparse.triu(self.merged(ordered=False), 1, format="csr")
         if loops := np.count_nonzero(self.pairs[:, 0] == self.pairs[:, 1]):
-            log.warning("%s: left out %d edges from a vertex to itself", self.path, loops)
+            self.file.note(f"left out {loops:,} edges from a vertex to itself")
+        if self.directed and self.triangle:
+            self.file.note("the directions of the edges are ignored")
         return upper + upper.T
 
-    def quadratic_form(self, repeats: str | None = None) -> sparse.csr_array:
-        """Return a matrix Q for which x'Qx is the objective."""
-        if not self.triangle:
-            return self._summed(self.pairs[:, 0], self.pairs[:, 1], self._weights())
-        upper = self._upper(repeats)
-        return upper + sparse.triu(upper, 1, format="csr").T
+    def quadratic_form(self) -> sparse.csr_array:
+        """Return the model as a matrix of which each entry counts once."""
+        file, matrix = self.file, self.merged(ordered=not self.triangle)
+        upper, lower = sparse.triu(matrix, 1, format="csr"), sparse.tril(matrix, -1, format="csr").T
+        mirrored = upper.count_nonzero() > 0 and (upper != lower).nnz == 0
+        count = file.couplings or self._usual_count(upper.count_nonzero() > 0, mirrored)
+        file.reading.couplings = count
+        if mirrored:
+            return matrix if count == "twice" else sparse.triu(matrix, format="csr")
+        if count == "once":
+            return matrix
+        if (upper * lower).count_nonzero():
+            raise file.error("--couplings twice needs a symmetric matrix, or one triangle of it")
+        return matrix + upper.T + lower
 
-    def dense(self) -> Floats:
-        """Return the matrix with every entry."""
-        return self.quadratic_form().toarray()
+    def _usual_count(self, coupled: bool, mirrored: bool) -> str:
+        if not (self.triangle or mirrored):
+            return "once"
+        if self.file.problem == "ising" and coupled and not self.couplings:
+            doubt = "a symmetric J could mean Σ J s s over the pairs, or s'Js, which is twice that"
+            raise self.file.ask(doubt, "couplings", ("once", "twice"))
+        return "twice" if mirrored else self.couplings or "twice"
 
-    def _weights(self) -> Floats:
-        return np.ones(len(self.pairs)) if self.values is None else self.values
-
-    def _summed(self, rows: Integers, columns: Integers, values: Floats) -> sparse.csr_array:
-        places = (rows.astype(np.int32), columns.astype(np.int32))
-        return sparse.csr_array((values, places), shape=(len(self.labels),) * 2)
-
-    def _upper(self, repeats: str | None) -> sparse.csr_array:
-        low, high, weights = np.minimum(*self.pairs.T), np.maximum(*self.pairs.T), self._weights()
-        summed = self._summed(low, high, weights)
-        if repeats == "sum" or summed.nnz == len(weights):
+    def merged(self, ordered: bool) -> sparse.csr_array:
+        """Return one value for each pair. Unless `ordered`, (j, i) is the pair (i, j)."""
+        repeats, size = self.file.repeats, len(self.labels)
+        first, second = self.pairs.T
+        if not ordered:
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        weights = np.ones(len(first)) if self.values is None else self.values
+        summed = _summed(first, second, weights, size)
+        again = len(weights) - summed.nnz
+        if repeats == "sum" or not again:
             return summed
-        keys = low * len(self.labels) + high
-        order = np.argsort(keys, kind="stable")
+        if ordered and repeats is None:
+            self.file.note(f"{again:,} entries are listed again and add up; see --repeats")
+            return summed
+        order = np.argsort(keys := first * size + second, kind="stable")
         repeated = np.append(False, np.diff(keys[order]) == 0)
         if self.values is not None:
             self._check_repeats(order, repeated, self.values, mirrors_only=repeats is None)
         kept = order[~repeated]
-        if repeats is None and self.triangle and len(kept) * 2 != len(order):
-            message = "%s: %d pairs are listed again and count once; --repeats sum adds them up"
-            log.warning(message, self.path, repeated.sum())
-        return self._summed(low[kept], high[kept], weights[kept])
+        loops = np.count_nonzero(first == second)
+        if repeats is None and self.triangle and 2 * again + loops != len(order):
+            self.file.note(
+                f"{again:,} pairs are listed again and count once; --repeats sum adds up"
+            )
+        return _summed(first[kept], second[kept], weights[kept], size)
 
     def _check_repeats(
         self, order: Integers, repeated: np.ndarray, values: Floats, mirrors_only: bool
@@ -95,6 +122,7 @@ class Entries:
         later, earlier = order[places], order[places - 1]
         differs = values[later] != values[earlier]
         no_mirror = (self.pairs[later, 0] == self.pairs[earlier, 0]) | repeated[places - 1]
+        no_mirror |= self.directed is False  # a file of undirected edges has no mirrors
         if (fault := first_true(differs | (no_mirror & mirrors_only))) is None:
             return
         entry, before = later[fault], earlier[fault]
@@ -104,16 +132,26 @@ class Entries:
             f"the pair {first}, {second} has the value {values[entry]:.15g} here and "
             f"{values[before]:.15g} {where}; give --repeats sum to add them up"
         )
-        if not differs[fault]:
-            cause += ", or --repeats once to count one"
-        raise InputError(self.path, cause, None if self.lines is None else int(self.lines[entry]))
+        raise self.error(entry, cause + ", or --repeats once to count one" * (not differs[fault]))
 
 
-def to_indices(path: Path, numbers: Floats, size: int, lines: Integers) -> Integers:
-    """Turn numbers from 1 to `size` into indices. Row r of `numbers` stands on `lines[r]`."""
-    wrong = (numbers < 1) | (numbers > size) | (numbers != np.floor(numbers))
+def _summed(rows: Integers, columns: Integers, values: Floats, size: int) -> sparse.csr_array:
+    places = (rows.astype(np.int32), columns.astype(np.int32))
+    return sparse.csr_array((values, places), shape=(size, size))
+
+
+def to_indices(file: InstanceFile, numbers: Floats, labels: range, lines: Integers) -> Integers:
+    """Turn numbers among `labels` into indices. Row r of `numbers` stands on `lines[r]`."""
+    wrong = (numbers < labels.start) | (numbers >= labels.stop) | (numbers != np.floor(numbers))
     if (place := first_true(wrong)) is not None:
         line = lines[np.unravel_index(place, numbers.shape)[0]]
         cause = f"index {numbers.flat[place]:.15g} is out of range: expected a whole number"
-        raise InputError(path, f"{cause} from 1 to {size}", int(line))
-    return numbers.astype(np.int64) - 1
+        raise file.error(f"{cause} from {labels.start} to {labels.stop - 1}", int(line))
+    return numbers.astype(np.int64) - labels.start
+
+
+def typed_labels(names: list[str]) -> list[int] | list[str]:
+    """Turn labels into integers if that loses nothing: 007 and 1.10 stay text."""
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,30}", name) for name in names):
+        return [int(name) for name in names]
+    return names

@@ -10,6 +10,7 @@ from hopbench.errors import InputError
 MAX_VERTICES = 50_000_000
 MAX_ENTRIES = 1_000_000_000
 MAX_CITIES = 1_000
+MAX_DEPTH = 100  # of elements or subgraphs within each other
 
 # Generous peaks from reading to solving; a vertex pays for its state in each run.
 BYTES_PER_VERTEX = 400

@@ -1,6 +1,5 @@
 """METIS and Chaco graphs: a header, then on line v the neighbours of vertex v."""
 
-import logging
 import re
 from pathlib import Path
 
@@ -8,46 +7,51 @@ import numpy as np
 
 from hopbench.errors import InputError
 from hopbench.formats.entries import Entries, to_indices
+from hopbench.formats.instance_file import InstanceFile
 from hopbench.formats.limits import check_size
 from hopbench.formats.rows import Integers, NumberLines, first_true, parse_rows, strip_comments
-
-log = logging.getLogger(__name__)
 
 _LAYOUT = "vertices edges [format [constraints]]"
 _OPENING, _SPARE_LINES = 1 << 16, 100
 
 
-def read_metis(path: Path, text: str) -> Entries:
-    rows = _rows_from_header(path, text)
+def read_metis(file: InstanceFile, text: str) -> Entries:
+    rows = _rows_from_header(file.path, text)
     counts = rows.header(_LAYOUT, 2, 3, 4)
     size, edges, code, constraints = counts + [0] * (4 - len(counts))
     header_line = int(rows.lines[0])
-    check_size(path, size, 2 * edges, header_line)
+    file.took_header(counts)
+    check_size(file.path, size, 2 * edges, header_line)
     if not re.fullmatch("[01]{3}", flags := f"{code:03}"):
         raise rows.error(0, f"unsupported format {code}: expected up to three digits, each 0 or 1")
     has_sizes, has_vertex_weights, weighted = (flag == "1" for flag in flags)
     skipped = has_sizes + has_vertex_weights * max(constraints, 1)
     filled = np.flatnonzero(rows.widths)[-1]
     body = rows[: max(size, filled) + 1].after_header(size, "vertex lines")
-    entries = _neighbours(body, skipped, weighted)
+    entries = _neighbours(file, body, skipped, weighted)
     _check_mirrored(entries, body.lines)
     if len(entries.pairs) != 2 * edges:
         cause = f"the header announces {edges:,} edges, but {len(entries.pairs) // 2:,} are listed"
-        raise InputError(path, cause, header_line)
+        raise file.error(cause, header_line)
     if skipped:
-        log.warning("%s: vertex weights are ignored; every vertex counts 1", path)
+        file.note("vertex weights are ignored; every vertex counts 1")
     return entries
 
 
-def try_metis(path: Path, text: str) -> Entries | None:
-    """Read a file that is not named as METIS, if it fits that format in every detail."""
+def fits_metis(file: InstanceFile, text: str) -> bool:
+    """Say whether a file that is not named as METIS fits that format in every detail."""
     size = re.match(r"\s*([0-9]{1,9})[ \t]", strip_comments(text[:_OPENING]))
     if size is None or not 0 <= text.count("\n") - int(size[1]) <= _SPARE_LINES:
-        return None
+        return False
     try:
-        return read_metis(path, text)
+        graph = read_metis(file, text)
     except InputError:
-        return None
+        return False
+    degrees = np.bincount(graph.pairs[:, 0], minlength=len(graph.labels))
+    if graph.values is None and len(degrees) > 3 and (degrees == 2).all():
+        doubt = "each row could list the two neighbours of a vertex, or be an edge"
+        raise file.ask(doubt, "format", ("metis", "gset", "edges"))
+    return len(graph.pairs) > 0
 
 
 def _rows_from_header(path: Path, text: str) -> NumberLines:
@@ -64,7 +68,7 @@ def _rows_from_header(path: Path, text: str) -> NumberLines:
     return rows[len(rows) if header is None else header :]
 
 
-def _neighbours(body: NumberLines, skipped: int, weighted: bool) -> Entries:
+def _neighbours(file: InstanceFile, body: NumberLines, skipped: int, weighted: bool) -> Entries:
     stride = 1 + weighted
     listed = body.widths - min(skipped, len(body.values) + 1)
     if (row := first_true(listed < 0)) is not None:
@@ -76,9 +80,10 @@ def _neighbours(body: NumberLines, skipped: int, weighted: bool) -> Entries:
         values = np.delete(values, (body.starts[:-1, None] + np.arange(skipped)).ravel())
     vertices = np.repeat(np.arange(len(body)), listed // stride)
     lines = body.lines[vertices]
-    pairs = np.column_stack([vertices, to_indices(body.path, values[::stride], len(body), lines)])
+    labels = range(1, len(body) + 1)
+    pairs = np.column_stack([vertices, to_indices(file, values[::stride], labels, lines)])
     weights = values[1::2] if weighted else None
-    return Entries(body.path, range(1, len(body) + 1), pairs, weights, lines)
+    return Entries(file, labels, pairs, weights, lines)
 
 
 def _check_mirrored(entries: Entries, lines: Integers) -> None:
@@ -95,4 +100,4 @@ def _check_mirrored(entries: Entries, lines: Integers) -> None:
         f"vertex {vertex + 1} lists {neighbour + 1}, but line {lines[neighbour]} does not list it "
         "in return; is the file truncated, or not in METIS format?"
     )
-    raise InputError(entries.path, cause, int(lines[vertex]))
+    raise entries.file.error(cause, int(lines[vertex]))

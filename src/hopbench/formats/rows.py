@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +13,14 @@ from hopbench.validation import Floats
 
 Integers = NDArray[np.int64]
 
-NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 # Beyond this, sums and squares of weights could overflow.
 LARGEST = 1e100
 
 _NOT_A_NUMBER = re.compile(rf"(?<![^ \t\n])(?!{NUMBER}(?![^ \t\n]))[^ \t\n]+")
 # Starting with the mark, and looking back only then, keeps the search fast.
 _COMMENT = re.compile(r"[#%](?<!\S[#%]).*")
+_GAP = re.compile(r"(?i)(?<!\S)(?:\+?inf(?:inity)?|-?nan)(?!\S)")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class NumberLines:
         if not len(self):
             raise InputError(self.path, f"the header '{layout}' is missing")
         counts = self[:1].values
-        if len(counts) not in widths or (counts < 0).any() or (counts % 1).any():
+        if len(counts) not in widths or not all(c >= 0 and c.is_integer() for c in counts):
             found = " ".join(f"{count:.15g}" for count in counts[:8])
             raise self.error(0, f"expected the counts '{layout}', found '{found}'")
         return [int(count) for count in counts]
@@ -110,10 +111,16 @@ def not_a_number(word: str) -> str:
 
 
 def parse_rows(
-    path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False
+    path: Path, text: str, first_line: int = 1, *, keep_blank: bool = False, gaps: bool = False
 ) -> NumberLines:
-    """Parse numbers separated by white space, or name the first word that is not one."""
+    """Parse numbers separated by white space, or name the first word that is not one.
+
+    With `gaps`, the words inf and nan are read too, both as infinity.
+    """
     text = plain_signs(text)
+    if gaps and (marked := _GAP.sub(repr(LARGEST), text)) != text:
+        read = parse_rows(path, marked, first_line, keep_blank=keep_blank)
+        return replace(read, values=np.where(read.values == LARGEST, np.inf, read.values))
     rows = try_rows(path, text, first_line, keep_blank=keep_blank)
     if rows is not None:
         return rows

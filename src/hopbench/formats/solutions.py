@@ -1,6 +1,5 @@
 """Reading a solution, in any form that people keep one, in order to score it."""
 
-import json
 import logging
 import re
 from collections import Counter
@@ -11,7 +10,10 @@ import numpy as np
 
 from hopbench.errors import InputError
 from hopbench.formats.arrays import is_array_file, read_array
-from hopbench.formats.sheet import Row, Sheet, is_number
+from hopbench.formats.delimited import Row, is_number
+from hopbench.formats.instance_file import InstanceFile
+from hopbench.formats.json_files import parse_json
+from hopbench.formats.sheet import Sheet
 from hopbench.formats.text import decode, read_bytes
 from hopbench.formats.tsplib import read_tour
 from hopbench.problems.from_file.tour import Tour
@@ -51,7 +53,7 @@ def _read_words(path: Path, text: str, problem: UserProblem) -> list[Word]:
     lines = [(name.strip(), line) for line, name in enumerate(text.split("\n"), 1) if name.strip()]
     if is_tour and lines and {name for name, _ in lines} <= _places(problem).keys():
         return list(lines)  # a name a line, spaces and commas included
-    rows = list(Sheet(path, text).rows())
+    rows = list(Sheet(InstanceFile(path), text).rows())
     if len(rows) > max(1, size - 1) and not any(map(is_number, rows[0].cells)):
         rows = rows[1:] if not is_tour or rows[0].cells[-1] not in _places(problem) else rows
     if 2 * len(rows) > size + 1 and all(len(row.cells) == 2 for row in rows):
@@ -63,11 +65,7 @@ def _read_words(path: Path, text: str, problem: UserProblem) -> list[Word]:
 
 
 def _json(path: Path, text: str) -> list[object]:
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        cause = f"this is not valid JSON: {getattr(error, 'msg', error)}"
-        raise InputError(path, cause, getattr(error, "lineno", None)) from None
+    content = parse_json(path, text)
     solution = content.get("solution") if isinstance(content, dict) else content
     if not isinstance(solution, list):
         raise InputError(path, 'expected a list, or an object with a list called "solution"')

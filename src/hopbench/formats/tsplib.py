@@ -8,11 +8,13 @@ import numpy as np
 
 from hopbench.errors import InputError
 from hopbench.formats.cities import TSPLIB_METRICS, Cities
+from hopbench.formats.instance_file import InstanceFile
 from hopbench.formats.limits import check_cities
 from hopbench.formats.rows import (
     Floats,
     NumberLines,
     first_true,
+    line_at,
     parse_rows,
     plain_signs,
     strip_comments,
@@ -47,15 +49,24 @@ class _Document:
         keywords = list(KEYWORD.finditer(text))
         ends = [keyword.start() for keyword in keywords[1:]] + [len(text)]
         line, position = 1, 0
+        self._check_blank(text, 0, keywords[0].start() if keywords else len(text))
         for keyword, end in zip(keywords, ends, strict=False):
             line, position = line + text.count("\n", position, keyword.start()), keyword.start()
             name = (keyword["section"] or keyword["key"]).upper()
             if name == "EOF":
+                self._check_blank(text, keyword.end(), len(text))
                 break
+            if keyword["key"] and name != "COMMENT":  # which may run on
+                self._check_blank(text, keyword.end(), end)
             if name in self.lines and name != "COMMENT":
                 raise InputError(path, f"{name} was already given on line {self.lines[name]}", line)
             self.lines[name] = line
             self.texts[name] = keyword["value"] if keyword["key"] else text[keyword.end() : end]
+
+    def _check_blank(self, text: str, start: int, end: int) -> None:
+        if stray := re.compile(r"\S.*").search(text, start, end):
+            cause = f"{stray[0][:40]!r} belongs to no TSPLIB keyword or section"
+            raise InputError(self.path, cause, line_at(text, stray.start()))
 
     def error(self, name: str, cause: str) -> InputError:
         return InputError(self.path, cause, self.lines.get(name))
@@ -87,15 +98,17 @@ class _Document:
             raise InputError(self.path, f"{name} has more than {promise}", int(lines[expected]))
 
 
-def read_tsplib(path: Path, text: str) -> Cities:
-    document = _Document(path, text)
+def read_tsplib(file: InstanceFile, text: str) -> Cities:
+    document = _Document(file.path, text)
     kind = document.choice("TYPE", ("TSP", "ATSP")) if "TYPE" in document.texts else "TSP"
     for name in document.texts:
         if name.endswith("_SECTION") and name not in _SECTIONS:
             raise document.error(name, f"{name} is not supported")
     (size,) = document.rows("DIMENSION").header("DIMENSION: cities", 1)
-    check_cities(path, size, document.lines["DIMENSION"])
+    check_cities(file.path, size, document.lines["DIMENSION"])
     metric = document.choice("EDGE_WEIGHT_TYPE", [*TSPLIB_METRICS, "EXPLICIT"])
+    file.took_header([kind, "DIMENSION", size])
+    file.reading.weights = f"{metric} distances"
     if metric == "EXPLICIT":
         return _explicit(document, size, symmetric=kind == "TSP")
     labels, points = _nodes(document, "NODE_COORD_SECTION", size, 3 if "3D" in metric else 2)
@@ -154,5 +167,7 @@ def _explicit(document: _Document, size: int, symmetric: bool) -> Cities:
     drawn = [
         name for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if name in document.texts
     ]
-    points = _nodes(document, drawn[0], size, 2)[1] if drawn else None
+    solid = "THREED" in document.texts.get("NODE_COORD_TYPE", "").upper()
+    axes = 3 if solid and drawn == ["NODE_COORD_SECTION"] else 2
+    points = _nodes(document, drawn[0], size, axes)[1][:, :2] if drawn else None
     return Cities(range(1, size + 1), distances, points)

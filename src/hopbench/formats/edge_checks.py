@@ -1,0 +1,98 @@
+"""Signs that rows which could be split into edges are something else, or are not all there."""
+
+import re
+
+import numpy as np
+
+from hopbench.formats.delimited import is_number
+from hopbench.formats.entries import Entries
+from hopbench.formats.names import column_names, plain_ends
+from hopbench.formats.sheet import Sheet
+
+# SNAP and KONECT count the edges in a comment.
+_DECLARED = re.compile(
+    r"(?im)^# *nodes: *\d+,? *edges: *(\d{1,18})\b|\A% *a?sym \w+ *\n% *(\d{1,18}) \d"
+)
+_SEPARATORS = re.compile(r"[\s,;|]+")
+_SAMPLE = 100
+
+
+def check_counts(entries: Entries, counts: tuple[int, ...], text: str) -> None:
+    """Check the vertices and edges that a header or a comment announces."""
+    file, found = entries.file, len(entries.pairs)
+    comment = _DECLARED.search(text[:4096])
+    if comment and found not in (count := int(comment[1] or comment[2]), 2 * count):
+        cause = f"a comment announces {count:,} edges, but {found:,} are listed"
+        raise file.error(f"{cause}; is the file truncated? If not, take the comment out")
+    actual = {"vertices": len(entries.labels), "edges": found}
+    for (what, number), count in zip(actual.items(), counts, strict=False):
+        if number != count:
+            cause = f"the header announces {count:,} {what}, but there are {number:,}"
+            raise file.error(
+                f"{cause}; is the file truncated? If it is no header, give --no-header"
+            )
+
+
+def check_labels(entries: Entries, sheet: Sheet) -> None:
+    """Refuse labels that betray another layout, unless the user has vouched for the rows."""
+    file = entries.file
+    joined = np.zeros(len(entries.labels), dtype=bool)
+    joined[entries.pairs] = True
+    alone = [str(entries.labels[place]) for place in np.flatnonzero(~joined)]
+    if alone:
+        file.note(f"{len(alone):,} labels stand alone, as {alone[0]!r} does, and have no edges")
+    if isinstance(entries.labels[0], int) or file.format or file.columns:
+        return
+    names = set(map(str, entries.labels))
+    if doubt := _odd_columns(entries, names) or _odd_label(entries, names, alone, sheet):
+        raise file.error(f"{doubt}; if the rows are edges as they stand, give --format edges")
+    if file.header is False or entries.values is not None:
+        return
+    headings = [name for name in names if len(name) < 20 and re.match(r"(?i)so|sr|fr|or", name)]
+    firsts = [place for place, name in enumerate(entries.labels) if name in headings[:_SAMPLE]]
+    for entry in np.flatnonzero(np.isin(entries.pairs[:, 0], firsts))[:_SAMPLE]:
+        if plain_ends(column_names([str(entries.labels[end]) for end in entries.pairs[entry]])):
+            raise entries.error(
+                entry, "this row looks like a header; take it out, or give --no-header"
+            )
+
+
+def _odd_columns(entries: Entries, names: set[str]) -> str | None:
+    sample = entries.pairs[:_SAMPLE]
+    firsts, seconds = ({str(entries.labels[end]) for end in column} for column in sample.T)
+    if len(seconds) == 1 and re.fullmatch(r"<?[-=–—]+>?|[:→↔]", min(seconds)):
+        return f"{min(seconds)!r} stands between the numbers of each row; take it out"
+    if all(name.endswith(":") for name in firsts):
+        return "each row begins with a name and a colon, as settings and lists of neighbours do"
+    numbered = all(map(str.isdecimal, seconds))
+    if firsts <= {"e", "E", "a", "A", "edge"} and numbered and entries.values is not None:
+        return "these look like the rows of a DIMACS file that has lost its line 'p edge n m'"
+    if len(sample) > 2 and len(names) > 1.5 * len(entries.pairs) and all(map(is_number, names)):
+        return "these are rows of numbers that are not whole, rather than edges"
+    pieces = [_SEPARATORS.split(name) for name in seconds]
+    weighted = entries.values is None and all(len(p) > 1 and is_number(p[-1]) for p in pieces)
+    if weighted and any(" ".join(p[:-1]) in names or "." in p[-1] for p in pieces):
+        return f"{min(seconds)!r} looks like a label and a weight; use one separator throughout"
+    if all(re.fullmatch(r"\d+,\d+", name) for name in firsts) and entries.values is None:
+        return f"{min(firsts)!r} looks like two labels; use one separator throughout"
+    return None
+
+
+def _odd_label(entries: Entries, names: set[str], alone: list[str], sheet: Sheet) -> str | None:
+    for name in alone:
+        pieces = _SEPARATORS.split(name)
+        if len(pieces) > 1 and (is_number(pieces[-1]) or names.intersection(pieces)):
+            return f"the row {name[:40]!r} is not separated like the others"
+    for name in names if "#" in sheet.text else ():
+        if " # " in name and name.partition(" # ")[0].strip() in names:
+            return f"{name[:40]!r} could be a label, or one with a comment"
+    words = [name for name in names if not is_number(name)]
+    if not words:
+        twins = (n for n in names if re.fullmatch(r"-?\d+\.0+", n) and n.split(".")[0] in names)
+        return next((f"{n!r} could be the vertex {n.split('.')[0]}" for n in twins), None)
+    if len(words) > 2 or len(entries.pairs) < 3:
+        return None
+    inner = {entries.labels[end] for end in np.unique(entries.pairs[1:-1])}
+    if strays := [word for word in sorted(words) if word not in inner]:
+        return f"{strays[0][:40]!r} stands at the start or the end of rows of numbers"
+    return None
