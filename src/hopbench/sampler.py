@@ -7,7 +7,7 @@ import numpy as np
 
 from hopbench.convert import from_bqm
 from hopbench.dynamics import random_states, solve
-from hopbench.dynamics.registry import DYNAMICS
+from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, lookup
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.validation import State, checked_states, finite_number, whole_number
 
@@ -18,6 +18,7 @@ except ModuleNotFoundError as error:
         "hopbench.sampler needs dimod: pip install 'hopbench[dimod]'", name="dimod"
     ) from error
 
+_ANNEALER = "annealed-seq"  # the nearest to dwave-samplers' simulated annealing
 _GENERATORS = ("random", "tile", "none")
 _SOLVE_OPTIONS = ("engine", "threads", "ties", "filter_limit", "max_steps", "time_limit", "sweeps")
 
@@ -46,7 +47,7 @@ class HopfieldSampler(dimod.Sampler):
         self,
         bqm: dimod.BinaryQuadraticModel,
         *,
-        dynamics: str = "sd-ddf",
+        dynamics: str | None = None,
         num_reads: int | None = None,
         seed: int | None = None,
         initial_states: Any = None,
@@ -59,14 +60,15 @@ class HopfieldSampler(dimod.Sampler):
 
         Args:
             bqm: The model, binary or spin, with any labels.
-            dynamics: "seq", "c-seq" or "sd-ddf", or our extensions "annealed-ddf" and
-                "annealed-seq".
+            dynamics: One of `properties["dynamics"]`; "auto" finds the best samples. By default
+                the paper's "sd-ddf", or "annealed-seq" if sweeps or a target ask for an annealer.
             num_reads: Runs; by default one for each initial state, or else one.
             seed: Fixes every random choice. By default one is drawn, and kept in `info`.
             initial_states: Samples to start from, in any form that dimod takes.
             initial_states_generator: What to do when they are fewer than `num_reads`: add
                 "random" ones, "tile" them, or "none", which is an error.
-            num_sweeps: The name that dimod's annealers have for `sweeps`.
+            num_sweeps: The name that dimod's annealers have for `sweeps`. As with them, 0 returns
+                the initial states.
             target: An annealer stops at this energy of the model, its offset included.
             options: `engine`, `threads`, `ties`, `filter_limit`, `max_steps`, `time_limit` and
                 `sweeps`, as for `hopbench.solve`.
@@ -74,18 +76,24 @@ class HopfieldSampler(dimod.Sampler):
         options = self.remove_unknown_kwargs(**options)
         if num_sweeps is not None and options.setdefault("sweeps", num_sweeps) != num_sweeps:
             raise HopbenchError("sweeps and num_sweeps are one setting; give only one of them")
+        if dynamics is None:
+            annealed = options.get("sweeps") is not None or target is not None
+            dynamics = _ANNEALER if annealed else DEFAULT_DYNAMICS
         seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, 0)
         network, offset = from_bqm(bqm)
         starts = _starts(bqm, initial_states, initial_states_generator, num_reads, seed)
         energy = None if target is None else finite_number("target", target) - offset
-        result = solve(
-            network, dynamics, seed=seed, initial_states=starts, target=energy, **options
-        )
+        if options.get("sweeps") == 0 or not network.size:
+            lookup(dynamics)  # nothing runs, but a wrong name is still wrong
+            result = solve(network, initial_states=starts, engine="reference", max_steps=0)
+        else:
+            options |= {"seed": seed, "initial_states": starts, "target": energy}
+            result = solve(network, dynamics, **options)
         samples = result.states if bqm.vartype is dimod.SPIN else (result.states + 1) // 2
-        return dimod.SampleSet.from_samples(
+        # The model's own energies: beside a huge penalty, the network's have lost digits.
+        return dimod.SampleSet.from_samples_bqm(
             (samples, list(bqm.variables)),
-            bqm.vartype,
-            energy=result.energies + offset,
+            bqm,
             info={"dynamics": dynamics, "seed": seed, "interrupted": result.interrupted},
             sort_labels=False,
             steps=result.steps,

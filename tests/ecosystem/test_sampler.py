@@ -72,6 +72,30 @@ def test_initial_states_go_by_label_in_either_type(vartype, low):
     assert len(set(map(tuple, ones(num_reads=20)))) > 2
 
 
+@pytest.mark.parametrize("dynamics", HopfieldSampler().properties["dynamics"])
+def test_a_model_without_variables_has_its_offset(dynamics):
+    samples = HopfieldSampler().sample(dimod.BQM({}, {}, 7, "SPIN"), dynamics=dynamics, num_reads=2)
+    assert samples.record.energy.tolist() == [7, 7]
+
+
+def test_energies_beside_a_huge_penalty_are_the_models_own():
+    linear = {"a": -0.03, "b": -0.07, "c": -0.05, "d": 0.01}
+    bqm = dimod.BQM(linear, dict.fromkeys(["ab", "bc", "ac"], 1e15), 0, "BINARY")
+    starts = (np.eye(3, 4, dtype=np.int8), list("abcd"))
+    samples = HopfieldSampler().sample(bqm, initial_states=starts, max_steps=0)
+    assert samples.record.energy.tolist() == [-0.03, -0.07, -0.05]
+    assert samples.first.sample == {"a": 0, "b": 1, "c": 0, "d": 0}
+
+
+def test_num_sweeps_means_what_it_does_to_dwave_samplers():
+    bqm, sample = model("BINARY"), HopfieldSampler().sample
+    annealed = sample(bqm, num_sweeps=100, num_reads=32, seed=0)
+    assert annealed.first.energy == dimod.ExactSolver().sample(bqm).first.energy
+    start = dict.fromkeys(bqm.variables, 1)
+    assert sample(bqm, num_sweeps=0, initial_states=start).first.sample == start
+    assert sample(bqm, seed=0).info["dynamics"] == "sd-ddf"
+
+
 def test_a_drawn_seed_repeats_the_samples():
     first = HopfieldSampler().sample(model("SPIN"), num_reads=9)
     again = HopfieldSampler().sample(model("SPIN"), num_reads=9, seed=first.info["seed"])

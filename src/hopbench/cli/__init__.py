@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hopbench import __version__
-from hopbench.cli import compare, diff, init, report, run, solve, verify
+from hopbench.cli import compare, convert, diff, init, report, run, solve, verify
 from hopbench.errors import HopbenchError
 
 _PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -31,6 +31,7 @@ def _options(
 
 
 app.command()(solve.solve)
+app.command()(convert.convert)
 app.command(cls=compare.CompareCommand)(compare.compare)
 app.command()(init.init)
 app.command(context_settings=_PASS_THROUGH)(run.run)

@@ -55,6 +55,4 @@ def convert(
         f"  read as      {problem.reading}",
         f"  written as   {format}: {written.meaning}",
     ]
-    for line in summary:
-        indent = line[: len(line) - len(line.lstrip())]
-        print(indent + one_line(line), file=sys.stderr)
+    print(*map(one_line, summary), sep="\n", file=sys.stderr)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 
 from hopbench.formats.delimited import Delimited, is_number
 from hopbench.formats.instance_file import InstanceFile
@@ -45,9 +45,11 @@ class _Judge:
         sample = [self.split(line) for line in islice(lines, _SAMPLE)]
         self.widths = {len(cells) for cells in sample} - {1}
         self.headed = bool(sample) and names_its_columns(sample[0])
-        data = sample[len(sample) // 2 :]
+        data = list(dropwhile(lambda cells: not any(map(is_number, cells)), sample))
+        self.named = not any(is_number(cells[0]) for cells in data)
         self.numbered = bool(data) and all(is_number(c) for cells in data for c in cells if c)
-        self.ends_in_number = bool(data) and all(is_number(cells[-1]) for cells in data)
+        self.ends_in_number = bool(data) and all(is_number(c[-1]) for c in data if len(c) > 2)
+        self.ends_in_number &= self.numbered or max(self.widths, default=0) > 2
         first = re.search(r"\n[ \t]*[^\s#%]", text)
         self.first_row = first.start() if first else len(text)
 
@@ -100,7 +102,7 @@ class _Judge:
             return True
         if not _GLUED.match(first):
             return False
-        if unmarked in self.known and not (is_number(unmarked) and self.ends_in_number):
+        if unmarked in self.known and not (is_number(unmarked) and self.named):
             return None
         if self.openings[first] > 1 or cells[1] in self.openings:
             return True

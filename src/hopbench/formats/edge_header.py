@@ -197,16 +197,11 @@ def _numbers_the_columns(file: InstanceFile, sheet: Sheet, labels: list[str]) ->
     weighted = len(first.cells) > 2
     if not any(map(is_number, labels)):
         return True
-    if not sheet.delimiter:
+    if not sheet.delimiter or first.line > 1:
         return False
-    if any(row.cells[:2] == ["0", "1"] for row in rows):
+    whole = any(cell.lstrip("-").isdecimal() for cell in _column(rows, 2))
+    if any(row.cells[:2] == ["0", "1"] for row in rows) or (weighted and rows[2:] and not whole):
         return True
-    if weighted and not any(cell.lstrip("-").isdecimal() for cell in _column(rows, 2)):
-        if len(rows) > 2:
-            return True
-    elif not weighted and rows[0].cells[0] in ("0", "1") and sheet.recurs(first, 0):
-        file.note(f"took line {first.line} for an edge; if it names the columns, give --header")
-        return False
     raise file.ask_header(f"{_EITHER}: pandas calls columns 0, 1, 2", first.line)
 
 

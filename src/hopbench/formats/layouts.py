@@ -200,7 +200,8 @@ def _roads_or_points(file: InstanceFile, sheet: Sheet, rows: list[list[str]]) ->
     if names[-1] in weight_names("tsp") or not all(is_number(c[-2]) for c in rows if len(c) > 2):
         return "edges"
     start = not all(map(is_number, sheet.head[0].cells)) or counts_up(sheet.head[0].cells, (0,))
-    cells = [row.cells[-3:] for row in sheet.rows()][bool(start) :]
+    indexed = not sheet.head[0].cells[0]
+    cells = [row.cells[indexed:][-3:] for row in sheet.rows()][bool(start) :]
     if cells and all(len(row) == 3 and all(map(is_number, row)) for row in cells):
         table = np.array([[float(c.replace(",", ".").replace("−", "-")) for c in r] for r in cells])
         if _could_be_roads(table):

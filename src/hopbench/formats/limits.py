@@ -16,6 +16,7 @@ MAX_DEPTH = 100  # of elements or subgraphs within each other
 BYTES_PER_VERTEX = 400
 BYTES_PER_ENTRY = 160
 BYTES_PER_TOUR_WEIGHT = 64
+_TRIFLE = 1 << 20  # not worth asking the system about
 
 
 def available_memory() -> int:
@@ -33,7 +34,7 @@ def available_memory() -> int:
 
 def check_memory(path: Path, needed: float, what: str, line: int | None = None) -> None:
     """Refuse `what` if it needs more bytes than are at hand."""
-    if needed > (available := available_memory()):
+    if needed > _TRIFLE and needed > (available := available_memory()):
         cause = f"{what} would need about {needed / 1e9:,.1f} GB of memory"
         raise InputError(path, f"{cause}, and {available / 1e9:,.1f} GB is available", line)
 

@@ -149,7 +149,9 @@ def _penalised(problem: UserProblem) -> _Polynomial:
     upper = sparse.diags_array(network.thresholds) - sparse.triu(weights, 1)
     if isinstance(problem, Tour):
         order = np.arange(size)
-        offset = problem.costs[order, np.roll(order, -1)].sum() - network.energy(problem.state(order))
+        offset = problem.costs[order, np.roll(order, -1)].sum() - network.energy(
+            problem.state(order)
+        )
         stops = [[city, stop] for city in problem.labels for stop in range(size)]
         meaning = "a spin for each (city, stop); the energy of a tour is its length"
         return _Polynomial("ising", upper.tocsr(), float(offset), stops, meaning)
