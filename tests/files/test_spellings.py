@@ -30,7 +30,6 @@ ONE, ABC, PEOPLE = range(1, 5), "abcd", ["ann", "bob", "cat", "dan"]
 GML_NODES = "".join(f"node [ id {n} ]\n" for n in range(4))
 WEIGHTED = {
     "from zero": "4 4\n" + rows("{} {} {}"),
-    "flagged header": "4 4 1\n" + rows("{} {} {}", ONE),
     "commas under spaces": "4 4\n" + rows("{},{},{}", ONE),
     "spaces under commas": "4,4\n" + rows("{} {} {}", ONE),
     "counts on two lines": "4\n4\n" + rows("{} {} {}"),
@@ -106,7 +105,7 @@ def test_one_graph(write, optimum, content, cut):
     assert (len(problem.labels), problem.adjacency.nnz // 2, optimum(problem)) == (4, 4, cut)
 
 
-# -3 x1 + x2 - 2 x3 + 4 x1 x2 - 6 x2 x3. As a QUBO its least value is -7; over spins it is -10.
+# -3 x1 + x2 - 2 x3 + 4 x1 x2 - 6 x2 x3. As a QUBO its least value is -7; over spins it is -12.
 TERMS = "{0} {0} -3\n{1} {1} 1\n{2} {2} -2\n{0} {1} {3}\n{1} {2} {4}\n"
 ONCE, HALVED = TERMS.format(0, 1, 2, 4, -6), TERMS.format(1, 2, 3, 2, -3)
 
@@ -115,17 +114,22 @@ ONCE, HALVED = TERMS.format(0, 1, 2, 4, -6), TERMS.format(1, 2, 3, 2, -3)
     ("content", "options", "best", "couplings"),
     [
         ("# vartype=BINARY\n" + ONCE, {}, -7, "once"),
-        ("# vartype=SPIN\n" + ONCE, {}, -10, "once"),
+        ("# vartype=SPIN\n" + ONCE, {}, -12, "once"),
         ("c x\np qubo unconstrained 3 3 2\n" + ONCE, {}, -7, "once"),
         (ONCE, {"problem": "qubo"}, -7, "once"),
-        ("i,j,bias\n" + TERMS.format(*"xyz", 4, -6).replace(" ", ","), {"problem": "ising"}, -10, "once"),
-        ("3 5\n" + ONCE, {"problem": "ising"}, -10, "once"),
+        (
+            "i,j,bias\n" + TERMS.format(*"xyz", 4, -6).replace(" ", ","),
+            {"problem": "ising"},
+            -12,
+            "once",
+        ),
+        ("3 5\n" + ONCE, {"problem": "ising"}, -12, "once"),
         ("3 5\n" + ONCE, {"problem": "qubo", "couplings": "once"}, -7, "once"),
         ("3 5\n" + HALVED, {"problem": "qubo"}, -7, "twice"),
         ("# ObjectiveOffset -1.5e1\n3 5\n" + HALVED, {"problem": "qubo"}, -22, "twice"),
-        ("-3 4 0\n0 1 -6\n0 0 -2\n", {"problem": "ising"}, -10, "once"),
+        ("-3 4 0\n0 1 -6\n0 0 -2\n", {"problem": "ising"}, -12, "once"),
         ("-3 2 0\n2 1 -3\n0 -3 -2\n", {"problem": "qubo"}, -7, "twice"),
-        ("-3 4 0\n4 1 -6\n0 -6 -2\n", {"problem": "ising", "couplings": "once"}, -10, "once"),
+        ("-3 4 0\n4 1 -6\n0 -6 -2\n", {"problem": "ising", "couplings": "once"}, -12, "once"),
         ("-3,2,0\n,1,-3\n,,-2\n", {"problem": "qubo", "couplings": "twice"}, -7, "twice"),
     ],
     ids=range(13),
@@ -190,6 +194,7 @@ OPEN = [
     ("maxcut", "graph { a -- b [label=5] }", {"--weight label": 5, "--weight none": 1}),
     ("maxcut", "graph { a -- b; b -- a }", {"--repeats sum": 2, "--repeats once": 1}),
     ("maxcut", "4 3\n1 2\n2 3\n1 3\n", {"--format gset": 2, "--format edges": 3}),
+    ("maxcut", "3 2 1\n1 2 5\n1 3 -1\n", {"--format gset": 5, "--format edges": 6}),
     ("qubo", "0 0 -1\n1 1 -2\n0 1 4\n", {"--format coo": -2, "--format matrix": 0}),
     ("ising", "0 1\n1 0\n", {"--couplings once": -1, "--couplings twice": -2}),
     ("tsp", "0 3 0 6\n3 0 5 0\n0 5 0 4\n6 0 4 0\n", {"--zeros free": 7, "--zeros forbidden": 18}),
@@ -238,7 +243,7 @@ REFUSED = {
     "e 1 2\ne 2 3\n": "lost its line",
     "0.5 1.5\n2.5 3.5\n4.5 5.5\n": "rather than edges",
     "name,x,y\na,1,2\nb,3,4\n": "these are coordinates",
-    "a,b 3\nb,c 4\n": "one separator",
+    "a,b 3\na,c 4\nb,c 5\n": "one separator",
     "a,b,3\nb c 4\nc,d,5\n": "not separated like the others",
     "nodes 3\n1 2\n2 3\n1 3\n": "'nodes' stands at the start",
     "1 2\n2 3\n1 3\nEOF\n": "'EOF' stands at",
@@ -298,9 +303,10 @@ def test_an_option_that_would_do_nothing_is_refused(write, options):
 
 
 DECLARING = [
-    *(("maxcut", WEIGHTED[name]) for name in ("from zero", "flagged header", "counts above names")),
+    *(("maxcut", WEIGHTED[name]) for name in ("from zero", "counts above names")),
     *(("maxcut", WEIGHTED[name]) for name in ("snap", "unsigned", "gml", "graphml", "gexf")),
     *(("maxcut", WEIGHTED[name]) for name in ("dot", "d3", "pajek matrix", "list of tuples")),
+    ("maxcut", "3 5 1\n1 2 1\n1 3 1\n2 3 1\n2 1 1\n3 1 1\n"),
     ("maxcut", "p edge 4 4\n" + rows("e {} {}", ONE)),
     ("maxcut", "4 6\n1 2\n1 3\n1 4\n2 3\n2 4\n3 4\n"),
     ("maxcut", "4 4\n2 3\n1 3\n1 2 4\n3\n"),
@@ -317,7 +323,8 @@ DECLARING = [
 def test_a_file_that_declares_its_size_is_refused_wherever_it_is_cut(write, kind, content):
     """Only a cut within the line that declares the size, or the very last number, can pass."""
     load_problem(write(content), kind)
-    for end in range(content.find("\n") % len(content) % 40 + 1, len(content.rstrip())):
+    declared = re.match(r"(?s).*?(?:graph\s*[\[{]|<g|.{60}|[^\n]\n|, )", content).end()
+    for end in range(declared, len(content.rstrip()) - 1):
         with pytest.raises(InputError):
             print(content[:end], load_problem(write(content[:end]), kind).reading)
 

@@ -31,6 +31,8 @@ def text_layout(file: InstanceFile, text: str) -> str:
     if file.problem in (None, "qubo") and widths == [1, 2, 3] and _are_counts(sheet, 0, 1):
         return "orlib"
     file.settle_problem(PROBLEMS, "the file")
+    if widths in ([1], [1, 1]):
+        raise file.error("there is too little for an instance; is the file truncated?", sheet.head[0].line)
     listed = "coo" if file.problem in MODELS else "edges"
     if file.header is not False and not file.columns and _counts_the_rest(file, sheet, listed):
         return "biqmac" if file.problem == "qubo" else "gset"
@@ -85,7 +87,8 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
     size, count, *more = map(int, first)
     if not more and (len(below[0].cells) == 3 if below else count == 0):
         return True
-    if file.problem == "tsp" or (file.problem in MODELS and not more):
+    cut_short = not sheet.text.endswith("\n")
+    if file.problem == "tsp" or (file.problem in MODELS and not more and not cut_short):
         return False
     if more and size == count and more[0] > 1:
         count, more = more[0], []
@@ -95,9 +98,7 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
         return False  # the usual case, which needs no pass over the whole file
     rows = try_rows(file.path, sheet.plain(line + 1)) if below else None
     found = len(rows) if rows else 0
-    if rows and (
-        rows.widths.min() < 2 or rows.values[rows.starts[:-1, None] + [0, 1]].max() > size
-    ):
+    if rows and np.delete(rows.values, rows.starts[:-1][rows.widths == 3] + 2).max() > size:
         return False
     # Read as an edge, the line would then end at a vertex far beyond all the others.
     beyond = count > size + 1
@@ -201,7 +202,7 @@ def _roads_or_points(file: InstanceFile, sheet: Sheet, rows: list[list[str]]) ->
         return "edges"
     start = not all(map(is_number, sheet.head[0].cells)) or counts_up(sheet.head[0].cells, (0,))
     indexed = not sheet.head[0].cells[0]
-    cells = [row.cells[indexed:][-3:] for row in sheet.rows()][bool(start) :]
+    cells = [row.cells[indexed:] for row in sheet.rows()][bool(start) :]
     if cells and all(len(row) == 3 and all(map(is_number, row)) for row in cells):
         table = np.array([[float(c.replace(",", ".").replace("−", "-")) for c in r] for r in cells])
         if _could_be_roads(table):

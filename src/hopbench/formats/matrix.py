@@ -12,7 +12,7 @@ from hopbench.formats.distances import cities_from_matrix
 from hopbench.formats.entries import Entries, typed_labels
 from hopbench.formats.instance_file import GRAPHS, MODELS, InstanceFile
 from hopbench.formats.limits import check_memory
-from hopbench.formats.names import column_names
+from hopbench.formats.names import column_names, is_heading, is_identifier
 from hopbench.formats.rows import Floats, Integers, first_true
 from hopbench.formats.sheet import Sheet, counts_up
 
@@ -179,7 +179,10 @@ def _has_row_names(header: Row | None, rows: list[Row]) -> bool:
     spare = max(len(row.cells) for row in rows) == len(rows) + 1
     if header and sorted(header.cells[-len(rows) :]) == sorted(firsts):
         return spare or len(header.cells) > len(rows)
-    return spare and (counts_up(firsts) or bool(header and not header.cells[0]))
+    if header and len(header.cells) > len(rows):
+        corner = column_names(header.cells)[0]
+        return spare and (is_identifier(corner) or is_heading(corner))
+    return spare and counts_up(firsts)
 
 
 def _triangle(
@@ -191,7 +194,7 @@ def _triangle(
     shortest, lower = min(lengths), lengths[0] < lengths[-1]
     steps = list(range(shortest, shortest + size))[:: 1 if lower else -1]
     gapless = all(row.cells[-len(c) :] == c for row, c in zip(rows, filled, strict=True) if c)
-    if size < 2 or shortest > 1 or lengths != steps or not gapless:
+    if size < 3 - bool(file.format) or shortest > 1 or lengths != steps or not gapless:
         return None
     lines, ends = [row.line for row in rows], {cells[-lower] for cells in filled if cells}
     if shortest and file.problem not in MODELS:
@@ -234,9 +237,9 @@ def _labelled(
 ) -> Square:
     """Check the names of the columns against those of the rows, and put them in one order."""
     size = len(values)
-    regular = has_plain_diagonal(values) or is_one_triangle(values)
     if header is None:
-        if names and counts_up(names) and not regular:
+        empty_diagonal = has_plain_diagonal(values) and not 0 < values[0, 0] < np.inf
+        if names and counts_up(names) and not (empty_diagonal or is_one_triangle(values)):
             cause = "the first column could number the rows, or a row of the matrix be missing"
             raise file.error(f"{cause}; add a header, or take that column out", int(lines[-1]))
         return Square(values, typed_labels(names) if names else range(1, size + 1), lines)
@@ -250,6 +253,7 @@ def _labelled(
         return Square(values, typed_labels(names), lines, not counts_up(names))
     if names and column_names(names) != column_names(columns):
         unnamed = not header.cells[0] and (counts_up(names) or counts_up(columns))
+        regular = has_plain_diagonal(values) or is_one_triangle(values)
         if not (regular or unnamed) or (set(names) & set(columns) and not unnamed):
             raise file.error("the columns do not have the names of the rows", header.line)
         file.note("the columns are named unlike the rows, and were taken to be in their order")

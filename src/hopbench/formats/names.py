@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from hopbench.errors import unknown_choice
+from hopbench.formats.delimited import is_number
 from hopbench.formats.instance_file import MODELS, InstanceFile
 
 _ENDS = [
@@ -85,7 +86,7 @@ def _axis(names: Sequence[str], word: str) -> int | None:
 
 def names_its_columns(cells: Sequence[str]) -> bool:
     """Say whether a row plainly names the ends of edges, or coordinates."""
-    names = column_names(cells)
+    names = [] if any(map(is_number, cells)) else column_names(cells)
     return bool(plain_ends(names) or plane_axes(names) or globe_axes(names))
 
 

@@ -30,13 +30,14 @@ class Sheet(Delimited):
         self._aligned = self.delimiter == "\t" and _tabs_align(lines)
         self.decimal_comma = self.decimal_mark == ","
         self._unused: list[int] = []
-        sample = [row.cells for row in islice(self.rows(), _SAMPLE)]
-        if not sample:
-            raise file.error("the file holds no data")
-        columns = list(zip_longest(*sample))
-        if len(sample) < _SAMPLE or len(columns) < _NARROW:  # a matrix may fill a column later on
-            self._unused = [place for place, cells in enumerate(columns) if not any(cells)]
         self.head = list(islice(self.rows(), _SAMPLE))
+        if not self.head:
+            raise file.error("the file holds no data")
+        columns = list(zip_longest(*(row.cells for row in self.head)))
+        if len(self.head) < _SAMPLE or len(columns) < _NARROW:  # a matrix may fill one later on
+            self._unused = [place for place, cells in enumerate(columns) if not any(cells)]
+        if self._unused:
+            self.head = list(islice(self.rows(), _SAMPLE))
 
     def rows(self, from_line: int = 1, trim: bool = True) -> Iterator[Row]:
         """Yield the rows that are not empty; with `trim`, only up to their last filled cell."""
@@ -113,7 +114,7 @@ def _untupled(file: InstanceFile, text: str) -> str:
     if re.match(r"\s*\([^()\n]*,[^()\n]*\)[ \t]+\(", text):
         return re.sub(r"\([^()\n]*\)", r'"\g<0>"', text)
     rows = re.sub(r"(?<=\)), *(?=\()", "\n", re.sub(r"np\.\w+\(([^()\n]*)\)", r"\1", text))
-    if not re.match(rf"\s*(?:\[\s+)?{_TUPLE}(?:\n|\Z)", rows[:_OPENING]):
+    if not re.match(rf"\s*+(?:\[\s*+\(|{_TUPLE}(?:\n|\Z))", rows[:_OPENING]):
         return text
     if stray := re.search(rf"(?m)^(?![ \t]*+(?:{_TUPLE}|[\[\]]? *)$).+", rows):
         cause = f"expected a tuple like the others, found {stray[0][:40]!r}"

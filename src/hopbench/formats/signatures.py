@@ -10,7 +10,7 @@ from hopbench.formats.networkx_lists import ADJACENCY_LIST, has_attributes
 _OPENING = 1 << 16
 _COMMENTS = r"\A(?:\s*+[#%].*+)*+\s*+"
 _PROLOG = r"\A\s*+(?:<[?!](?s:.*?)>\s*+)*+"
-_JSON = r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[\]{"]|\[[^\]]*+(?:\]\s*+)?\Z)'
+_JSON = r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[\]{"]|\[[^\](]*+(?:\]\s*+)?\Z)'
 
 # In the order in which they are tried.
 _SIGNATURES = {
