@@ -94,7 +94,8 @@ class HopfieldSampler(dimod.Sampler):
         return dimod.SampleSet.from_samples_bqm(
             (samples, list(bqm.variables)),
             bqm,
-            info={"dynamics": dynamics, "seed": seed, "interrupted": result.interrupted},
+            info={"dynamics": dynamics, "seed": seed}
+            | {name: getattr(result, name) for name in ("interrupted", "method", "optimal")},
             sort_labels=False,
             steps=result.steps,
             flips=result.flips,
