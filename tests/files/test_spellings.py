@@ -1,4 +1,4 @@
-"""One graph, one model and one map, spelled as people spell them; and files that must be refused."""
+"""One graph, one model and one map, spelled as people spell them; and files to refuse."""
 
 import json
 import pickle
@@ -63,7 +63,8 @@ WEIGHTED = {
         '<data key="w">4</data>', ""
     )
     + "</graph></graphml>",
-    "gexf": f'<gexf xmlns="http://gexf.net/1.2"><graph><nodes count="4">{xml_nodes()}</nodes><edges>'
+    "gexf": '<gexf xmlns="http://gexf.net/1.2"><graph>'
+    f'<nodes count="4">{xml_nodes()}</nodes><edges>'
     + rows('<edge source="{}" target="{}" weight="{}"/>')
     + "</edges></graph></gexf>",
     "dot": '/* c */ strict graph "G" { rankdir=LR; node [shape=box]\n edge [weight=3] -1 -- b:n\n'
@@ -246,7 +247,10 @@ REFUSED = {
     "a,b 3\na,c 4\nb,c 5\n": "one separator",
     "a,b,3\nb c 4\nc,d,5\n": "not separated like the others",
     "nodes 3\n1 2\n2 3\n1 3\n": "'nodes' stands at the start",
-    "1 2\n2 3\n1 3\nEOF\n": "'EOF' stands at",
+    "1 2\n2 3\n1 3\nEOF\n": "an end mark",
+    "1 2\n2 3\n1 3\n0 0\n": "an end mark",
+    "0 1 2\n1\n2\n": "a list of neighbours",
+    "x,y\na,b\nb,c\nc,a\n": "a header or an edge",
     "1 2\n2 3\n3": "truncated",
     "from,to\n1,2\nfrom,to\n2,3\n": "occur again",
     "a b 1\n#b c 2\nc a 3\n": "could begin a comment or be a label",
@@ -349,7 +353,8 @@ def test_a_plain_file_needs_no_heavy_library(write):
     heavy = "{'pandas', 'networkx', 'pyarrow', 'matplotlib', 'dimod'}"
     program = (
         "import sys; from hopbench.formats import load_problem\n"
-        f"for path in sys.argv[1:]: load_problem(path, 'maxcut'); assert not {heavy} & {{*sys.modules}}"
+        f"for path in sys.argv[1:]: load_problem(path, 'maxcut')\n"
+        f"assert not {heavy} & set(sys.modules)"
     )
     paths = [write(WEIGHTED[name], name) for name in ("any header", "from zero", "dot", "d3")]
     subprocess.run([sys.executable, "-c", program, *paths], check=True)

@@ -39,7 +39,7 @@ def weights_from(
     file: InstanceFile, name: str | None, written: Sequence[Any], lines: Integers | None
 ) -> Floats | None:
     """Read the attribute `name` of each edge. An edge that has none weighs 1."""
-    missing = sum(value is None for value in written)
+    missing = written.count(None)
     if name is None and file.problem == "tsp":
         return None
     values = np.array([1.0 if value is None else _number(value) for value in written])

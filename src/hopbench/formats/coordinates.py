@@ -86,6 +86,8 @@ def _numbers_the_columns(file: InstanceFile, sheet: Sheet, rows: list[Row]) -> b
     first, below = rows[0].cells, [row.cells for row in rows[1:]]
     if not first[0]:
         return counts_up(first[1:], (0,))
+    if first == [str(len(below)), str(len(first))]:
+        raise file.ask_header("the first row could count the cities, or be one", rows[0].line)
     if not counts_up(first, (0,)) or not below:
         return False
     columns = zip(*below, strict=False)

@@ -66,7 +66,9 @@ _FORMATS = {
 # Each format, and the problems that it can hold.
 FORMATS = {name: format.problems for name, format in _FORMATS.items()}
 
-_OFFSET = re.compile(r"(?im)^[ \t]*(?:[#%]+|c )[ \t]*(objective[ _]?offset\b|offset\b)[ \t:=]*(.*)")
+_OFFSET = re.compile(
+    r"(?im)^[ \t]*(?:[#%]+|c )[ \t]*(objective[ _]?offset|offset|constant)\b[ \t:=]*(.*)"
+)
 
 
 def read_instance(file: InstanceFile, encoding: str | None) -> Entries | Cities:
@@ -86,6 +88,8 @@ def read_instance(file: InstanceFile, encoding: str | None) -> Entries | Cities:
     content = _settle(file, format).read(file, text)
     if file.problem in MODELS and format != "dimod":
         file.reading.offset = _offset(file, text)
+        if re.search(r"(?im)^[#%c].{0,200}\bmaximi[sz]", text[:4096]):
+            file.note("a comment speaks of maximising, which only --sense max brings about")
     return content
 
 
@@ -104,14 +108,14 @@ def _settle(file: InstanceFile, name: str) -> Format:
 
 def _offset(file: InstanceFile, text: str) -> float | None:
     """Return the constant that a comment gives, as in `# ObjectiveOffset 100`."""
-    if not re.search("ffset|FFSET", text):
+    if not any(word in text for word in ("ffset", "FFSET", "onstant")):
         return None
     offsets = set()
     for comment in _OFFSET.finditer(text):
         value = plain_signs(comment[2].strip())
         if re.fullmatch(NUMBER, value) and abs(float(value)) <= LARGEST:
             offsets.add(float(value))
-        elif comment[1].lower() != "offset" or re.match(NUMBER, value):
+        elif comment[1].lower().startswith("objective") or re.match(NUMBER, value):
             cause = f"the offset {value[:40]!r} is not a number"
             raise file.error(cause, line_at(text, comment.start()))
     if len(offsets) > 1:

@@ -145,7 +145,9 @@ class _DotParser:
     def _take(self, kind: str) -> str:
         word = self.word
         if not self._skip(kind):
-            raise self._unexpected("a name" if kind in ("name", "{") and self.nodes else repr(kind))
+            raise self._unexpected(
+                {"name": "a name", "{": "a name or a brace"}.get(kind, repr(kind))
+            )
         return word
 
     def _unexpected(self, wanted: str) -> InputError:

@@ -14,6 +14,7 @@ _DECLARED = re.compile(
     r"(?im)^# *nodes: *\d+,? *edges: *(\d{1,18})\b|\A% *a?sym \w+ *\n% *(\d{1,18}) \d"
 )
 _SEPARATORS = re.compile(r"[\s,;|]+")
+_MARKS = ("-1", "end", "eof", "nodes", "vertices", "edges")
 _SAMPLE = 100
 
 
@@ -40,21 +41,41 @@ def check_labels(entries: Entries, sheet: Sheet) -> None:
     joined[entries.pairs] = True
     alone = [str(entries.labels[place]) for place in np.flatnonzero(~joined)]
     if alone:
-        file.note(f"{len(alone):,} labels stand alone, as {alone[0]!r} does, and have no edges")
-    if isinstance(entries.labels[0], int) or file.format or file.columns:
+        file.note(f"labels alone on a line, such as {alone[0]!r}, have no edges: {len(alone):,}")
+    if file.format or file.columns:
         return
-    names = set(map(str, entries.labels))
-    if doubt := _odd_columns(entries, names) or _odd_label(entries, names, alone, sheet):
-        raise file.error(f"{doubt}; if the rows are edges as they stand, give --format edges")
-    if file.header is False or entries.values is not None:
-        return
-    headings = [name for name in names if len(name) < 20 and re.match(r"(?i)so|sr|fr|or", name)]
-    firsts = [place for place, name in enumerate(entries.labels) if name in headings[:_SAMPLE]]
+    doubt = _end_mark(entries, alone)
+    numbered = isinstance(entries.labels[0], int)
+    if not numbered:
+        names = set(map(str, entries.labels))
+        doubt = doubt or _odd_columns(entries, names) or _odd_label(entries, names, alone, sheet)
+    if doubt:
+        raise file.error(
+            f"{doubt}; to read the rows as they stand, give --format {file.reading.format}"
+        )
+    if not numbered and file.header is not False and entries.values is None:
+        _check_for_header(entries)
+
+
+def _check_for_header(entries: Entries) -> None:
+    """Files that were joined end to end repeat their header."""
+    starts = re.compile("(?i)source|src|from|origin").search
+    firsts = [place for place, name in enumerate(entries.labels) if starts(str(name))]
     for entry in np.flatnonzero(np.isin(entries.pairs[:, 0], firsts))[:_SAMPLE]:
         if plain_ends(column_names([str(entries.labels[end]) for end in entries.pairs[entry]])):
             raise entries.error(
                 entry, "this row looks like a header; take it out, or give --no-header"
             )
+
+
+def _end_mark(entries: Entries, alone: list[str]) -> str | None:
+    """Find a row that only heads or ends a part of the file."""
+    marks = [name for name in alone if name.lower() in _MARKS]
+    start, end = entries.pairs[-1]
+    closing = start == end and entries.labels[end] in (0, -1) and entries.triangle
+    if closing and np.count_nonzero(entries.pairs == end) == 2:
+        marks.append(f"{entries.labels[end]} {entries.labels[end]}")
+    return f"the row {marks[0]!r} looks like a heading or an end mark" if marks else None
 
 
 def _odd_columns(entries: Entries, names: set[str]) -> str | None:

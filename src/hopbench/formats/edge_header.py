@@ -161,14 +161,13 @@ def _is_header(file: InstanceFile, sheet: Sheet) -> bool:
         return False
     shapes, own = set(map(_shape, labels)), set(map(_shape, first.cells))
     alike, unlike = own <= shapes, len(shapes) == 1 and len(rows) > 2 and own.isdisjoint(shapes)
+    numbered = all("0" in shape for shape in own)
     if _sounds_like_a_header(names):
         if not alike or own <= {"word", "Word"}:
             return True
     elif unlike and not _has_lone_edges(sheet):
         return True
-    elif (alike and own.isdisjoint({"word", "Word"})) or (
-        not sheet.delimiter and _has_lone_edges(sheet)
-    ):
+    elif (alike and numbered) or (not sheet.delimiter and _has_lone_edges(sheet)):
         return False
     raise file.ask_header(f"{_EITHER}: its two words occur nowhere else", first.line)
 
@@ -181,7 +180,8 @@ def _shape(label: str) -> str:
     """
     if re.search(r"\d", label):
         return re.sub(r"\d+", "0", label)
-    return "letter" if len(label) == 1 else "Word" if label[:1].isupper() else "word"
+    shape = "letter" if len(label) == 1 else "word"
+    return shape.title() if label[:1].isupper() else shape
 
 
 def _has_lone_edges(sheet: Sheet) -> bool:
@@ -233,7 +233,7 @@ def _is_index(rows: list[Row], place: int) -> bool:
 def _may_be_index(rows: list[Row]) -> bool:
     """Say whether the first column counts the rows, other than along a path."""
     firsts, seconds = _column(rows, 0), _column(rows, 1)
-    counting = counts_up(firsts, (0, 1) if len(rows) > 4 else (0,)) and len(rows) > 1
+    counting = counts_up(firsts, (0, 1) if len(rows) > 2 else (0,)) and len(rows) > 1
     return counting and (seconds[:-1] != firsts[1:] or len(rows) < 3)
 
 

@@ -91,8 +91,8 @@ def _read_numbered(sheet: Sheet, columns: EdgeColumns) -> Entries | None:
         return None
     table = rows.values[rows.starts[:-1][~alone, None] + np.array(columns.places)]
     isolated = rows.values[rows.starts[:-1][alone]]
-    if alone[-1] and isolated[-1] in table[:, :2]:
-        return None  # a row cut short, which reading by line reports
+    if len(isolated) and np.isin(isolated, table[:, :2]).any():
+        return None  # perhaps a row cut short, which reading by line reports
     return edges_from_numbers(sheet.file, table, rows.lines[~alone], isolated)
 
 
@@ -134,10 +134,11 @@ def _read_by_line(sheet: Sheet, columns: EdgeColumns) -> Entries:
     file, (source, target, *weight), last = sheet.file, columns.places, max(columns.places)
     index: dict[str, int] = {}
     ends, lines, weights = array("q"), array("q"), array("d")
-    stub = None
     for line, cells in sheet.rows(columns.from_line):
         if len(cells) == source + 1 <= target:
-            stub = line if cells[source] in index else None
+            if lines and cells[source] in index:
+                cause = "this row holds only a vertex that was listed before; is the file truncated"
+                raise file.error(f"{cause}, or a list of neighbours (--format adjlist)?", line)
             index.setdefault(cells[source], len(index))
             continue
         if not last < len(cells) <= columns.width:
@@ -145,14 +146,11 @@ def _read_by_line(sheet: Sheet, columns: EdgeColumns) -> Entries:
             raise file.error(cause, line)
         if not (cells[source] and cells[target]):
             raise file.error("an end of the edge is missing", line)
-        stub = None
         ends.append(index.setdefault(cells[source], len(index)))
         ends.append(index.setdefault(cells[target], len(index)))
         lines.append(line)
         if weight:
             closed = file.problem == "tsp" and cells[weight[0]].lower() in ("inf", "infinity", "∞")
             weights.append(math.inf if closed else sheet.number(cells[weight[0]], line))
-    if stub and stub == lines[-1] + 1:
-        raise file.error("the last row holds one end of an edge; is the file truncated?", stub)
     values = np.array(weights) if weight else None
     return Entries.from_names(file, list(index), np.array(ends), values, np.array(lines))

@@ -60,7 +60,7 @@ class Entries:
         """Return the symmetric weights of the graph. No cut holds a loop, so loops are left out."""
         upper = sparse.triu(self.merged(ordered=False), 1, format="csr")
         if loops := np.count_nonzero(self.pairs[:, 0] == self.pairs[:, 1]):
-            self.file.note(f"left out {loops:,} edges from a vertex to itself")
+            self.file.note(f"edges from a vertex to itself are left out: {loops:,}")
         if self.directed and self.triangle:
             self.file.note("the directions of the edges are ignored")
         return upper + upper.T

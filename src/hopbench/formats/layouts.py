@@ -32,7 +32,7 @@ def text_layout(file: InstanceFile, text: str) -> str:
         return "orlib"
     file.settle_problem(PROBLEMS, "the file")
     if widths in ([1], [1, 1]):
-        raise file.error("there is too little for an instance; is the file truncated?", sheet.head[0].line)
+        raise file.error("there is too little for an instance: no line holds two values")
     listed = "coo" if file.problem in MODELS else "edges"
     if file.header is not False and not file.columns and _counts_the_rest(file, sheet, listed):
         return "biqmac" if file.problem == "qubo" else "gset"
@@ -104,7 +104,7 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
     beyond = count > size + 1
     if file.header or (count == found and beyond) or (more and below and len(below[0].cells) == 2):
         return True
-    if beyond or (count >= found and more in ([], [0], [1])):
+    if beyond or (2 * count >= found and more in ([], [0], [1])):
         doubt = "the first line could count the vertices and edges, or be an edge itself"
         short = f" (it would announce {count:,}, and {found:,} follow)" * (count != found)
         counted = "biqmac" if file.problem == "qubo" else "gset"
@@ -181,7 +181,8 @@ def _city_layout(file: InstanceFile, sheet: Sheet) -> str:
     size = len(square.values) if square else 0
     if square and size > 2 and not file.columns:
         plain = has_plain_diagonal(square.values)
-        if (plain and (size > 3 or not named)) or (size > 3 and not named):
+        origins = np.count_nonzero(square.values == 0) > size  # as points on the axes have
+        if (plain or not named) if size > 3 else (plain and not named and not origins):
             return "matrix"
         if plain or (is_one_triangle(square.values) and not named):
             doubt = f"these {size} rows could be points or distances"
@@ -215,6 +216,6 @@ def _could_be_roads(table: Floats) -> bool:
     """Say whether rows of three numbers could join cities up by legs of some length."""
     if table.shape[1] != 3 or not np.isfinite(ends := table[:, :2]).all():
         return False
-    lengths = table[ends[:, 0] != ends[:, 1], 2]
-    whole = (ends == np.floor(ends)).all() and ends.min() >= 0
-    return bool(whole and (lengths > 0).all() and len(np.unique(ends)) <= len(table) + 1)
+    lengths, degrees = table[ends[:, 0] != ends[:, 1], 2], np.unique_counts(ends).counts
+    whole = (ends == np.floor(ends)).all() and not (table < 0).any()
+    return bool(whole and len(degrees) <= len(table) + 1 and (lengths.all() or degrees.min() > 1))

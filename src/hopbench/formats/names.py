@@ -76,7 +76,10 @@ def plane_axes(names: Sequence[str]) -> list[int] | None:
 
 def globe_axes(names: Sequence[str]) -> list[int] | None:
     """Find the columns of latitude and longitude."""
-    north, east = _axis(names, "lat|.*latitude.*"), _axis(names, "lon|long|lng|.*longitude.*")
+    north, east = (
+        _axis(names, "lat[ns]?|.*latitude.*"),
+        _axis(names, "(?:long?|lng)[ew]?|.*longitude.*"),
+    )
     return None if north is None or east is None else [north, east]
 
 

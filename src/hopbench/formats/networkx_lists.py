@@ -19,7 +19,7 @@ WITH_ATTRIBUTES = re.compile(
 ADJACENCY_LIST = re.compile(r"\A#.*\n# GMT .*\n#")
 
 _LABEL = r"\(.*?\)|\S+"
-_NAME_AND_VALUE = r"[{ ]'([^']*)': (?:np\.\w+\()?'?([^,})']*)"
+_VALUE = r"(?:np\.\w+\()?'?([^,})']*)"
 
 
 def has_attributes(text: str) -> bool:
@@ -46,14 +46,16 @@ def read_attribute_list(file: InstanceFile, text: str) -> Entries:
             raise file.error(cause, line)
     if any(name[0] in "#%" and name[1:] in index for name in index):
         raise file.error("a row could be commented out, or its label begin with the mark")
-    kinds = set(re.findall(r"'([^'\n]*)': (?:np\.\w+\()?'?([-\d]?)", "\n".join(set(attributes))))
+    names, pairs, places = list(index), np.array(ends), np.array(lines)
+    distinct = dict.fromkeys(attributes)
+    kinds = set(re.findall(r"'([^'\n]*)': (?:np\.\w+\()?'?([-\d]?)", "\n".join(distinct)))
     weight = choose_weight(file, {name: bool(digit) for name, digit in sorted(kinds)}, "attribute")
-    written: list[str | None] = [None] * len(lines)
-    if weight is not None:
-        find = re.compile(_NAME_AND_VALUE.replace("([^']*)", re.escape(weight), 1)).search
-        written = [hit[1] if (hit := find(each)) else None for each in attributes]
-    values = weights_from(file, weight, written, np.array(lines)) if weight else None
-    return Entries.from_names(file, list(index), np.array(ends), values, np.array(lines))
+    if weight is None:
+        return Entries.from_names(file, names, pairs, None, places)
+    find = re.compile(rf"[{{ ]'{re.escape(weight)}': {_VALUE}").search
+    written = {each: hit[1] for each in distinct if (hit := find(each))}
+    values = weights_from(file, weight, list(map(written.get, attributes)), places)
+    return Entries.from_names(file, names, pairs, values, places)
 
 
 def read_adjacency_list(file: InstanceFile, text: str) -> Entries:
@@ -72,7 +74,7 @@ def read_adjacency_list(file: InstanceFile, text: str) -> Entries:
     if len(index) < len(groups):
         raise file.error("a vertex begins two lines; does a label hold a space?")
     pairs = [(index[u], index[v]) for u, v, _, _ in edges]
-    attributes = [dict(re.findall(_NAME_AND_VALUE, edge[2])) for edge in edges]
+    attributes = [dict(re.findall(rf"[{{ ]'([^']*)': {_VALUE}", edge[2])) for edge in edges]
     lines = np.array([edge[3] for edge in edges], dtype=np.int64)
     return from_attributes(file, list(index), pairs, attributes, None, lines)
 

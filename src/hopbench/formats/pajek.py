@@ -39,6 +39,7 @@ def read_pajek(file: InstanceFile, text: str) -> Entries:
         if directed and kind.startswith("edges") and file.problem == "tsp":
             parts.append((parts[-1][0][:, ::-1], weights, lines))
     pairs, values, places = (np.concatenate(column) for column in zip(*parts, strict=True))
+    values = _filled(file, values, places)
     if names is None:
         return Entries(file, range(1, size + 1), pairs, values, places, directed=directed)
     return Entries.from_names(file, names, pairs, values, places, directed=directed)
@@ -77,7 +78,7 @@ def _names(file: InstanceFile, body: str, first_line: int, size: int) -> list[st
 def _edges(
     file: InstanceFile, kind: str, body: str, line: int, size: int
 ) -> tuple[Floats, Floats, Integers]:
-    """Return the ends, weights and lines of one section's edges."""
+    """Return the ends, weights (NaN for none) and lines of one section's edges."""
     if kind not in ("edges", "arcs", "edgeslist", "arcslist", "matrix"):
         raise file.error(f"unsupported section *{kind[:40]}; keep one network, and no more", line)
     rows = parse_rows(file.path, _DECORATION.sub(r"\1", body), line)
@@ -91,13 +92,23 @@ def _edges(
     if kind.endswith("list"):
         tails = np.repeat(rows.values[starts], rows.widths - 1)
         ends = np.column_stack([tails, np.delete(rows.values, starts)])
-        return ends, np.ones(len(ends)), np.repeat(rows.lines, rows.widths - 1)
+        return ends, np.full(len(ends), np.nan), np.repeat(rows.lines, rows.widths - 1)
     for row in np.flatnonzero((rows.widths < 2) | (rows.widths > 3))[:1]:
         raise rows.error(row, f"expected 'i j' or 'i j weight', found {rows.widths[row]} numbers")
-    weighted = rows.widths == 3
-    if weighted.any() and not weighted.all():
-        if not weighted[-1] and weighted[:-1].all():
-            raise rows.error(-1, "only the last edge has no weight; is the file truncated?")
-        file.note(f"{np.count_nonzero(~weighted):,} edges have no weight, and weigh 1")
-    weights = np.where(weighted, rows.values[starts + rows.widths - 1], 1.0)
+    weights = np.where(rows.widths == 3, rows.values[starts + rows.widths - 1], np.nan)
     return rows.values[starts[:, None] + np.arange(2)], weights, rows.lines
+
+
+def _filled(file: InstanceFile, weights: Floats, lines: Integers) -> Floats:
+    """Give a weight of 1 to each edge that has none, unless that looks like a fault."""
+    missing = np.isnan(weights)
+    if missing.any() and file.problem == "tsp":
+        raise file.error("this edge has no length", int(lines[missing.argmax()]))
+    if missing.any() and not missing.all():
+        if not missing[:-1].any():
+            cause = "only the last edge has no weight; is the file truncated?"
+            raise file.error(cause, int(lines[-1]))
+        file.note(
+            f"{np.count_nonzero(missing):,} of {len(missing):,} edges have no weight, and weigh 1"
+        )
+    return np.where(missing, 1.0, weights)

@@ -22,7 +22,7 @@ class Written(NamedTuple):
 
 
 class _Polynomial(NamedTuple):
-    """To be minimised. The diagonal of `upper` holds the linear terms, and each pair counts once."""
+    """To be minimised. `upper` has the linear terms on its diagonal, and each pair once."""
 
     kind: str
     upper: sparse.csr_array
