@@ -126,6 +126,8 @@ def test_pandas_pivots_in_memory_and_saved(tmp_path, pivot):
         ("task,Model,Baseline|a,1,2|b,1,3|c,2,5|d,2,6", ["Baseline", "Model"]),
         ("Exact,Heuristic,Random|1,2,3|4,2,6|7,8,9|3,8,12", ["Exact", "Heuristic", "Random"]),
         ("task,Graph,Tree|a,1,2|b,2,3|c,3,5", ["Graph", "Tree"]),
+        ("task,Reference,Node,Rank|a,5,6,7|b,9,8,7|c,3,4,3", ["Node", "Rank", "Reference"]),
+        ("task,Net,Net-SE|a,.5,.6|b,.9,.8", ["Net", "Net-SE"]),
         ("task,LR,RF|a,85,86|b,77,76|c,99,98", ["LR", "RF"]),
         (
             "task,mean,median,knn,mice|a,5,6,2,1|b,7,6,3,2|c,9,8,5,3",

@@ -15,7 +15,7 @@ _SAMPLE_LINES = 200
 _SAMPLE_NUMBERS = 10_000
 _COMMA_NUMBER = re.compile(r"[+\-−]?\d+,\d+(?:[eE][+-]?\d+)?")
 _NUMBER = re.compile(
-    r"[+\-−]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+\-−]?[0-9]+)?|nan|inf)", re.I
+    r"[+\-−]?(?:(?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:e[+\-−]?[0-9]++)?|nan|inf)", re.I
 )
 
 
@@ -51,6 +51,8 @@ class Delimited:
         """Yield the rows that are not blank, with their cells trimmed."""
         lines = enumerate((match[0] for match in re.finditer(".*\n?", self.text)), 1)
         for line, text in lines:
+            if text.isspace():
+                continue
             if '"' in text:
                 cells = self._split_quoted(line, text, (text for _, text in lines))
             else:

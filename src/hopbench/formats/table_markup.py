@@ -17,7 +17,7 @@ _SYMBOLS |= dict(zip(_GREEK.split(), "αβγδεηθκλνπρστφω", strict=
 
 
 def is_latex(text: str) -> bool:
-    return bool(re.search(r"&.*\\\\ *(\\\w+ *)?(%.*)?$", text[:100_000], re.MULTILINE))
+    return bool(re.search(r"^[^&\n]*&.*\\\\ *(\\\w+ *)?(%.*)?$", text[:100_000], re.MULTILINE))
 
 
 def latex_rows(text: str) -> Iterator[Row]:

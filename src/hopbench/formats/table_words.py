@@ -8,6 +8,7 @@ MISSING += ("-", "--", "---", "–", "—")
 TRUTHS = dict.fromkeys(("true", "yes", "pass", "passed", "success", "solved", "✓", "✔"), 1.0)
 TRUTHS |= dict.fromkeys(("false", "no", "✗", "✘"), 0.0)
 
+_LONGEST = 100
 _TIMEOUT = re.compile(
     r"to|tle?|oot|dnf|didnotfinish|cutoff|unsolved|notsolved|outoftime|maxtime"
     r"|(cpu|wall)?(timed?outs?|timelimit)(exceeded|reached|error|expired)?"
@@ -75,6 +76,7 @@ def failure_of(cell: str) -> str:
     >>> [failure_of(cell) for cell in ("T.O.", "Time limit (60 s)", "MemoryError", "12")]
     ['timeout', 'timeout', 'crash', '']
     """
+    cell = cell[:_LONGEST]
     for words in (re.split(r"[(:\[]", cell)[0], "".join(re.findall(r"\((.*)\)", cell))):
         letters = re.sub(r"[\W_]", "", words.lower())
         if _TIMEOUT.fullmatch(letters):
@@ -96,6 +98,8 @@ def unit_of(cell: str) -> str:
 
 def quantity_of(cell: str) -> Quantity | None:
     """Take apart a cell such as "8.82 ± 0.15", "12 ms*", "1:02:03" or "4/10"."""
+    if len(cell) > _LONGEST:
+        return None
     cell = re.sub(r"\+/?-(?= ?[0-9.])", "±", cell)
     cell = re.sub(r" ?[×x·*] ?10\^\(?([+-]?[0-9]+)\)?", r"e\1", cell)
     if match := _QUANTITY.fullmatch(cell):

@@ -133,7 +133,8 @@ def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -
     for heading, (base, statistic) in zip(whole, statistics, strict=True):
         group = groups[tuple(map(str.casefold, base))]
         centre = next((group[x] for x in ("mean", "", "median") if x in group), None)
-        spread = "sd" in group or (any(base) and "spread" in group)
+        spreads = [group[x] for x in ("sd", "spread") if x in group and (any(base) or x == "sd")]
+        spread = any(long or not re.search(r"\w-S[DE]$", x.column) for x in spreads)  # ResNet-SE
         if statistic == "status":
             continue
         if centre and (spread or (regular and len(group) > 1) or heading.labels == base):
@@ -142,7 +143,7 @@ def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -
                 shortened = base[-1] and len(group) > 1
                 labels = base if shortened and not long else heading.labels
                 kept.append(replace(heading, labels=labels, companions=beside))
-        elif statistic == "sd" and kept and kept[-1].column.startswith(base[0]):
+        elif statistic == "sd" and not centre and kept and kept[-1].column.startswith(base[0]):
             kept[-1].companions.setdefault("sd", heading.column)  # as in "knn_acc, knn_std"
         else:
             kept.append(heading)

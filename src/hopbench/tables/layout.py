@@ -188,9 +188,8 @@ def _find_row_labels(roles: Roles) -> None:
         counts = roles.is_counter(first) and not roles.repeat(first)
         even = len(steps) > 2 and steps[0] > 0 and (steps == steps[0]).all()
         spare = len(keys.measured(roles)) > 2
-        labels = is_bookkeeping(first) or (
-            spare and (counts or even or values.describes(roles, first))
-        )
+        numbers = is_bookkeeping(first) and not values.resembles_results(roles, first)
+        labels = numbers or (spare and (counts or even or values.describes(roles, first)))
     if labels:
         roles.offer("run" if roles.options.rows == "runs" else "instance", [first])
 

@@ -28,12 +28,14 @@ from hopbench.tables.vocabulary import (
 _ASIDE = re.compile(
     r"(^|[ _])(time|runtime|latency|memory|speed-?up|gap|wins|trials)$", re.IGNORECASE
 )
+_ALSO_ALGORITHMS = ("delta", "rank", "size", "source", "class", "type", "area", "field")
 _ROW_SUMMARIES = {"mean": ["mean"], "median": ["median"], "extreme": ["min", "max"]}
 
 
 def _candidates(roles: Roles) -> list[str]:
     """The columns that hold results by their cells, and the statuses that go with single ones."""
-    free = [c for c in roles.free() if c not in roles.origins and not is_bookkeeping(c)]
+    free = [column for column in roles.free() if column not in roles.origins]
+    free = [c for c in free if not is_bookkeeping(c) or resembles_results(roles, c)]
     if roles["value"]:
         beside = [c for c in free if statistic_of(split_unit(c)[0])[1] in ("sd", "status")]
         return [c for c in roles.source.frame.columns if c in roles["value"] or c in beside]
@@ -50,15 +52,35 @@ def _candidates(roles: Roles) -> list[str]:
 
 
 def _is_key(roles: Roles, column: str) -> bool:
-    named = part_named(column) in ("run", "limit") or stem(column) in STEPS
-    return named and roles.is_whole(column) and roles.share(column) == 1
+    if not (roles.is_whole(column) and roles.share(column) == 1):
+        return False
+    if stem(column) in STEPS:  # if it differs from run to run, it is how far each one got
+        return 4 * roles.distinct(column) <= max(4, roles.rows)
+    return part_named(column) in ("run", "limit")
+
+
+def resembles_results(roles: Roles, column: str) -> bool:
+    """Node, Rank and Reference are also algorithms, whose numbers are then like the others'."""
+    if roles["algorithm"] or column.startswith("Unnamed") or not roles.is_numeric(column):
+        return False
+    if roles.is_counter(column) or not roles.varies(column):
+        return False
+    others = [c for c in roles.free() if c != column and roles.is_numeric(c)]
+    own = roles.numbers(column)
+    for other in (c for c in others if roles.is_whole(c) == roles.is_whole(column)):
+        theirs = roles.numbers(other)
+        if (np.abs(own - theirs) <= 0.5 * np.abs(theirs)).mean() > 0.6:
+            return True
+    return False
 
 
 def describes(roles: Roles, column: str) -> bool:
     """Whether a column's heading says that it is about the instance or the set-up."""
     word = stem(split_unit(column)[0])
-    if len(word) == 1 and sum(len(heading) == 1 for heading in roles.source.frame.columns) > 3:
-        return False  # algorithms called A to Z
+    letters = [heading for heading in roles.source.frame.columns if re.fullmatch("[A-Z]", heading)]
+    doubtful = word in _ALSO_ALGORITHMS or (column in letters and len(letters) > 2)
+    if doubtful and resembles_results(roles, column):
+        return False
     if word in DESCRIPTORS or (word in COUNTS and roles.is_whole(column)):
         return True
     if not is_setting(column) or simplified(column) != word:
