@@ -2,6 +2,7 @@ import csv
 import html
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -53,6 +54,9 @@ def test_json_is_strict_and_alone_on_standard_output(run):
         ("results.csv --maximize gain", [False, True]),
         ("--maximize=gain results.csv", [False, True]),
         ("--maximize gain results.csv", [False, True]),
+        ("results.csv --maximize --paired gain", [False, True]),
+        ("--minimize cost --maximize gain results.csv", [False, True]),
+        ("results.csv --maximize --minimize=gain", [True, False]),
         ("results.csv --maximize gain,cost", [True, True]),
         ("results.csv --maximize gain --maximize cost", [True, True]),
     ],
@@ -60,6 +64,28 @@ def test_json_is_strict_and_alone_on_standard_output(run):
 def test_maximize_takes_all_metrics_or_named_ones(run, arguments, maximised):
     entries = json.loads(run(*arguments.split(), "--json").stdout)["comparisons"]
     assert [entry["maximize"] for entry in entries] == maximised
+
+
+def test_a_refusal_prints_commands_that_run(run):
+    Path("it's.csv").write_text(",aa,bb,cc\nxx,1.5,2,3\nyy,2.5,3,5\n")
+    with pytest.raises(HopbenchError) as refusal:
+        run("it's.csv", "--json")
+    commands = re.findall(r"hopbench compare (.*)", str(refusal.value))
+    outputs = [json.loads(run(*shlex.split(command)).stdout) for command in commands]
+    assert [list(x["comparisons"][0]["ranks"]) for x in outputs] == [
+        ["aa", "bb", "cc"],
+        ["xx", "yy"],
+    ]
+
+
+def test_a_folder_is_read_without_its_own_report(run, long, monkeypatch):
+    Path("logs").mkdir()
+    monkeypatch.chdir("logs")
+    for name, shift in (("first", 0), ("second", 500)):
+        own = long[long["algorithm"] == "NA"].drop(columns="algorithm")
+        own.assign(cost=own["cost"] + shift).to_csv(f"{name}.csv", index=False)
+    assert "Report: logs-comparison/index.html" in run(".").stdout
+    assert run(".", "--json").stdout == run("first.csv", "second.csv", "--json").stdout
 
 
 def test_the_report_never_overwrites_its_input(run):

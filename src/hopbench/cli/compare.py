@@ -186,9 +186,10 @@ def compare(
         keywords["maximize"] = [*(maximize_metric or []), *named] or True
         files = [file for file in files if str(file) not in named]
     table = read_table(files, sheet, encoding)
+    read = [Path(file).resolve() for file in table.attrs["files"]]
     if out is None and not json:
         out = _report_folder(files)
-    if out is not None and (out / "summary.csv").resolve() in [x.resolve() for x in files]:
+    if out is not None and (out / "summary.csv").resolve() in read:
         raise HopbenchError(
             f"the report would overwrite {out / 'summary.csv'}; choose another --out"
         )

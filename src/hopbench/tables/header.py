@@ -172,7 +172,8 @@ def drop_summaries_of(source: UserTable, column: str) -> None:
     cells = source.frame[column]
     if not isinstance(cells.dtype, pd.StringDtype | pd.CategoricalDtype) and cells.dtype != object:
         return
-    names = [name for name in cells.astype("string[pyarrow]").dropna().unique() if len(name) < 20]
+    distinct = pd.Series(cells.astype("string[pyarrow]").dropna().unique())
+    names = distinct[distinct.str.fullmatch(r"[^0-9]{1,19}")].tolist()
     summaries = [name for name in names if _SUMMARY.fullmatch(name)]
     others = [name for name in names if _MAYBE_SUMMARY.fullmatch(name)]
     if summaries and not {"sum", "min", "max"}.intersection(others):

@@ -134,7 +134,7 @@ def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -
         group = groups[tuple(map(str.casefold, base))]
         centre = next((group[x] for x in ("mean", "", "median") if x in group), None)
         spreads = [group[x] for x in ("sd", "spread") if x in group and (any(base) or x == "sd")]
-        spread = any(long or not re.search(r"\w-S[DE]$", x.column) for x in spreads)  # ResNet-SE
+        spread = any(long or not re.search(r"\w-SE$", x.column) for x in spreads)  # ResNet-SE
         if statistic == "status":
             continue
         if centre and (spread or (regular and len(group) > 1) or heading.labels == base):

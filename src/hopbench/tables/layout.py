@@ -30,7 +30,7 @@ _HEADINGS_NAME = ("algorithms", "instances", "runs", "steps", "metrics")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The part of each column, and of each level of the labels of the result columns."""
 
     roles: Roles
@@ -51,14 +51,16 @@ class Layout:
         return ColumnRoles(parts, named or "metric", guessed, roles.free() + roles.ignored)
 
 
-def choose_layout(source: UserTable, options: TableOptions) -> Layout:
+def choose_layout(source: UserTable, options: TableOptions) -> TableLayout:
     """Take the columns that were named, and guess the others from their headings and cells."""
     for column in source.frame.columns:
         if part_named(column) in ("instance", "run"):
             drop_summaries_of(source, column)
     roles = Roles(source, options)
     if keys.as_run_table(roles):
-        return Layout(roles, [Heading(column, (column,)) for column in roles["value"]], ["metric"])
+        return TableLayout(
+            roles, [Heading(column, (column,)) for column in roles["value"]], ["metric"]
+        )
     told = [x[:-1] for x in match_names("--columns", options.columns, _HEADINGS_NAME, source)]
     wide = options.wide or "algorithm" in told or bool(options.rows)
     keys.keys_by_heading(roles, wide)
@@ -82,7 +84,7 @@ def choose_layout(source: UserTable, options: TableOptions) -> Layout:
     else:
         headings = _with_parts(roles, values.without_strangers(roles, headings), told)
     levels = [str(part) for part in headings.parts]
-    return Layout(roles, values.settle(roles, headings.each), levels)
+    return TableLayout(roles, values.settle(roles, headings.each), levels)
 
 
 def _name_columns(roles: Roles, headings: Headings) -> list[str]:

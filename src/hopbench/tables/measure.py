@@ -10,7 +10,7 @@ import pandas as pd
 from hopbench.formats.table_words import SCALES
 from hopbench.tables import checks, failures
 from hopbench.tables.cells import FAILURES
-from hopbench.tables.layout import Layout
+from hopbench.tables.layout import TableLayout
 from hopbench.tables.metrics import Nature, nature_of, split_unit
 from hopbench.tables.model import MetricTable
 from hopbench.tables.roles import KEYS
@@ -22,7 +22,7 @@ _UNKNOWN = Nature("other", False, True)
 class Measure:
     """One metric in one group, while it is being worked out."""
 
-    def __init__(self, layout: Layout, metric: str, group: str, cells: pd.DataFrame) -> None:
+    def __init__(self, layout: TableLayout, metric: str, group: str, cells: pd.DataFrame) -> None:
         self.layout, self.roles, self.source = layout, layout.roles, layout.roles.source
         self.metric, self.group = metric, group
         self.about = f"{metric} ({group})" if group else metric

@@ -8,14 +8,14 @@ import pandas as pd
 from hopbench.formats.table_words import unit_of
 from hopbench.tables.cells import as_text, read_names, read_results
 from hopbench.tables.headings import Heading, statistic_of
-from hopbench.tables.layout import Layout
+from hopbench.tables.layout import TableLayout
 from hopbench.tables.metrics import nature_of, split_unit
 from hopbench.tables.roles import KEYS
 from hopbench.tables.source import UserTable
 from hopbench.tables.status import UNFINISHED, read_status
 
 
-def melt(layout: Layout) -> pd.DataFrame:
+def melt(layout: TableLayout) -> pd.DataFrame:
     """The keys, the columns of `read_results`, any `step` and `n`, and the source's `position`."""
     roles, source = layout.roles, layout.roles.source
     size, headings = roles.rows, layout.headings
@@ -50,7 +50,10 @@ def melt(layout: Layout) -> pd.DataFrame:
 
 
 def _cells(
-    layout: Layout, heading: Heading, read: dict[str, pd.DataFrame], status: dict[str, np.ndarray]
+    layout: TableLayout,
+    heading: Heading,
+    read: dict[str, pd.DataFrame],
+    status: dict[str, np.ndarray],
 ) -> pd.DataFrame:
     roles, source, beside = layout.roles, layout.roles.source, heading.companions
     cells = read[heading.column].assign(
@@ -86,7 +89,7 @@ def _column_key(source: UserTable, part: str, column: str) -> pd.Categorical:
     return names.rename_categories(lambda name: f"{column} {name}") if part == "by" else names
 
 
-def _level_key(layout: Layout, at: int) -> pd.Categorical:
+def _level_key(layout: TableLayout, at: int) -> pd.Categorical:
     labels = [heading.labels[at] for heading in layout.headings]
     if layout.levels[at] != "metric" and len({x.unit for x in layout.headings}) > 1:
         labels = [split_unit(label)[0] for label in labels]  # they are about to be converted
@@ -96,7 +99,7 @@ def _level_key(layout: Layout, at: int) -> pd.Categorical:
     )
 
 
-def _step_numbers(layout: Layout, at: int) -> np.ndarray:
+def _step_numbers(layout: TableLayout, at: int) -> np.ndarray:
     found = [re.search(r"\d+(\.\d+)?", heading.labels[at]) for heading in layout.headings]
     numbers = [float(hit[0]) if hit else place for place, hit in enumerate(found)]
     return np.repeat(numbers, layout.roles.rows)
@@ -113,7 +116,7 @@ def _joined(keys: list[pd.Categorical], size: int) -> pd.Categorical:
     return read_names(first)
 
 
-def _name_rows(layout: Layout, long: pd.DataFrame) -> pd.DataFrame:
+def _name_rows(layout: TableLayout, long: pd.DataFrame) -> pd.DataFrame:
     """Each row of a wide table is a run or, if nothing names the rows, a data set."""
     roles, source = layout.roles, layout.roles.source
     values = long["value"].to_numpy().reshape(-1, roles.rows)

@@ -34,6 +34,7 @@ class Roles:
         self.origins = [c for c in source.frame.attrs.get("origins", []) if c in headings]
         self.codes, self.sample = cache(self._codes), cache(self._sample)
         self.numbers, self.share = cache(self._numbers), cache(self._share)
+        self.distinct = cache(self._distinct)
 
     def __getitem__(self, part: str) -> list[str]:
         return self.parts.setdefault(part, [])
@@ -88,9 +89,6 @@ class Roles:
             key = pd.factorize(key * self.rows + self.codes(column))[0]
         return key
 
-    def distinct(self, *columns: str) -> int:
-        return int(self.key(columns).max()) + 1
-
     def repeat(self, *columns: str) -> bool:
         """Whether two rows agree in all these columns."""
         return self.distinct(*columns) < self.rows
@@ -109,6 +107,9 @@ class Roles:
             return False
         counts = np.bincount(self.key([*others, column]))
         return bool(np.bincount(counts).max() >= 0.9 * len(counts))
+
+    def _distinct(self, *columns: str) -> int:
+        return int(self.key(columns).max()) + 1
 
     def _codes(self, column: str) -> np.ndarray:
         return pd.factorize(factorize(self.source.frame[column])[0])[0]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import FAILURES
-from hopbench.tables.layout import Layout
+from hopbench.tables.layout import TableLayout
 from hopbench.tables.model import CrossValidation
 from hopbench.tables.roles import KEYS
 from hopbench.tables.vocabulary import FOLDS, stem
@@ -16,7 +16,7 @@ _MOST_USUAL_FOLDS = 10
 _FOLD_LABEL = re.compile(r"(?:fold|split)[ _\-=#.]?(\d+)", re.IGNORECASE)
 
 
-def ends_of_curves(layout: Layout, long: pd.DataFrame) -> pd.DataFrame:
+def ends_of_curves(layout: TableLayout, long: pd.DataFrame) -> pd.DataFrame:
     """Keep each run's last result, or its last at or before the step that was asked for."""
     source, at = layout.roles.source, layout.roles.options.at
     name = (layout.roles["step"] or ["step"])[0]
@@ -49,7 +49,7 @@ def ends_of_curves(layout: Layout, long: pd.DataFrame) -> pd.DataFrame:
     return ends
 
 
-def cross_validation(layout: Layout, runs: pd.DataFrame) -> CrossValidation | None:
+def cross_validation(layout: TableLayout, runs: pd.DataFrame) -> CrossValidation | None:
     """Recognise folds by the heading of the runs' column, or by names such as Fold1.Rep2."""
     roles, source, folds = layout.roles, layout.roles.source, layout.roles.options.folds
     if any(stem(column) in FOLDS for column in roles["instance"]) and folds != 0:
@@ -79,12 +79,12 @@ def cross_validation(layout: Layout, runs: pd.DataFrame) -> CrossValidation | No
     return found
 
 
-def is_cross_validate(layout: Layout) -> bool:
+def is_cross_validate(layout: TableLayout) -> bool:
     """Whether the rows are those of scikit-learn's `cross_validate`, which does not number them."""
     return {"fit_time", "score_time"} <= set(layout.roles.source.frame.columns)
 
 
-def as_trials(layout: Layout, runs: pd.DataFrame, about: str) -> pd.DataFrame:
+def as_trials(layout: TableLayout, runs: pd.DataFrame, about: str) -> pd.DataFrame:
     """Give successes out of `trials` a row for each trial or, failing that, make them shares."""
     source = layout.roles.source
     counted = runs["value"].notna()
