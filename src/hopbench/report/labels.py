@@ -54,7 +54,7 @@ def _families() -> Iterator[str]:
     from matplotlib.font_manager import fontManager
 
     yield _OWN_FONT
-    names = {font.name for font in fontManager.ttflist if font.weight == 400}
+    names = {x.name for x in fontManager.ttflist if (x.weight, x.style) == (400, "normal")}
     # One draws a placeholder for every letter, and the other bitmaps that cannot be scaled.
     yield from sorted(name for name in names if "Last Resort" not in name and "Emoji" not in name)
 

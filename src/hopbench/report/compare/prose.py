@@ -14,7 +14,7 @@ _STANDINGS = {
 }
 _GROUNDS = {
     "given": "",
-    "recognised": " (going by its name)",
+    "recognised": " (as is usual for such a metric)",
     "unknown": " (ASSUMED, as its name does not say)",
 }
 
