@@ -1,6 +1,6 @@
 """Do verdicts on time find nothing where there is nothing, and a slowdown of 10% where there is?
 
-python benchmarks/time_verdicts.py [idle] [busy] [plugin]      about 30 seconds each
+python benchmarks/time_verdicts.py [idle] [busy] [jobs] [plugin]      about 30 seconds each
 """
 
 import subprocess
@@ -98,17 +98,18 @@ def bursty_load() -> Iterator[None]:
             load.kill()
 
 
-def no_difference(title: str, study: StoredStudy, widest: float) -> None:
+def no_difference(title: str, study: StoredStudy, widest: float | None) -> None:
     cases = [(s, a, b) for s in scenarios(study) for a, b in combinations("abc", 2)]
     ratios = [s.time_ratio(a, b) for s, a, b in cases]
     called = sum(s.pair("time", a, b).verdict in ("better", "worse") for s, a, b in cases)
     missed = sum(not ratio.low <= 1 <= ratio.high for ratio in ratios)
     width = median((ratio.high - ratio.low) / 2 for ratio in ratios)
     floor = median(ratio.floor - 1 for ratio in ratios)
+    narrow = against(title, width <= widest, f"≤ {widest:.0%}") if widest else ""
     rows = [
         ("pairs called better or worse", called, against(title, not called, "none")),
         (f"intervals of {len(ratios)} that miss 1", missed, against(title, missed <= 4, "≤ 4")),
-        ("median half-width", f"{width:.1%}", against(title, width <= widest, f"≤ {widest:.0%}")),
+        ("median half-width", f"{width:.1%}", narrow),
         ("median noise floor", f"{floor:.1%}", ""),
     ]
     table(f"Three copies of SD-DDF, {title}", ["", "measured", "target"], rows)
@@ -139,12 +140,18 @@ def busy() -> None:
     no_difference("under bursts of load", study, 0.15)
 
 
+def jobs() -> None:
+    dynamics = [entry | {"replay": False} for entry in TRIPLETS["dynamics"]]
+    study = stored(TWINS | {"engines": ["reference"], "dynamics": dynamics})
+    no_difference("on the reference engine, by jobs", study, widest=None)
+
+
 def plugin() -> None:
     slowdown("in the code of a plugin", stored(TWINS))
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (idle, busy, plugin)}
+    sections = {section.__name__: section for section in (idle, busy, jobs, plugin)}
     if set(sys.argv[1:]) - set(sections):
         sys.exit(__doc__)
     run(*(sections[name] for name in sys.argv[1:] or sections))
