@@ -73,6 +73,22 @@ def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder
     assert repeated["reference"] < repeated["fast"] == 12
 
 
+@pytest.mark.parametrize(("noise", "rounds"), [(0, 6), (0.5, 40)])
+def test_a_visit_goes_on_while_it_is_noisy(folder, monkeypatch, noise, rounds):
+    rng = np.random.default_rng(0)
+
+    def clocked(*arguments, **options):
+        result = hopbench.solve(*arguments, **options)
+        return dataclasses.replace(result, times=np.array([rng.lognormal(sigma=noise)]))
+
+    monkeypatch.setattr(execute, "solve", clocked)
+    problems = [{"name": "rg", "sizes": [3]}]
+    study = replayed(
+        folder, runs=1, replay_seconds=60, dynamics=["seq", "c-seq"], problems=problems
+    )
+    assert set(study.timings.groupby("visit")["round"].nunique()) == {rounds}
+
+
 def test_what_must_not_be_replayed_is_compared_by_jobs(folder):
     hurried = {"name": "hurried", "base": "seq", "time_limit": 60}
     study = replayed(folder, dynamics=[{"name": "seq", "replay": False}, hurried])

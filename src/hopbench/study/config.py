@@ -229,8 +229,8 @@ class StudyConfig(_Model):
     """Instances on which the paper's claims are judged: one number, or one a problem and size."""
     run_alone: bool = False
     """Run one timed job at a time, so that none disturbs another."""
-    replay_seconds: Positive = 0.2
-    """How long the replay times each dynamics on each visit; more gives narrower intervals."""
+    replay_seconds: Positive = 0.4
+    """How long the replay may time each dynamics on each visit; more narrows noisy intervals."""
     memory_gb: Positive | None = None
     """The memory that jobs may use; by default this machine's."""
     problems: Annotated[list[ProblemConfig], Field(min_length=1), _DISTINCT]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from random import Random
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,9 @@ from hopbench.study.table import job_cells
 
 # Visits are the units of an interval, so a size with fewer instances has each visited again.
 FEWEST_VISITS = 5
-MOST_ROUNDS = 20
+FEWEST_ROUNDS, MOST_ROUNDS = 6, 40
+# The error of a visit's ratios, roughly, at which it may end before its seconds are spent.
+PRECISE_ENOUGH = 0.004
 COPIES = (0, 1)
 
 
@@ -151,15 +154,28 @@ def _rounds(
             solver(1)
             warm.add(code)
     spent = dict.fromkeys(rivals, 0.0)
+    gaps: dict[Entrant, list[float]] = {entrant: [] for entrant in rivals}
     for number in range(MOST_ROUNDS):
-        turns = list(product([each for each in rivals if spent[each] < seconds], COPIES))
+        present = [entrant for entrant in rivals if spent[entrant] < seconds]
+        if all(_precise(gaps[entrant]) for entrant in present):
+            return
+        turns = list(product(present, COPIES))
         shuffler.shuffle(turns)
+        logs = {}
         for entrant, copy in turns:
             start = time.perf_counter()
             _, columns = solvers[entrant](entrant.runs)
             spent[entrant] += time.perf_counter() - start
+            logs[entrant, copy] = math.log(max(columns["time"].sum(), 1e-9))
             turn = place | {"round": number, "copy": copy, "runs": entrant.runs}
             yield Timing(entrant, turn, np.array([columns[name] for name in TIMES]))
+        for entrant in present:
+            gaps[entrant].append(abs(logs[entrant, 0] - logs[entrant, 1]))
+
+
+def _precise(gaps: list[float]) -> bool:
+    """Go by the gaps between a dynamics' own copies, so that no ratio has a say in when to stop."""
+    return len(gaps) >= FEWEST_ROUNDS and median(gaps) <= PRECISE_ENOUGH * math.sqrt(len(gaps))
 
 
 def _steadied(timings: list[Timing]) -> dict[str, list[dict[str, Any]]]:

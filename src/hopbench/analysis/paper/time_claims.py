@@ -8,7 +8,7 @@ from hopbench.analysis.model import Analysis, Check, Claim, Growth
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.checks import Case, cases, claim, outcome
 from hopbench.analysis.time_ratio import TimeRatio
-from hopbench.analysis.timing import LARGE_A12
+from hopbench.analysis.timing import LARGE_A12, instances_needed
 from hopbench.stats.growth import fit_exponent
 from hopbench.stats.results import Interval
 
@@ -25,12 +25,12 @@ _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one sid
 
 
 def claims(analysis: Analysis, engine: str) -> list[Claim]:
-    shared = list(cases(analysis, engine))
+    shared, alpha = list(cases(analysis, engine)), analysis.settings.alpha
     return [
         _faster("fastest", "SD-DDF is the fastest", shared, engine, "sd-ddf", ["seq", "c-seq"]),
         _faster("second", "C-SEQ is faster than SEQ", shared, engine, "c-seq", ["seq"]),
-        _saving(shared, engine, "seq"),
-        _saving(shared, engine, "c-seq"),
+        _saving(shared, engine, "seq", alpha),
+        _saving(shared, engine, "c-seq", alpha),
         _widening(shared, engine),
         _large_effects(analysis, engine),
         _quadratic(analysis, engine),
@@ -42,11 +42,19 @@ def _speed_up(case: Case, quick: str, slow: str) -> TimeRatio | None:
     return case.scenario.time_ratio(slow, quick) if {quick, slow} <= set(case.dynamics) else None
 
 
-def _at_least(needed: float, title: str, paper: str, ours: str, speed_up: TimeRatio) -> Check:
+def _at_least(
+    least: float, speed_up: TimeRatio, alpha: float, title: str, paper: str, ours: str
+) -> Check:
     sure = speed_up.beyond_noise()
-    result = outcome(sure.low >= needed, sure.high < needed)
-    margin = 1 - needed / speed_up.value
-    return Check(case=title, paper=paper, ours=ours, outcome=result, margin=margin)
+    result = outcome(sure.low >= least, sure.high < least)
+    return Check(
+        case=title,
+        paper=paper,
+        ours=ours,
+        outcome=result,
+        margin=1 - least / speed_up.value,
+        needed=instances_needed(speed_up, least, alpha) if result == "undecided" else None,
+    )
 
 
 def _published_speed_up(case: Case, quick: str, slow: str) -> str:
@@ -71,6 +79,7 @@ def _faster(
                         ours=wording.interval(ratio, wording.factor),
                         outcome=outcome(lead > 0, lead < 0),
                         margin=ratio.value - 1,
+                        needed=pair.needed if pair else None,
                     )
                 )
                 upsets += [case.title()] * (lead < 0)
@@ -79,7 +88,7 @@ def _faster(
     return claim(f"{key}-{engine}", TOPIC, statement, engine, _ORDER_RULE, checks, " ".join(notes))
 
 
-def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
+def _saving(shared: list[Case], engine: str, rival: str, alpha: float) -> Claim:
     checks = []
     for case in shared:
         quoted = published.savings().get((case.problem, case.neurons, rival))
@@ -89,7 +98,7 @@ def _saving(shared: list[Case], engine: str, rival: str) -> Claim:
             allowed = min(TIME_LEFT_FACTOR * (1 - quoted), 1 - quoted + SAVING_SHORTFALL)
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
-            checks.append(_at_least(1 / allowed, case.title(), theirs, ours, ratio))
+            checks.append(_at_least(1 / allowed, ratio, alpha, case.title(), theirs, ours))
     quotes = [saving for key, saving in published.savings().items() if key[2] == rival]
     return claim(
         f"saving-{rival}-{engine}",
@@ -137,10 +146,10 @@ def _large_effects(analysis: Analysis, engine: str) -> Claim:
     for case in cases(analysis, engine, largest=published.LARGEST_TESTED):
         for quick, slow in (("sd-ddf", "c-seq"), ("c-seq", "seq")):
             if ratio := _speed_up(case, quick, slow):
-                needed = ratio.large_beyond[1]
+                least, title = ratio.large_beyond[1], case.title(quick, slow)
+                theirs = f"large (here from {wording.factor(least)})"
                 ours = wording.interval(ratio, wording.factor)
-                theirs = f"large (here from {wording.factor(needed)})"
-                checks.append(_at_least(needed, case.title(quick, slow), theirs, ours, ratio))
+                checks.append(_at_least(least, ratio, analysis.settings.alpha, title, theirs, ours))
     rule = (
         "A pair (SD-DDF against C-SEQ, or C-SEQ against SEQ) holds if the speed-up is at least the "
         f"one at which A12, the paper's effect size, is large ({LARGE_A12}), given how single runs "
