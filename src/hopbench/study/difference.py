@@ -73,7 +73,7 @@ def _by_name(entries: Any) -> dict[str, Any]:
 
 def run_tables(study: StoredStudy) -> dict[str, pd.DataFrame]:
     """Return the tables that come out the same on any machine, times apart."""
-    tables = {"runs": study.runs, "confirmatory instances": getattr(study, "confirm", None)}
+    tables = {"runs": study.runs, "confirmatory instances": study.confirm}
     return {name: table for name, table in tables.items() if table is not None and len(table)}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from hopbench.dynamics.registry import ANNEALERS
+from hopbench.dynamics.registry import DYNAMICS
 from hopbench.study.config import ProblemConfig, StudyConfig
 from hopbench.study.instances import build
 from hopbench.study.jobs import Instance, Job
@@ -51,7 +51,7 @@ def job_bytes(footprint: Footprint, runs: int, sampler: bool) -> int:
 def job_seconds(job: Job, footprint: Footprint) -> float:
     """Bound a job's time, from how often it passes over the weights."""
     kind, neurons = dynamics_kind(job.dynamics), footprint.neurons
-    if kind in ANNEALERS or kind == "sampler":
+    if kind == "sampler" or (kind in DYNAMICS and DYNAMICS[kind].anneals):
         passes = float(job.dynamics.sweeps or _DEFAULT_SWEEPS)
     elif job.engine == "fast":
         passes = 5

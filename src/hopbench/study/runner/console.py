@@ -45,7 +45,7 @@ def forecast(study: StudyPlan, jobs: Iterable[Any], full_log: str | None) -> Non
     """Say how long each of Snakemake's jobs should take, relative to the others."""
     seconds, later = {}, 0.0
     for job in jobs:
-        seconds[job.jobid] = study.typical_seconds(job.rule.name, job.wildcards)
+        seconds[job.jobid] = study.typical_seconds(job.rule.name, job.wildcards, job.params)
         if job.is_checkpoint:
             later = len(study.problems) * _DRAWINGS_A_PROBLEM * _DRAWING_SECONDS
     text = f"{len(seconds)} {'job' if len(seconds) == 1 else 'jobs'} to run"

@@ -120,10 +120,13 @@ class StudyPlan:
         """Return minutes, one of them for starting and compiling."""
         return attempt * (1 + math.ceil(self._seconds(self.job(wildcards)) / 60))
 
-    def typical_seconds(self, rule: str, wildcards: Wildcards) -> float:
+    def typical_seconds(self, rule: str, wildcards: Wildcards, params: Any) -> float:
         """Guess a job's time, for the progress bar. Only the ratios between jobs matter."""
         if rule == "solve":
             return _OVERHEAD + _TYPICAL_SHARE * self._seconds(self.job(wildcards))
+        if rule == "confirm":
+            weights = self._footprints[wildcards.problem, int(wildcards.size)].weights
+            return _OVERHEAD + params.instances * (0.008 + 3e-8 * weights)
         for_each_job = {"replay": self.config.replay_seconds, "analyse": _OVERHEAD}
         if rule in for_each_job:
             return 1 + for_each_job[rule] * len(self.jobs_of(wildcards))
