@@ -13,7 +13,7 @@ from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
-from hopbench.report.study.lookups import plain_first, scenario_at, scenarios_of, scores
+from hopbench.report.study.lookups import main_scores, plain_first, scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.stats.results import Interval
 
@@ -75,10 +75,8 @@ def overview(analysis: Analysis) -> Figure:
     """Every problem and size in one picture: time on each engine, then energy."""
     places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
     rows = [("time", engine) for engine in plain_first(analysis.engines)]
-    shared = [
-        s for s, having in scores(analysis).items() if 2 * len(having) >= len(analysis.problems)
-    ]
-    rows += [(metric, analysis.engines[0]) for metric in ("energy", *shared[:2])]
+    scores = {score: best for score, best in main_scores(analysis).items() if best != "best"}
+    rows += [(metric, analysis.engines[0]) for metric in ("energy", *scores)]
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
     shown, beside = [], _draw_published(column[0], analysis, places, rows[0][1])
@@ -92,7 +90,7 @@ def overview(analysis: Analysis) -> Figure:
         )
         panels.label(axes, title, y=_axis_name(analysis, metric))
         focus = panels.short(wording.name(analysis.focus))
-        higher = "better" if any(metric in p.maximize for p in analysis.problems) else "worse"
+        higher = "better" if scores.get(metric) == "highest" else "worse"
         hint = f"above the line: {'slower' if timed else higher} than {focus}"
         axes.set_title(hint, loc="right", color=style.GREY, fontsize=8.5, fontweight="normal")
         axes.tick_params(axis="x", which="minor", length=0)

@@ -15,9 +15,9 @@ from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
 
 NO_CLAIMS = "This study tests none of the claims of the paper that proposed SD-DDF."
+_NO_LEADER = Cell("No clear leader", tone="muted")
 _VERDICTS = get_args(Verdict)
 _RIVALS_IN_PROSE = 2
-_SCORES_IN_PROSE = 3
 
 
 def question(analysis: Analysis) -> str:
@@ -42,6 +42,8 @@ def background(analysis: Analysis) -> Text:
         text += " SD-DDF updates many neurons of a Hopfield network at once"
         single = [wording.name(d) for d in analysis.dynamics if d in ("seq", "c-seq")]
         text += f", and {wording.listing(single)} one at a time." if single else "."
+    if len(analysis.engines) > 1:
+        text += " Plain code recomputes every neuron's input at each step, and tuned code does not."
     if not lookups.tested_claims(analysis):
         text += f" {NO_CLAIMS}"
     return Text(text, "quiet")
@@ -49,8 +51,7 @@ def background(analysis: Analysis) -> Text:
 
 def answers(analysis: Analysis) -> list[Answer]:
     main, found = analysis.engines[0], []
-    for score, problems in list(lookups.scores(analysis).items())[:_SCORES_IN_PROSE]:
-        best = "highest" if score in problems[0].maximize else "lowest"
+    for score, best in lookups.main_scores(analysis).items():
         found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
     found.append(_contest(analysis, main, "energy", "the lowest energy"))
     for engine in lookups.plain_first(analysis.engines):
@@ -100,7 +101,7 @@ def _tested_leader(
     leaders = [scenario.leaders(metric) for scenario in compared]
     best, most = _most_often(analysis, leaders)
     if not best:
-        return Cell("No clear leader", tone="muted"), ""
+        return _NO_LEADER, ""
     where = wording.share_of(most, len(compared), "case")
     company = ", alone or with others," * any(each > set(best) for each in leaders)
     text = f"The tests put {_named(best)} ahead{company} in {where}."
@@ -111,7 +112,8 @@ def _tested_leader(
         if b not in best
     ]
     if 2 * most <= len(compared) or any(each["worse"] > each["better"] for each in records):
-        return Cell("It depends", tone="mixed"), text
+        beaten = any(each["worse"] for each in records)
+        return Cell("It depends", tone="mixed") if beaten else _NO_LEADER, text
     mostly = "Mostly " * (most < len(compared))
     return Cell(mostly + _named(best), tone="good"), text
 

@@ -1,16 +1,21 @@
 """The ways in which the report walks through an analysis."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from statistics import median
+from typing import Literal
 
 from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.stats.results import Pair
+from hopbench.study.columns import PAPER_SCORES
 
 PROPOSED = "sd-ddf"
+# "best" is for a score that some problems maximise and others minimise, which no one axis can show.
+Best = Literal["highest", "lowest", "best"]
 
 
 @dataclass(frozen=True)
@@ -68,13 +73,23 @@ def scenario_at(problem: ProblemFindings, neurons: int, engine: str) -> Scenario
     return next((s for e, s in scenarios_of(problem) if (e, s.neurons) == (engine, neurons)), None)
 
 
-def scores(analysis: Analysis) -> dict[str, list[ProblemFindings]]:
-    """Each score with the problems that have it, the most widely shared first."""
-    having: dict[str, list[ProblemFindings]] = {}
-    for problem in analysis.problems:
-        for score in problem.scores:
-            having.setdefault(score, []).append(problem)
-    return dict(sorted(having.items(), key=lambda entry: -len(entry[1])))
+def scores(analysis: Analysis) -> list[str]:
+    """The most widely shared first."""
+    counts = Counter(score for problem in analysis.problems for score in problem.scores)
+    return [score for score, _ in counts.most_common()]
+
+
+def main_scores(analysis: Analysis) -> dict[str, Best]:
+    """The two at most that an opening speaks of, and which value of each is the best.
+
+    The paper's scores follow the energy, so they count only where half of the problems have them.
+    """
+    found: dict[str, Best] = {}
+    for score in scores(analysis):
+        rising = [score in each.maximize for each in analysis.problems if score in each.scores]
+        if score not in PAPER_SCORES or 2 * len(rising) >= len(analysis.problems):
+            found[score] = "highest" if all(rising) else "best" if any(rising) else "lowest"
+    return dict(list(found.items())[:2])
 
 
 def of_tuned_code(claim: Claim) -> bool:

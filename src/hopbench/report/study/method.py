@@ -26,9 +26,9 @@ _READINGS = (
     "neuron's input is zero. A verdict is about our reading of it, on new instances."
 )
 _RULE = (
-    "A claim is reproduced if more than half of its checks hold and none fails, partly reproduced "
-    "if at least half hold and some fail, and not reproduced if more than half fail. Otherwise it "
-    "is undecided."
+    "A claim is reproduced if most of its checks hold and none fails, and not reproduced if most "
+    "fail. It is partly reproduced if some fail, and more hold than stay open. Otherwise it is "
+    "undecided."
 )
 
 

@@ -19,7 +19,6 @@ from hopbench.report.study.lookups import Duel
 from hopbench.report.study.names import engine_name
 
 _WIDTH = 5.0
-_MOST_SCORES = 2
 
 
 @dataclass(frozen=True)
@@ -120,13 +119,13 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
         }
 
     found = []
-    for score, problems in list(lookups.scores(analysis).items())[:_MOST_SCORES]:
-        if 2 * len(problems) >= len(analysis.problems):
+    for score, best in lookups.main_scores(analysis).items():
+        if best != "best":
             strips = [
                 _Strip(name, _dots(fought, [duel.pair.difference for duel in fought]))
                 for name, fought in by_rival(main, score).items()
             ]
-            ends = ("worse", "better") if score in problems[0].maximize else ("better", "worse")
+            ends = ("worse", "better") if best == "highest" else ("better", "worse")
             name = panels.short(wording.metric_name(score), 24)
             found.append(_Panel(f"Mean {name}, minus {focus}'s", "difference", ends, strips))
     margin = analysis.settings.margin
