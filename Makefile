@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Further flags for Snakemake, as in: make reproduce FLAGS="--cores 1"
 FLAGS ?=
+QUICK := src tests/stats tests/solver
 
-.PHONY: reproduce smoke setup test lint format bench snapshot pin
+.PHONY: reproduce smoke setup quick test lint format bench snapshot pin
 
 reproduce: setup
 	$(BIN)/hopbench run $(FLAGS)
@@ -18,6 +19,9 @@ setup: .venv/.ready
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable '.[dev,peers,slurm]'
 	touch $@
+
+quick: setup
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(QUICK)
 
 test: setup
 	$(BIN)/pytest --numprocesses auto --dist loadfile
@@ -34,7 +38,8 @@ format: setup
 	$(BIN)/snakefmt Snakefile workflow
 
 # One at a time, on a machine that does nothing else. Each prints a table and names missed targets.
-BENCHMARKS ?= descent scaling startup annealing quality compare_scaling
+BENCHMARKS ?= descent scaling startup annealing quality compare_scaling job_overhead \
+	error_rates fuzz_formats time_verdicts verdict_stability time_twice
 bench: setup
 	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
