@@ -37,6 +37,19 @@ WEIGHTED = {
     "header with its own separator": "source,target,weight\n" + rows("{}\t{}\t{}", ABC),
     "any header": "who;whom;calls\n" + rows("{};{};{}", PEOPLE),
     "weight first": "weight,x1,x2\n" + rows("{2},{0},{1}"),
+    "strength first": "strength,tail,head\n" + rows("{2},{0},{1}"),
+    "count first": "count,fox,hen\n" + rows("{2},{0},{1}"),
+    "columns from one": "1,2,3\n" + rows("{},{},{}", PEOPLE),
+    "shuffled index": "2,0,1,3\n0,0,2,1\n3,1,2,2\n4,3,3,9\n1,2,3,4\n",
+    "tuples with data": str([(u, v, {"weight": w}) for u, v, w in EDGES]),
+    "short rule": "| from | to | weight |\n|--|--|--|\n" + rows("| {} | {} | {} |", ABC),
+    "counted in words": "# 4 nodes, 4 edges\n" + rows("{} {} {}"),
+    "weights one level down": json.dumps(
+        {
+            "nodes": [{"key": name} for name in range(4)],
+            "edges": [{"source": u, "target": v, "data": {"weight": w}} for u, v, w in EDGES],
+        }
+    ),
     "long names": "Edge ID,source_id,target_id,Weight\n" + rows("e{2},{0},{1},{2}"),
     "saved twice": ",Unnamed: 0,from,to,w\n" + rows("{2},{2},{0},{1},{2}"),
     "pandas' columns": "0,1,2\n" + rows("{},{},{}"),
@@ -86,6 +99,8 @@ UNWEIGHTED = {
     "telling header": "person,friend\n" + rows("{},{}", PEOPLE),
     "twin header": "protein_a\tprotein_b\n" + rows("{}\t{}", PEOPLE),
     "index": ",0,1\n0,0,1\n1,0,2\n2,1,2\n3,2,3\n",
+    "words among numbers": ",source,target\n0,p,1\n1,2,3\n2,1,2\n3,p,2\n",
+    "numbered rows": "row,p,q\n" + rows("{2}0,{0},{1}"),
     "index without header": "0,a,b\n1,a,c\n2,b,c\n3,c,d\n",
     "a column of words": "from,to,kind\n" + rows("{},{},road"),
     "count above": "4\n" + rows("{} {}"),
@@ -128,12 +143,14 @@ ONCE, HALVED = TERMS.format(0, 1, 2, 4, -6), TERMS.format(1, 2, 3, 2, -3)
         ("3 5\n" + ONCE, {"problem": "qubo", "couplings": "once"}, -7, "once"),
         ("3 5\n" + HALVED, {"problem": "qubo"}, -7, "twice"),
         ("# ObjectiveOffset -1.5e1\n3 5\n" + HALVED, {"problem": "qubo"}, -22, "twice"),
+        ("# energy offset = 2\n3 5\n" + HALVED, {"problem": "qubo"}, -5, "twice"),
+        ("# vartype=Vartype.SPIN\n" + ONCE, {}, -12, "once"),
         ("-3 4 0\n0 1 -6\n0 0 -2\n", {"problem": "ising"}, -12, "once"),
         ("-3 2 0\n2 1 -3\n0 -3 -2\n", {"problem": "qubo"}, -7, "twice"),
         ("-3 4 0\n4 1 -6\n0 -6 -2\n", {"problem": "ising", "couplings": "once"}, -12, "once"),
         ("-3,2,0\n,1,-3\n,,-2\n", {"problem": "qubo", "couplings": "twice"}, -7, "twice"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_one_model(write, optimum, content, options, best, couplings):
     problem = load_problem(write(content), **options)
@@ -191,6 +208,8 @@ OPEN = [
     ("maxcut", "0,1\n0,2\n1,2\n2,3\n3,0\n", {"--header": 3, "--no-header": 4}),
     ("maxcut", "source,target\nsource,a\nb,target\n", {"--header": 2, "--no-header": 3}),
     ("maxcut", "0,5,6\n1,5,7\n2,6,7\n", {"--columns 2,3": 2, "--columns 1,2,3": 20}),
+    ("maxcut", "9,1,2\n4,2,3\n7,3,4\n5,4,5\n8,5,6\n6,6,1\n", {"--columns 2,3": 6}),
+    ("qubo", "3 4 10\n1 1 -1\n1 2 2\n2 2 -1\n2 3 -1\n", {"--format coo": -2}),
     ("maxcut", "from,to,year\na,b,1999\n", {"--weight year": 1999, "--weight none": 1}),
     ("maxcut", "graph { a -- b [label=5] }", {"--weight label": 5, "--weight none": 1}),
     ("maxcut", "graph { a -- b; b -- a }", {"--repeats sum": 2, "--repeats once": 1}),
@@ -241,6 +260,14 @@ REFUSED = {
     "red\ngreen\nblue\n": "no line holds an edge",
     "1 -- 2\n2 -- 3\n": "stands between",
     "1: 2 3\n2: 3 4\n": "a name and a colon",
+    "1-2 3\n2-3 4\n": "both ends of an edge",
+    "ann->bob,3\nbob->cat,3\n": "both ends of an edge",
+    "hello world\nthis is\nmy list\n": "no word occurs twice",
+    "graph TD\nA --> B\n": "a Mermaid diagram",
+    "# 3 vertices and 3 edges\n1 2\n2 3\n": "announces 3 edges",
+    "n=3 m=4\n1 2\n2 3\n1 3\n": "announces 4 edges",
+    "3 5 2.5\n1 2 1\n2 3 1\n1 3 1\n2 1 1\n3 1 1\n": "expected the counts",
+    '<graphml><graph><edge source="a" target="b" weight="2"/></graph></graphml>': "<data",
     "e 1 2\ne 2 3\n": "lost its line",
     "0.5 1.5\n2.5 3.5\n4.5 5.5\n": "rather than edges",
     "name,x,y\na,1,2\nb,3,4\n": "these are coordinates",
@@ -288,6 +315,8 @@ def test_what_is_no_graph_is_named(write, content):
         ("a b 1\nb c 1\nc a 1\nx y 1\ny z 1\nz x 1\n", "no roads lead from a to x"),
         ("from,to\n1,2\n2,3\n3,1\n", "no lengths"),
         (ROADS + "a b 4\n", "another length"),
+        ("from,to,km,oneway\na,b,1,yes\nb,c,1,no\nc,a,1,no\n", "'oneway' would be left out"),
+        (".1 .5 .9\n.3 .2 .7\n.8 .4 .6\n", "--format matrix or coordinates"),
         ("5\n0 0\n1 1\n2 4\n3 9\n", "announces 5"),
         ("a,b,c,d\n0,1,2,3\n1,0,1,2\n2,1,0,1\n", "truncated"),
         (MAPS["in three dimensions"] + "NAME: another\n", "belongs to no TSPLIB keyword"),
@@ -296,6 +325,20 @@ def test_what_is_no_graph_is_named(write, content):
 def test_what_is_no_map_is_named(write, content, cause):
     with pytest.raises(InputError, match=cause):
         load_problem(write(content), "tsp")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("m.csv", "u,v,coupling,field\n0,1,-1,2\n1,2,1,1\n", "'field' would be left out"),
+        ("m.txt", "2 4 10\n1 1 1\n1 2 1\n2 1 1\n2 2 1\n", "10, has no known meaning"),
+        ("m.txt", "0 .5\n1 -1\n0 1 -1\n1 2 1\n", "a linear term is a row"),
+        ("m.yaml", "0 1 2\n", "a file of settings"),
+    ],
+)
+def test_no_term_of_a_model_is_lost(write, name, content, cause):
+    with pytest.raises(InputError, match=cause):
+        load_problem(write(content, name), "ising")
 
 
 @pytest.mark.parametrize(

@@ -42,8 +42,10 @@ def read_array(path: Path, data: bytes, gaps: bool = False) -> Floats | sparse.c
     usable = (np.abs(values) <= LARGEST) | (gaps & ~np.isfinite(values))
     if (place := first_true(~usable)) is None:
         return array
-    dense = values is array
-    where = np.unravel_index(place, array.shape) if dense else [i[place] for i in array.coords]
+    if isinstance(array, np.ndarray):
+        where = list(np.unravel_index(place, array.shape))
+    else:
+        where = [axis[place] for axis in array.coords]
     cause = f"is {values.flat[place]:g}, not a number within ±{LARGEST:g}"
     raise InputError(path, f"element [{', '.join(map(str, where))}] {cause}")
 

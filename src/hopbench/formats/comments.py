@@ -46,7 +46,7 @@ class _Judge:
         self.widths = {len(cells) for cells in sample} - {1}
         self.headed = bool(sample) and names_its_columns(sample[0])
         data = list(dropwhile(lambda cells: not any(map(is_number, cells)), sample))
-        self.named = not any(is_number(cells[0]) for cells in data)
+        self.starts = {cells[0] for cells in data}  # elsewhere, a number may be a value
         self.numbered = bool(data) and all(is_number(c) for cells in data for c in cells if c)
         self.ends_in_number = bool(data) and all(is_number(c[-1]) for c in data if len(c) > 2)
         self.ends_in_number &= self.numbered or max(self.widths, default=0) > 2
@@ -102,7 +102,7 @@ class _Judge:
             return True
         if not _GLUED.match(first):
             return False
-        if unmarked in self.known and not (is_number(unmarked) and self.named):
+        if unmarked in (self.starts if is_number(unmarked) else self.known):
             return None
         if self.openings[first] > 1 or cells[1] in self.openings:
             return True

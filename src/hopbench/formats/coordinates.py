@@ -74,7 +74,7 @@ def _split_header(file: InstanceFile, sheet: Sheet, rows: list[Row]) -> tuple[li
         start = 1
     width = len(rows[start].cells) if rows[start:] else 0
     wide = [row for row in rows[:start] if len(row.cells) >= max(2, width - 1)]
-    header = ([row for row in wide if names_its_columns(row.cells)] or wide or [None])[-1]
+    header = next(reversed([row for row in wide if names_its_columns(row.cells)] or wide), None)
     file.took_title([row.line for row in rows[:start] if row is not header])
     if header:
         file.took_header(header.cells)
@@ -116,6 +116,8 @@ def _axes(file: InstanceFile, header: list[str], rows: list[Row], width: int) ->
         axes.pop(0)  # a name after the number of the row
     numbered = len(axes) == 3 and counts_up(header[axes[0] :], (0,))
     if len(axes) == 2 or (len(axes) == 3 and (file.format or numbered)):
+        if header and not all(header[axis].isdecimal() for axis in axes):
+            file.note("no columns are called x and y, so the last ones were taken; see --columns")
         return axes
     cause = (
         f"{len(rows)} rows of {width} values are neither a square matrix nor plainly x and y; "

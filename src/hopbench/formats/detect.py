@@ -67,7 +67,8 @@ _FORMATS = {
 FORMATS = {name: format.problems for name, format in _FORMATS.items()}
 
 _OFFSET = re.compile(
-    r"(?im)^[ \t]*(?:[#%]+|c )[ \t]*(objective[ _]?offset|offset|constant)\b[ \t:=]*(.*)"
+    r"(?im)^[ \t]*(?:[#%]+|c )[ \t]*"
+    r"((?:objective|energy|constant)[ _]?offset|offset|constant(?:[ _]term)?)\b[ \t:=]*(.*)"
 )
 
 
@@ -88,7 +89,7 @@ def read_instance(file: InstanceFile, encoding: str | None) -> Entries | Cities:
     content = _settle(file, format).read(file, text)
     if file.problem in MODELS and format != "dimod":
         file.reading.offset = _offset(file, text)
-        if re.search(r"(?im)^[#%c].{0,200}\bmaximi[sz]", text[:4096]):
+        if re.search(r"(?im)^[#%c].{0,200}(?:\bmaximi[sz]|sense\W+max\b)", text[:4096]):
             file.note("a comment speaks of maximising, which only --sense max brings about")
     return content
 
@@ -108,7 +109,7 @@ def _settle(file: InstanceFile, name: str) -> Format:
 
 def _offset(file: InstanceFile, text: str) -> float | None:
     """Return the constant that a comment gives, as in `# ObjectiveOffset 100`."""
-    if not any(word in text for word in ("ffset", "FFSET", "onstant")):
+    if not any(word in text for word in ("ffset", "FFSET", "onstant", "ONSTANT")):
         return None
     offsets = set()
     for comment in _OFFSET.finditer(text):

@@ -9,9 +9,13 @@ from hopbench.formats.entries import Entries
 from hopbench.formats.names import column_names, plain_ends
 from hopbench.formats.sheet import Sheet
 
-# SNAP and KONECT count the edges in a comment.
+_COUNT = r"(\d{1,18})\b(?![.,]\d)"
+# A comment or title that counts both vertices and edges, as SNAP's and KONECT's do.
 _DECLARED = re.compile(
-    r"(?im)^# *nodes: *\d+,? *edges: *(\d{1,18})\b|\A% *a?sym \w+ *\n% *(\d{1,18}) \d"
+    rf"(?im)^(?:[#%].{{0,60}}?\b)?(?:nodes|vertices|n) *[:=] *\d+"
+    rf"[,;\s#%]*(?:edges|m) *[:=] *{_COUNT}"
+    rf"|^[#%].{{0,60}}?\d (?:nodes|vertices)(?:,| and|, and)? {_COUNT} edges\W*$"
+    rf"|\A% *a?sym \w+ *\n% *{_COUNT} \d"
 )
 _SEPARATORS = re.compile(r"[\s,;|]+")
 _MARKS = ("-1", "end", "eof", "nodes", "vertices", "edges")
@@ -22,7 +26,7 @@ def check_counts(entries: Entries, counts: tuple[int, ...], text: str) -> None:
     """Check the vertices and edges that a header or a comment announces."""
     file, found = entries.file, len(entries.pairs)
     comment = _DECLARED.search(text[:4096])
-    if comment and found not in (count := int(comment[1] or comment[2]), 2 * count):
+    if comment and found not in (count := int(comment[comment.lastindex or 0]), 2 * count):
         cause = f"a comment announces {count:,} edges, but {found:,} are listed"
         raise file.error(f"{cause}; is the file truncated? If not, take the comment out")
     actual = {"vertices": len(entries.labels), "edges": found}
@@ -34,15 +38,15 @@ def check_counts(entries: Entries, counts: tuple[int, ...], text: str) -> None:
             )
 
 
-def check_labels(entries: Entries, sheet: Sheet) -> None:
-    """Refuse labels that betray another layout, unless the user has vouched for the rows."""
+def check_labels(entries: Entries, sheet: Sheet, indexed: bool) -> None:
+    """Refuse labels that betray another layout, unless a flag or an index vouches for the rows."""
     file = entries.file
     joined = np.zeros(len(entries.labels), dtype=bool)
     joined[entries.pairs] = True
-    alone = [str(entries.labels[place]) for place in np.flatnonzero(~joined)]
+    alone = [str(entries.labels[place]) for place in np.flatnonzero(~joined).tolist()]
     if alone:
         file.note(f"labels alone on a line, such as {alone[0]!r}, have no edges: {len(alone):,}")
-    if file.format or file.columns:
+    if file.format or file.columns or indexed:
         return
     doubt = _end_mark(entries, alone)
     numbered = isinstance(entries.labels[0], int)
@@ -85,6 +89,13 @@ def _odd_columns(entries: Entries, names: set[str]) -> str | None:
         return f"{min(seconds)!r} stands between the numbers of each row; take it out"
     if all(name.endswith(":") for name in firsts):
         return "each row begins with a name and a colon, as settings and lists of neighbours do"
+    joined = (re.fullmatch(r"\d+[-–]\d+|.+(?:--|->|→).+", name) for name in firsts)
+    if entries.values is None and all(joined) and all(map(is_number, seconds)):
+        return f"{min(firsts)!r} looks like both ends of an edge; separate them as the weight is"
+    words = all(len(name) > 1 and name.isalpha() for name in names)
+    apart = len(names) == 2 * len(entries.pairs) > 4
+    if words and entries.values is None and not entries.file.reading.header and apart:
+        return "no word occurs twice, so nothing shows that these lines are edges"
     numbered = all(map(str.isdecimal, seconds))
     if firsts <= {"e", "E", "a", "A", "edge"} and numbered and entries.values is not None:
         return "these look like the rows of a DIMACS file that has lost its line 'p edge n m'"

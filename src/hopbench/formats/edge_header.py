@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hopbench.formats.delimited import Row, is_number
 from hopbench.formats.instance_file import GRAPHS, InstanceFile
 from hopbench.formats.names import (
+    check_unused,
     choose_weight,
     chosen_columns,
     column_names,
@@ -16,6 +17,7 @@ from hopbench.formats.names import (
     likely_ends,
     plain_ends,
     plane_axes,
+    possible_ends,
     weight_names,
 )
 from hopbench.formats.sheet import Sheet, counts_up
@@ -92,7 +94,7 @@ def _counts(sheet: Sheet) -> tuple[int, ...]:
     if len(lone) <= 2 and len(lone) < len(rows) and rows[: len(lone)] == [[n] for n in lone]:
         numbers = lone
     named = len(rows) > 1 and not any(is_number(cell) for cells in rows[1:] for cell in cells[:2])
-    if named and len(rows[0]) == 2 and rows[0] != ["0", "1"]:
+    if named and len(rows[0]) == 2 and not counts_up(rows[0]):
         numbers = rows[0]
     whole = all(number.isdecimal() and len(number) < 20 for number in numbers)
     return tuple(map(int, numbers)) if whole else ()
@@ -152,8 +154,10 @@ def _is_header(file: InstanceFile, sheet: Sheet) -> bool:
         if all(len(row.cells) > 1 for row in rows) and not sheet.recurs(first, 0):
             raise file.ask_header("the first row could be a title or a vertex", first.line)
         return False
+    if counts_up(first.cells) and not any(map(is_number, labels)):
+        return True
     if counts_up(first.cells, (0,)):
-        return _numbers_the_columns(file, sheet, labels)
+        return _numbers_the_columns(file, sheet)
     names = column_names(first.cells)
     if len(names) > 2:
         return not any(map(is_number, first.cells)) and _sounds_like_a_header(names)
@@ -191,12 +195,10 @@ def _has_lone_edges(sheet: Sheet) -> bool:
     return any(all(degrees[label] == 1 for label in cells) for cells in rows)
 
 
-def _numbers_the_columns(file: InstanceFile, sheet: Sheet, labels: list[str]) -> bool:
+def _numbers_the_columns(file: InstanceFile, sheet: Sheet) -> bool:
     """Tell the 0,1,2 that pandas writes above columns without names from the edge 0-1."""
     first, *rows = sheet.head
     weighted = len(first.cells) > 2
-    if not any(map(is_number, labels)):
-        return True
     if not sheet.delimiter or first.line > 1:
         return False
     whole = any(cell.lstrip("-").isdecimal() for cell in _column(rows, 2))
@@ -211,7 +213,7 @@ def _named_places(file: InstanceFile, header: list[str], rows: list[Row], line: 
     if ends is None:
         if file.problem in GRAPHS and len(names) > 2 and (plane_axes(names) or globe_axes(names)):
             raise file.error("these are coordinates, not edges; give --problem tsp", line)
-        ends = [i for i, name in enumerate(names) if name not in weight_names(file.problem)]
+        ends = possible_ends(names, file.problem)
         while len(ends) > 2 and is_identifier(names[ends[0]]) and _is_index(rows, ends[0]):
             ends.pop(0)
         if len(ends) < 2:
@@ -222,6 +224,7 @@ def _named_places(file: InstanceFile, header: list[str], rows: list[Row], line: 
             raise file.error(f"{cause}; call them source and target, or give --columns", line)
     others = {header[i]: i for i in range(len(header)) if i not in ends[:2]}
     numeric = {name: any(map(is_number, _column(rows, i))) for name, i in others.items()}
+    check_unused(file, list(others), line)
     weight = choose_weight(file, numeric, "column", line)
     return ends[:2] if weight is None else [*ends[:2], others[weight]]
 
@@ -231,9 +234,14 @@ def _is_index(rows: list[Row], place: int) -> bool:
 
 
 def _may_be_index(rows: list[Row]) -> bool:
-    """Say whether the first column counts the rows, other than along a path."""
-    firsts, seconds = _column(rows, 0), _column(rows, 1)
+    """Say whether the first column numbers the rows, other than along a path."""
+    firsts, seconds, thirds = (_column(rows, place) for place in range(3))
     counting = counts_up(firsts, (0, 1) if len(rows) > 2 else (0,)) and len(rows) > 1
+    if len(rows) > 5 and _is_index(rows, 0) and all(map(str.isdecimal, firsts)):
+        # Sorting or filtering a table leaves its index out of order, or with gaps.
+        pairs = set(map(frozenset, zip(seconds, thirds, strict=True)))
+        simple = len(pairs) == len(rows) and min(map(len, pairs)) == 2
+        counting |= simple and not set(seconds).isdisjoint(thirds)
     return counting and (seconds[:-1] != firsts[1:] or len(rows) < 3)
 
 
@@ -241,19 +249,14 @@ def _unnamed_places(file: InstanceFile, sheet: Sheet, rows: list[Row]) -> list[i
     width = len(rows[0].cells)
     if file.weight not in (None, "none"):
         raise file.error("no header names the columns; give --columns instead of --weight")
-    if width > 2 and counts_up(_column(rows, 0)):
-        thirds = _column(rows, 2)
-        if (width == 4 and len(rows) > 2) or (width == 3 and not any(map(is_number, thirds))):
-            file.note("took the first column for the numbers of the rows")
-            return list(range(1, width))
-        if (
-            width == 3
-            and sheet.delimiter
-            and all(map(str.isdecimal, thirds))
-            and _may_be_index(rows)
-        ):
-            doubt = "the first column could number the rows, or hold one end of each edge"
-            raise file.ask(doubt, "columns", ("2,3", "1,2,3"), rows[0].line)
+    thirds = _column(rows, 2)
+    spare = (width == 4 and len(rows) > 2) or (width == 3 and not any(map(is_number, thirds)))
+    if spare and counts_up(sorted(_column(rows, 0), key=lambda cell: (len(cell), cell))):
+        file.note("took the first column for the numbers of the rows")
+        return list(range(1, width))
+    if width == 3 and sheet.delimiter and all(map(str.isdecimal, thirds)) and _may_be_index(rows):
+        doubt = "the first column could number the rows, or hold one end of each edge"
+        raise file.ask(doubt, "columns", ("2,3", "1,2,3"), rows[0].line)
     if width > 3:
         cause = f"expected 'u v' or 'u v weight', found {width} values"
         hint = "give --columns, name them source, target and weight in a header, or see --format"

@@ -11,14 +11,14 @@ from hopbench.formats.delimited import is_number
 from hopbench.formats.edge_checks import check_counts, check_labels
 from hopbench.formats.edge_header import EdgeColumns, find_columns
 from hopbench.formats.entries import Entries
-from hopbench.formats.instance_file import VARTYPES, InstanceFile
+from hopbench.formats.instance_file import MODELS, VARTYPES, InstanceFile
 from hopbench.formats.limits import check_size
 from hopbench.formats.networkx_lists import has_attributes, read_attribute_list
 from hopbench.formats.rows import LARGEST, Floats, Integers, try_rows
 from hopbench.formats.sheet import Sheet
 
 _LONG_TEXT = 1 << 20  # from here on, importing Arrow pays
-VARTYPE = re.compile(r"(?im)^[ \t]*#.{0,200}?vartype[ \t]*[:=][ \t]*(\w+)")
+VARTYPE = re.compile(r"(?im)^[ \t]*#.{0,200}?vartype[ \t]*[:=][ \t]*(?:vartype\.)?(\w+)")
 
 
 def read_edge_list(file: InstanceFile, text: str) -> Entries:
@@ -33,7 +33,7 @@ def read_edge_list(file: InstanceFile, text: str) -> Entries:
         or _read_by_line(sheet, columns)
     )
     check_counts(entries, columns.counts, text)
-    check_labels(entries, sheet)
+    check_labels(entries, sheet, indexed=0 not in columns.places)
     return entries
 
 
@@ -143,7 +143,8 @@ def _read_by_line(sheet: Sheet, columns: EdgeColumns) -> Entries:
             continue
         if not last < len(cells) <= columns.width:
             cause = f"expected {columns.width} values like the other edges, found {len(cells)}"
-            raise file.error(cause, line)
+            hint = "; a linear term is a row 'i i value'" * (file.problem in MODELS)
+            raise file.error(cause + hint, line)
         if not (cells[source] and cells[target]):
             raise file.error("an end of the edge is missing", line)
         ends.append(index.setdefault(cells[source], len(index)))

@@ -40,7 +40,7 @@ def read_node_link(file: InstanceFile, text: str) -> Entries:
     index: dict[Any, int] = {name: place for place, name in enumerate(names)}
     if all(type(end) is int for end in ends) and not any(str(end) in index for end in ends):
         index = {str(place): place for place in range(len(names))}  # D3 counts the nodes
-    places = []
+    places: list[int] = []
     for end in ends:
         (name,) = distinct_names(file, [end])
         if name not in index:
@@ -49,14 +49,22 @@ def read_node_link(file: InstanceFile, text: str) -> Entries:
             )
         places.append(index[name])
     own = {key for pair in _ENDS for key in pair}
-    attributes = [{key: link[key] for key in link if key not in own} for link in links]
+    attributes = [{k: v for k, v in _flattened(link).items() if k not in own} for link in links]
     directed = document["directed"] if isinstance(document.get("directed"), bool) else None
     pairs = zip(places[::2], places[1::2], strict=True)
     return from_attributes(file, names, pairs, attributes, directed)
 
 
+def _flattened(link: dict[str, Any]) -> dict[str, Any]:
+    """Some programs keep an edge's weight one level down, under "data" or "attributes"."""
+    inner = [value for value in link.values() if isinstance(value, dict)]
+    return {k: v for part in (*inner, link) for k, v in part.items() if not isinstance(v, dict)}
+
+
 def _node_name(node: Any, place: int) -> Any:
-    return node.get("id", node.get("name", place)) if isinstance(node, dict) else node
+    if not isinstance(node, dict):
+        return node
+    return next((node[key] for key in ("id", "name", "key") if key in node), place)
 
 
 def _ends(file: InstanceFile, link: Any, place: int) -> tuple[Any, Any]:

@@ -80,11 +80,15 @@ def _are_counts(sheet: Sheet, *rows: int) -> bool:
 def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
     """Say whether the first line is `n m`, with perhaps a third number, above numbered rows."""
     (line, first), *below = sheet.head
-    if len(first) not in (2, 3) or not _are_counts(sheet, 0):
+    if len(first) not in (2, 3) or not all(c.isdecimal() and len(c) < 40 for c in first[:2]):
+        return False
+    if not is_number(first[-1]):
         return False
     if below and not any(map(is_number, below[0].cells[:2])):
         return False
-    size, count, *more = map(int, first)
+    size, count = map(int, first[:2])
+    # Any third number that is no count stands as -1.
+    more = [int(cell) if _are_counts(sheet, 0) else -1 for cell in first[2:]]
     if not more and (len(below[0].cells) == 3 if below else count == 0):
         return True
     cut_short = not sheet.text.endswith("\n")
@@ -104,7 +108,7 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
     beyond = count > size + 1
     if file.header or (count == found and beyond) or (more and below and len(below[0].cells) == 2):
         return True
-    if beyond or (2 * count >= found and more in ([], [0], [1])):
+    if beyond or count == found > size or (2 * count >= found and more in ([], [0], [1])):
         doubt = "the first line could count the vertices and edges, or be an edge itself"
         short = f" (it would announce {count:,}, and {found:,} follow)" * (count != found)
         counted = "biqmac" if file.problem == "qubo" else "gset"
@@ -129,7 +133,8 @@ def _too_wide_for_a_list(sheet: Sheet) -> bool:
     if not rows or any(likely_ends(column_names(row.cells)) for row in sheet.head[:1]):
         return False
     width = max(len(rows[len(rows) // 2]), len(rows[-1]))
-    indexed = counts_up([cells[0] for cells in rows[1:]]) or counts_up([c[0] for c in rows])
+    indexed = len({cells[0] for cells in rows}) == len(rows) > width
+    indexed |= counts_up([cells[0] for cells in rows[1:]]) or counts_up([c[0] for c in rows])
     numeric = all(map(is_number, filter(None, rows[-1][1:])))
     return numeric and width > _WIDEST_LIST - (not indexed) and len(rows) <= 2 * width
 
@@ -181,10 +186,11 @@ def _city_layout(file: InstanceFile, sheet: Sheet) -> str:
     size = len(square.values) if square else 0
     if square and size > 2 and not file.columns:
         plain = has_plain_diagonal(square.values)
+        bare = all(is_number(row.cells[0]) and "." in row.cells[0] for row in sheet.head)
         origins = np.count_nonzero(square.values == 0) > size  # as points on the axes have
         if (plain or not named) if size > 3 else (plain and not named and not origins):
             return "matrix"
-        if plain or (is_one_triangle(square.values) and not named):
+        if plain or (not named and (bare or is_one_triangle(square.values))):
             doubt = f"these {size} rows could be points or distances"
             raise file.ask(doubt, "format", ("matrix", "coordinates"))
     if named:

@@ -91,6 +91,8 @@ def _count_elements(file: InstanceFile, text: str) -> Counter[str]:
 
     def start(name: str, attributes: dict[str, str]) -> None:
         counts[name] += 1
+        if name == "edge" and "weight" in attributes and counts["graphml"]:
+            raise refusal('GraphML keeps a weight in <data key="...">, and not in <edge> itself')
         declared = attributes.get("count") if name in ("nodes", "edges") else None
         open_elements.append((declared, counts[name[:-1]]))
         if len(open_elements) > MAX_DEPTH:

@@ -13,6 +13,7 @@ _ENDS = [
 ]
 # These could as well be two vertices, so they count only in a row that is known to be a header.
 _SHORT_ENDS = [("u", "v"), ("i", "j"), ("row", "col"), ("row", "column"), ("start", "end")]
+_PAIRED = [("a", "b"), ("p", "q"), ("tail", "head"), ("left", "right"), ("first", "second")]
 _TWINS = [("1", "2"), ("0", "1"), ("a", "b"), ("u", "v"), ("i", "j")]
 _HEADINGS = re.compile(
     r"(?:node|vertex|vertice|id|name|label|left|right|head|tail|first|second|start|end|parent|child"
@@ -22,8 +23,9 @@ _HEADINGS = re.compile(
 )
 _WEIGHTS = ("weight", "weights", "edgeweight", "w", "wt", "value", "cost")
 _LENGTHS = ("distance", "dist", "length", "len", "km", "miles", "time", "minutes", "duration")
+_AMOUNTS = ("strength", "capacity", "count", "score", "similarity", "frequency", "amount", "flow")
 _COEFFICIENTS = ("bias", "coefficient", "coeff", "coupling", "q", "data")
-_IDENTIFIERS = re.compile(r"|index|idx|id|no|nr|key|networkxkey|edge(?:id|no|key)?|unnamed\d+")
+_IDENTIFIERS = re.compile(r"|index|idx|id|no|nr|row|key|networkxkey|edge(?:id|no|key)?|unnamed\d+")
 _DESCRIPTIONS = re.compile(r"year|date|time|timestamp|type|kind|label|colou?r|group|class|layer")
 _AXIS = r"(?:pos(?:ition)?|coord(?:inate)?)?(?:{})(?:pos(?:ition)?|coord(?:inate)?|deg|dd|k?m)?"
 
@@ -66,6 +68,15 @@ def likely_ends(names: Sequence[str]) -> list[int] | None:
     twins = [(n, n[:-1] + b) for n in names for a, b in _TWINS if n[1:].endswith(a)]
     pairs = [pair for pair in _SHORT_ENDS + twins if set(pair) <= set(names)]
     return plain_ends(names) or ([names.index(n) for n in pairs[0]] if len(pairs) == 1 else None)
+
+
+def possible_ends(names: Sequence[str], problem: str | None) -> list[int]:
+    """Return the columns of a header that could be ends, where `likely_ends` finds none."""
+    for pair in _PAIRED:
+        if set(pair) <= set(names):
+            return sorted(map(names.index, pair))
+    numbers = weight_names(problem) + (_LENGTHS + _AMOUNTS) * (len(names) > 2)
+    return [place for place, name in enumerate(names) if name not in numbers]
 
 
 def plane_axes(names: Sequence[str]) -> list[int] | None:
@@ -126,6 +137,19 @@ def choose_weight(
         return choices[0]
     doubt = f"several {kind}s could be the weights" if known else f"no {kind} is called 'weight'"
     raise file.ask(doubt, "weight", [*choices[:8], "none"], line)
+
+
+def check_unused(file: InstanceFile, unused: Sequence[str], line: int) -> None:
+    """Refuse a column that would change the instance, and that has no way into it."""
+    for name, plain in zip(unused, column_names(unused), strict=True):
+        if file.problem in MODELS and plain in ("h", "hi", "field", "fields", "linear"):
+            advice = "write each linear term as a row 'i i value'"
+        elif file.problem == "tsp" and plain in ("oneway", "twoway", "directed", "bidirectional"):
+            advice = "list each two-way road in both directions, and give --directed"
+        else:
+            continue
+        cause = f"the column {name!r} would be left out; {advice}"
+        raise file.error(f"{cause}, or name the columns to use with --columns", line)
 
 
 def chosen_columns(file: InstanceFile, header: Sequence[str], width: int) -> list[int]:

@@ -86,8 +86,8 @@ def _edges(
         if len(rows) != size:
             raise file.error(f"the matrix has {len(rows):,} rows for {size:,} vertices", line)
         matrix = rows.table(size, "a row of the matrix")
-        ends = np.argwhere(matrix)
-        return ends + 1.0, matrix[matrix != 0], rows.lines[ends[:, 0]]
+        cells = np.argwhere(matrix)
+        return cells.astype(np.float64) + 1, matrix[matrix != 0], rows.lines[cells[:, 0]]
     starts = rows.starts[:-1]
     if kind.endswith("list"):
         tails = np.repeat(rows.values[starts], rows.widths - 1)

@@ -104,7 +104,7 @@ def _first_lines(text: str) -> list[str]:
 def _undecorated(text: str) -> str:
     """Blank the fences and rules of text that was pasted from a page."""
     text = re.sub(r"```\w*(?=\n|$)", "", text.replace("\xa0", " "))
-    return re.sub(r"(?m)^(?=.*---)[-|:+ ]+$", "", text) if "---" in text else text
+    return re.sub(r"(?m)^(?=.*(?:---|\|:?--))[-|:+ ]+$", "", text) if "--" in text else text
 
 
 def _untupled(file: InstanceFile, text: str) -> str:
@@ -113,7 +113,9 @@ def _untupled(file: InstanceFile, text: str) -> str:
         return text
     if re.match(r"\s*\([^()\n]*,[^()\n]*\)[ \t]+\(", text):
         return re.sub(r"\([^()\n]*\)", r'"\g<0>"', text)
-    rows = re.sub(r"(?<=\)), *(?=\()", "\n", re.sub(r"np\.\w+\(([^()\n]*)\)", r"\1", text))
+    plain = re.sub(r"np\.\w+\(([^()\n]*)\)", r"\1", text)
+    plain = re.sub(r", \{\}(?=\))|\{'weight': ([^{},]*)\}(?=\))", r"\1", plain)
+    rows = re.sub(r"(?<=\)), *(?=\()", "\n", plain)
     if not re.match(rf"\s*+(?:\[\s*+\(|{_TUPLE}(?:\n|\Z))", rows[:_OPENING]):
         return text
     if stray := re.search(rf"(?m)^(?![ \t]*+(?:{_TUPLE}|[\[\]]? *)$).+", rows):

@@ -13,7 +13,7 @@ _PROLOG = r"\A\s*+(?:<[?!](?s:.*?)>\s*+)*+"
 _JSON = r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[\]{"]|\[[^\](]*+(?:\]\s*+)?\Z)'
 
 # In the order in which they are tried.
-_SIGNATURES = {
+_SIGNATURES: dict[str, str | re.Pattern[str]] = {
     "matrixmarket": r"(?i)\A\s*%+matrixmarket",
     "gml": rf"{_COMMENTS}(?:(?:Creator|Version)\b.*+\s*+)*+graph\s*+\[",
     "dot": rf"(?i)\A{SPACE}(?:strict\s+)?(?:di)?graph\b[^{{\n]*+\s*+\{{(?!'|\}}\s*[^\s;])",
@@ -53,12 +53,25 @@ _OTHER_TEXT = {
     r"(?m)^[ \t]*+(?:param|set) .*:=": "AMPL data",
     r"\A\{\\rtf": "an RTF document",
     r"\A\s*+\{\s*+[('\d].*:": "a Python dictionary",
+    r"\Anodedef>": "a GDF file",
+    r"\A\s*+(?:graph|flowchart) (?:T[DB]|LR|RL|BT);?\n(?!\s*\{)": "a Mermaid diagram",
+    r"\A\[\[[^],]*\]\n": "an array as NumPy prints it, not as numpy.savetxt writes it",
     r"\A33D32945": "a SteinLib file",
     r"\ALEDA\.GRAPH": "a LEDA graph",
     r"\A>>(?:graph|sparse)6<<": "a graph6 or sparse6 file",
     r"(?i)\Adl[ \n]+n *=": "a UCINET file",
     r"\A(?:\d+(?: .*)?\n)++#\n\d+ \d": "a graph in the Trivial Graph Format",
     r"\A% *bip\b": "a bipartite KONECT graph, whose two sides share their numbers",
+}
+
+# These have no signature, and their lines can look like edges.
+_OTHER_ENDINGS = {
+    **dict.fromkeys([".yaml", ".yml", ".toml", ".ini"], "a file of settings"),
+    **dict.fromkeys([".g6", ".s6"], "a graph6 or sparse6 file"),
+    ".tgf": "a graph in the Trivial Graph Format",
+    ".sif": "a Cytoscape SIF file",
+    ".lp": "an LP file",
+    ".py": "a Python program",
 }
 
 
@@ -93,6 +106,8 @@ def declared_format(file: InstanceFile, text: str) -> str | None:
     for format, pattern in _SIGNATURES.items():
         if re.search(pattern, opening):
             return format
+    if name := _OTHER_ENDINGS.get(ending(file), ""):
+        raise file.error(f"by its ending, this is {name}; {_EXPORT}")
     return "edges" if has_attributes(text) else _ENDINGS.get(ending(file))
 
 

@@ -58,6 +58,8 @@ def _read_file(path: Path, sheet: str | None, encoding: str | None) -> pd.DataFr
     text = decode(path, data, encoding)
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         return _read_json(path, text)
+    if re.match(r"(?i)\s*<(?:\?xml|!doctype|html|table|div)\b", text):
+        raise InputError(path, "this is HTML or XML; save its table as .csv or .xlsx")
     if is_latex(text):
         return table_of(path, latex_rows(text), "line")
     cells = Delimited(path, text)
@@ -70,7 +72,7 @@ def _read_file(path: Path, sheet: str | None, encoding: str | None) -> pd.DataFr
 
 
 def _read_json(path: Path, text: str) -> pd.DataFrame:
-    """A list of records, a record on each line, or a list for each column."""
+    """Records, in a list or one on each line; or columns, as lists or as pandas writes them."""
     # Numbers stay text, as in any other file, so that 1.10 can be a name.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     records, end, filled = [], 0, re.compile(r"\S")
@@ -82,13 +84,27 @@ def _read_json(path: Path, text: str) -> pd.DataFrame:
         raise InputError(path, f"damaged JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise InputError(path, "this JSON is nested too deeply to be a table") from None
-    if len(records) == 1 and all(isinstance(x, list) for x in records[0].values()):
-        table = pd.DataFrame({name: pd.Series(x, dtype=object) for name, x in records[0].items()})
+    whole = records[0] if len(records) == 1 else {}
+    if whole and all(isinstance(x, list | dict) for x in whole.values()):
+        table = _from_columns(path, whole)
     elif len(records) > 1 and all(isinstance(record, dict) for record in records):
         table = pd.json_normalize(records)
     else:
         raise InputError(path, "this JSON is neither a list of records nor a list for each column")
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="row"))
+
+
+def _from_columns(path: Path, columns: dict[str, Any]) -> pd.DataFrame:
+    try:
+        if {"columns", "data"} <= columns.keys() <= {"columns", "data", "index"}:
+            table = pd.DataFrame(**columns, dtype=object)
+        else:
+            table = pd.DataFrame({name: pd.Series(x, dtype=object) for name, x in columns.items()})
+    except (TypeError, ValueError) as error:
+        raise InputError(path, f"the columns of this JSON make no table ({error})") from None
+    if all(str(label).isdecimal() for label in table.index):
+        return table
+    return table.rename_axis("").reset_index(allow_duplicates=True)
 
 
 def _read_parquet(path: Path, data: bytes) -> pd.DataFrame:

@@ -3,8 +3,10 @@
 import re
 from typing import NamedTuple
 
-MISSING = ("", "na", "n/a", "#n/a", "n.a.", "nan", "-nan", "<na>", "nat", "null", "none", "?")
-MISSING += ("-", "--", "---", "–", "—")
+MISSING = (
+    *("", "na", "n/a", "#n/a", "n.a.", "nan", "-nan", "<na>", "nat", "null", "none", "?"),
+    *("-", "--", "---", "–", "—"),
+)
 TRUTHS = dict.fromkeys(("true", "yes", "pass", "passed", "success", "solved", "✓", "✔"), 1.0)
 TRUTHS |= dict.fromkeys(("false", "no", "✗", "✘"), 0.0)
 
@@ -15,7 +17,7 @@ _TIMEOUT = re.compile(
 )
 _CRASH = re.compile(
     r"mo|mle?|oom|outofmemory|mem(ory)?(out|limit)(exceeded)?|crash(ed)?|fail(s|ed|ure)?|err"
-    r"|[a-z]*(error|exception)|errored|segfault|segmentationfault|sig(segv|kill|abrt|term)|killed"
+    r"|[a-z]*(error|exception)|errored|segv|died|segfault|segmentationfault|sig(segv|kill|abrt|term)|killed"
     r"|abort(ed)?|diverged|notconverged|nosolution|wrong(answer)?|incorrect|invalid"
 )
 
@@ -77,7 +79,7 @@ def failure_of(cell: str) -> str:
     ['timeout', 'timeout', 'crash', '']
     """
     cell = cell[:_LONGEST]
-    for words in (re.split(r"[(:\[]", cell)[0], "".join(re.findall(r"\((.*)\)", cell))):
+    for words in (re.split(r"[(:\[]| after ", cell)[0], "".join(re.findall(r"\((.*)\)", cell))):
         letters = re.sub(r"[\W_]", "", words.lower())
         if _TIMEOUT.fullmatch(letters):
             return "timeout"
@@ -100,7 +102,8 @@ def quantity_of(cell: str) -> Quantity | None:
     """Take apart a cell such as "8.82 ± 0.15", "12 ms*", "1:02:03" or "4/10"."""
     if len(cell) > _LONGEST:
         return None
-    cell = re.sub(r"\+/?-(?= ?[0-9.])", "±", cell)
+    cell = re.sub(r"\+/?-(?= ?[0-9.])|\$?\\pm\$?", "±", re.sub(r"^\$(.*)\$$", r"\1", cell))
+    cell = re.sub(r"(?i)(?<=\()(?:sd|std)[ =:]*", "", cell)
     cell = re.sub(r" ?[×x·*] ?10\^\(?([+-]?[0-9]+)\)?", r"e\1", cell)
     if match := _QUANTITY.fullmatch(cell):
         unit = match["unit"] or match["currency"] or match["last_unit"] or match["sd_unit"] or ""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from hopbench.formats.entries import Entries
-from hopbench.formats.instance_file import InstanceFile
+from hopbench.formats.instance_file import MODELS, InstanceFile
 from hopbench.formats.limits import check_size
 from hopbench.formats.rows import NumberLines, first_true, parse_rows
 from hopbench.formats.sheet import Sheet
@@ -38,6 +38,9 @@ def _instance(file: InstanceFile, rows: NumberLines) -> Entries:
     size, count, *more = counts = rows.header("n m", 2, 3)
     if more and size == count and more[0] > 1:
         count = more[0]  # rows, columns and entries, as in Matrix Market
+    elif more and more[0] > 1 and file.problem in MODELS:
+        cause = f"the third number of the header, {more[0]}, has no known meaning; take it out"
+        raise rows.error(0, f"{cause}, and write any offset above it as '# ObjectiveOffset 100'")
     elif more:
         file.note(f"the third number of the header, {more[0]}, is ignored")
     file.took_header(counts)

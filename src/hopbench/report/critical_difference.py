@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -106,7 +107,7 @@ def _draw_bar(
 ) -> None:
     """A solid bar, or if it would cover an outsider, a thin line with a dot on each member."""
     places = [ranks[name] for name in members]
-    look = {"color": style.INK, "zorder": 3, "clip_on": False}
+    look: dict[str, Any] = {"color": style.INK, "zorder": 3, "clip_on": False}
     if sum(places[0] <= rank <= places[-1] for rank in ranks.values()) > len(members):
         axes.plot(places, [depth] * len(places), "o-", lw=0.9, **look)
     else:
