@@ -54,6 +54,11 @@ LAYOUTS = {
     r"a & $\mathbf{1}_{\pm 0.1}$ & 3 $\pm$ 0.2 \\|b & \textbf{2} & 4$^\dagger$ \\ % again|"
     r"c & 5.5 & 7 \\ \bottomrule|\end{tabular}",
     "JSON": '{"task": ["a", "b", "c"], "foo": [1, 2, 5.5], "bar": [3, 4, 7]}',
+    "JSON of pandas": '{"foo": {"a": 1, "b": 2, "c": 5.5}, "bar": {"a": 3, "b": 4, "c": 7}}',
+    "JSON, split": '{"columns": ["foo", "bar"], "index": ["a", "b", "c"],'
+    '"data": [[1, 3], [2, 4], [5.5, 7]]}',
+    "counts": "task,n_points,#Inst.,foo,bar|a,100,40,1,3|b,250,90,2,4|c,900,70,5.5,7",
+    "SD in words": r"task,foo,bar|a,1 (SD .1),3 (sd=.2)|b,$2 \pm .1$,4 $\pm$ .2|c,5.5 (.1),7 (.3)",
     "JSON lines": '{"task": "a", "foo": 1, "bar": 3}|{"task": "b", "foo": 2, "bar": 4}|'
     '{"task": "c", "foo": 5.5, "bar": 7}',
 }
@@ -67,7 +72,7 @@ def test_layouts_of_one_table(read, layout):
 
 
 SUMMARISED = {"plus or minus", "decimal commas", "spaces", "merged cells", "LaTeX"}
-SUMMARISED |= {"SD columns", "SD twice", "SD rows"}
+SUMMARISED |= {"SD columns", "SD twice", "SD rows", "SD in words"}
 
 
 def test_markdown(tmp_path):
@@ -318,3 +323,40 @@ def test_a_fault_in_one_of_several_files_names_it(tmp_path):
     (tmp_path / "b.csv").write_text("x,1\ny,2\nz,3\n")
     with pytest.raises(HopbenchError, match="the same header"):
         read_table(tmp_path)
+
+
+def curves(axis):
+    table = grid(optimizer=["foo", "bar"], seed=[1, 2], at=range(100, 900, 100))
+    return table.assign(loss=800 / table["at"] + table["seed"]).rename(columns={"at": axis})
+
+
+@pytest.mark.parametrize("axis", ["env_steps", "num_updates", "batch", "tokens_seen"])
+def test_a_curve_under_any_usual_name_is_judged_at_its_end(axis):
+    (metric,) = interpret(curves(axis), TableOptions()).metrics
+    assert list(metric.runs["value"]) == [2, 3, 2, 3]
+
+
+@pytest.mark.parametrize("axis", ["train_size", "x"])
+def test_the_points_of_a_curve_do_not_pass_for_instances(axis):
+    long = curves(axis)
+    wide = long.pivot_table(index=axis, columns="optimizer", values="loss").reset_index()
+    for table in (long, wide):
+        with pytest.raises(AmbiguousTableError) as refusal:
+            interpret(table, TableOptions())
+        assert list(refusal.value.readings.values()) == [["--step", axis], ["--instance", axis]]
+
+
+def test_rows_that_are_called_folds_are_folds(read):
+    (metric,) = read(",foo,bar|Fold 1,.8,.7|Fold 2,.9,.75|Fold 3,.85,.8").metrics
+    assert metric.folds == CrossValidation(3)
+
+
+def test_versions_under_any_heading_are_algorithms():
+    table = grid(python=["3.9", "3.10", "3.1"], task=list("abcd"))
+    (metric,) = interpret(table, TableOptions()).metrics
+    assert means(metric) == table.groupby("python")["loss"].mean().to_dict()
+
+
+def test_a_tracker_s_unknown_settings_are_no_metrics(read):
+    reading = read("arch,clip,val/loss|a,.1,1|a,.3,2|b,.2,3|b,.5,4")
+    assert ([x.metric for x in reading.metrics], reading.columns.unused) == (["val/loss"], ["clip"])

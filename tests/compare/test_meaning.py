@@ -3,16 +3,18 @@
 import pytest
 
 from hopbench import HopbenchError
-from hopbench.tables.metrics import nature_of, split_unit
+from hopbench.tables.metrics import nature_of, nature_of_file, split_unit
 
 HIGHER = (
     "val_acc, Top-1 Accuracy (%), mAP@0.5, F1-score, AUROC, roc_auc, valAccuracy, R², nDCG@10, "
     "test_neg_mean_squared_error, test_score, steps_per_second, tokens/s, ep_rew_mean, pass@1, "
-    "log_likelihood, success_rate, Hypervolume, true_negative_rate, foo ↑, rate (ops/s)"
+    "log_likelihood, success_rate, Hypervolume, true_negative_rate, foo ↑, rate (ops/s), "
+    "TPR@1%FPR, recall_at_fpr, time_series_accuracy, Top1Acc, macroF1, f1score, testacc"
 )
 LOWER = (
     "eval_loss, loss_step, top1_err, time_to_accuracy, score_time, brier_score, FID score, IGD+, "
-    "negative log likelihood, false_positive_rate, peak_rss_mb, execTime, foo (ms), reward_loss"
+    "negative log likelihood, false_positive_rate, peak_rss_mb, execTime, foo (ms), reward_loss, "
+    "1-AUC, 1 - accuracy, loss_at_best_acc, runtime_success, valloss, trainingtime, n_unsolved"
 )
 UNKNOWN = (
     "fitness, objective, value, cut, weight, cost_reduction, survival_time, risk_score, acc_std"
@@ -23,6 +25,20 @@ UNKNOWN = (
 def test_direction_by_name(names, maximize):
     natures = {name: nature_of(*split_unit(name)) for name in names.split(", ")}
     assert [name for name, x in natures.items() if (x and x.maximize) != maximize] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "maximize"),
+    [
+        *((name, True) for name in ("accuracies.csv", "Median-HV.csv", "acc_50_steps.csv")),
+        *((name, False) for name in ("runtimes.csv", "test_errors_v2.csv")),
+        *((name, None) for name in ("it's.csv", "speed_test.csv", "eval.csv", "results_win.csv")),
+        *((name, None) for name in ("time_series.csv", "loss_functions.csv", "acc_vs_time.csv")),
+    ],
+)
+def test_direction_by_the_name_of_a_file(name, maximize):
+    nature = nature_of_file(name)
+    assert (nature and nature.maximize) == maximize
 
 
 @pytest.mark.parametrize(
@@ -72,12 +88,37 @@ def test_failures_in_cells(read, cell, kind):
         ("timed_out", "False", "True", "timeout"),
         ("solved", "1", "0", "timeout"),
         ("feasible", "yes", "no", "crash"),
+        ("exit", "0", "137", "crash"),
+        ("succeeded", "True", "False", "timeout"),
+        ("is_solved", "Y", "N", "timeout"),
+        ("has_error", "0", "1", "crash"),
+        ("killed", "F", "T", "crash"),
+        ("hit_limit", "no", "yes", "timeout"),
+        ("stat", "ok", "err", "crash"),
+        ("ended", "ok", "died", "crash"),
+        ("comment", "", "segfault after 2s", "crash"),
     ],
 )
 def test_a_failed_run_is_not_a_fast_one(read, heading, good, bad, kind):
     rows = f"a,x,.1,{bad}|a,y,2,{good}|b,x,5,{good}|b,y,6,{good}"
     time = read(f"solver,task,time,{heading}|{rows}").metrics[-1]
     assert (failures(time), time.time_limit) == ([kind, ""], None)
+
+
+def test_a_column_that_marks_failures_is_not_called_unused(read):
+    columns = read("solver,time,killed|a,1,yes|a,2,no|b,5,no|b,6,no").columns
+    assert (columns.parts["status"], columns.unused) == (["killed"], [])
+
+
+def test_an_unknown_ending_beside_ok_is_asked_about(read):
+    with pytest.raises(HopbenchError, match="whether 'gave up' in column 'end_state'"):
+        read("solver,time,end_state|a,1,gave up|a,2,ok|b,5,ok|b,6,ok")
+
+
+def test_stand_ins_without_a_unit(read):
+    assert failures(read("task,a,b|x,-1,3.5|y,2,3").metrics[0]) == ["crash", ""]
+    assert failures(read("task,a,b|x,-1,0|y,2,1").metrics[0]) == ["", ""]
+    assert failures(read("solver,time|a,>1h|a,2|b,3|b,5").metrics[0]) == ["timeout", ""]
 
 
 def test_each_algorithm_may_have_its_own_status(read):
@@ -120,6 +161,9 @@ def test_absent_rows_can_rank_worst(read):
         ("method,y|a,3/4|b,1 of 4", {}),
         ("method,successes,trials|a,3,4|b,1,4", {}),
         ("method,wins|a,3|b,1", {"count": 4}),
+        ("method,wins,losses|a,3,1|b,1,3", {}),
+        ("method,success_rate,n|a,.75,4|b,.25,4", {}),
+        ("method,% solved|a,75|b,25", {"count": 4}),
         ("task,a,b,attempts|x,3,1,4", {}),
         ("method,y|a,True|a,True|a,True|a,False|b,True|b,False|b,False|b,False", {}),
         ("task,a,b|w,pass,pass|x,pass,fail|y,pass,fail|z,fail,fail", {}),

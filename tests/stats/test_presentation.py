@@ -64,3 +64,20 @@ def test_the_diagram_draws_the_critical_difference_and_marks_a_group_that_skips(
     link, *_, ruler = figure.axes[0].lines
     assert (list(link.get_xdata()), link.get_marker()) == ([1.2, 2.8], "o")
     assert np.ptp(ruler.get_xdata()) == approx(0.9)
+
+
+def test_a_few_successes_get_no_interval_that_contradicts_their_test():
+    table = pd.DataFrame({"method": ["new"] * 10 + ["old"] * 10, "solved": [1] * 4 + [0] * 16})
+    pair = compare(table).comparisons[0].result.pair("new", "old")
+    assert pair.verdict == "inconclusive"
+    assert pair.improvement.low < 0.5 < pair.improvement.value == approx(0.7)
+
+
+def test_a_verdict_that_seems_at_odds_with_another_figure_is_explained():
+    def text(gains):
+        table = pd.DataFrame({"task": [f"p{i}" for i in range(len(gains))], "a": 500.0})
+        return " ".join(terminal.verdict_text(compare(table.assign(b=500 + gains))).split())
+
+    assert "Verdicts do not wait on it" in text(np.r_[-0.1 * np.arange(1, 9), 10:26])
+    assert "An interval is for the mean" in text(np.r_[1:8, 900.0])
+    assert not {"wait", "stretch"} & set(text(np.arange(1.0, 11)).split())

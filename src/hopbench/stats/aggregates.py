@@ -5,6 +5,7 @@ Both follow Agarwal et al., "Deep reinforcement learning at the edge of the stat
 """
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from scipy.stats import trim_mean
@@ -40,7 +41,8 @@ def chance_of_improvement(x: Sample, y: Sample, settings: Settings) -> Interval:
         beaten = (drawn[:, under] + drawn[:, up_to]) / 2 - y.starts[x.strata]
         return np.clip(np.take_along_axis(beaten, first, axis=1) @ weights, 0, 1)
 
-    places = [Sample(np.arange(len(sample.values)), sample.counts) for sample in (x, y)]
+    # What is resampled here is each run's place, not its value.
+    places = [Sample(cast(Floats, np.arange(len(own.values))), own.counts) for own in (x, y)]
     return _percentiles(chance, places, settings)
 
 

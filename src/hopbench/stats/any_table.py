@@ -108,7 +108,7 @@ def compare(
     takes the fields of `hopbench.tables.TableOptions`. A fault in the table raises HopbenchError.
 
     >>> table = pd.DataFrame({"dataset": list("abcdefg"), "new": range(7), "old": range(2, 16, 2)})
-    >>> print(compare(table))
+    >>> print(compare(table, minimize=True))
     value, lower is better:
       new against old on the problem: better (adjusted p = 0.0156)
     """
@@ -139,7 +139,7 @@ def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
     return MetricComparison(
         table.metric,
         table.group,
-        _with_improvements(analyse(evidence, settings), evidence.ranked, settings),
+        _with_improvements(analyse(evidence, settings), evidence, settings),
         _summary(evidence, table.time_limit, settings),
         describe_cells(grid),
         table.direction,
@@ -151,14 +151,18 @@ def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
     )
 
 
-def _with_improvements(result: Comparison, grid: Grid, settings: Settings) -> Comparison:
+def _with_improvements(result: Comparison, evidence: Evidence, settings: Settings) -> Comparison:
     """The probability of improvement is the same in both scopes, and needs the runs themselves."""
+    grid = evidence.ranked
     if grid.reported:
         return result
     chances = [
         chance_of_improvement(*grid.samples(grid.column(x.a), grid.column(x.b), False), settings)
         for x in result.pairs
     ]
+    if evidence.binary and (trials := result.in_scope("instances")):
+        # A bootstrap of a few successes is too sure of itself, and their exact limits are known.
+        chances = [x.a12 if settings.maximize else x.a12.complement() for x in trials.pairs]
 
     def filled(part: Comparison) -> Comparison:
         pairs = (replace(x, improvement=y) for x, y in zip(part.pairs, chances, strict=True))

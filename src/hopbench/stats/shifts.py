@@ -29,7 +29,7 @@ def mean_shift(
         return combined(shifts.mean(), whole.deviations / np.sqrt(len(shifts)), whole.counts - 1)
     if paired:
         gaps = Sample(differences(x.values, y.values), x.counts)
-        spreads, freedom = _filled(gaps.deviations / unit, gaps.counts - 1.0)
+        spreads, freedom = _filled(gaps.deviations / unit, gaps.counts.astype(np.float64) - 1)
         errors = spreads * np.sqrt(1 / gaps.counts + overlap)
     else:
         (first, m), (second, n) = x.moments, y.moments

@@ -20,6 +20,7 @@ from hopbench.tables.source import UserTable
 
 #: A run's failure is stored as its place in this.
 FAILURES = ("", "timeout", "crash")
+TIMEOUT, CRASH = 1, 2
 # Beyond this, a sum or a difference could overflow.
 _LARGEST = 1e300
 _SAMPLE = 1000

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from hopbench.formats.table_words import SCALES, quantity_of
-from hopbench.tables.cells import FAILURES, plain_numbers
+from hopbench.tables.cells import CRASH, TIMEOUT, plain_numbers
 from hopbench.tables.roles import Roles
 from hopbench.tables.source import UserTable, some
 from hopbench.tables.vocabulary import part_named
 
-_TIMEOUT, _CRASH = FAILURES.index("timeout"), FAILURES.index("crash")
 _USUAL_LIMITS = [10, 20, 30, 60, 100, 120, 180, 300, 500, 600, 900, 1000, 1200, 1800, 3600, 5000]
 _USUAL_LIMITS += [7200, 10_000, 10_800, 14_400, 86_400]
 _PLACEHOLDERS = (-1, -99, -999, -9999)
@@ -26,20 +25,23 @@ def mark_stand_ins(
     """Find the failures that are written as numbers: inf, >3600 and a time of -1."""
     source, value = roles.source, runs["value"]
     worst = -np.inf if maximize else np.inf
-    fail(runs, value == worst, _TIMEOUT if timed else _CRASH)
+    fail(runs, value == worst, TIMEOUT if timed else CRASH)
     if (best := (value == -worst) & (runs["failure"] == 0)).any():
         if roles.options.missing is None:
             cause = f"{about} is infinite, which would be the best of all results"
             raise source.ambiguous(cause, _MISSING_READINGS, runs["position"][best])
         runs["value"] = value = value.mask(best)
     if "over" in runs and not maximize:
-        fail(runs, runs["over"].notna(), _TIMEOUT)
+        fail(runs, runs["over"].notna(), TIMEOUT)
     odd = value.isin(_PLACEHOLDERS) & (runs["failure"] == 0)
     if odd.any() and value[~odd].min() >= 0 and value[~odd].max() > 0:
         cause = f"{about} is {value[odd].iloc[0]:g} here, and nowhere else below 0"
-        if timed:
-            fail(runs, odd, _CRASH)
-        outcome = "these count as failures" if timed else "if that marks a failure, write 'failed'"
+        # Among small whole numbers, or as the worst of scores, it may well be a result.
+        rest = value[~odd].dropna()
+        apart = timed or (not maximize and rest.min() > 0 and (rest % 1 + (rest > 10)).any())
+        if apart:
+            fail(runs, odd, CRASH)
+        outcome = "these count as failures" if apart else "if that marks a failure, write 'failed'"
         source.warn(f"{cause}; {outcome}", runs["position"][odd])
 
 
@@ -49,9 +51,9 @@ def time_limit(roles: Roles, runs: pd.DataFrame, about: str, unit: str) -> float
     limit = _told_limit(roles, unit) or _listed_limit(roles, value.max())
     solved = value[runs["failure"] == 0]
     if limit is not None:
-        fail(runs, value >= limit, _TIMEOUT)
+        fail(runs, value >= limit, TIMEOUT)
         return limit
-    stopped = value[(runs["failure"] == _TIMEOUT) & np.isfinite(value)]
+    stopped = value[(runs["failure"] == TIMEOUT) & np.isfinite(value)]
     if (
         len(stopped)
         and 0 < stopped.max() <= 1.1 * stopped.min()
@@ -118,7 +120,7 @@ def settle_gaps(roles: Roles, runs: pd.DataFrame, about: str, timed: bool) -> pd
         like = runs[["instance", "run", "position"]].drop_duplicates(["instance", "run"])
         added = absent.to_frame(index=False, name=["algorithm", "instance"]).merge(like)
         whole = pd.concat([runs, added.assign(failure=0)], ignore_index=True)
-        fail(whole, whole["value"].isna(), _TIMEOUT if timed else _CRASH)
+        fail(whole, whole["value"].isna(), TIMEOUT if timed else CRASH)
         return whole.astype(runs.dtypes[["algorithm", "instance", "run"]].to_dict())
     by_algorithm = blank.groupby(runs["algorithm"], observed=True)
     absent_cells = len(instances) - cells.groupby("algorithm", observed=True).size()

@@ -63,7 +63,8 @@ def keys_by_heading(roles: Roles, wide: bool) -> None:
         words += [c for c in instance if roles.is_whole(c) and stem(c) in USUAL["instance"]]
     roles.offer("instance", [column for column in roles.free() if column in words])
     _offer_runs(roles)
-    roles.offer("metric", [c for c in usual(roles, "metric") if not roles.is_numeric(c)][:1])
+    metrics = [column for column in usual(roles, "metric") if not roles.is_numeric(column)]
+    roles.offer("metric", [column for column in metrics if not _ends_runs(roles, column)][:1])
     roles.offer("metric", [column for column in roles.free() if _names_metrics(roles, column)][:1])
     if not wide:
         roles.offer("value", usual(roles, "value")[:1])
@@ -71,6 +72,11 @@ def keys_by_heading(roles: Roles, wide: bool) -> None:
     if not (wide and roles["instance"]):
         named = [c for c in usual(roles, "algorithm") if _names_algorithms(roles, c, wide)]
         roles.offer("algorithm", named[:1])
+
+
+def _ends_runs(roles: Roles, column: str) -> bool:
+    """A column "stat" may hold statuses, but "error" alone is a metric."""
+    return reads_as_status(roles, column) and not all(map(failure_of, roles.sample(column)))
 
 
 def _names_metrics(roles: Roles, column: str) -> bool:

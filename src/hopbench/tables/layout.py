@@ -16,6 +16,7 @@ from hopbench.tables.roles import KEYS, Roles
 from hopbench.tables.source import UserTable, flags, match_names, some
 from hopbench.tables.vocabulary import (
     DESCRIPTORS,
+    FOLD_LABEL,
     SIZES,
     is_bookkeeping,
     is_series,
@@ -76,6 +77,7 @@ def choose_layout(source: UserTable, options: TableOptions) -> TableLayout:
     else:
         status.find_status(roles, by_content=True)
     keys.complete_keys(roles)
+    values.add_up_trials(roles)
     repeats.find_steps(roles)
     repeats.explain_repeats(roles)
     headings = _with_parts(roles, values.like_results(roles), told)
@@ -117,8 +119,18 @@ def _find_algorithms(roles: Roles, in_rows: bool) -> None:
         return
     if "params" in sides and any(map(is_setting, roles.free())):  # scikit-learn's cv_results_
         roles.offer("algorithm", ["params"])
+    elif not sides and len(numbered := _numbered_algorithms(roles, columns)) == 1:
+        roles.offer("algorithm", numbered)
     elif in_rows or not unknown or not _are_in_headings(roles, max(unknown, key=likeness), sides):
         _find_in_rows(roles, sides)
+
+
+def _numbered_algorithms(roles: Roles, columns: list[str]) -> list[str]:
+    """Beside nothing but metrics, labels such as 3.9 and 3.10 that every block goes through."""
+    blocks, others = roles.of("instance", "run"), [c for c in columns if not names_a_result(c)]
+    if len(others) != 1 or len(columns) < 2 or not blocks or not roles.repeat(*blocks):
+        return []
+    return [c for c in others if roles.is_balanced(c, blocks) and not roles.is_whole(c)]
 
 
 def _is_headless(roles: Roles) -> bool:
@@ -192,8 +204,12 @@ def _find_row_labels(roles: Roles) -> None:
         spare = len(keys.measured(roles)) > 2
         numbers = is_bookkeeping(first) and not values.resembles_results(roles, first)
         labels = numbers or (spare and (counts or even or values.describes(roles, first)))
+        if labels and not (counts or is_bookkeeping(first) or roles.options.rows):
+            repeats.refuse_curve(roles, first, [])
     if labels:
-        roles.offer("run" if roles.options.rows == "runs" else "instance", [first])
+        folds = all(map(FOLD_LABEL.search, roles.sample(first))) and not roles.repeat(first)
+        runs = roles.options.rows == "runs" or (folds and not roles.options.rows)
+        roles.offer("run" if runs else "instance", [first])
 
 
 def _with_parts(roles: Roles, columns: list[str], told: list[str]) -> Headings:

@@ -1,6 +1,5 @@
 """From one metric's cells to all that is known of it."""
 
-import re
 import shlex
 from pathlib import Path
 
@@ -9,12 +8,13 @@ import pandas as pd
 
 from hopbench.formats.table_words import SCALES
 from hopbench.tables import checks, failures
-from hopbench.tables.cells import FAILURES
+from hopbench.tables.cells import FAILURES, TIMEOUT
 from hopbench.tables.layout import TableLayout
-from hopbench.tables.metrics import Nature, nature_of, split_unit
+from hopbench.tables.metrics import Nature, nature_of, nature_of_file, split_unit
 from hopbench.tables.model import MetricTable
 from hopbench.tables.roles import KEYS
 from hopbench.tables.runs import as_trials, cross_validation, is_cross_validate
+from hopbench.tables.vocabulary import is_rate
 
 _UNKNOWN = Nature("other", False, True)
 
@@ -38,6 +38,9 @@ class Measure:
         # A bare zero is the same in any unit.
         counted = runs["value"].ne(0) & np.isfinite(runs["value"])
         units = runs["unit"].fillna("")
+        if "over" in runs and units[runs["over"].isna()].eq("").all():
+            runs["value"] = runs["value"].mask(units.ne(""))  # ">1h" among bare numbers
+            return split_unit(self.metric)[1]
         used = units[counted].unique().tolist()
         scales = {unit: SCALES.get(unit, (unit, 1.0)) for unit in units.unique()}
         if len(used) < 2 and not any(unit and not scales[unit][0] for unit in used):
@@ -63,8 +66,7 @@ class Measure:
             return Nature("score", True)
         if self.metric.lower() not in ("value", "mean") or len(files) != 1:
             return None
-        name = re.sub(r"(\.[a-z]\w*)+$|scores?|timeouts?|failures?", "", Path(files[0]).name)
-        nature = nature_of(name, self.unit)
+        nature = nature_of_file(Path(files[0]).name)
         if nature and not (self.roles.options.maximize or self.roles.options.minimize):
             better = "Higher" if nature.maximize else "Lower"
             other = "--minimize" if nature.maximize else "--maximize"
@@ -73,9 +75,7 @@ class Measure:
 
     @property
     def has_timeouts(self) -> bool:
-        return bool(
-            (self.runs["failure"] == FAILURES.index("timeout")).any() or "over" in self.runs
-        )
+        return bool((self.runs["failure"] == TIMEOUT).any() or "over" in self.runs)
 
     def finish(
         self, told: bool | None, timed: bool, flags: list[tuple[str, np.ndarray, bool]]
@@ -83,6 +83,8 @@ class Measure:
         """`told` is whether the flags say to maximise it, and `timed` whether it is a duration."""
         if self.nature is None and timed and self.roles.options.timeout is not None:
             self.nature = nature_of("time")
+        elif self.nature is None and timed and not told:
+            self.source.note("Since some runs timed out, the values are taken to be times")
         nature = self.nature or _UNKNOWN
         maximize = nature.maximize if told is None else told
         timed = timed and not maximize
@@ -137,7 +139,7 @@ class Measure:
             if (spoils_all or timed or (self.nature or _UNKNOWN).effort) and kinds[rows].any():
                 failures.fail(runs, kinds[rows] > 0, kinds[rows])
                 self.source.note(f"The column {column!r} says which runs failed; see --ignore")
-        stopped = (runs["failure"] == FAILURES.index("timeout")) & runs["value"].notna()
+        stopped = (runs["failure"] == TIMEOUT) & runs["value"].notna()
         if roles["status"] and not timed and stopped.any():
             cause = f"these runs timed out, so they rank worst whatever their {self.about}"
             advice = f"--ignore {shlex.quote(roles['status'][0])} compares the values"
@@ -171,14 +173,25 @@ class Measure:
         return options.paired
 
     def _take_count(self) -> None:
-        """A count is the n of a mean with an SD, and otherwise the trials of whole successes."""
+        """A count is the n of a mean with an SD, and otherwise the trials behind successes."""
         runs, count = self.runs, self.roles.options.count
         if str(count).isdigit():
             runs["n"] = float(str(count))
         if "n" in runs and not {"sd", "trials"} & set(runs.columns):
             values = runs["value"].dropna()
-            if (values % 1 == 0).all():
+            if is_rate(self.metric):
+                self._count_shares()
+            elif (values % 1 == 0).all():
                 runs["trials"] = runs["n"]
+
+    def _count_shares(self) -> None:
+        """Turn shares into successes, if whole numbers of them round to the shares."""
+        runs = self.runs
+        whole = 100 if self.unit == "%" or runs["value"].max() > 1 else 1
+        successes = runs["value"] / whole * runs["n"]
+        slack = (successes - successes.round()).abs() / runs["n"]
+        if runs["value"].max() <= whole and slack.max() <= 0.00501:
+            runs["value"], runs["trials"], self.unit = successes.round(), runs["n"], ""
 
     def _are_summaries(self) -> bool:
         """Whether each cell is a mean with its standard deviation."""

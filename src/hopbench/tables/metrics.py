@@ -21,22 +21,23 @@ _GAIN = Nature("other", True)
 _COST = Nature("cost", False)
 _SCORE = Nature("score", True)
 _KNOWN = {
-    _TIME: "time runtime walltime cputime wallclock wall cpu duration elapsed latency delay second "
-    "sec ms millisecond microsecond nanosecond minute hour par2 par10 ttt tts ert",
+    _TIME: "time runtime walltime cputime wallclock wall cpu duration elapsed latency delay "
+    "second timing sec ms millis nanos millisecond microsecond nanosecond minute hour par2 par10 "
+    "ttt tts ert",
     Nature("cost", False, True): "iteration iter step evaluation eval nfev nfe conflict decision "
     "backtrack expansion expanded flip cycle memory mem rss ram",
-    _COST: "loss error err cost mse rmse mae mape smape mase msle rmsle nrmse rmsd sse logloss nll "
-    "crossentropy perplexity ppl brier regret gap makespan tardiness lateness distance dist energy "
-    "penalty violation residual deviance divergence wer cer fid lpips ece crps aic bic igd gd "
-    "epsilon ep fpr fnr fdr eer falsepositive falsenegative failure fault mistake miss rpd arpd "
-    "misclassification daviesbouldin tourlength pathlength normalizedcut nqcalrel overhead "
-    "slowdown failed crashed timeout",
-    _SCORE: "accuracy acc auc auroc rocauc auprc aupr prauc f1 fscore fmeasure fbeta precision "
-    "recall sensitivity specificity tpr tnr ppv npv predictivevalue mcc kappa r2 rsquared iou miou "
-    "dice jaccard map ap ndcg mrr hitrate bleu rouge rougel meteor chrf ssim exactmatch top1 top5 "
-    "success successes solved correct passed passrate passat winrate ari nmi ami silhouette purity "
-    "explainedvariance correlation spearman pearson coverage cindex gmean hitsat "
-    "truepositive truenegative",
+    _COST: "loss error err cost mse rmse mae mape smape mase msle rmsle nrmse rmsd sse logloss "
+    "nll crossentropy perplexity ppl brier regret gap makespan tardiness lateness distance dist "
+    "energy penalty violation residual deviance divergence wer cer fid lpips ece crps aic bic igd "
+    "gd epsilon ep fpr fnr fdr eer falsepositive falsenegative failure fault mistake miss rpd "
+    "arpd misclassification daviesbouldin tourlength pathlength normalizedcut nqcalrel overhead "
+    "slowdown failed crashed timeout unsolved losses inaccuracy",
+    _SCORE: "accuracy acc auc auroc rocauc auprc aupr aucpr prauc f1 fscore fmeasure fbeta "
+    "precision recall sensitivity specificity tpr tnr ppv npv predictivevalue mcc kappa r2 "
+    "rsquared iou miou dice jaccard map ap ndcg mrr hitrate bleu rouge rougel meteor chrf ssim "
+    "exactmatch top1 top5 success successes succeeded solved optimal correct passed passrate "
+    "passat winrate ari nmi ami silhouette purity explainedvariance correlation spearman pearson "
+    "coverage cindex gmean hitsat truepositive truenegative",
     _GAIN: "reward rew return hypervolume hv throughput profit revenue utility speedup psnr snr "
     "likelihood loglik loglikelihood elbo sharpe elo win fps qps gflops bandwidth efficiency "
     "modularity speed",
@@ -56,6 +57,17 @@ QUALIFIERS = re.compile(
     r"|total|metrics?|normali[sz]ed|macro|micro|weighted|fit|predict|cpu|wall|user|sys|real"
 )
 
+#: The start of a name without separators, such as "valloss" or "f1score".
+_GLUED = re.compile(
+    rf"(?<![a-z])(?:{QUALIFIERS.pattern}|exec(ution)?|solv(e|er|ing)|comp(ute)?|inference|f1)"
+    r"(?=(acc(uracy)?|auc|f1|score|reward|loss|err(or)?|time|cost)\d*(?![a-z]))"
+)
+#: Only these speak for a whole file; "speed", "eval" or "60 seconds" may head anything.
+_IN_FILE_NAMES = re.compile(
+    r"acc|accuracy|auc|auroc|f1|bleu|ndcg|reward|hv|hypervolume|throughput"
+    r"|(run|wall)?time|timing|latency|error|loss|cost|rmse|mse|mae|igd|makespan|regret"
+)
+
 
 def split_unit(heading: str) -> tuple[str, str]:
     """Take the unit off a heading such as "Time (s)", "memory [MB]" or "time_ms"."""
@@ -67,10 +79,9 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def _tokens(name: str) -> list[str]:
-    spaced = (
-        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).replace("²", "2").replace("@", " at ")
-    )
-    return re.findall(r"[^\W_]+", spaced.casefold())
+    spaced = re.sub(r"(?:(?<=[a-z]{2})|(?<=\d))(?=[A-Z][a-z])", " ", name)
+    spaced = spaced.replace("²", "2").replace("@", " at ").casefold()
+    return re.findall(r"[^\W_]+", _GLUED.sub(r"\g<0> ", spaced))
 
 
 @lru_cache(maxsize=4096)
@@ -81,9 +92,21 @@ def nature_of(name: str, unit: str = "") -> Nature | None:
     [True, False, True, True]
     """
     nature = _by_words(_tokens(name), unit)
+    if nature and nature.kind == "score" and re.match(r"1(00)? ?[-−] ?[^\W\d]", name):
+        nature = _COST
     if told := re.search(r"(↑|higher is better)|↓|lower is better", name.lower()):
         return (nature or Nature("other", False))._replace(maximize=bool(told[1]))
     return nature
+
+
+def nature_of_file(name: str) -> Nature | None:
+    """Recognise the metric that a file is named after, if it names just one."""
+    topics = r"time.?(series|limit|out)|(cost|loss|error|reward).?(sens|func|shap|corr|det)\w*"
+    words = _tokens(re.sub(topics, "", name, flags=re.IGNORECASE).replace("ies", "y"))
+    if any(map(_UNSETTLING.fullmatch, words)):
+        return None
+    named = {nature_of(x) for x in words if _IN_FILE_NAMES.fullmatch(re.sub("(?<!s)s$", "", x))}
+    return named.pop() if len(named) == 1 else None
 
 
 def _by_words(words: list[str], unit: str) -> Nature | None:
@@ -100,7 +123,11 @@ def _by_words(words: list[str], unit: str) -> Nature | None:
         return _GAIN
     # What follows "to" or "per" is not what is measured: "time to accuracy".
     words = re.split(r" (?:to|per|after|on|vs) ", text)[0].split()
-    if words[:1] == ["time"] and not re.match("time (step|out)", text):
+    # Nor is what follows "at" or "with", unless nothing else is known: "recall at FPR", "hits@10".
+    head = re.split(r" (?:at|with|when|under|for|given|low) ", " ".join(words))[0].split()
+    words = head if _last_known(head) else words
+    others = "step|out|series|averaged|weighted|dependent|speed|efficiency|score"
+    if re.match(f"(run)?time( |$)(?!{others})", " ".join(words)):
         return _TIME
     if nature := _last_known(words):
         rest = [word for word in words if not QUALIFIERS.fullmatch(word)]

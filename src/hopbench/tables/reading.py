@@ -52,6 +52,7 @@ def interpret(table: pd.DataFrame, options: TableOptions) -> TableReading:
             "(--minimize confirms lower)"
         )
     remarks = tuple(source.warnings), tuple(source.notes)
+    layout.roles["status"].extend(x for x, _, _ in flags if x in layout.roles.free())
     return TableReading(source.name, len(table), layout.describe(), metrics, *remarks)
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.keys import measured
-from hopbench.tables.metrics import names_a_result, split_unit
+from hopbench.tables.metrics import names_a_result, nature_of, split_unit
 from hopbench.tables.roles import KEYS, Roles
 from hopbench.tables.source import flags
 from hopbench.tables.status import reads_as_status
 from hopbench.tables.values import describes
 from hopbench.tables.vocabulary import (
     CLOCKS,
+    COUNTS,
     SIZES,
     SPLITS,
     STEPS,
@@ -36,7 +37,7 @@ def find_steps(roles: Roles) -> None:
     if roles["step"] or not roles.repeat(*series):
         return
     numeric = [c for c in roles.free() if roles.is_numeric(c) and roles.sample(c)]
-    named = {c: stem(split_unit(c)[0]) for c in numeric if roles.varies(c, series)}
+    named = {c: _step_word(c) for c in numeric if roles.varies(c, series)}
     for column in (c for word in STEPS + STEPS_OR_RUNS + CLOCKS for c in named if named[c] == word):
         rising = _rises(roles, column, series)
         regular = roles.is_balanced(column, series)
@@ -52,6 +53,16 @@ def find_steps(roles: Roles) -> None:
             roles.offer("step", [column])
 
 
+def _step_word(heading: str) -> str:
+    """The stem of a heading, and for env_steps or train/iter just the last word."""
+    word = stem(split_unit(heading)[0])
+    if word in STEPS + CLOCKS or is_setting(heading):
+        return word
+    return (
+        "steps" if re.search(r".(step|epoch|iter|iteration|update|frame)s?$|seen$", word) else word
+    )
+
+
 def _rises(roles: Roles, column: str, series: list[str]) -> bool:
     """Whether a column goes up, or down, from row to row of a run, with few fresh starts."""
     changes = pd.Series(roles.numbers(column)).groupby(roles.key(series)).diff().dropna()
@@ -59,8 +70,8 @@ def _rises(roles: Roles, column: str, series: list[str]) -> bool:
     return len(changes) > 2 and up >= 0.3 * len(changes) and down <= 0.1 * up
 
 
-def _steps_or_runs(roles: Roles, column: str, series: list[str]) -> None:
-    """Results drift along a curve, and do not from one repetition to the next."""
+def _drift(roles: Roles, column: str, series: list[str], results: list[str]) -> float:
+    """The strongest rank correlation, within a series, between a column and any of the results."""
     key = roles.key(series)
 
     def centred_ranks(name: str) -> pd.Series:
@@ -69,12 +80,33 @@ def _steps_or_runs(roles: Roles, column: str, series: list[str]) -> None:
 
     steps = centred_ranks(column)
     drift = 0.0
-    for other in [name for name in measured(roles) if name != column][:20]:
+    for other in [name for name in results if name != column][:20]:
         ranks = centred_ranks(other)
         if size := np.sqrt((steps**2).sum() * (ranks**2).sum()):
             drift = max(drift, abs((steps * ranks).sum()) / size)
+    return drift
+
+
+def refuse_curve(roles: Roles, column: str, series: list[str]) -> None:
+    """Points of a curve are far from independent, so they must not pass for instances."""
+    sizes = stem(column) in COUNTS and stem(column) not in ("samples", "examples", "trainsize")
+    if sizes or _is_id(column) or not roles.is_whole(column) or roles.distinct(column) < 5:
+        return
+    # Effort also grows with the size of an instance, so it is no sign of a curve.
+    quality = [c for c in measured(roles) if not ((nature := nature_of(c)) and nature.effort)]
+    if _rises(roles, column, series) and _drift(roles, column, series, quality) > 0.7:
+        readings = {
+            "steps of one run, judged at the last": ["--step", column],
+            "separate instances": ["--instance", column],
+        }
+        raise roles.source.ambiguous(f"the results drift with {column!r}", readings)
+
+
+def _steps_or_runs(roles: Roles, column: str, series: list[str]) -> None:
+    """Results drift along a curve, and do not from one repetition to the next."""
+    drift = _drift(roles, column, series, measured(roles))
     # Without drift, this is about standard normal.
-    evidence = drift * np.sqrt(roles.rows - key.max() - 1)
+    evidence = drift * np.sqrt(roles.rows - roles.distinct(*series))
     if drift < 0.3 or evidence < 2.5:
         roles.offer("run", [column])
         roles.source.note(f"Each {column!r} is taken as a run; if it is a step of one, give --step")
@@ -144,6 +176,7 @@ def _place_factor(roles: Roles, column: str, series: list[str]) -> None:
     elif (stem(column) in SIZES and "instance" not in roles.given) or not (
         roles["instance"] or (counter and roles["run"]) or (choice and roles["algorithm"])
     ):
+        refuse_curve(roles, column, series)
         roles["instance"].append(column)
     else:
         raise _either_part(roles, column, counter)

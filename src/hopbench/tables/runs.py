@@ -1,19 +1,16 @@
 """What counts as one run: the end of a learning curve, a fold, or one trial of many."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from hopbench.tables.cells import FAILURES
+from hopbench.tables.cells import CRASH
 from hopbench.tables.layout import TableLayout
 from hopbench.tables.model import CrossValidation
 from hopbench.tables.roles import KEYS
-from hopbench.tables.vocabulary import FOLDS, stem
+from hopbench.tables.vocabulary import FOLD_LABEL, FOLDS, stem
 
 _MOST_TRIALS = 2_000_000
 _MOST_USUAL_FOLDS = 10
-_FOLD_LABEL = re.compile(r"(?:fold|split)[ _\-=#.]?(\d+)", re.IGNORECASE)
 
 
 def ends_of_curves(layout: TableLayout, long: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +29,7 @@ def ends_of_curves(layout: TableLayout, long: pd.DataFrame) -> pd.DataFrame:
         # A run that goes on without a value, where most others have one, has diverged.
         usual = has_result.groupby([long["metric"], long["order"]], observed=True).transform("mean")
         lost = final & (long["order"] > last) & (usual >= 0.5)
-        long = long.assign(failure=long["failure"].mask(lost, FAILURES.index("crash")))
+        long = long.assign(failure=long["failure"].mask(lost, CRASH))
         has_result |= lost
         last = long["order"].where(has_result).groupby(series).transform("max")
     ends = long[(has_result & (long["order"] == last)) | (last.isna() & ~series.duplicated())]
@@ -59,7 +56,7 @@ def cross_validation(layout: TableLayout, runs: pd.DataFrame) -> CrossValidation
         return CrossValidation(folds, max(1, total // folds)) if folds and total > 1 else None
     columns = [column for column in roles["run"] if stem(column) in FOLDS]
     labels = {
-        hit[1] for x in runs["run"].head(10_000).unique() if (hit := _FOLD_LABEL.search(str(x)))
+        hit[1] for x in runs["run"].head(10_000).unique() if (hit := FOLD_LABEL.search(str(x)))
     }
     count = len(labels) or (roles.distinct(*columns) if columns else 0)
     if not layout.has("run") and is_cross_validate(layout):

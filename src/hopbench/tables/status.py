@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 
 from hopbench.formats.table_words import TRUTHS, failure_of
-from hopbench.tables.cells import FAILURES, as_text
+from hopbench.tables.cells import CRASH, FAILURES, TIMEOUT, as_text
 from hopbench.tables.roles import KEYS, Roles
 from hopbench.tables.source import flags, some
 from hopbench.tables.vocabulary import REMARKS, simplified
 
 #: Beside the places of FAILURES: the run has not ended yet.
 UNFINISHED = -1
-_TIMEOUT, _CRASH = FAILURES.index("timeout"), FAILURES.index("crash")
 _STATUS = re.compile(r"\w*status|termination(reason|condition)?|stopreason")
 _MAYBE_STATUS = ("state", "result", "outcome", "verdict", "answer")
-_EXIT_CODE = re.compile(r"(exit|return|ret|error)(code|status)|rc")
+_EXIT_CODE = re.compile(r"(exit|return|ret|error)(code|status)|exit|rc")
 _MESSAGE = re.compile(r"(error|exception|failure)(message|msg|reason)?|traceback")
 _GOOD = re.compile(
     r"ok(ay)?|good|success(ful)?|succeeded|solved|finished|completed?|done|normal|opt(imal|imum)?"
@@ -24,14 +23,18 @@ _GOOD = re.compile(
     r"|accepted|ac|pass(ed)?|true|yes|terminated"
 )
 _BAD = re.compile(r"unknown|indet(erminate)?|cancell?ed|interrupted|preempted|false|no|wa|re")
+#: Under any heading, these words show that a column says how runs ended.
+_PLAINLY_GOOD = {"ok", "success", "succeeded", "solved", "finished", "completed"}
 _PENDING = ("running", "pending", "queued", "scheduled", "waiting", "skipped")
 #: Columns of yes and no: which answer is a failure, its kind, and whether it spoils every metric.
 _FLAGS = {
-    **dict.fromkeys(("timeout", "timedout", "censored"), (1, _TIMEOUT, True)),
-    **dict.fromkeys(("failed", "crash", "crashed", "oom", "diverged"), (1, _CRASH, True)),
-    **dict.fromkeys(("ok", "valid", "feasible", "finished", "completed"), (0, _CRASH, True)),
-    **dict.fromkeys(("solved", "success", "converged", "found"), (0, _TIMEOUT, False)),
+    **dict.fromkeys(("censored", "limit"), (1, TIMEOUT, True)),
+    **dict.fromkeys(("error", "err", "wrong", "incorrect"), (1, CRASH, False)),
+    **dict.fromkeys(("ok", "valid", "feasible", "finished", "completed"), (0, CRASH, True)),
+    **dict.fromkeys(("solved", "converged", "found", "passed"), (0, TIMEOUT, False)),
+    **dict.fromkeys(("success", "successful", "succeeded"), (0, TIMEOUT, False)),
 }
+_ANSWERS = TRUTHS | dict.fromkeys("1yt", 1.0) | dict.fromkeys("0nf", 0.0)
 
 
 def _meaning(word: str) -> int | None:
@@ -40,7 +43,11 @@ def _meaning(word: str) -> int | None:
         return FAILURES.index(kind)
     if not word or _GOOD.fullmatch(plain):
         return 0
-    return _CRASH if _BAD.fullmatch(plain) else UNFINISHED if plain in _PENDING else None
+    return CRASH if _BAD.fullmatch(plain) else UNFINISHED if plain in _PENDING else None
+
+
+def _mentions_failure(remark: str) -> bool:
+    return any(failure_of(word) for word in remark.split() if len(word) > 3)
 
 
 def reads_as_status(roles: Roles, column: str) -> bool:
@@ -64,9 +71,11 @@ def find_status(roles: Roles, by_content: bool) -> None:
         known = words and reads_as_status(roles, column)
         likely = word in _MAYBE_STATUS and words and (known or failures)
         message = _MESSAGE.fullmatch(word) and words and 2 * len(cells) <= roles.rows
-        if named or likely or (by_content and (message or (known and failures))):
+        good = len(cells) in range(2, 7) and not _PLAINLY_GOOD.isdisjoint(map(str.lower, cells))
+        good = good and not roles.is_truth(column) and word not in REMARKS
+        if named or likely or (by_content and (message or good or (known and failures))):
             roles["status"].append(column)
-        elif by_content and failures and word in REMARKS:
+        elif by_content and word in REMARKS and (failures or any(map(_mentions_failure, cells))):
             cause = f"The column {column!r} speaks of failures, but is not used"
             roles.source.warn(f"{cause}; --status reads it")
 
@@ -80,13 +89,13 @@ def read_status(roles: Roles, column: str) -> np.ndarray:
     told = {word.strip().casefold() for each in good for word in (each, *each.split(","))}
     meanings = {word: _meaning(word) for word in words}
     if _EXIT_CODE.fullmatch(heading):  # 124 is that of the timeout command
-        meanings = {x: {"0": 0, "124": _TIMEOUT}.get(x, _CRASH) for x in words}
+        meanings = {x: {"0": 0, "124": TIMEOUT}.get(x, CRASH) for x in words}
     if _MESSAGE.fullmatch(heading):
         meanings = {
-            x: 0 if x.lower() in ("", "false", "no") else meanings[x] or _CRASH for x in words
+            x: 0 if x.lower() in ("", "false", "no") else meanings[x] or CRASH for x in words
         }
     if told:
-        meanings = {x: 0 if x.casefold() in {"", *told} else meanings[x] or _CRASH for x in words}
+        meanings = {x: 0 if x.casefold() in {"", *told} else meanings[x] or CRASH for x in words}
     if unknown := [word for word in words if meanings[word] is None]:
         fine = [word for word in words if word and meanings[word] == 0]
         choices = [[], unknown] if fine else [[word] for word in unknown[:3]]
@@ -101,17 +110,25 @@ def read_status(roles: Roles, column: str) -> np.ndarray:
     return np.array(list(meanings.values()), np.int8)[codes]
 
 
+def _flag_named(heading: str) -> tuple[int, int, bool] | None:
+    bare = re.sub(
+        r"^(is|has|had|was|did|run|hit|reached)|(hit|reached|flag)$", "", simplified(heading)
+    )
+    if bare in _FLAGS or not (kind := failure_of(bare)):
+        return _FLAGS.get(bare)
+    # A test error of 0 or 1 is a result, though it is spelled like a ValueError.
+    return None if bare.endswith("error") else (1, FAILURES.index(kind), True)
+
+
 def read_flags(roles: Roles) -> list[tuple[str, np.ndarray, bool]]:
     """Each column such as `solved`, the failure that it gives each row, and if it spoils all."""
     found = []
     taken = roles.of(*KEYS, "status", "valid") + roles.ignored
     for column in roles.source.frame.columns:
-        flag = _FLAGS.get(simplified(column).removeprefix("is"))
-        if flag is None or column in taken:
+        if column in taken or (flag := _flag_named(column)) is None:
             continue
         answers = as_text(roles.source.frame[column]).str.lower().str.removesuffix(".0")
-        truths = {**TRUTHS, "1": 1.0, "0": 0.0}
-        if answers.isin(["", *truths]).all():
-            bad = answers.isin([word for word, truth in truths.items() if truth == flag[0]])
+        if answers.isin(["", *_ANSWERS]).all():
+            bad = answers.isin([word for word, truth in _ANSWERS.items() if truth == flag[0]])
             found.append((column, bad.to_numpy(np.int8) * np.int8(flag[1]), flag[2]))
     return found

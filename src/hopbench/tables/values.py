@@ -18,6 +18,7 @@ from hopbench.tables.vocabulary import (
     SUCCESSES,
     TRIALS,
     is_bookkeeping,
+    is_rate,
     is_setting,
     part_named,
     simplified,
@@ -29,6 +30,10 @@ _ASIDE = re.compile(
     r"(^|[ _])(time|runtime|latency|memory|speed-?up|gap|wins|trials)$", re.IGNORECASE
 )
 _ALSO_ALGORITHMS = ("delta", "rank", "size", "source", "class", "type", "area", "field")
+_OUTCOMES = (
+    *(("successes", "failures"), ("success", "failure"), ("solved", "unsolved")),
+    *(("solved", "failed"), ("passed", "failed"), ("wins", "losses"), ("correct", "incorrect")),
+)
 _ROW_SUMMARIES = {"mean": ["mean"], "median": ["median"], "extreme": ["min", "max"]}
 
 
@@ -47,6 +52,9 @@ def _candidates(roles: Roles) -> list[str]:
     found += [column for column in truths if names_a_result(column) or not found]
     found += [column for column in free if statistic_of(column)[1] == "status"]
     tracked = [column for column in found if column.startswith("metrics.")]
+    if any(re.match("(train|val|test|eval)[a-z]*/", column) for column in found):
+        # A tracker's export, in which whatever was not logged as a result is a setting.
+        tracked = tracked or [column for column in found if "/" in column or names_a_result(column)]
     # A single column left must be the values, whose text can then be reported by row.
     return tracked or [c for c in free if c in found] or (free if len(free) == 1 else [])
 
@@ -83,6 +91,9 @@ def describes(roles: Roles, column: str) -> bool:
         return False
     if word in DESCRIPTORS or (word in COUNTS and roles.is_whole(column)):
         return True
+    counts = re.match(r"(?i)#|(n|no|num|number)[ _.]", column) and not names_a_result(column)
+    if counts and not roles["algorithm"] and roles.is_whole(column):
+        return not resembles_results(roles, column)
     if not is_setting(column) or simplified(column) != word:
         return is_setting(column)
     # LR and Momentum are also algorithms, whose results take as many values as the others'.
@@ -165,7 +176,7 @@ def _sums_up(roles: Roles, column: str, results: list[str]) -> bool:
 
 def _counts_among_shares(roles: Roles, results: list[str]) -> list[str]:
     """Whole numbers far from all the other columns' fractions are not results of the same kind."""
-    whole = [column for column in results if roles.is_whole(column)]
+    whole = [column for column in results if roles.is_whole(column) and not split_unit(column)[1]]
     others = [roles.numbers(column) for column in results if column not in whole]
     if len(others) < 2 or not whole or np.isnan(others).all():
         return []
@@ -175,6 +186,22 @@ def _counts_among_shares(roles: Roles, results: list[str]) -> list[str]:
         cause = f"The column {column!r} is unlike the others, but counts as an algorithm"
         roles.source.warn(f"{cause}; if it is none, give --ignore {shlex.quote(column)}")
     return far if highest <= 1 else []
+
+
+def add_up_trials(roles: Roles) -> None:
+    """Counts of successes and of failures, and no more, make up the trials."""
+    counts = {stem(column): column for column in roles.free() if roles.is_whole(column)}
+    if roles["value"] or roles.options.count or not roles["algorithm"] or counts.keys() & TRIALS:
+        return
+    for words in _OUTCOMES:
+        good, bad = (counts.get(word, "") for word in words)
+        if good and bad and counts.keys().isdisjoint(("draws", "ties", "timeouts", "skipped")):
+            total = roles.numbers(good) + roles.numbers(bad)
+            if np.nanmax(roles.numbers(good)) > 1:
+                roles.source.frame["trials"] = total
+                roles.source.note(f"The trials are the sum of {good!r} and {bad!r}")
+                roles.ignored.append(bad)
+                return
 
 
 def settle(roles: Roles, headings: list[Heading]) -> list[Heading]:
@@ -209,6 +236,8 @@ def _with_count(roles: Roles, heading: Heading) -> Heading:
     spread = any("±" in x or "(" in x or "+/-" in x for x in roles.sample(heading.column)[:20])
     if "sd" in heading.companions or spread:
         found = [column for column in counts if stem(column) in (*REPEATS, "n")]
+    elif is_rate(heading.column):
+        found = [column for column in counts if stem(column) in TRIALS]
     elif roles.is_whole(heading.column):
         named = stem(heading.column) in SUCCESSES and np.nanmax(roles.numbers(heading.column)) > 1
         known = TRIALS if named else () if roles["algorithm"] else ("trials", "attempts", "outof")

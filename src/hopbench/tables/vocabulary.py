@@ -9,7 +9,10 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-FOLDS = _words("fold cvfold kfold outerfold testfold cv cvsplit split resample")
+FOLDS = _words(
+    "fold cvfold kfold outerfold innerfold testfold valfold validationfold cv cvsplit cviter "
+    "cviteration cvround split resample"
+)
 #: The headings of each part, the likeliest first.
 USUAL = {
     "algorithm": _words(
@@ -39,7 +42,7 @@ STEPS_OR_RUNS = _words("iteration iter episode round")
 #: These are results, unless they advance within a run.
 CLOCKS = _words(
     "epochs steps timesteps totaltimesteps generations iterations evaluations evals fes nfe nfev "
-    "budget frames t time elapsed seconds walltime"
+    "updates batch batches tokens budget frames t time elapsed seconds walltime"
 )
 #: These tell instances apart beside another column, and may be values on their own.
 SIZES = _words("size n neurons dimension dimensions dim problemsize inputsize")
@@ -53,6 +56,7 @@ COUNTS = SIZES + _words(
 DESCRIPTORS = _words(
     "density sparsity imbalance imbalanceratio bks bestknown bestknownsolution optimum lb ub "
     "lowerbound upperbound domain type category family class source kind area field difficulty "
+    "ir capacity degree avgdegree meandegree sizemb sizekb optimalvalue optimalcost optvalue "
     "winner pvalue diff difference delta Δ δ ratio improvement rank flops params parameters size"
 )
 REMARKS = _words("remark remarks note notes comment comments description reference ref url")
@@ -62,7 +66,7 @@ SETTINGS = _words(
     "populationsize popsize mutationrate crossoverrate threads workers gpus"
 )
 SPLITS = _words("train training val valid validation dev test testing eval holdout")
-SUCCESSES = _words("successes success solved correct wins hits passed failures")
+SUCCESSES = _words("successes success solved correct wins hits passed failures errors timeouts")
 TRIALS = _words("trials attempts total tries outof runs n games episodes")
 REPEATS = _words("runs seeds reps repeats repetitions trials count")
 
@@ -74,6 +78,7 @@ _BOOKKEEPING = re.compile(
 )
 _NUMBERED = r"(?<![^\W_]){}[ _\-=#.]?(\d+)(?![^\W_])"
 RUN_LABEL = re.compile(_NUMBERED.format("(run|seed|fold|split|trial|rep|repeat)"), re.IGNORECASE)
+FOLD_LABEL = re.compile(r"(?:fold|split)[ _\-=#.]?(\d+)", re.IGNORECASE)
 STEP_LABEL = re.compile(_NUMBERED.format("(epoch|step|generation|gen)"), re.IGNORECASE)
 
 _ALGORITHMS = re.compile(
@@ -107,7 +112,7 @@ def stem(heading: str) -> str:
     prefix = _PREFIX.match(heading)
     last = re.split(r"__|/", heading[prefix.end() if prefix else 0 :])[-1]
     bare = re.sub(r"^(n|no|num|number)[ _.]+(of )?(?=\w)", "", last, flags=re.IGNORECASE)
-    return re.sub(r"(?<=..)(name|id|idx|index|number|num|no)$", "", simplified(bare))
+    return re.sub(r"(?<=..)(name|id|idx|index|number|num|no|nr)$", "", simplified(bare))
 
 
 def part_named(heading: str) -> str | None:
@@ -120,13 +125,21 @@ def part_named(heading: str) -> str | None:
     return None
 
 
+def is_rate(heading: str) -> bool:
+    """Whether a heading is that of a share of trials, such as "success rate" or "% solved"."""
+    outcome = r"(success|solved?|win|pass|hit|fail(ure)?)"
+    share = r"(rate|ratio|fraction|share|prob(ability)?|percent(age)?|pct|%)"
+    plain = re.sub(r"[^a-z%]", "", heading.casefold())
+    return bool(re.fullmatch(f"{outcome}{share}%?|{share}{outcome}", plain))
+
+
 def is_setting(heading: str) -> bool:
     return stem(heading) in SETTINGS or bool(_PREFIX.match(heading))
 
 
 def is_bookkeeping(heading: str) -> bool:
     """Whether a column numbers the rows, remarks on them, or says when and where they were run."""
-    private = bool(re.search(r"(^| - )_[a-z]|^tags\.mlflow", heading))
+    private = bool(re.search(r"(^| - )_(step|runtime|timestamp|wandb)|^tags\.mlflow", heading))
     word = simplified(heading)
     return private or word in REMARKS or bool(_BOOKKEEPING.fullmatch(word or heading))
 

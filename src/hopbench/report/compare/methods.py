@@ -64,7 +64,7 @@ def _estimates(entry: MetricComparison, seed: int) -> list[str]:
             f"Its interval is Student's, on a bootstrap standard error ({result.resamples:,} "
             f"resamples of {resampled}, seed {seed})."
         )
-    if any(not math.isnan(pair.improvement.low) for pair in result.pairs):
+    if any(not math.isnan(own.iqm.low) for own in entry.summary.values()):
         sentences.append(
             "Interquartile means and probabilities of improvement have percentile intervals from "
             "a bootstrap stratified by instance (Agarwal et al. 2021)."

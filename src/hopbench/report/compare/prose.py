@@ -76,7 +76,11 @@ def omnibus(result: Comparison) -> str:
     name = test.test[0].upper() + test.test[1:]
     if math.isnan(test.p):
         return f"{name}: no p-value, since there are too few values or they do not vary."
-    return f"{name}: statistic {number(test.statistic, 5)}, p = {p_value(test.p)}."
+    outcome = f"{name}: statistic {number(test.statistic, 5)}, p = {p_value(test.p)}."
+    if test.p > result.alpha and any(pair.different for pair in result.pairs):
+        sizes = ", which also weighs the size of each win" * test.test.startswith("Friedman")
+        return f"{outcome} Verdicts do not wait on it: each pair has its own test{sizes}."
+    return outcome
 
 
 def verdict(result: Comparison) -> str:
@@ -163,18 +167,28 @@ def to_settle(pair: Pair, result: Comparison) -> str:
 
 def pairs_key(entry: MetricComparison, result: Comparison) -> str:
     """How to read a table of pairs."""
-    family = f"{result.adjustment}-adjusted over {counted(result.family, 'pair')}"
+    family = f"{result.adjustment}-adjusted over {counted(result.family, 'pair')}; "
     unless = "" if result.margin_decides else ", and not shown to differ"
     sentences = [
-        f"{family}; {100 * (1 - result.alpha):g}% intervals.",
+        f"{family * (result.family > 1)}{100 * (1 - result.alpha):g}% intervals.",
         "A / B is a ratio of geometric means." if result.scale == "log" else "",
         f"Equivalent means shown to be within {margin(entry)}{unless}.",
     ]
+    if any(map(_interval_allows_none, result.pairs)):
+        sentences.append(
+            "An interval is for the mean, so a few large differences can stretch it past "
+            "no difference where a test on ranks finds one."
+        )
     if result.critical_difference > 0:
         sentences.append(f"The critical difference is {result.critical_difference:.3g}.")
     if any(pair.needed for pair in result.pairs):
         sentences.append("What would settle a pair is a total, for 80% power at the effect seen.")
     return " ".join(filter(None, sentences))
+
+
+def _interval_allows_none(pair: Pair) -> bool:
+    spans = pair.ratio.low < 1 < pair.ratio.high or pair.shift.low < 0 < pair.shift.high
+    return spans and pair.different and math.isnan(pair.failures.value)
 
 
 def effects_key(result: Comparison) -> str:
