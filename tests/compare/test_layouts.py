@@ -57,6 +57,11 @@ LAYOUTS = {
     "JSON of pandas": '{"foo": {"a": 1, "b": 2, "c": 5.5}, "bar": {"a": 3, "b": 4, "c": 7}}',
     "JSON, split": '{"columns": ["foo", "bar"], "index": ["a", "b", "c"],'
     '"data": [[1, 3], [2, 4], [5.5, 7]]}',
+    "sigmas": "task,foo,σ,bar,σ,p|a,1,.1,3,.2,.01|b,2,.1,4,.2,.03|c,5.5,.1,7,.3,.02",
+    "limits": "task,foo,bar,foo_lo,foo_hi,bar_lo,bar_hi|"
+    "a,1,3,0,2,2,4|b,2,4,1,3,3,5|c,5.5,7,5,6,6,8",
+    "row of dashes": "task,foo,bar|,-,-|a,1,3|b,2,4|c,5.5,7",
+    "pivot of an unnamed index": ",y,y|solver,foo,bar|a,1,3|b,2,4|c,5.5,7",
     "counts": "task,n_points,#Inst.,foo,bar|a,100,40,1,3|b,250,90,2,4|c,900,70,5.5,7",
     "SD in words": r"task,foo,bar|a,1 (SD .1),3 (sd=.2)|b,$2 \pm .1$,4 $\pm$ .2|c,5.5 (.1),7 (.3)",
     "JSON lines": '{"task": "a", "foo": 1, "bar": 3}|{"task": "b", "foo": 2, "bar": 4}|'
@@ -72,7 +77,7 @@ def test_layouts_of_one_table(read, layout):
 
 
 SUMMARISED = {"plus or minus", "decimal commas", "spaces", "merged cells", "LaTeX"}
-SUMMARISED |= {"SD columns", "SD twice", "SD rows", "SD in words"}
+SUMMARISED |= {"SD columns", "SD twice", "SD rows", "SD in words", "sigmas"}
 
 
 def test_markdown(tmp_path):
@@ -360,3 +365,11 @@ def test_versions_under_any_heading_are_algorithms():
 def test_a_tracker_s_unknown_settings_are_no_metrics(read):
     reading = read("arch,clip,val/loss|a,.1,1|a,.3,2|b,.2,3|b,.5,4")
     assert ([x.metric for x in reading.metrics], reading.columns.unused) == (["val/loss"], ["clip"])
+
+
+def test_the_files_of_tensorboard_are_runs(tmp_path):
+    for name in ("ppo_1", "ppo_2", "ppo_3", "sac_1", "sac_2", "sac_3"):
+        rows = "".join(f"1.7e9,{step},{step + int(name[-1])}\n" for step in range(5))
+        (tmp_path / f"run-{name}-tag-reward.csv").write_text(f"Wall time,Step,Value\n{rows}")
+    (metric,) = interpret(read_table(tmp_path), TableOptions()).metrics
+    assert (means(metric), metric.direction) == ({"ppo": 6, "sac": 6}, "unknown")

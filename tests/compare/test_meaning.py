@@ -3,7 +3,7 @@
 import pytest
 
 from hopbench import HopbenchError
-from hopbench.tables.metrics import nature_of, nature_of_file, split_unit
+from hopbench.tables.metrics import nature_in, nature_of, split_unit
 
 HIGHER = (
     "val_acc, Top-1 Accuracy (%), mAP@0.5, F1-score, AUROC, roc_auc, valAccuracy, R², nDCG@10, "
@@ -37,8 +37,14 @@ def test_direction_by_name(names, maximize):
     ],
 )
 def test_direction_by_the_name_of_a_file(name, maximize):
-    nature = nature_of_file(name)
+    nature = nature_in(name)
     assert (nature and nature.maximize) == maximize
+
+
+@pytest.mark.parametrize("top", ["Accuracy (%) on the test sets||task", "accuracy"])
+def test_direction_by_a_title_or_a_corner(read, top):
+    (metric,) = read(f"{top},knn,svm|x,80,83|y,70,75|z,60,61").metrics
+    assert (metric.maximize, metric.direction) == (True, "recognised")
 
 
 @pytest.mark.parametrize(

@@ -260,6 +260,7 @@ REFUSED = {
     "red\ngreen\nblue\n": "no line holds an edge",
     "1 -- 2\n2 -- 3\n": "stands between",
     "1: 2 3\n2: 3 4\n": "a name and a colon",
+    "source,target,weight\na,b,1\n#tag,a,n/a\nb,c,2\n": "'n/a' is not a number",
     "1-2 3\n2-3 4\n": "both ends of an edge",
     "ann->bob,3\nbob->cat,3\n": "both ends of an edge",
     "hello world\nthis is\nmy list\n": "no word occurs twice",

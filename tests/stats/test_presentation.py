@@ -26,6 +26,7 @@ def test_failures_show_as_the_share_solved_and_par2(race):
     assert (gambler["solved"], gambler["par2"]) == (0.5, (5 + 200 + 200 + 40) / 4)
     assert gambler["iqm"]["value"] is None
     assert "50.0%" in terminal.verdict_text(race)
+    assert "A / B (finished runs)" in terminal.verdict_text(race)
     assert "twice the limit of 100" in methods(race)[0]
 
 

@@ -76,7 +76,10 @@ class _Judge:
             self.headed = True  # numpy.savetxt writes its header as a comment
             return "\n" + line.lstrip("#% \t")
         cells = self.split(self.trimmed(line))
-        if len(cells) not in self.widths or (self.ends_in_number and not is_number(cells[-1])):
+        # Below a header, a hashtag's row with a faulty value must be reported and not dropped.
+        listed = self.headed and self.delimiter and not leading and _GLUED.match(line)
+        unfit = self.ends_in_number and not is_number(cells[-1])
+        if len(cells) not in self.widths or (unfit and not (listed and cells[1] in self.known)):
             return "\n"
         is_row = self._is_row(cells, leading)
         if is_row is None:

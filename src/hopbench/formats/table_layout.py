@@ -43,7 +43,9 @@ def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
         raise InputError(path, "there are no rows under the header", head[place][0])
     table = pd.concat(chunks).set_axis(header, axis=1).rename_axis(unit)
     margins = [not name and table.iloc[:, at].eq("").all() for at, name in enumerate(header)]
-    return table.loc[:, [not margin for margin in margins]]
+    table = table.loc[:, [not margin for margin in margins]]
+    table.attrs["title"] = " ".join(cell for _, cells in head[:place] for cell in cells)
+    return table
 
 
 def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:

@@ -31,8 +31,11 @@ def critical_difference(
 ) -> Figure:
     """A figure of one diagram. Rank 1 is best; each group holds names that no test separates."""
     extra = (0.25 if title else 0) + (0.24 * _RULER_HEIGHT if difference > 0 else 0)
+    # Long names widen the figure, so that they do not squeeze the axis.
+    lines = [line for label in figure_labels(ranks).values() for line in label.split("\n")]
+    width = max(7.5, 5 + 0.14 * max(map(len, lines), default=0))
     with style.applied():
-        figure = style.new_figure(7.5, diagram_height(ranks, groups) + extra)
+        figure = style.new_figure(width, diagram_height(ranks, groups) + extra)
         draw_diagram(figure.subplots(), ranks, groups, difference)
         if title:
             figure.suptitle(one_line(title), fontweight="bold", fontsize=9.5)

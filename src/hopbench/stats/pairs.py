@@ -14,7 +14,7 @@ from hopbench.stats.grid import Grid, Sample
 from hopbench.stats.outcome import Outcome
 from hopbench.stats.plan import ChosenTests
 from hopbench.stats.proportions import ShareShift
-from hopbench.stats.results import Chances, Interval, Pair, Scope
+from hopbench.stats.results import FAILURES_NOTE, Chances, Interval, Pair, Scope
 from hopbench.stats.rounding import Floats, differences
 from hopbench.stats.settings import Settings
 from hopbench.stats.shifts import mean_shift
@@ -208,7 +208,7 @@ class Duel:
         effect, alpha, notes = self._effect, self.settings.alpha, []
         size, interval = effect.estimate.value, effect.estimate.interval(alpha)
         if self._failed:
-            notes.append("Failures rank worst; a ratio or difference covers finished runs only.")
+            notes.append(FAILURES_NOTE)
         if effect.infinite and not isnan(size):
             notes.append(
                 f"g omits {effect.infinite} instance(s) where they differ and neither varies."

@@ -9,6 +9,8 @@ from hopbench.errors import HopbenchError
 Scope = Literal["instances", "problem"]
 Verdict = Literal["better", "worse", "equivalent", "inconclusive"]
 
+FAILURES_NOTE = "Failures rank worst; a ratio or difference covers finished runs only."
+
 _OPPOSITE: dict[Verdict, Verdict] = {"better": "worse", "worse": "better"}
 
 

@@ -9,10 +9,10 @@ from hopbench.errors import HopbenchError
 from hopbench.formats.table_words import MISSING, is_result, quantity_of, unit_of
 from hopbench.tables.cells import as_text, share_of_numbers
 from hopbench.tables.source import UserTable
-from hopbench.tables.vocabulary import part_named
+from hopbench.tables.vocabulary import likeness, part_named
 
 _MOST_LEVELS = 4
-_SPREAD = re.compile(r"(sd|std|stdev|±|\+/-)(\.\d+)?", re.IGNORECASE)
+_SPREAD = re.compile(r"(sd|std|stdev|sigma|σ|±|\+/-)(\.\d+)?", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"((grand )?total|overall|(geo(metric)?\.? ?|arithmetic )?mean|average|avg\.?)( ranks?)?:?"
     r"|(w|wins?) ?/ ?[tdl]\w* ?/ ?[tdl]\w*|[-+−=≈~] ?/ ?[-+−=≈~] ?/ ?[-+−=≈~]"
@@ -54,6 +54,8 @@ def _read_header(source: UserTable) -> None:
     body = [list(map(_label, row)) for row in frame.head(_MOST_LEVELS).itertuples(index=False)]
     if len(rows) == 1 and (lower := _lower_rows(frame, rows[0], body)):
         rows, names = _levels([_unmangled(rows[0]), *lower])
+        if len(lower) == 1 and len(rows) == 2 and _names_its_level(frame, *rows):
+            names, rows[1] = ["", rows[1][0]], ["", *rows[1][1:]]
         frame, body = frame.iloc[len(lower) :], body[len(lower) :]
     units = [""] * frame.shape[1]
     if len(rows) > 1 and _are_units(rows[-1]):
@@ -84,7 +86,7 @@ def _are_units(row: list[str]) -> bool:
     labelled = row[0].strip("[]()").lower() in (*MISSING, "unit", "units", "name")
     units = sum(map(bool, map(unit_of, words)))
     if any(map(quantity_of, row)) or not units:
-        return False
+        return not (words or row[0]) and "-" in row  # dashes, for numbers without a unit
     # A single letter is more likely a name, unless the row says what it is.
     clear = len(set(words)) == 1 or any(len(x) > 1 or x in "s%" for x in words if unit_of(x))
     return clear and (2 * units >= len(words) if labelled else units == len(words))
@@ -111,6 +113,16 @@ def _lower_rows(frame: pd.DataFrame, top: list[str], body: list[list[str]]) -> l
             break
         lower.append(row)
     return lower
+
+
+def _names_its_level(frame: pd.DataFrame, top: list[str], lower: list[str]) -> bool:
+    """Above an index without a name, pandas writes what the headings beside it are."""
+    if top[0] or not all(map(_label, frame.columns[1:])):
+        return False
+    leaning = likeness(lower[1:]) - likeness(map(_label, frame.iloc[1:200, 0]))
+    if part_named(lower[0]) == "algorithm":
+        return leaning > 0 or (not leaning and frame.attrs.get("delimiter") == ",")
+    return part_named(lower[0]) == "instance" and leaning < 0
 
 
 def _levels(rows: list[list[str]]) -> tuple[list[list[str]], list[str]]:

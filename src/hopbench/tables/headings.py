@@ -12,8 +12,8 @@ from hopbench.tables.vocabulary import RUN_LABEL, STEP_LABEL, is_series, likenes
 _STATISTICS = {
     "mean": r"mean|avg\.?|average|ave",
     "median": r"median|med",
-    "sd": r"sd|s\.d\.|stdv?\.?|st(?:an)?d(?:ard)?\.?[ _]?dev(?:iation|\.)?|stdev|±|\+/-",
-    "spread": r"var(?:iance)?|se|sem|std[ _]?err(?:or)?|iqr"
+    "sd": r"sd|s\.d\.|stdv?\.?|st(?:an)?d(?:ard)?\.?[ _]?dev(?:iation|\.)?|stdev|sigma|σ|±|\+/-",
+    "spread": r"var(?:iance)?|se|sem|std[ _]?err(?:or)?|iqr|lo|hi|lower|upper"
     r"|(?:95%? ?)?ci(?:[ _]?(?:95|lo\w*|hi\w*|up\w*))?",
     "extreme": r"min(?:imum)?|max(?:imum)?|best|worst|q[13]|[257][05]%|rank",
     "n": r"count|n|runs",

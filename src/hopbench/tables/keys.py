@@ -153,8 +153,11 @@ def split_run_names(roles: Roles, column: str, bare: bool) -> bool:
     if roles.distinct(column) > 100_000:
         return False
     names = read_names(roles.source.frame[column])
+    # TensorBoard calls its files run-NAME-tag-METRIC.
+    tagged = [re.fullmatch(r"run-(.+)-tag-(.+)", name) for name in names.categories]
+    one_tag = all(tagged) and len({hit[2] for hit in tagged if hit}) == 1
     parts = []
-    for name in names.categories:
+    for name in [hit[1] for hit in tagged if hit] if one_tag else names.categories:
         number = RUN_LABEL.search(name)
         number = number or (re.search(r"(?<=[ _/-])s?\d+$", name) if bare else None)
         if number is None:

@@ -10,7 +10,7 @@ from hopbench.formats.table_words import SCALES
 from hopbench.tables import checks, failures
 from hopbench.tables.cells import FAILURES, TIMEOUT
 from hopbench.tables.layout import TableLayout
-from hopbench.tables.metrics import Nature, nature_of, nature_of_file, split_unit
+from hopbench.tables.metrics import Nature, nature_in, nature_of, split_unit
 from hopbench.tables.model import MetricTable
 from hopbench.tables.roles import KEYS
 from hopbench.tables.runs import as_trials, cross_validation, is_cross_validate
@@ -60,18 +60,26 @@ class Measure:
         return base
 
     def _nature_by_context(self) -> Nature | None:
-        """A wide table has no place for the name of its metric but the name of its file."""
-        runs, files = self.runs, self.source.frame.attrs.get("paths", [])
+        """A wide table can name its metric only in its corner, its title or its file's name."""
+        runs, frame, options = self.runs, self.source.frame, self.roles.options
         if "trials" in runs or "truth" in runs:
             return Nature("score", True)
-        if self.metric.lower() not in ("value", "mean") or len(files) != 1:
+        if self.metric.lower() not in ("value", "mean"):
             return None
-        nature = nature_of_file(Path(files[0]).name)
-        if nature and not (self.roles.options.maximize or self.roles.options.minimize):
-            better = "Higher" if nature.maximize else "Lower"
-            other = "--minimize" if nature.maximize else "--maximize"
-            self.source.note(f"{better} is taken as better, by the file's name; {other} overrules")
-        return nature
+        files, corner = frame.attrs.get("paths", []), frame.columns[0]
+        names_rows = corner in self.roles["instance"] and not self.roles.is_numeric(corner)
+        texts = {
+            "the first heading": corner if names_rows else "",
+            "the title": frame.attrs.get("title", ""),
+            "the file's name": Path(files[0]).name if len(files) == 1 else "",
+        }
+        for place, text in texts.items():
+            if nature := nature_in(text):
+                way, flag = ("Higher", "--minimize") if nature.maximize else ("Lower", "--maximize")
+                if not (options.maximize or options.minimize):
+                    self.source.note(f"{way} is taken as better, by {place}; {flag} overrules")
+                return nature
+        return None
 
     @property
     def has_timeouts(self) -> bool:

@@ -124,7 +124,7 @@ def _name_rows(layout: TableLayout, long: pd.DataFrame) -> pd.DataFrame:
     order = np.lexsort(values)
     places = np.tile(np.argsort(order), len(values))
     empty = (np.isnan(values) & (long["failure"].to_numpy().reshape(values.shape) == 0)).astype(int)
-    ragged = empty[:, -1].any() and (np.diff(empty) >= 0).all()
+    ragged = (empty[:, -1] > empty[:, 0]).any() and (np.diff(empty) >= 0).all()
     unnamed = not layout.has("instance") and roles.repeat(*roles.of("metric", "by"))
     if not unnamed or roles.options.rows == "runs" or roles.options.folds:
         return long.assign(run=places)

@@ -62,8 +62,8 @@ _GLUED = re.compile(
     rf"(?<![a-z])(?:{QUALIFIERS.pattern}|exec(ution)?|solv(e|er|ing)|comp(ute)?|inference|f1)"
     r"(?=(acc(uracy)?|auc|f1|score|reward|loss|err(or)?|time|cost)\d*(?![a-z]))"
 )
-#: Only these speak for a whole file; "speed", "eval" or "60 seconds" may head anything.
-_IN_FILE_NAMES = re.compile(
+#: Only these speak for a whole table; "speed", "eval" or "60 seconds" may head anything.
+_IN_TITLES = re.compile(
     r"acc|accuracy|auc|auroc|f1|bleu|ndcg|reward|hv|hypervolume|throughput"
     r"|(run|wall)?time|timing|latency|error|loss|cost|rmse|mse|mae|igd|makespan|regret"
 )
@@ -99,13 +99,16 @@ def nature_of(name: str, unit: str = "") -> Nature | None:
     return nature
 
 
-def nature_of_file(name: str) -> Nature | None:
-    """Recognise the metric that a file is named after, if it names just one."""
-    topics = r"time.?(series|limit|out)|(cost|loss|error|reward).?(sens|func|shap|corr|det)\w*"
+def nature_in(name: str) -> Nature | None:
+    """Recognise the metric that a title or a file's name speaks of, if it names just one."""
+    topics = (
+        r"time.?(series|limit|out|stamp)|time\W+\d+:|(start|end|date).?time"
+        r"|(cost|loss|error|reward).?(sens|func|shap|corr|det)\w*"
+    )
     words = _tokens(re.sub(topics, "", name, flags=re.IGNORECASE).replace("ies", "y"))
     if any(map(_UNSETTLING.fullmatch, words)):
         return None
-    named = {nature_of(x) for x in words if _IN_FILE_NAMES.fullmatch(re.sub("(?<!s)s$", "", x))}
+    named = {nature_of(x) for x in words if _IN_TITLES.fullmatch(re.sub("(?<!s)s$", "", x))}
     return named.pop() if len(named) == 1 else None
 
 

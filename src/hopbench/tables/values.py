@@ -29,7 +29,7 @@ from hopbench.tables.vocabulary import (
 _ASIDE = re.compile(
     r"(^|[ _])(time|runtime|latency|memory|speed-?up|gap|wins|trials)$", re.IGNORECASE
 )
-_ALSO_ALGORITHMS = ("delta", "rank", "size", "source", "class", "type", "area", "field")
+_ALSO_ALGORITHMS = ("delta", "rank", "size", "source", "class", "type", "area", "field", "p")
 _OUTCOMES = (
     *(("successes", "failures"), ("success", "failure"), ("solved", "unsolved")),
     *(("solved", "failed"), ("passed", "failed"), ("wins", "losses"), ("correct", "incorrect")),
@@ -182,6 +182,7 @@ def _counts_among_shares(roles: Roles, results: list[str]) -> list[str]:
         return []
     highest = np.nanmax(np.abs(others))
     far = [column for column in whole if np.nanmin(roles.numbers(column)) > highest]
+    far = [column for column in far if not any(x.startswith(f"{column}_") for x in results)]
     for column in far if highest > 1 else []:
         cause = f"The column {column!r} is unlike the others, but counts as an algorithm"
         roles.source.warn(f"{cause}; if it is none, give --ignore {shlex.quote(column)}")

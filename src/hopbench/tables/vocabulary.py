@@ -57,7 +57,7 @@ DESCRIPTORS = _words(
     "density sparsity imbalance imbalanceratio bks bestknown bestknownsolution optimum lb ub "
     "lowerbound upperbound domain type category family class source kind area field difficulty "
     "ir capacity degree avgdegree meandegree sizemb sizekb optimalvalue optimalcost optvalue "
-    "winner pvalue diff difference delta Δ δ ratio improvement rank flops params parameters size"
+    "winner p pvalue diff difference delta Δ δ ratio improvement rank flops params parameters size"
 )
 REMARKS = _words("remark remarks note notes comment comments description reference ref url")
 SETTINGS = _words(

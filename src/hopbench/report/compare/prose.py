@@ -5,6 +5,7 @@ import math
 
 from hopbench.analysis.wording import counted, interval, listing, number, p_value
 from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
+from hopbench.stats.results import FAILURES_NOTE
 
 _STANDINGS = {
     "better": "better than",
@@ -172,6 +173,7 @@ def pairs_key(entry: MetricComparison, result: Comparison) -> str:
     sentences = [
         f"{family * (result.family > 1)}{100 * (1 - result.alpha):g}% intervals.",
         "A / B is a ratio of geometric means." if result.scale == "log" else "",
+        FAILURES_NOTE if any(FAILURES_NOTE in pair.note for pair in result.pairs) else "",
         f"Equivalent means shown to be within {margin(entry)}{unless}.",
     ]
     if any(map(_interval_allows_none, result.pairs)):

@@ -12,6 +12,7 @@ from hopbench.report.compare import prose
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
 from hopbench.stats import Comparison, Interval, MetricComparison, Pair, TableComparison
+from hopbench.stats.results import FAILURES_NOTE
 
 _MOST_INSTANCES = 200
 _COLUMNS = 5
@@ -50,14 +51,20 @@ def ranks_table(entry: MetricComparison) -> Table:
 
 def pairs_table(entry: MetricComparison, result: Comparison) -> Table:
     pairs = prose.in_rank_order(result)
+    # Said once in the headings and the caption, this does not fill every row.
+    finished = " (finished runs)" * any(FAILURES_NOTE in pair.note for pair in pairs)
     columns: dict[str, list] = {
         "A": [pair.a for pair in pairs],
         "B": [pair.b for pair in pairs],
-        "verdict on A": [badge(pair.verdict, pair.note) for pair in pairs],
+        "verdict on A": [
+            badge(x.verdict, x.note.replace(FAILURES_NOTE, "").strip()) for x in pairs
+        ],
         "p": [Cell(p_value(pair.p)) for pair in pairs],
         "adjusted p": [Cell(p_value(pair.p_adjusted)) for pair in pairs],
-        "A / B": [_bounded(pair.ratio, _ratio_form(pair.ratio)) for pair in pairs],
-        "A − B": [_bounded(pair.shift, lambda value: number(value, 3)) for pair in pairs],
+        f"A / B{finished}": [_bounded(pair.ratio, _ratio_form(pair.ratio)) for pair in pairs],
+        f"A − B{finished}": [
+            _bounded(pair.shift, lambda value: number(value, 3)) for pair in pairs
+        ],
         "won/tied/lost": [f"{x.wins}/{x.ties}/{x.losses}" for x in pairs if result.instances > 1],
         "to settle": [prose.to_settle(pair, result) or UNKNOWN for pair in pairs],
     }
