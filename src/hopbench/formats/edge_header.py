@@ -199,7 +199,11 @@ def _numbers_the_columns(file: InstanceFile, sheet: Sheet) -> bool:
     """Tell the 0,1,2 that pandas writes above columns without names from the edge 0-1."""
     first, *rows = sheet.head
     weighted = len(first.cells) > 2
+    if len(rows[0].cells) == len(first.cells) + 1 and counts_up(_column(rows, 0)):
+        return True  # spaces leave no trace of the corner above the index
     if not sheet.delimiter or first.line > 1:
+        if weighted and first.line == 1:
+            file.note("took the row 0 1 2 for an edge; --header skips it")
         return False
     whole = any(cell.lstrip("-").isdecimal() for cell in _column(rows, 2))
     if any(row.cells[:2] == ["0", "1"] for row in rows) or (weighted and rows[2:] and not whole):
@@ -254,7 +258,9 @@ def _unnamed_places(file: InstanceFile, sheet: Sheet, rows: list[Row]) -> list[i
     if spare and counts_up(sorted(_column(rows, 0), key=lambda cell: (len(cell), cell))):
         file.note("took the first column for the numbers of the rows")
         return list(range(1, width))
-    if width == 3 and sheet.delimiter and all(map(str.isdecimal, thirds)) and _may_be_index(rows):
+    # Between spaces an index is rare, so only a plain count from 0 is suspected of being one.
+    suspect = sheet.delimiter or (len(rows) > 3 and counts_up(_column(rows, 0), (0,)))
+    if width == 3 and suspect and all(map(str.isdecimal, thirds)) and _may_be_index(rows):
         doubt = "the first column could number the rows, or hold one end of each edge"
         raise file.ask(doubt, "columns", ("2,3", "1,2,3"), rows[0].line)
     if width > 3:

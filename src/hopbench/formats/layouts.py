@@ -82,7 +82,7 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
     (line, first), *below = sheet.head
     if len(first) not in (2, 3) or not all(c.isdecimal() and len(c) < 40 for c in first[:2]):
         return False
-    if not is_number(first[-1]):
+    if not is_number(first[-1]) or first == ["0", "1"]:
         return False
     if below and not any(map(is_number, below[0].cells[:2])):
         return False
