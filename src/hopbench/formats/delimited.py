@@ -81,8 +81,8 @@ def find_delimiter(text: str, separators: str = ";\t|,") -> str | None:
     The earlier one wins a tie, since commas also occur in numbers and names.
     """
     unquoted = re.sub(r'"[^"]*"', "q", text[:1_000_000]).split("\n")
-    divided = (line for line in unquoted if re.search(rf"\S\s+\S|[{re.escape(separators)}]", line))
-    lines = list(islice(filter(str.strip, divided), _SAMPLE_LINES))
+    is_divided = re.compile(rf"\S\s+\S|[{re.escape(separators)}]").search
+    lines = list(islice(filter(is_divided, filter(str.strip, unquoted)), _SAMPLE_LINES))
     holders = {mark: [line for line in lines if mark in line.strip()] for mark in separators}
 
     def votes(mark: str) -> int:

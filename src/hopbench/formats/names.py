@@ -55,10 +55,11 @@ def is_heading(name: str) -> bool:
 
 def plain_ends(names: Sequence[str]) -> list[int] | None:
     """Find the columns that plainly name the ends of an edge, as source_id and target_id do."""
+    distinct = dict.fromkeys(sorted(names, key=len))
     for first, second in _ENDS:
-        for name in sorted(names, key=len):
+        for name in (name for name in distinct if first in name):
             other, rest = name.replace(first, second, 1), name.replace(first, "", 1)
-            if first in name and other in names and (not rest or is_heading(rest)):
+            if other in distinct and (not rest or is_heading(rest)):
                 return [names.index(name), names.index(other)]
     return None
 
