@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -30,8 +31,11 @@ def critical_difference(
 ) -> Figure:
     """A figure of one diagram. Rank 1 is best; each group holds names that no test separates."""
     extra = (0.25 if title else 0) + (0.24 * _RULER_HEIGHT if difference > 0 else 0)
+    # Long names widen the figure, so that they do not squeeze the axis.
+    lines = [line for label in figure_labels(ranks).values() for line in label.split("\n")]
+    width = max(7.5, 5 + 0.14 * max(map(len, lines), default=0))
     with style.applied():
-        figure = style.new_figure(7.5, diagram_height(ranks, groups) + extra)
+        figure = style.new_figure(width, diagram_height(ranks, groups) + extra)
         draw_diagram(figure.subplots(), ranks, groups, difference)
         if title:
             figure.suptitle(one_line(title), fontweight="bold", fontsize=9.5)
@@ -106,7 +110,7 @@ def _draw_bar(
 ) -> None:
     """A solid bar, or if it would cover an outsider, a thin line with a dot on each member."""
     places = [ranks[name] for name in members]
-    look = {"color": style.INK, "zorder": 3, "clip_on": False}
+    look: dict[str, Any] = {"color": style.INK, "zorder": 3, "clip_on": False}
     if sum(places[0] <= rank <= places[-1] for rank in ranks.values()) > len(members):
         axes.plot(places, [depth] * len(places), "o-", lw=0.9, **look)
     else:
