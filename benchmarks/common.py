@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -55,17 +55,26 @@ def has_data() -> bool:
     return DATA.is_dir()
 
 
-def run(*sections: Callable[[], None]) -> None:
-    """Describe the machine, run the sections, and exit with 1 if a target was missed."""
-    from llvmlite.binding import get_host_cpu_name
+def run(*sections: Callable[[], None], names: Sequence[str] = ()) -> None:
+    """Describe the machine, run the sections, and exit with 1 if a target was missed.
+
+    With `names`, only those sections are run.
+    """
+    from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
     packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "dwave-samplers"))
+    processor = os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES", get_host_cpu_features().flatten()).split(",")
+    vectors = next((name for name in ("avx512bw", "avx2", "neon") if f"+{name}" in features), "?")
     print(
-        f"\n{get_host_cpu_name()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}; "
+        f"\n{processor} with {vectors}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}; "
         f"Python {platform.python_version()}, {packages}"
     )
+    named = {section.__name__: section for section in sections}
+    if unknown := set(names) - set(named):
+        sys.exit(f"No section {', '.join(sorted(unknown))}; there are {', '.join(named)}")
     with threadpool_limits(1):
-        for section in sections:
-            section()
+        for name in names or named:
+            named[name]()
     if _missed:
         sys.exit("Missed: " + "; ".join(_missed))

@@ -1,5 +1,6 @@
 """The descents with 1600 neurons: against dwave-samplers, the reference engine and the memory."""
 
+import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,6 +11,7 @@ from dwave.samplers import SteepestDescentSolver
 from hopbench import Network, solve
 from hopbench.convert import to_bqm
 from hopbench.dynamics import DESCENTS
+from hopbench.dynamics.fast.descent.rounding import rounded
 from hopbench.dynamics.fast.packing import pack
 from hopbench.problems import generate
 
@@ -19,7 +21,7 @@ CASES = {
     "BP": (generate("bp", 1600).network, 60),
     "NQ": (generate("nq", 40).network, 20),
     "TSP": (generate("tsp", 40).network, 20),
-    "RG, unrounded float64": (generate("rg", 1600, resolution=0).network, None),
+    "RG, unrounded float64": (generate("rg", 1600, resolution=0).network, 25),
 }
 
 
@@ -40,7 +42,7 @@ def peer() -> None:
                 *(f"{1e3 * seconds / RUNS:.3f}" for seconds, _ in timed),
                 f"{1e3 * peer_time / RUNS:.1f}",
                 f"{ratio:.0f}",
-                against(name, ratio >= target and worse <= 0.015, f"{target}") if target else "",
+                against(name, ratio >= target and worse <= 0.015, f"{target}"),
                 f"{worse:+.2%}",
             ]
 
@@ -72,7 +74,8 @@ def threads() -> None:
 
 def traffic(name: str, network: Network) -> list[str]:
     """Count one row a flip, in the time that is left once the first fields are known."""
-    matrix = pack(network).weights[0]
+    packed = pack(network)
+    matrix = (rounded(packed) or packed).weights[0]
     source = np.ones(matrix.nbytes, np.uint8)
     destination = source.copy()
     (seconds, result), (starting, _), (copying, _) = side_by_side(
@@ -98,4 +101,4 @@ def bandwidth() -> None:
 
 
 if __name__ == "__main__":
-    run(peer, reference, threads, bandwidth)
+    run(peer, reference, threads, bandwidth, names=sys.argv[1:])

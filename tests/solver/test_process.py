@@ -8,6 +8,8 @@ import pytest
 from scipy import sparse, stats
 
 from hopbench import Network, problems, solve
+from hopbench.dynamics.fast.descent import rounding
+from hopbench.dynamics.fast.packing import pack
 
 # Small whole weights, so that zero fields occur, in the network and in its filters.
 WEIGHTS = np.array(
@@ -99,7 +101,7 @@ def embedded(storage):
         return Network(WEIGHTS, THRESHOLDS), np.arange(SIZE)
     if storage == "unweighted":
         return Network(UNWEIGHTED, THRESHOLDS), np.arange(SIZE)
-    if storage == "rounded":
+    if storage in ("rounded", "screened"):
         return Network(WEIGHTS * 0.1, THRESHOLDS * 0.1), np.arange(SIZE)
     # Further neurons rest at -1 under a high threshold, and spread the seven over several words.
     size, coupling = 200, float(storage == "coupled")
@@ -135,11 +137,18 @@ def sample(engine, storage, dynamics, ties, limit, runs):
         ("reference", "rounded", 1000),
         *[("fast", storage, 40_000) for storage in ("whole", "rounded", "sparse", "coupled")],
         ("fast", "unweighted", 40_000),
+        ("fast", "screened", 40_000),
     ],
 )
 def test_final_states_steps_and_flips_follow_the_exact_process(
-    engine, storage, runs, dynamics, ties, limit
+    engine, storage, runs, dynamics, ties, limit, monkeypatch
 ):
+    if storage == "screened":
+        # So coarse a copy that most signs are in doubt.
+        coarse = {"_LEVELS": 1, "_SMALLEST": 0, "_SPREAD": 0, "_COMMONEST_SHARE": 1}
+        for name, value in coarse.items():
+            monkeypatch.setattr(rounding, name, value)
+        assert rounding.rounded(pack(embedded(storage)[0]))
     chances, steps, flips = exact(dynamics, ties, limit, storage == "unweighted")
     result, counts, size = sample(engine, storage, dynamics, ties, limit, runs)
     if dynamics == "seq":

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hopbench import HopbenchError, Network, problems, solve
 from hopbench.dynamics import DESCENTS, random_states
+from hopbench.dynamics.fast.descent.rounding import rounded
 from hopbench.dynamics.fast.packing import pack
 
 
@@ -48,6 +49,10 @@ NETWORKS = {
     "past int16": (Network(127 * (1 - np.eye(270))), "Dense int8 int32"),
     "past int32": (Network(symmetric(33, 1, whole(2**45))), "Dense float64 float64"),
     "singles": (Network(symmetric(65, 1, normal).astype(np.float32)), "Dense float32 float64"),
+    "doubles": (
+        Network(symmetric(410, 1, normal), np.linspace(-9, 9, 410)),
+        "Dense float64 float64",
+    ),
     "wild": (Network(symmetric(40, 0.3, wild)), "Dense float64 float64"),
     "sparse": (Network(sparse.csr_array(symmetric(900, 0.005, whole(2)))), "Sparse int8 int16"),
     "sparse floats": (Network(symmetric(900, 0.005, normal)), "Sparse float64 float64"),
@@ -68,6 +73,23 @@ def test_storage_is_the_narrowest_that_is_exact(name):
     packed = pack(network)
     values = packed.weights[0] if expected.startswith("Dense") else packed.weights.values
     assert f"{type(packed.weights).__name__} {values.dtype} {packed.edges.dtype}" == expected
+
+
+def test_floats_are_read_in_16_bits_unless_signs_would_often_be_in_doubt():
+    weights = NETWORKS["doubles"][0].dense()
+    outlier, isolated = weights.copy(), weights.copy()
+    outlier[0, 1] = outlier[1, 0] = 1e4
+    isolated[0] = isolated[:, 0] = 0
+    assert rounded(pack(Network(weights))).weights.rows.dtype == np.int16
+    for other in (outlier, isolated, 0.1 * np.sign(weights), weights[:99, :99]):
+        assert rounded(pack(Network(other))) is None
+
+
+def test_the_energy_after_a_descent_in_16_bits_is_that_of_the_exact_weights():
+    network = NETWORKS["doubles"][0]
+    for settings in ({}, {"max_steps": 3}):
+        result = solve(network, runs=35, **settings)
+        assert result.energies == pytest.approx(network.energy(result.states), rel=1e-13)
 
 
 @pytest.mark.parametrize("ties", ["keep", "up"])
@@ -128,7 +150,9 @@ def test_a_long_trace_is_thinned_and_keeps_both_ends():
 
 
 @pytest.mark.parametrize("dynamics", DESCENTS)
-@pytest.mark.parametrize("name", ["singles", "graph", "mostly zero", "sparse", "coupled"])
+@pytest.mark.parametrize(
+    "name", ["singles", "doubles", "graph", "mostly zero", "sparse", "coupled"]
+)
 def test_a_run_depends_on_neither_threads_nor_other_runs(name, dynamics):
     network = NETWORKS[name][0]
     alone = solve(network, dynamics, runs=23, seed=5)
@@ -151,10 +175,12 @@ def test_given_states_are_used_and_left_alone(engine):
 
 
 @pytest.mark.parametrize("engine", ["fast", "reference"])
+@pytest.mark.parametrize("dynamics", DESCENTS)
 @pytest.mark.parametrize("thresholds", [[], [2.0], [0.0, -1.0]])
-def test_networks_without_weights(engine, thresholds):
+def test_networks_without_weights(engine, dynamics, thresholds):
     network = Network(np.zeros((len(thresholds),) * 2), thresholds)
-    assert set(solve(network, engine=engine, runs=4).energies) == {-np.abs(thresholds).sum()}
+    result = solve(network, dynamics, engine=engine, runs=4)
+    assert set(result.energies) == {-np.abs(thresholds).sum()}
 
 
 def test_a_rule_that_oscillates_is_not_converged():

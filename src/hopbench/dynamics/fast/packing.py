@@ -38,6 +38,11 @@ class Packed:
     edges: Array
     largest_weight: float
 
+    @property
+    def mostly_zero(self) -> bool:
+        """Whether the weights are dense and whole, and also held as compressed rows."""
+        return isinstance(self.weights, Dense) and len(self.weights.nonzero.values) > 0
+
 
 _packed: WeakKeyDictionary[Network, Packed] = WeakKeyDictionary()
 

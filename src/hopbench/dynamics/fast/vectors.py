@@ -36,7 +36,7 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
     size = np.dtype(dtype).itemsize
     for length in shape if isinstance(shape, tuple) else (shape,):
         size *= length
-    if size >= _HUGE_PAGE // 4 and hasattr(mmap, "MADV_HUGEPAGE"):
+    if size >= _HUGE_PAGE // 6 and hasattr(mmap, "MADV_HUGEPAGE"):
         return np.ndarray(shape, dtype, _huge_pages(size))
     memory = np.zeros(size + 3 * _CACHE_LINE, dtype=np.uint8)
     start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % _CACHE_LINE
@@ -134,6 +134,41 @@ def convert(_: Any, vector: Any, like: Any) -> Any:
         return getattr(builder, operation)(arguments[0], result)
 
     return Vector(target)(vector, like), emit
+
+
+@instruction
+def add_products(_: Any, total: Any, left: Any, left_sign: Any, right: Any, right_sign: Any) -> Any:
+    """Add one vector and then another to a wider one, each times its sign."""
+
+    def shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
+        picks = ir.VectorType(ir.IntType(32), len(lanes))(lanes)
+        return builder.shuffle_vector(first, second, picks)
+
+    def in_pairs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Spelt as LLVM knows the instruction that multiplies shorts and adds neighbours.
+        wide, first, first_sign, second, second_sign = arguments
+        both = builder.or_(
+            builder.and_(first_sign, first_sign.type(0xFFFF)),
+            builder.shl(second_sign, first_sign.type(16)),
+        )
+        pair = builder.trunc(both, wide.type.element)
+        pairs = builder.insert_element(wide, pair, pair.type(0))
+        woven = shuffle(builder, first, second, [k // 2 + k % 2 * LANES for k in range(2 * LANES)])
+        signs = builder.bitcast(shuffle(builder, pairs, pairs, [0] * LANES), woven.type)
+        double = ir.VectorType(pair.type, 2 * LANES)
+        terms = builder.mul(builder.sext(woven, double), builder.sext(signs, double))
+        even, odd = (shuffle(builder, terms, terms, [*range(k, 2 * LANES, 2)]) for k in (0, 1))
+        return builder.add(wide, builder.add(even, odd))
+
+    def in_turn(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def add(wide: Any, first: Any, first_sign: Any, second: Any, second_sign: Any) -> Any:
+            wide = wide + splat(first_sign, wide) * convert(first, wide)
+            return wide + splat(second_sign, wide) * convert(second, wide)
+
+        return context.compile_internal(builder, add, signature, arguments)
+
+    shorts = (left.dtype, total.dtype) == (types.int16, types.int32)
+    return total(total, left, types.int64, left, types.int64), in_pairs if shorts else in_turn
 
 
 @instruction

@@ -13,9 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from hopbench.dynamics.fast.jit import Array, inline, with_methods
-from hopbench.dynamics.fast.machine import prefetch
+from hopbench.dynamics.fast.machine import lowest_bit, prefetch
 from hopbench.dynamics.fast.vectors import (
     LANES,
+    add_products,
     aligned_zeros,
     convert,
     count_lane_bits,
@@ -33,6 +34,8 @@ _SIGNS, _COUNT = FUSED, 2 * FUSED
 # Rows that stay in the second-level cache while each run of a batch takes its share of them.
 _TILE = 128
 _FETCHED_BYTES = 4096
+WORD = 64
+BLOCK = 512  # the links that a cache line holds
 
 
 def new_backlog() -> Array:
@@ -57,8 +60,10 @@ def _list_ups(state: Array, start: int, stop: int, listing: Array) -> int:
 class Links(NamedTuple):
     """An unweighted graph: one bit for each pair, and the weight that a set bit stands for."""
 
-    bits: Array
-    by_word: Array  # the same, transposed, in words of 32 bits
+    # Byte b of a row's block k holds neurons `512 k + 64 j + b`, from its top bit j = 0 down. So
+    # doubling a vector of bytes brings the links to the next 64 neurons into the signs.
+    planes: Array
+    by_word: Array  # the bits in their plain order, in words, for a vector of neurons at a time
     weight: int  # zero, with no bits, for weights that are not of this kind
 
     @classmethod
@@ -66,24 +71,32 @@ class Links(NamedTuple):
         weight = int(rows.max(initial=0) or rows.min(initial=0)) if rows.dtype == np.int8 else 0
         if not weight or np.count_nonzero(rows) != np.count_nonzero(rows == weight):
             rows, weight = np.zeros((0, 0), np.int8), 0
-        bits = np.packbits(rows, axis=1, bitorder="little")
-        by_word = aligned_zeros((rows.shape[1] // LANES, rows.shape[1]), np.uint32)
-        by_word[:, : len(rows)] = bits.view("<u4").T
-        return cls(bits.view("<i8"), by_word, weight)
+        size, width = rows.shape
+        words = np.zeros((width, width // WORD), np.int64)
+        words[:size] = np.packbits(rows, axis=1, bitorder="little").view("<i8")
+        by_word = aligned_zeros((width // LANES, width // WORD, LANES), np.int64)
+        by_word[:] = words.reshape(width // LANES, LANES, width // WORD).transpose(0, 2, 1)
+        blocks = -(-width // BLOCK)
+        linked = np.pad(rows, ((0, 0), (0, BLOCK * blocks - width))).reshape(size, blocks, 8, WORD)
+        planes = aligned_zeros((size, blocks * WORD), np.int8)
+        planes[:] = np.packbits(linked, axis=2).reshape(planes.shape)
+        return cls(planes, by_word, weight)
 
-    def count_ups(self, state: Array, inputs: Array, ups: Array) -> None:
+    def count_ups(self, state: Array, inputs: Array, spare: Array) -> None:
         """Set each input from the number of its neuron's neighbours that are +1."""
-        words, width = self.by_word.shape
+        vectors, words, _ = self.by_word.shape
+        ups = spare[: 2 * words].view(np.int64)
         for word in range(words):
-            ups[word] = 0
-            for bit, spin in enumerate(state[word * LANES : (word + 1) * LANES]):
-                ups[word] |= np.uint32(spin > 0) << bit
-        for first in range(0, width, LANES):
+            mask = 0
+            for bit, spin in enumerate(state[word * WORD : (word + 1) * WORD]):
+                mask |= int(spin > 0) << bit
+            ups[word] = mask
+        for vector in range(vectors):
             total = splat(0, ups)
             for word in range(words):
-                shared = load(self.by_word, word * width + first) & splat(ups[word], ups)
-                total = total + count_lane_bits(shared)
-            store(inputs, first, convert(total, inputs) * splat(self.weight, inputs))
+                links = load(self.by_word, (vector * words + word) * LANES)
+                total = total + count_lane_bits(links & splat(ups[word], ups))
+            store(inputs, vector * LANES, convert(total, inputs) * splat(self.weight, inputs))
 
 
 @with_methods
@@ -125,8 +138,11 @@ class Dense(NamedTuple):
     def fetch(self, neuron: int) -> None:
         """Start to load a row that will wait in the backlog."""
         row = self.rows[neuron]
-        for column in range(0, min(len(row), _FETCHED_BYTES // row.itemsize), 64 // row.itemsize):
+        halvings = lowest_bit(row.itemsize)  # a division here would cost as much as the loop
+        column, stop = 0, min(len(row), _FETCHED_BYTES >> halvings)
+        while column < stop:
             prefetch(row, column)
+            column += 64 >> halvings
 
     def add_four(self, inputs: Array, backlog: Array) -> None:
         rows, width = self.rows, self.rows.shape[1]
@@ -148,10 +164,8 @@ class Dense(NamedTuple):
         else:
             for column in range(0, width, LANES):
                 wide = load(inputs, column)
-                wide = wide + splat(sa, inputs) * convert(load(rows, a + column), inputs)
-                wide = wide + splat(sb, inputs) * convert(load(rows, b + column), inputs)
-                wide = wide + splat(sc, inputs) * convert(load(rows, c + column), inputs)
-                wide = wide + splat(sd, inputs) * convert(load(rows, d + column), inputs)
+                wide = add_products(wide, load(rows, a + column), sa, load(rows, b + column), sb)
+                wide = add_products(wide, load(rows, c + column), sc, load(rows, d + column), sd)
                 store(inputs, column, wide)
         for place in range(_SIGNS, _COUNT + 1):
             backlog[place] = 0
@@ -179,7 +193,7 @@ class Dense(NamedTuple):
         return backlog[0], sign
 
     def multiply(
-        self, states: Array, inputs: Array, backlog: Array, spare: Array, scratch: Array
+        self, states: Array, inputs: Array, backlog: Array, spare: Array, lanes: Array
     ) -> None:
         """Add the inputs that each state causes to its row of `inputs`."""
         size, entries = len(self.rows), len(self.nonzero.values)
@@ -188,7 +202,7 @@ class Dense(NamedTuple):
                 self.links.count_ups(states[run], inputs[run], spare)
             return
         if entries and entries * LANE_BYTES < len(states) * self.rows.nbytes:
-            self.nonzero.multiply_in_lanes(states, inputs, spare, scratch)
+            self.nonzero.multiply_in_lanes(states, inputs, spare, lanes)
             return
         for top in range(0, size, _TILE):
             for run in range(len(states)):
@@ -243,13 +257,13 @@ class Sparse(NamedTuple):
         return 0, 0
 
     def multiply(
-        self, states: Array, inputs: Array, backlog: Array, spare: Array, scratch: Array
+        self, states: Array, inputs: Array, backlog: Array, spare: Array, lanes: Array
     ) -> None:
         for run in range(len(states)):
             for index in range(_list_ups(states[run], 0, states.shape[1], spare)):
                 self.submit(inputs[run], backlog, spare[index], 1)
 
-    def multiply_in_lanes(self, states: Array, inputs: Array, ups: Array, scratch: Array) -> None:
+    def multiply_in_lanes(self, states: Array, inputs: Array, ups: Array, lanes: Array) -> None:
         """Find the inputs of up to 32 states at once, with one lane for each."""
         count, size = states.shape
         for neuron in range(size):
@@ -258,10 +272,12 @@ class Sparse(NamedTuple):
             for neuron in range(size):
                 ups[neuron] |= np.uint32(states[run, neuron] > 0) << run
         for neuron in range(size):
-            total = splat(0, scratch)
+            store(lanes, neuron * LANES, select(ups[neuron], splat(1, lanes), splat(0, lanes)))
+        for neuron in range(size):
+            total = splat(0, lanes)
             for entry in range(self.starts[neuron], self.starts[neuron + 1]):
-                weight = splat(self.values[entry], scratch)
-                total = select(ups[self.columns[entry]], total + weight, total)
-            store(scratch, 0, total)
+                is_up = load(lanes, np.int64(self.columns[entry]) * LANES)
+                total = total + is_up * splat(self.values[entry], lanes)
+            store(lanes, size * LANES, total)
             for run in range(count):
-                inputs[run, neuron] = scratch[run]
+                inputs[run, neuron] = lanes[size, run]

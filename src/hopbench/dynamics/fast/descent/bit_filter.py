@@ -1,22 +1,24 @@
 """SD-DDF for dense unweighted graphs, whose nonzero weights are all equal.
 
 The filter has to wait for each row in turn, so it reads them as one bit a weight, which stays in
-the cache. While `limit` changes cannot move an input far, it follows each input's *drift* in a
-single byte, and adds that to the real input once, at the end of the step.
+the cache. A stretch of changes cannot move an input far, so the filter follows each input's
+*excess* over its bound in a single byte, from step to step, and adds the drift to the real input
+when the stretch or the run ends.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hopbench.dynamics.fast.descent.neurons import Neurons
 from hopbench.dynamics.fast.descent.rules import Walk
 from hopbench.dynamics.fast.descent.scan import (
+    ALL,
     DOWNS,
     ELIGIBLE,
     FOUND,
     INACTIVE,
     MEMBERS,
-    WORD,
     Scan,
 )
 from hopbench.dynamics.fast.jit import Array, with_methods
@@ -33,10 +35,12 @@ from hopbench.dynamics.fast.vectors import (
     splat,
     store,
 )
+from hopbench.dynamics.fast.weights import WORD, Links
 
 LARGEST_DRIFT = 126
-
-_STILL = 2
+# The most that an excess drifts in a stretch. It starts cut off just beyond this, so that it
+# neither overflows nor takes a false sign.
+REACH = 62
 
 
 @with_methods
@@ -45,71 +49,135 @@ class BitFiltered(NamedTuple):
 
     limit: int
     links: Array
-    steps: Array  # what a fall, a rise and no flip add to a neighbour's input
-    drifts: Array
-    gaps: Array  # from each input up to its bound, cut off beyond the reach of any drift
+    steps: Array  # what a fall and a rise add to a neighbour's input
+    stretch: int  # the changes that the bytes can follow
+    left: Array  # one entry: those that remain of the stretch; -1 if the inputs are up to date
+    excesses: Array  # each input less the bound that a filter would give it
+    origins: Array  # the same, without the drift since the stretch began
+    margins: Array  # what to compare the excesses with to find candidates, whose tie rule differs
+    changed: Array  # the neurons that the filter in progress has changed
 
     @classmethod
-    def new(cls, limit: int, links: Array, weight: int) -> "BitFiltered":
-        steps = np.repeat(np.array([-weight, weight, 0], np.int8), WORD)
-        return cls(limit, links, steps, *aligned_zeros((2, links.shape[1] * WORD), np.int8))
+    def new(cls, limit: int, links: Links, width: int) -> "BitFiltered":
+        steps = np.repeat(np.array([-links.weight, links.weight], np.int8), WORD)
+        stretch, left = REACH // abs(links.weight), aligned_zeros(1, np.int64)
+        left[0] = -1
+        excesses, origins, margins = aligned_zeros((3, width), np.int8)
+        changed = aligned_zeros(limit, np.uint32)
+        return cls(limit, links.planes, steps, stretch, left, excesses, origins, margins, changed)
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
         neurons, scan, meter = walk.neurons, walk.candidates, walk.meter
-        unstable = scan.gather(neurons)
+        if self.left[0] < 0:
+            self.begin_stretch(neurons)
+        unstable = self.find_members(scan)
         if not unstable or not steps_left:
+            self.end_stretch(neurons.inputs)
             return int(unstable), 0, 0.0
         before = meter.energy(neurons) if meter.follows_flips else 0.0
-        self.measure_gaps(neurons.inputs, scan.bounds)
-        among = INACTIVE  # phase 1 only activates
-        for _ in range(self.limit):
-            if not scan.counts[FOUND]:
-                break
-            neuron = scan.draw_eligible(walk.stream)
-            rising = scan.masks[DOWNS, neuron >> 6] >> (neuron & 63) & 1
-            neurons.reads[0] += scan.size
+        among, changes = INACTIVE, 0  # phase 1 only activates
+        while changes < self.limit and scan.counts[FOUND]:
+            if not self.left[0]:
+                self.end_stretch(neurons.inputs)
+                self.begin_stretch(neurons)
+            neuron = self.changed[changes] = scan.draw_eligible(walk.stream)
+            rising = scan.has(DOWNS, neuron)
             scan.toggle(DOWNS, neuron)
             scan.toggle(INACTIVE, neuron)
+            changes += 1
+            self.left[0] -= 1
             if not self.move(scan, neuron, rising, among) and among != MEMBERS:
                 among = MEMBERS
-                self.move(scan, neuron, _STILL, among)
-        flips = self.commit(scan, neurons.inputs, neurons.spins)
-        return 1, flips, meter.energy(neurons) - before if meter.follows_flips else 0.0
+                self.allow_dropping(scan)
+        neurons.reads[0] += changes * scan.size
+        flips = self.commit(scan, neurons, changes)
+        if not meter.follows_flips:
+            return 1, flips, 0.0
+        self.end_stretch(neurons.inputs)
+        return 1, flips, meter.energy(neurons) - before
 
-    def measure_gaps(self, inputs: Array, bounds: Array) -> None:
-        floor, ceiling = splat(-128, inputs), splat(127, inputs)
+    def begin_stretch(self, neurons: Neurons) -> None:
+        inputs, edges, width = neurons.inputs, neurons.edges, len(neurons.inputs)
+        floor, ceiling = splat(-REACH - 2, inputs), splat(REACH + 1, inputs)
+        zero, keep = splat(0, self.margins), splat(neurons.keep_ties, self.margins)
+        for first in range(0, width, LANES):
+            down = less(load(neurons.spins, first), zero)
+            low, high = load(edges, first), load(edges, width + first)
+            wide = saturating_difference(load(inputs, first), select(down, low, high))
+            wide = select(less(wide, floor), floor, wide)
+            excess = convert(select(less(ceiling, wide), ceiling, wide), self.excesses)
+            store(self.excesses, first, excess)
+            store(self.origins, first, excess)
+            tie = convert(high - low, self.margins)  # 1 if the field can be zero, else 0
+            store(self.margins, first, select(down, tie & keep, zero - tie))
+        self.left[0] = self.stretch
+
+    def end_stretch(self, inputs: Array) -> None:
         for first in range(0, len(inputs), LANES):
-            gap = saturating_difference(load(bounds, first), load(inputs, first))
-            gap = select(less(gap, floor), floor, gap)
-            store(self.gaps, first, convert(select(less(ceiling, gap), ceiling, gap), self.gaps))
+            drift = load(self.excesses, first) - load(self.origins, first)
+            store(inputs, first, load(inputs, first) + convert(drift, inputs))
+        self.left[0] = -1
+
+    def find_members(self, scan: Scan) -> bool:
+        """Do as `Scan.gather` does."""
+        masks, found = scan.masks, 0
+        downs, everyone, members = masks[DOWNS], masks[ALL], masks[MEMBERS]
+        inactive, eligible = masks[INACTIVE], masks[ELIGIBLE]
+        for word in range(len(downs)):
+            excess = load_double(self.excesses, word * WORD)
+            below_margin = less(excess, load_double(self.margins, word * WORD))
+            mask = (below_margin ^ downs[word]) & everyone[word]
+            members[word] = inactive[word] = eligible[word] = mask
+            found += count_bits(mask)
+        scan.counts[FOUND] = found
+        return found > 0
 
     def move(self, scan: Scan, neuron: int, direction: int, among: int) -> int:
-        """Add a neuron's row to the drifts, then do as `Scan.scan` does."""
-        drifts, links = self.drifts, self.links[neuron]
-        step, zero = (
-            load_double(self.steps, direction * WORD),
-            load_double(self.steps, _STILL * WORD),
-        )
-        downs, allowed, eligible = scan.masks[DOWNS], scan.masks[among], scan.masks[ELIGIBLE]
-        found = 0
-        for word in range(len(eligible)):
-            drift = load_double(drifts, word * WORD) + select(links[word], step, zero)
-            store(drifts, word * WORD, drift)
-            below_bound = less(drift, load_double(self.gaps, word * WORD))
-            mask = eligible[word] = (below_bound ^ downs[word]) & allowed[word]
-            found += count_bits(mask)
+        """Add a neuron's row to the excesses, then do as `Scan.scan` does."""
+        links, step = self.links[np.uint64(neuron)], load_double(self.steps, direction * WORD)
+        masks = scan.masks[DOWNS], scan.masks[among], scan.masks[ELIGIBLE]
+        found, words = 0, scan.masks.shape[1]
+        for block in range(words >> 3):
+            found += self.move_block(masks, links, step, block, 8)
+        found += self.move_block(masks, links, step, words >> 3, words & 7)
         scan.counts[FOUND] = found
         return found
 
-    def commit(self, scan: Scan, inputs: Array, spins: Array) -> int:
+    def move_block(self, masks: Any, links: Array, step: Any, block: int, words: int) -> int:
+        downs, allowed, eligible = masks
+        found, zero = 0, step - step
+        if words:
+            bits = load_double(links, block * WORD)
+            for plane in range(words):
+                word = np.uint64(8 * block + plane)
+                first = np.int64(word) * WORD
+                excess = load_double(self.excesses, first) + select(less(bits, zero), step, zero)
+                store(self.excesses, first, excess)
+                mask = eligible[word] = (less(excess, zero) ^ downs[word]) & allowed[word]
+                found += count_bits(mask)
+                bits = bits + bits
+        return found
+
+    def allow_dropping(self, scan: Scan) -> None:
+        """Let active members be eligible too."""
+        masks, found = scan.masks, 0
+        for word in range(masks.shape[1]):
+            excess = load_double(self.excesses, word * WORD)
+            willing = less(excess, excess - excess) ^ masks[DOWNS, word]
+            mask = masks[ELIGIBLE, word] = willing & masks[MEMBERS, word]
+            found += count_bits(mask)
+        scan.counts[FOUND] = found
+
+    def commit(self, scan: Scan, neurons: Neurons, changes: int) -> int:
         """Flip the active members, and return how many there are."""
-        for first in range(0, len(inputs), LANES):
-            store(inputs, first, load(inputs, first) + convert(load(self.drifts, first), inputs))
-            store(self.drifts, first, splat(0, self.drifts))
         flips = 0
-        for word in range(scan.masks.shape[1]):
-            active = scan.masks[MEMBERS, word] & ~scan.masks[INACTIVE, word]
-            flips += count_bits(active)
-            old = load_double(spins, word * WORD)
-            store(spins, word * WORD, select(active, old - old - old, old))
+        for neuron in self.changed[:changes]:  # without branches: they could not be predicted
+            down = scan.has(DOWNS, neuron)
+            step = down - int(neurons.spins[neuron] < 0)
+            tie = neurons.edges[1, neuron] - neurons.edges[0, neuron]
+            neurons.spins[neuron] = 1 - 2 * down
+            self.excesses[neuron] += step * tie
+            self.origins[neuron] += step * tie
+            self.margins[neuron] = tie * ((down & neurons.keep_ties) + down - 1)
+            flips += step & 1
         return flips

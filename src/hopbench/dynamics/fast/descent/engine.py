@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics.fast.descent.bit_filter import LARGEST_DRIFT, BitFiltered
+from hopbench.dynamics.fast.descent.bit_filter import LARGEST_DRIFT, REACH, BitFiltered
 from hopbench.dynamics.fast.descent.kernel import Rule, Runs, descend_all
 from hopbench.dynamics.fast.descent.neurons import Neurons
 from hopbench.dynamics.fast.descent.roster import Roster
+from hopbench.dynamics.fast.descent.rounding import Exact, rounded
 from hopbench.dynamics.fast.descent.rules import Filtered, Meter, Sequential, Walk
 from hopbench.dynamics.fast.descent.scan import Scan
+from hopbench.dynamics.fast.descent.screen import Screen
 from hopbench.dynamics.fast.jit import compile_for
 from hopbench.dynamics.fast.packing import Packed, pack
 from hopbench.dynamics.fast.traces import Traces
@@ -49,6 +51,7 @@ def sd_ddf(request: Request) -> Result:
 
 def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
     packed, count = pack(request.network), len(request.states)
+    packed = rounded(packed) or packed
     runs = Runs(
         states=request.states,
         keys=run_keys(request.seed, str(request.dynamics), count),
@@ -65,6 +68,7 @@ def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
     traces, signals = Traces.new(count, request.trace), Signals.new()
     threads = min(request.threads, count)
     batch_shape = (_batch_size(packed, math.ceil(count / threads)), packed.edges.shape[1])
+    lanes = 1 + packed.mostly_zero * request.network.size
     arguments = [
         (
             new_rule(),
@@ -72,6 +76,7 @@ def _descend(request: Request, new_rule: Callable[[], Rule]) -> Result:
             runs,
             traces,
             aligned_zeros(batch_shape, packed.edges.dtype),
+            aligned_zeros((lanes, LANES), packed.edges.dtype),
             signals.tickets,
         )
         for _ in range(threads)
@@ -113,15 +118,16 @@ def _batch_size(packed: Packed, runs_a_thread: int) -> int:
 
 def _filter(request: Request) -> Rule:
     limit, weights = _limit(request.filter_limit), pack(request.network).weights
-    if isinstance(weights, Dense) and 0 < limit * abs(weights.links.weight) <= LARGEST_DRIFT:
-        return BitFiltered.new(limit, weights.links.bits, weights.links.weight)
+    weight = abs(weights.links.weight) if isinstance(weights, Dense) else 0
+    if isinstance(weights, Dense) and 0 < weight <= min(REACH, LARGEST_DRIFT // limit):
+        return BitFiltered.new(limit, weights.links, weights.rows.shape[1])
     return Filtered(limit, aligned_zeros(request.network.size + 1, np.uint32))
 
 
 def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
     network, weights = request.network, packed.weights
     size, width, kind = network.size, packed.edges.shape[1], packed.edges.dtype
-    candidates: Scan | Roster
+    candidates: Scan | Screen | Roster
     if (
         isinstance(weights, Sparse)
         and not weights.coupling
@@ -138,14 +144,23 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         inputs, edges = aligned_zeros(width, kind), packed.edges
         candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
-    shift, spare = aligned_zeros(1, kind), aligned_zeros(size + 1, np.uint32)
+    shift, spare = aligned_zeros(1, kind), aligned_zeros(width + 1, np.uint32)
     reads, keep_ties = aligned_zeros(1, np.int64), request.ties == "keep"
+    meter: Meter | Exact = Meter(packed.unit, packed.biases, network.thresholds, request.trace)
+    exact = pack(network)
+    if rough := packed is not exact:
+        sums = aligned_zeros(LANES * LANES, np.float64)
+        meter = Exact(
+            exact.weights[0], exact.edges, exact.biases, network.thresholds, sums, request.trace
+        )
+        candidates = Screen(Scan.new(size, inputs), meter)
+    backlog = new_backlog()
     return Walk(
         neurons=Neurons(
-            weights, inputs, new_backlog(), shift, edges, spins, marks, spare, reads, keep_ties
+            weights, inputs, backlog, shift, edges, spins, marks, spare, reads, keep_ties, rough
         ),
         candidates=candidates,
-        meter=Meter(packed.unit, packed.biases, network.thresholds, request.trace),
+        meter=meter,
         stream=aligned_zeros(2, np.uint64),
         stop=signals.stop,
     )

@@ -35,6 +35,7 @@ def descend_all(
     runs: Runs,
     traces: Traces,
     batch: Array,
+    lanes: Array,
     tickets: Array,
 ) -> None:
     """Take batches of runs until none is left. `batch` has a row for each one's first inputs."""
@@ -44,22 +45,30 @@ def descend_all(
         count = min(len(batch), len(runs.states) - first)
         if count <= 0 or (first and is_raised(walk.stop)):
             return
-        cpu_start, start = seconds(CPU_CLOCK), seconds(WALL_CLOCK)
+        clocks = seconds(WALL_CLOCK), seconds(CPU_CLOCK)
         for row in range(count):
             for column in range(batch.shape[1]):
                 batch[row, column] = 0
         states = runs.states[first : first + count]
-        neurons.weights.multiply(states, batch, neurons.backlog, neurons.spare, neurons.inputs)
-        share = (seconds(WALL_CLOCK) - start) / count
-        cpu_share = (seconds(CPU_CLOCK) - cpu_start) / count
-        for run in range(first, first + count):
-            if run and is_raised(walk.stop):  # the very first run is always reported
-                return
-            cpu_start, start = seconds(CPU_CLOCK), seconds(WALL_CLOCK)
-            _descend(rule, walk, runs, traces, run, batch[run - first])
-            runs.times[run] = share + (seconds(WALL_CLOCK) - start)
-            runs.cpu_times[run] = cpu_share + (seconds(CPU_CLOCK) - cpu_start)
-            runs.started[run] = True
+        neurons.weights.multiply(states, batch, neurons.backlog, neurons.spare, lanes)
+        clocks, stop = _charge(runs, first, first + count, clocks), first
+        # The very first run is always reported.
+        while stop < first + count and not (stop and is_raised(walk.stop)):
+            _descend(rule, walk, runs, traces, stop, batch[stop - first])
+            runs.started[stop] = True
+            clocks, stop = _charge(runs, stop, stop + 1, clocks), stop + 1
+        walk.meter.finish(runs.states[first:stop], runs.energies[first:stop], batch)
+        _charge(runs, first, stop, clocks)
+
+
+@inline
+def _charge(runs: Runs, first: int, stop: int, since: tuple[float, float]) -> tuple[float, float]:
+    """Share the time since the last reading of the clocks between some runs; return the new one."""
+    wall, cpu = seconds(WALL_CLOCK), seconds(CPU_CLOCK)
+    for run in range(first, stop):
+        runs.times[run] += (wall - since[0]) / (stop - first)
+        runs.cpu_times[run] += (cpu - since[1]) / (stop - first)
+    return wall, cpu
 
 
 @inline

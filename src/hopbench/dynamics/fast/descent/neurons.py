@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hopbench.dynamics.fast.jit import Array, with_methods
 
 NONE = -1
@@ -27,6 +29,7 @@ class Neurons(NamedTuple):
     spare: Array  # room for a list of neurons
     reads: Array  # one entry: the weights that this run has added so far
     keep_ties: bool
+    rough: bool  # whether the weights are rounded, so that whatever looks like a tie may flip
 
     def whole_input(self, neuron: int) -> float:
         own = self.weights.input_of(self.inputs, self.backlog, neuron)
@@ -39,10 +42,18 @@ class Neurons(NamedTuple):
     def wants_flip(self, neuron: int, total: float, on_tie: bool) -> bool:
         """Say whether an input of `total` opposes the spin; `on_tie` answers for a zero field."""
         up = self.spins[neuron] > 0
-        return (total < self.edges[int(up == on_tie), neuron]) == up
+        return (total < self.edges[int(up == (on_tie | self.rough)), neuron]) == up
+
+    def is_tied(self, neuron: int, total: float) -> bool:
+        # As one comparison, since either side alone could not be predicted.
+        low, high = self.edges[0, neuron], self.edges[1, neuron]
+        return bool(np.uint64(total - low) < np.uint64(high - low))
+
+    def flips_on_tie(self, neuron: int) -> bool:
+        return (self.spins[neuron] < 0) > self.keep_ties
 
     def is_unstable(self, neuron: int, total: float) -> bool:
-        return self.wants_flip(neuron, total, (self.spins[neuron] < 0) > self.keep_ties)
+        return self.wants_flip(neuron, total, self.flips_on_tie(neuron))
 
     def would_change(self, neuron: int, total: float, phase: int) -> bool:
         """Say whether the filter may change this member of the pool; phase 1 only activates."""

@@ -35,13 +35,16 @@ class Meter(NamedTuple):
             total += neurons.spins[neuron] * (self.thresholds[neuron] - field)
         return total / 2
 
+    def finish(self, states: Array, energies: Array, ups: Array) -> None:
+        """Complete the energies of a batch of runs. These are complete already."""
+
 
 class Walk(NamedTuple):
     """All that one thread needs for a run."""
 
     neurons: Neurons
-    candidates: Any  # Scan or Roster
-    meter: Meter
+    candidates: Any  # Scan, Screen or Roster
+    meter: Any  # Meter, or Exact beside a Screen
     stream: Array
     stop: Array
 

@@ -9,8 +9,8 @@ from hopbench.dynamics.fast.draws import below, foresee, trials_until
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import count_bits, lowest_bit
 from hopbench.dynamics.fast.vectors import LANES, aligned_zeros, less, load, select, splat, store
+from hopbench.dynamics.fast.weights import WORD
 
-WORD = 64
 # The entries of `counts`: how many could flip at the last scan; and, for the filter in progress,
 # its members, whether `pool` lists them yet, and the picks so far.
 FOUND, _LENGTH, _LISTED, _CHANGES = range(4)
@@ -18,7 +18,7 @@ FOUND, _LENGTH, _LISTED, _CHANGES = range(4)
 _BYTES_A_TRY = 1500
 _FEW, _LONG = 16, 4096
 # The rows of `masks`, each with one bit a neuron.
-DOWNS, ELIGIBLE, _ALL, INACTIVE, MEMBERS = range(5)
+DOWNS, ELIGIBLE, ALL, INACTIVE, MEMBERS = range(5)
 
 
 @with_methods
@@ -40,7 +40,7 @@ class Scan(NamedTuple):
     def new(cls, size: int, inputs: Array) -> "Scan":
         masks = aligned_zeros((MEMBERS + 1, -(-size // WORD)), np.int64)
         everyone = np.packbits(np.arange(masks.shape[1] * WORD) < size, bitorder="little")
-        masks[_ALL] = everyone.view("<i8")
+        masks[ALL] = everyone.view("<i8")
         bounds, pool = aligned_zeros(len(inputs), inputs.dtype), aligned_zeros(size, np.uint32)
         return cls(bounds, masks, masks.view(np.uint32), pool, aligned_zeros(4, np.int64), size)
 
@@ -54,26 +54,31 @@ class Scan(NamedTuple):
         weights.settle(inputs, neurons.backlog)
         shift, width = splat(neurons.shift[0], inputs), len(inputs)
         downs, below_bound, masks = self.halves[DOWNS], self.halves[ELIGIBLE], self.masks
-        for_down, found = width * neurons.keep_ties, 0
+        for_down, for_up = width * (neurons.keep_ties > neurons.rough), width * neurons.rough
+        found = 0
         for index in range(len(downs)):
             first = index * LANES
             down = less(load(neurons.spins, first), splat(0, neurons.spins))
             low, high = load(edges, first), load(edges, width + first)
-            bounds = select(down, load(edges, for_down + first), low)
+            bounds = select(down, load(edges, for_down + first), load(edges, for_up + first))
             downs[index] = down
             below_bound[index] = less(weights.shifted(load(inputs, first), shift), bounds)
             # In a filter H' = 0 counts for activity, whichever way the member then flips.
             store(self.bounds, first, select(down, low, high) if for_filter else bounds)
         for word in range(masks.shape[1]):
-            masks[ELIGIBLE, word] = (masks[ELIGIBLE, word] ^ masks[DOWNS, word]) & masks[_ALL, word]
+            masks[ELIGIBLE, word] = (masks[ELIGIBLE, word] ^ masks[DOWNS, word]) & masks[ALL, word]
             found += count_bits(masks[ELIGIBLE, word])
         self.counts[FOUND] = found
 
     def follow(self, neurons: Neurons, neuron: int) -> None:
         """Take note that `neuron` has flipped."""
         down = neurons.spins[neuron] < 0
-        self.bounds[neuron] = neurons.edges[int(down & neurons.keep_ties), neuron]
+        high = not down if neurons.rough else down & neurons.keep_ties
+        self.bounds[neuron] = neurons.edges[int(high), neuron]
         self.toggle(DOWNS, neuron)
+
+    def has(self, mask: int, neuron: int) -> int:
+        return self.masks[mask, np.uint64(neuron >> 6)] >> (neuron & 63) & 1
 
     def toggle(self, mask: int, neuron: int) -> None:
         self.masks[mask, np.uint64(neuron >> 6)] ^= 1 << (neuron & 63)
@@ -109,7 +114,7 @@ class Scan(NamedTuple):
     def tries_worth(self, length: int) -> int:
         """Return how many random tries among `length` neurons to make before a scan."""
         price_of_scan = 2 + self.bounds.nbytes // _BYTES_A_TRY
-        return 2 * price_of_scan * (self.counts[FOUND] * price_of_scan >= length)
+        return 2 * price_of_scan * (self.counts[FOUND] * price_of_scan >= length > 0)
 
     def pick(self, neurons: Neurons, stream: Array, count_idle: bool) -> tuple[int, int]:
         """Return a random candidate or NONE, and the picks among all neurons that SEQ spent."""
@@ -119,7 +124,7 @@ class Scan(NamedTuple):
             if neurons.is_unstable(neuron, neurons.whole_input(neuron)):
                 neurons.weights.fetch(neuron)
                 return int(neuron), attempt + 1
-        found = self.scan(neurons, _ALL)
+        found = self.scan(neurons, ALL)
         if not found:
             return NONE, 0
         if count_idle:
@@ -128,8 +133,11 @@ class Scan(NamedTuple):
 
     def gather(self, neurons: Neurons) -> bool:
         """Make the candidates the members of a new filter, and say whether there is any."""
-        masks, counts = self.masks, self.counts
         self.set_bounds(neurons, True)
+        return self.enrol()
+
+    def enrol(self) -> bool:
+        masks, counts = self.masks, self.counts
         for word in range(masks.shape[1]):
             masks[MEMBERS, word] = masks[INACTIVE, word] = masks[ELIGIBLE, word]
         counts[_LENGTH], counts[_LISTED], counts[_CHANGES] = counts[FOUND], False, 0
@@ -146,17 +154,22 @@ class Scan(NamedTuple):
 
     def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         """Pick uniformly among the members that the filter would change; NONE if there is none."""
+        neuron = self.propose(neurons, stream, phase)
+        if neuron != NONE:
+            self.toggle(DOWNS, neuron)
+            self.toggle(INACTIVE, neuron)
+        return neuron
+
+    def propose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         changes = self.counts[_CHANGES]
         self.counts[_CHANGES] += 1
         # Every member may go first. The scan after that tells whether tries are worth making.
         neuron = self.try_members(neurons, stream, phase) if changes > 1 else NONE
-        if neuron == NONE:
-            if changes and not self.scan(neurons, INACTIVE if phase == 1 else MEMBERS):
-                return NONE
-            neuron = self.draw_eligible(stream)
-        self.toggle(DOWNS, neuron)
-        self.toggle(INACTIVE, neuron)
-        return neuron
+        if neuron != NONE:
+            return neuron
+        if changes and not self.scan(neurons, INACTIVE if phase == 1 else MEMBERS):
+            return NONE
+        return self.draw_eligible(stream)
 
     def try_members(self, neurons: Neurons, stream: Array, phase: int) -> int:
         length = self.counts[_LENGTH]
