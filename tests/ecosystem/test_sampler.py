@@ -35,7 +35,7 @@ def model(vartype):
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
-@pytest.mark.parametrize("dynamics", ["sd-ddf", "annealed-ddf"])
+@pytest.mark.parametrize("dynamics", ["sd-ddf", "annealed-ddf", "auto"])
 def test_the_ground_state_is_found(dynamics, vartype):
     bqm = model(vartype)
     samples = HopfieldSampler().sample(bqm, dynamics=dynamics, num_reads=64, seed=0)

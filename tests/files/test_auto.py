@@ -1,5 +1,10 @@
 """`auto` on tours and halves, against brute force and planted answers."""
 
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
 from itertools import combinations, permutations
 
 import networkx as nx
@@ -82,3 +87,24 @@ def test_the_output_says_what_was_chosen_and_that_it_is_optimal(hopbench_solve, 
     answer = hopbench_solve(*arguments, "--json").json
     assert (answer["objective"], answer["optimal"]) == (9, True)
     assert answer["method"] in hopbench_solve(*arguments).stdout
+
+
+def test_the_default_output_points_to_auto(hopbench_solve, write):
+    printed = hopbench_solve(write("a b 3\nb c 2\n"), "--problem", "maxcut").stdout
+    assert "sd-ddf" in printed
+    assert "--dynamics auto" in printed
+
+
+def test_a_terminal_is_told_of_compiling(tmp_path):
+    ours, theirs = pty.openpty()
+    nx.write_edgelist(nx.cycle_graph(200), tmp_path / "ring.txt", data=False)
+    command = [sys.executable, "-m", "hopbench", "solve", "ring.txt", "--problem", "maxcut"]
+    environment = os.environ | {"TERM": "xterm", "NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen(command, cwd=tmp_path, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
+            while b"Compiling" not in shown and (more := terminal.read(4096)):
+                shown += more
+        process.kill()
+    assert b"Compiling a kernel, once" in shown

@@ -1,5 +1,6 @@
 """One run is a whole search: anneal 32 lanes, merge them into the best state, and go on from it."""
 
+import math
 import threading
 import time
 from dataclasses import dataclass, field, replace
@@ -23,7 +24,7 @@ from hopbench.validation import State
 # Temperatures are multiples of the usual cost of a flip, and shares are of a run's whole effort.
 _PROBED, _PROBE_SHARE, _PROBE_SWEEPS = (0.28, 0.02), 0.1, 1000
 _REHEATED, _COOLED = (0.24, 0.34), 0.04
-_REHEAT_SWEEPS = (50, 200)
+_REHEAT_SWEEPS, _PATIENCE = (50, 200), 4000
 _SELECTED = 0.22, 0.03
 _SELECTED_SWEEPS_A_NEURON = 60
 _TOUCHED_UP, _TOUCH_UP_SHARE = (0.14, 0.24), 0.1
@@ -108,18 +109,19 @@ class _Searches:
 
     def _search(self, run: _Best, population: Population) -> None:
         pace = population.pace
-        population.scatter()
-        population.anneal(*_PROBED, _PROBE_SHARE, _PROBE_SWEEPS)
-        energies = population.energies()
-        lowest = population.state(int(energies.argmin()))
-        # Do the lanes differ in many small clusters? Then merging gains more than luck does.
-        gain = -population.merge_into(lowest)
-        self._offer(run, population, lowest)
-        if gain > energies.std():
+        own, clustered = self._probe(population)
+        self._offer(run, population, own)
+        if clustered:
             run.reheated = True
-            self._reheat(run, population, _REHEATED, until=1)
+            self._reheat(run, population, _REHEATED, patience=_PATIENCE)
+        # Reheating keeps a state's large domains, right or wrong. A fresh state brings others.
+        while clustered and not self._over(run, pace):
+            own, _ = self._probe(population)
+            self._reheat(run, population, _REHEATED, patience=_PATIENCE, apart=own)
+            self._offer(run, population, own)
+            self._reheat(run, population, _REHEATED, patience=_PATIENCE)
         given = self.request.sweeps if self.budget.limit else None
-        longest = given or _SELECTED_SWEEPS_A_NEURON * (len(lowest) + 1)
+        longest = given or _SELECTED_SWEEPS_A_NEURON * (len(own) + 1)
         while not self._over(run, pace):
             before = pace.done()
             population.scatter()
@@ -131,18 +133,41 @@ class _Searches:
             spent = (pace.done() - before) / (1 - _TOUCH_UP_SHARE)
             self._reheat(run, population, _TOUCHED_UP, until=min(before + spent, 1))
 
+    def _probe(self, population: Population) -> tuple[State, bool]:
+        """Merge short anneals into one state; say whether they differ in many small clusters."""
+        population.scatter()
+        population.anneal(*_PROBED, min(_PROBE_SHARE, 1 - population.pace.done()), _PROBE_SWEEPS)
+        energies = population.energies()
+        lowest = population.state(int(energies.argmin()))
+        # If they do, merging gains more than luck does.
+        return lowest, bool(-population.merge_into(lowest) > energies.std())
+
     def _reheat(
-        self, run: _Best, population: Population, heats: tuple[float, float], until: float
+        self,
+        run: _Best,
+        population: Population,
+        heats: tuple[float, float],
+        until: float = 1,
+        patience: float = math.inf,
+        apart: State | None = None,
     ) -> None:
+        """Improve the run's best state, or one `apart` from it, until `patience` sweeps fail to."""
         pace, rng = population.pace, population.rng
-        while pace.done() < until and not self._over(run, pace):
+        own, known, gained_at = run.state if apart is None else apart, 0, pace.made
+        while pace.done() < until and pace.made - gained_at < patience:
+            if self._over(run, pace):
+                return
+            # Between improvements, a thread's own copy drifts by the clusters that cost nothing.
             with run.lock:
-                own = run.state.copy()
+                if apart is None and known < len(run.history):
+                    own, known = run.state.copy(), len(run.history)
             population.fill(own)
             longest = int(rng.integers(*_REHEAT_SWEEPS))
             population.anneal(rng.uniform(*heats), _COOLED, 1 - pace.done(), longest)
-            population.merge_into(own)
-            self._offer(run, population, own)
+            if population.merge_into(own):
+                gained_at = pace.made
+                if apart is None:
+                    self._offer(run, population, own)
 
     def _offer(self, run: _Best, population: Population, state: State) -> None:
         """Merge a thread's own best state into the one that all threads share."""
