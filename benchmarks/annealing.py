@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from common import BEST_CUTS, DATA, against, has_data, run, side_by_side, table
+from common import DATA, against, has_data, run, side_by_side, table
 from dwave.samplers import SimulatedAnnealingSampler
 
 from hopbench import Network, Result, solve
@@ -13,6 +13,7 @@ from hopbench.formats import load_problem
 from hopbench.problems import Problem, generate
 
 READS = 32
+GRAPHS = ("G1", "G11", "G22", "G55", "G81")
 LADDER = (100, 150, 200, 300, 400, 600, 800, 1000, 1500, 2000, 3000, 4000, 6000, 8000)
 
 
@@ -48,7 +49,7 @@ def race(name: str, problem: Problem, target: int) -> list[str]:
 
 def races() -> None:
     def rows() -> Iterator[list[str]]:
-        for name in BEST_CUTS if has_data() else ():
+        for name in GRAPHS if has_data() else ():
             yield race(name, load_problem(DATA / "gset" / f"{name}.txt", "maxcut"), 10)
         yield race("RG 1600", generate("rg", 1600), 20)
 

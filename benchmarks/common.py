@@ -14,7 +14,8 @@ from threadpoolctl import threadpool_limits
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # Best known values, as the README of the data folder credits them.
-BEST_CUTS = {"G1": 11624, "G11": 564, "G22": 13359, "G55": 10299, "G81": 14060}
+BEST_CUTS = {"G1": 11624, "G22": 13359, "G35": 7687, "G55": 10299, "G60": 14188}
+BEST_CUTS |= {"G11": 564, "G32": 1410, "G72": 7008, "G81": 14060}
 
 _missed: list[str] = []
 
@@ -70,11 +71,13 @@ def run(*sections: Callable[[], None], names: Sequence[str] = ()) -> None:
         f"\n{processor} with {vectors}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}; "
         f"Python {platform.python_version()}, {packages}"
     )
-    named = {section.__name__: section for section in sections}
-    if unknown := set(names) - set(named):
-        sys.exit(f"No section {', '.join(sorted(unknown))}; there are {', '.join(named)}")
+    if names:
+        named = {section.__name__: section for section in sections}
+        if unknown := set(names) - set(named):
+            sys.exit(f"No section {', '.join(sorted(unknown))}; there are {', '.join(named)}")
+        sections = tuple(named[name] for name in names)
     with threadpool_limits(1):
-        for name in names or named:
-            named[name]()
+        for section in sections:
+            section()
     if _missed:
         sys.exit("Missed: " + "; ".join(_missed))

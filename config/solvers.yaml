@@ -12,6 +12,9 @@ dynamics:
   - {name: annealed-seq-100, base: annealed-seq, sweeps: 100}
   - {name: annealed-seq-1000, base: annealed-seq, sweeps: 1000}
   - {name: annealed-seq-10000, base: annealed-seq, sweeps: 10000}
+  # One run of these is a whole search on 32 lanes, so it costs as much as 32 of the runs above.
+  - {name: merged-seq-1000, base: merged-seq, sweeps: 1000}
+  - {name: auto-1000, base: auto, sweeps: 1000}
   - name: dwave-sa
     sampler: dwave.samplers.SimulatedAnnealingSampler
     parameters: {num_sweeps: 1000}
