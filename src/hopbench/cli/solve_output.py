@@ -74,7 +74,8 @@ class Solved:
             rows = textwrap.wrap(one_line(text), 85, break_on_hyphens=False)
             lines += [f"  {'' if k else name:<13}{row}" for k, row in enumerate(rows)]
         printable = "\n".join(lines + self._advice())
-        return printable.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
+        encoding = sys.stdout.encoding or "utf-8"
+        return printable.encode(encoding, "backslashreplace").decode(encoding)
 
     def write(self, path: Path) -> None:
         if path.suffix.lower() == ".json":

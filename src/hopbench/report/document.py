@@ -58,7 +58,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     """A question, its answer in a word or two, and the evidence. `link` leads to more."""
 
     question: str
@@ -75,7 +75,7 @@ class Answers:
     """Questions and answers, with a figure beside them."""
 
     kind: ClassVar[str] = "answers"
-    items: Sequence[Answer]
+    items: Sequence[Reply]
     plot: Plot | None = None
 
 

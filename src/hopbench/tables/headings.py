@@ -28,7 +28,7 @@ _SEPARATORS = re.compile(r"[\s_.:/(-]+")
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     """A column of results. `companions` has the columns of its sd, n, trials and status."""
 
     column: str
@@ -41,7 +41,7 @@ class Heading:
 class Headings:
     """The result columns, and the part of each level of their labels; None if it is unknown."""
 
-    each: list[Heading]
+    each: list[ColumnHeading]
     parts: list[str | None]
 
     def level(self, at: int) -> list[str]:
@@ -84,21 +84,23 @@ def read_headings(source: UserTable, columns: list[str], long: bool) -> Headings
 Statistic = tuple[tuple[str, ...], str]
 
 
-def _flat(source: UserTable, columns: list[str]) -> tuple[list[Heading], list[Statistic]]:
-    whole: list[Heading] = []
+def _flat(source: UserTable, columns: list[str]) -> tuple[list[ColumnHeading], list[Statistic]]:
+    whole: list[ColumnHeading] = []
     statistics: list[Statistic] = []
     for column in columns:
         name, unit = split_unit(column)
         base, statistic = statistic_of(name)
         base, inner = split_unit(base)
-        whole.append(Heading(column, (column,), unit or inner or source.units.get(column, "")))
+        whole.append(
+            ColumnHeading(column, (column,), unit or inner or source.units.get(column, ""))
+        )
         statistics.append(((base,), statistic))
     return whole, statistics
 
 
 def _by_level(
     source: UserTable, columns: list[str]
-) -> tuple[list[Heading], list[Statistic], list[str]]:
+) -> tuple[list[ColumnHeading], list[Statistic], list[str]]:
     def is_statistic(at: int) -> bool:
         found = {statistic_of(split_unit(source.levels[c][at])[0]) for c in columns} - {("", "")}
         named = part_named(source.level_names[at]) == "algorithm"
@@ -112,7 +114,7 @@ def _by_level(
     for column in columns:
         labels = tuple(label for at, label in enumerate(source.levels[column]) if at != place)
         units = [split_unit(label)[1] for label in source.levels[column]] + [source.units[column]]
-        whole.append(Heading(column, labels, next(filter(None, units), "")))
+        whole.append(ColumnHeading(column, labels, next(filter(None, units), "")))
         if place is None:  # the last level may mix them, as in Best, Mean, SD, Time
             base, statistic = statistic_of(split_unit(labels[-1])[0])
             statistics.append(((*labels[:-1], base), statistic))
@@ -123,13 +125,15 @@ def _by_level(
     return whole, statistics, [source.level_names[at] for at in depth if at != place]
 
 
-def _summarised(whole: list[Heading], statistics: list[Statistic], long: bool) -> list[Heading]:
+def _summarised(
+    whole: list[ColumnHeading], statistics: list[Statistic], long: bool
+) -> list[ColumnHeading]:
     """Keep one column of each mean, SD, best and so on, with the SD and n as its companions."""
-    groups: dict[tuple[str, ...], dict[str, Heading]] = defaultdict(dict)
+    groups: dict[tuple[str, ...], dict[str, ColumnHeading]] = defaultdict(dict)
     for heading, (base, statistic) in zip(whole, statistics, strict=True):
         groups[tuple(map(str.casefold, base))].setdefault(statistic, heading)
     regular = not long and sum(len(x) > 1 for base, x in groups.items() if base[-1]) > 1
-    kept: list[Heading] = []
+    kept: list[ColumnHeading] = []
     for heading, (base, statistic) in zip(whole, statistics, strict=True):
         group = groups[tuple(map(str.casefold, base))]
         centre = next((group[x] for x in ("mean", "", "median") if x in group), None)

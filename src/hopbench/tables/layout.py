@@ -9,7 +9,7 @@ import numpy as np
 from hopbench.formats.table_words import quantity_of
 from hopbench.tables import keys, repeats, status, values
 from hopbench.tables.header import drop_summaries_of
-from hopbench.tables.headings import Heading, Headings, read_headings
+from hopbench.tables.headings import ColumnHeading, Headings, read_headings
 from hopbench.tables.metrics import names_a_result
 from hopbench.tables.model import ColumnRoles, TableOptions
 from hopbench.tables.roles import KEYS, Roles
@@ -35,7 +35,7 @@ class TableLayout:
     """The part of each column, and of each level of the labels of the result columns."""
 
     roles: Roles
-    headings: list[Heading]
+    headings: list[ColumnHeading]
     levels: list[str]
 
     def has(self, part: str) -> bool:
@@ -60,7 +60,7 @@ def choose_layout(source: UserTable, options: TableOptions) -> TableLayout:
     roles = Roles(source, options)
     if keys.as_run_table(roles):
         return TableLayout(
-            roles, [Heading(column, (column,)) for column in roles["value"]], ["metric"]
+            roles, [ColumnHeading(column, (column,)) for column in roles["value"]], ["metric"]
         )
     told = [x[:-1] for x in match_names("--columns", options.columns, _HEADINGS_NAME, source)]
     wide = options.wide or "algorithm" in told or bool(options.rows)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench.formats.table_words import unit_of
 from hopbench.tables.cells import as_text, read_names, read_results
-from hopbench.tables.headings import Heading, statistic_of
+from hopbench.tables.headings import ColumnHeading, statistic_of
 from hopbench.tables.layout import TableLayout
 from hopbench.tables.metrics import nature_of, split_unit
 from hopbench.tables.roles import KEYS
@@ -51,7 +51,7 @@ def melt(layout: TableLayout) -> pd.DataFrame:
 
 def _cells(
     layout: TableLayout,
-    heading: Heading,
+    heading: ColumnHeading,
     read: dict[str, pd.DataFrame],
     status: dict[str, np.ndarray],
 ) -> pd.DataFrame:

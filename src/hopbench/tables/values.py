@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hopbench.tables.headings import Heading, Headings, statistic_of
+from hopbench.tables.headings import ColumnHeading, Headings, statistic_of
 from hopbench.tables.metrics import names_a_result, split_unit
 from hopbench.tables.roles import Roles
 from hopbench.tables.source import match_names, some
@@ -205,13 +205,15 @@ def add_up_trials(roles: Roles) -> None:
                 return
 
 
-def settle(roles: Roles, headings: list[Heading]) -> list[Heading]:
+def settle(roles: Roles, headings: list[ColumnHeading]) -> list[ColumnHeading]:
     """Find how many runs each cell stands for, and record every column's part."""
     if given := roles["value"]:
         missing = [c for c in given if c not in {heading.column for heading in headings}]
         headings = [heading for heading in headings if heading.column in given]
         if all(len(heading.labels) == 1 for heading in headings):
-            headings += [Heading(column, (column,), split_unit(column)[1]) for column in missing]
+            headings += [
+                ColumnHeading(column, (column,), split_unit(column)[1]) for column in missing
+            ]
     counted = [_with_count(roles, heading) for heading in headings]
     beside = {column for heading in counted for column in heading.companions.values()}
     counted = [heading for heading in counted if heading.column not in beside] or counted
@@ -223,7 +225,7 @@ def settle(roles: Roles, headings: list[Heading]) -> list[Heading]:
     return counted
 
 
-def _with_count(roles: Roles, heading: Heading) -> Heading:
+def _with_count(roles: Roles, heading: ColumnHeading) -> ColumnHeading:
     """Add the column that gives a mean's n, or the trials that successes are out of."""
     source, count = roles.source, roles.options.count
     if count is not None:

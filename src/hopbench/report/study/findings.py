@@ -7,9 +7,9 @@ from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Scenario
-from hopbench.report.document import Answer, Text
+from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
-from hopbench.report.study.lookups import Duel
+from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import dynamics_name, time_name
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
@@ -49,7 +49,7 @@ def background(analysis: Analysis) -> Text:
     return Text(text, "quiet")
 
 
-def answers(analysis: Analysis) -> list[Answer]:
+def answers(analysis: Analysis) -> list[Reply]:
     main, found = analysis.engines[0], []
     for score, best in lookups.main_scores(analysis).items():
         found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
@@ -65,12 +65,12 @@ def _main(analysis: Analysis) -> list[Scenario]:
     return [scenario for _, scenario in analysis.scenarios(analysis.engines[0])]
 
 
-def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Answer:
+def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Reply:
     scenarios = [scenario for _, scenario in analysis.scenarios(engine)]
     compared = [scenario for scenario in scenarios if metric in scenario.comparisons]
     if not compared:
         name = wording.metric_name(metric)
-        return Answer(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
+        return Reply(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
     short, text = _tested_leader(analysis, engine, metric, compared)
     fought = lookups.against_focus(analysis, engine, metric)
     if any(duel.pair.verdict in ("better", "worse") for duel in fought):
@@ -79,7 +79,7 @@ def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Answer
         text += f" {_no_difference(analysis, fought, metric)}"
     if metric == "time":
         text += _time_caveats(analysis, engine)
-    return Answer(f"Which has {prize}?", short, text.strip(), "overview")
+    return Reply(f"Which has {prize}?", short, text.strip(), "overview")
 
 
 def _most_often(analysis: Analysis, leaders: Sequence[set[str]]) -> tuple[list[str], int]:
@@ -118,7 +118,7 @@ def _tested_leader(
     return Cell(mostly + _named(best), tone="good"), text
 
 
-def _records(fought: Sequence[Duel], metric: str) -> str:
+def _records(fought: Sequence[Matchup], metric: str) -> str:
     """Each rival's record against the focus, or the record of them all if they are many."""
     rivals = dict.fromkeys(duel.pair.a for duel in fought)
     if len(rivals) > _RIVALS_IN_PROSE:
@@ -128,7 +128,7 @@ def _records(fought: Sequence[Duel], metric: str) -> str:
     return "; ".join(f"{name} is {record}" for name, record in records.items())
 
 
-def _record(fought: Sequence[Duel], metric: str, noun: str) -> str:
+def _record(fought: Sequence[Matchup], metric: str, noun: str) -> str:
     """Such as "better in 6 of 8 cases (up to 0.12) and worse in 1 (by 0.02)"."""
     words = {"better": "faster", "worse": "slower"} if metric == "time" else {}
     clauses: list[str] = []
@@ -139,7 +139,7 @@ def _record(fought: Sequence[Duel], metric: str, noun: str) -> str:
     return " and ".join(clauses) or "not shown to differ"
 
 
-def _by(fought: Sequence[Duel], metric: str) -> str:
+def _by(fought: Sequence[Matchup], metric: str) -> str:
     if metric == "time":
         factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
         size = f"{wording.rough(max(factors))} times"
@@ -150,7 +150,7 @@ def _by(fought: Sequence[Duel], metric: str) -> str:
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
 
 
-def _no_difference(analysis: Analysis, fought: Sequence[Duel], metric: str) -> str:
+def _no_difference(analysis: Analysis, fought: Sequence[Matchup], metric: str) -> str:
     """No difference found is not the same as none there."""
     unsettled = [duel for duel in fought if duel.pair.verdict == "inconclusive"]
     focus = wording.name(analysis.focus)
@@ -186,7 +186,7 @@ def _alone(analysis: Analysis, scenarios: Sequence[Scenario], metric: str) -> st
     return f"The mean of a run is {wording.listing(spans)}." if spans else ""
 
 
-def _first_to_target(analysis: Analysis) -> Answer:
+def _first_to_target(analysis: Analysis) -> Reply:
     def soonest(times: Mapping[str, float]) -> set[str]:
         return {d for d, time in times.items() if time == min(times.values()) < math.inf}
 
@@ -201,10 +201,10 @@ def _first_to_target(analysis: Analysis) -> Answer:
         best
     )
     gap = 100 * analysis.settings.target_gap
-    return Answer(f"Which comes within {gap:g}% of the best soonest?", Cell(""), text, "details")
+    return Reply(f"Which comes within {gap:g}% of the best soonest?", Cell(""), text, "details")
 
 
-def _best_known(analysis: Analysis) -> Answer:
+def _best_known(analysis: Analysis) -> Reply:
     clauses = []
     for problem, scenario in analysis.scenarios(analysis.engines[0]):
         races = {d: cell.race for d, cell in scenario.cells.items() if cell.race and cell.valid}
@@ -217,11 +217,11 @@ def _best_known(analysis: Analysis) -> Answer:
             how = "reached" if gap == 0 else f"{'missed' if gap > 0 else 'beaten'} by {size}"
             clauses.append(f"{wording.name(problem.label)}: {how}, by {_named(who)}")
     text = "; ".join(clauses) + "." if clauses else ""
-    return Answer("Are the best known values reached?", Cell(""), text, "details")
+    return Reply("Are the best known values reached?", Cell(""), text, "details")
 
 
-def _validity(analysis: Analysis) -> Answer:
-    return Answer("Does every run give a solution?", Cell("No", tone="mixed"), validity(analysis))
+def _validity(analysis: Analysis) -> Reply:
+    return Reply("Does every run give a solution?", Cell("No", tone="mixed"), validity(analysis))
 
 
 def validity(analysis: Analysis) -> str:
@@ -262,7 +262,7 @@ def head_to_head(analysis: Analysis) -> Table:
     return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)
 
 
-def _scoreline(fought: Sequence[Duel], metric: str) -> list[str]:
+def _scoreline(fought: Sequence[Matchup], metric: str) -> list[str]:
     verdicts = Counter(duel.pair.verdict for duel in fought)
     counts = [str(verdicts[each]) for each in _VERDICTS]
     if metric != "time":

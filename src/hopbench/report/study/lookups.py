@@ -19,7 +19,7 @@ Best = Literal["highest", "lowest", "best"]
 
 
 @dataclass(frozen=True)
-class Duel:
+class Matchup:
     """One dynamics, `pair.a`, against another on one problem at one size."""
 
     problem: ProblemFindings
@@ -38,15 +38,15 @@ class Duel:
         return a / b
 
 
-def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Duel]:
+def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Matchup]:
     return [
-        Duel(problem, scenario, pair)
+        Matchup(problem, scenario, pair)
         for problem, scenario in analysis.scenarios(engine)
         if (pair := scenario.pair(metric, a, b))
     ]
 
 
-def noise_floor(timed: Iterable[Duel]) -> float:
+def noise_floor(timed: Iterable[Matchup]) -> float:
     """The median, as a factor of 1 or more; NaN if there was no control."""
     floors = [duel.ratio.floor for duel in timed if not math.isnan(duel.ratio.floor)]
     return median(floors) if floors else math.nan
@@ -56,7 +56,7 @@ def rivals(analysis: Analysis) -> list[str]:
     return [label for label in analysis.dynamics if label != analysis.focus]
 
 
-def against_focus(analysis: Analysis, engine: str, metric: str) -> list[Duel]:
+def against_focus(analysis: Analysis, engine: str, metric: str) -> list[Matchup]:
     """Every other dynamics against the focus."""
     return [d for a in rivals(analysis) for d in duels(analysis, engine, metric, a, analysis.focus)]
 

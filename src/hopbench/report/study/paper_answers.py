@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Sequence
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Check, Claim
 from hopbench.analysis.paper import published
-from hopbench.report.document import Answer, Text
+from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
 from hopbench.report.study.claim_tables import tally
-from hopbench.report.study.lookups import PROPOSED, Duel
+from hopbench.report.study.lookups import PROPOSED, Matchup
 from hopbench.report.tables import Cell
 from hopbench.report.verdicts import badge
 
@@ -124,17 +124,17 @@ def count_of_claims(analysis: Analysis) -> str:
     return f"Of the paper's claims, this study tests {len(tested)}: {tally(tested)}."
 
 
-def answers(analysis: Analysis) -> list[Answer]:
+def answers(analysis: Analysis) -> list[Reply]:
     claims = _claims(analysis)
     speed, quality, numbers = (badge(in_a_word(each)) for each in claims.values())
     found = [
-        Answer("Is SD-DDF the fastest?", speed, _speed(analysis), "claims"),
-        Answer("Are its solutions as good?", quality, _quality(analysis), "claims"),
-        Answer("Do the published results come out again?", numbers, _numbers(analysis), "beside"),
+        Reply("Is SD-DDF the fastest?", speed, _speed(analysis), "claims"),
+        Reply("Are its solutions as good?", quality, _quality(analysis), "claims"),
+        Reply("Do the published results come out again?", numbers, _numbers(analysis), "beside"),
     ]
     if tuned := _tuned(analysis):
         ours = Cell("Our own finding", tone="plain")
-        found.append(Answer("And in tuned code?", ours, _tuned_finding(tuned), "tuned"))
+        found.append(Reply("And in tuned code?", ours, _tuned_finding(tuned), "tuned"))
     return found
 
 
@@ -150,7 +150,7 @@ def _speed(analysis: Analysis) -> str:
     return f"{plain} In such code, SD-DDF {' It '.join(records)}"
 
 
-def _known(timed: Iterable[Duel]) -> list[Duel]:
+def _known(timed: Iterable[Matchup]) -> list[Matchup]:
     return [duel for duel in timed if math.isfinite(duel.ratio.value)]
 
 
@@ -158,7 +158,7 @@ def _times(ratios: Iterable[float]) -> str:
     return wording.span(ratios, wording.rough)
 
 
-def _speed_against(timed: Sequence[Duel]) -> str:
+def _speed_against(timed: Sequence[Matchup]) -> str:
     """`timed` sets one rival against SD-DDF, so a rival that is worse is a win."""
     rival = wording.name(timed[0].pair.a)
     wins = [duel for duel in timed if duel.pair.verdict == "worse"]
@@ -242,7 +242,7 @@ def _numbers(analysis: Analysis) -> str:
     return text + _left_open(checks)
 
 
-def _tuned(analysis: Analysis) -> list[Duel]:
+def _tuned(analysis: Analysis) -> list[Matchup]:
     return _known(lookups.against_focus(analysis, "fast", "time"))
 
 
@@ -253,7 +253,7 @@ def tuned_in_brief(analysis: Analysis) -> str:
     return "" if factors == wording.UNKNOWN else said
 
 
-def _tuned_finding(timed: Sequence[Duel]) -> str:
+def _tuned_finding(timed: Sequence[Matchup]) -> str:
     verdicts = Counter(duel.pair.verdict for duel in timed)
     text = (
         "The paper claims nothing of tuned code, which updates only what a flip changes. With all "

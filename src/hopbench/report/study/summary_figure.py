@@ -15,7 +15,7 @@ from hopbench.analysis.model import Analysis
 from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups, panels
-from hopbench.report.study.lookups import Duel
+from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import engine_name
 
 _WIDTH = 5.0
@@ -58,7 +58,7 @@ def plot(analysis: Analysis) -> Plot | None:
     return Plot("summary", caption, partial(_figure, analysis, shown, paper)) if shown else None
 
 
-def _dots(fought: Sequence[Duel], values: Sequence[float]) -> list[_Dot]:
+def _dots(fought: Sequence[Matchup], values: Sequence[float]) -> list[_Dot]:
     return [
         _Dot(duel.pair.a, duel.scenario.neurons, value)
         for duel, value in zip(fought, values, strict=True)
@@ -66,12 +66,12 @@ def _dots(fought: Sequence[Duel], values: Sequence[float]) -> list[_Dot]:
     ]
 
 
-def _time_strip(name: str, timed: Sequence[Duel]) -> _Strip:
+def _time_strip(name: str, timed: Sequence[Matchup]) -> _Strip:
     ratios = [duel.ratio.value or math.nan for duel in timed]
     return _Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
 
 
-def _energy_strip(name: str, fought: Sequence[Duel], margin: float, paper: bool) -> _Strip:
+def _energy_strip(name: str, fought: Sequence[Matchup], margin: float, paper: bool) -> _Strip:
     """A study of the paper shows the evidence on which its claims are judged."""
     effects = [
         evidence.effect(duel.pair.a, duel.pair.b).value
@@ -111,7 +111,7 @@ def _paper_panels(analysis: Analysis) -> list[_Panel]:
 def _own_panels(analysis: Analysis) -> list[_Panel]:
     focus, main = panels.short(wording.name(analysis.focus), 20), analysis.engines[0]
 
-    def by_rival(engine: str, metric: str) -> dict[str, list[Duel]]:
+    def by_rival(engine: str, metric: str) -> dict[str, list[Matchup]]:
         rivals = lookups.rivals(analysis)
         return {
             wording.name(a): lookups.duels(analysis, engine, metric, a, analysis.focus)
