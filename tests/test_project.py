@@ -15,9 +15,12 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import hopbench
+from hopbench.analysis.study import analyse
+from hopbench.study.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
 ROOT = Path(__file__).resolve().parents[1]
+PUBLISHED = ROOT / "results" / "published"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PINS = {
     canonicalize_name(name): version
@@ -28,7 +31,8 @@ PINS = {
 PAGES = [
     ROOT / "README.md",
     ROOT / "config" / "README.md",
-    ROOT / "snapshot" / "report.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "reports" / "published" / "report.md",
     *sorted((ROOT / "docs").glob("*.md")),
 ]
 
@@ -86,30 +90,39 @@ def test_the_python_in_the_docs_runs(page):
     exec("\n".join(blocks), {})
 
 
-def test_the_snapshot_is_the_default_study_and_is_small():
-    study = load_study(ROOT / "snapshot")
+def test_the_published_study_is_the_default_one_and_is_small():
+    study = load_study(PUBLISHED)
     cells = study.runs.groupby(["engine", "problem", "neurons", "dynamics"]).size()
-    assert (study.name, len(cells["fast"]), len(cells["reference"])) == ("snapshot", 60, 53)
+    assert (study.name, len(cells["fast"]), len(cells["reference"])) == ("published", 60, 53)
     assert set(cells) == {150}
-    assert sum(path.stat().st_size for path in (ROOT / "snapshot").rglob("*")) < 5e6
+    default = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    assert study.meta["config"] == StudyConfig.model_validate(default).model_dump(mode="json")
+    assert sum(path.stat().st_size for path in ROOT.glob("re*ts/published/**/*")) < 10e6
 
 
-def test_the_readme_has_the_snapshots_verdicts():
-    report = (ROOT / "snapshot" / "report.md").read_text()
-    readme = (ROOT / "README.md").read_text()
-    verdict = "(reproduced|partly|not reproduced|not tested)"
-    shown = [
-        (row.split("|")[1].strip(), *cell)
-        for row in readme.splitlines()
-        for cell in re.findall(rf"\| {verdict} \((\d+ of \d+)\)", row)
+def test_the_readme_has_the_published_verdicts():
+    shown = re.findall(
+        r"^\| (.+) \| ([a-z ]+) \| (\d+) \| (\d+) \| (\d+) \|$",
+        (ROOT / "README.md").read_text(),
+        re.MULTILINE,
+    )
+    claims = analyse(load_study(PUBLISHED), AnalysisConfig(resamples=2)).claims
+    assert shown == [
+        (
+            claim.statement,
+            claim.verdict,
+            *(
+                str(sum(check.outcome == outcome for check in claim.checks))
+                for outcome in ("holds", "fails", "undecided")
+            ),
+        )
+        for claim in claims
+        if claim.topic != "time" or claim.engine == "reference"
     ]
-    stored = re.findall(rf"\[([^]]+)\]\(#claim-[^|]*\| {verdict} \| (\d+ of \d+) hold", report)
-    assert shown
-    assert sorted(shown) == sorted(stored)
 
 
-def test_todays_solver_repeats_the_snapshot():
-    runs = load_study(ROOT / "snapshot").runs.query("size in (8, 100) and instance == 0")
+def test_todays_solver_repeats_the_published_study():
+    runs = load_study(PUBLISHED).runs.query("size in (8, 100) and instance == 0")
     for job, rows in runs.groupby(["problem", "size", "dynamics", "engine", "seed"]):
         problem, size, dynamics, engine, seed = job
         network = hopbench.problems.generate(problem, size).network
