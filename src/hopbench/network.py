@@ -34,9 +34,10 @@ from hopbench.validation import (
 if TYPE_CHECKING:
     import networkx as nx
 
-TIE_RULES = ("keep", "up")
+TIE_RULES = ("keep", "up", "literal")
 
 _MANTISSA_BITS = 53
+_FITS_A_CACHE = 1 << 16  # weights
 _RELATIVE_TOLERANCE = 2.0**-46
 # Far from float64's limits, so that sums and changes of scale neither overflow nor underflow.
 _LARGEST_REACH = 1e150
@@ -210,7 +211,11 @@ class Network:
 
     def among(self, neurons: Indices) -> Weights:
         """Return the weights between some of the neurons, without `coupling`, as a new matrix."""
-        part = self._weights[np.ix_(neurons, neurons)]
+        weights = self._weights
+        if isinstance(weights, np.ndarray) and len(neurons) * self.size <= _FITS_A_CACHE:
+            part = weights.take(neurons, 0).take(neurons, 1)  # a third of the cost of np.ix_
+        else:
+            part = weights[np.ix_(neurons, neurons)]
         note_reads(part.size)
         return part
 
@@ -255,10 +260,14 @@ class Network:
         """
         return self.reach * (_RELATIVE_TOLERANCE if self.unit is None else 0.0)
 
+    @cached_property
+    def _below_zero(self) -> Floats:
+        return -self.tolerance
+
     def fields(self, state: State) -> Floats:
         """Return the local fields `H = W s - θ`, for one state or for several as rows."""
         spins = np.asarray(state, dtype=np.float64)
-        inputs = (self._weights @ spins.T).T
+        inputs = self._weights.dot(spins.T).T
         note_reads(self._weights.size * (len(spins) if spins.ndim > 1 else 1))
         if self._coupling:
             inputs += self._coupling * (spins.sum(axis=-1, keepdims=True) - spins)
@@ -278,18 +287,26 @@ class Network:
         return (states * (self._thresholds - self.fields(states))).sum(axis=-1) / 2
 
     def unstable(self, state: State, ties: str = "keep", fields: Floats | None = None) -> Indices:
-        """Return the neurons that would flip if updated alone.
+        """Return the candidates for an update; none means that the state is stable.
 
         With `ties="keep"` a zero field leaves a neuron as it is; with `"up"` it turns -1 into +1.
-        Pass `fields` if they are already known.
+        With `"literal"` every neuron with a zero field is a candidate, but only while some other
+        opposes its field. Pass `fields` if they are already known.
         """
         if ties not in TIE_RULES:
             raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
         if fields is None:
             fields = self.fields(state)
         if ties == "up":
-            return np.flatnonzero((fields >= -self.tolerance) != (np.asarray(state) > 0))
-        return np.flatnonzero(state * fields < -self.tolerance)
+            return ((fields >= self._below_zero) != (np.asarray(state) > 0)).ravel().nonzero()[0]
+        opposed = (state * fields < self._below_zero).ravel().nonzero()[0]
+        if ties == "literal" and opposed.size:
+            return (state * fields <= self.tolerance).ravel().nonzero()[0]
+        return opposed
+
+    def sign(self, fields: Floats, neuron: int) -> int:
+        """Return the state that an update gives a neuron, where a zero field counts as positive."""
+        return 1 if fields[neuron] >= self._below_zero[neuron] else -1
 
     def is_stable(self, state: ArrayLike, ties: str = "keep") -> bool:
         """Say whether no neuron would flip."""

@@ -35,13 +35,25 @@ CASES = [
     ("sd-ddf", "keep", None),
     ("sd-ddf", "up", 100),
     ("sd-ddf", "keep", 2),
+    ("seq", "literal", 100),
+    ("c-seq", "literal", 100),
+    ("sd-ddf", "literal", 100),
+    ("sd-ddf", "keep", (3, "picks")),
+    ("sd-ddf", "up", (5, "picks")),
+    ("sd-ddf", "literal", (4, "picks")),
 ]
+
+
+def limit_and_unit(limit):
+    return limit if isinstance(limit, tuple) else (limit, "changes")
 
 
 def candidates(weights, state, ties):
     fields = weights @ state - THRESHOLDS
     if ties == "up":
         return [i for i in range(SIZE) if (1 if fields[i] >= 0 else -1) != state[i]]
+    if ties == "literal" and (state * fields < 0).any():
+        return [i for i in range(SIZE) if state[i] * fields[i] <= 0]
     return [i for i in range(SIZE) if state[i] * fields[i] < 0]
 
 
@@ -49,22 +61,24 @@ def filter_outcomes(weights, state, members, limit):
     """The chance of each subset, from the paper's w' and θ'."""
     fields = weights @ state - THRESHOLDS
     outcomes = defaultdict(float)
+    limit, unit = limit_and_unit(limit)
 
     def explore(active, phase, changes, chance):
         def wanted(r):
             inputs = sum(4 * weights[r, j] * state[r] * state[j] for j in active)
             return inputs - 2 * fields[r] * state[r] >= 0
 
-        eligible = [
-            r for r in members if wanted(r) != (r in active) and (phase == 2 or r not in active)
-        ]
+        pool = [r for r in members if phase == 2 or r not in active]
+        eligible = [r for r in pool if wanted(r) != (r in active)]
         if changes == limit or (phase == 2 and not eligible):
             outcomes[active] += chance
         elif not eligible:
             explore(active, 2, changes, chance)
         else:
-            for r in eligible:
-                explore(active ^ {r}, phase, changes + 1, chance / len(eligible))
+            picked = pool if unit == "picks" else eligible
+            for r in picked:
+                following = active ^ {r} if r in eligible else active
+                explore(following, phase, changes + 1, chance / len(picked))
 
     explore(frozenset(), 1, 0, 1.0)
     return outcomes
@@ -84,7 +98,8 @@ def exact(dynamics, ties, limit, unweighted=False):
         if dynamics == "sd-ddf":
             subsets = filter_outcomes(weights, state, members, limit)
         else:
-            subsets = {(i,): 1 / (SIZE if dynamics == "seq" else len(members)) for i in members}
+            share = 1 / (SIZE if dynamics == "seq" else len(members))
+            subsets = {(i,): share for i in members if i in candidates(weights, state, "up")}
             subsets[()] = 1 - sum(subsets.values())
         for subset, chance in subsets.items():
             following = tuple(-s if i in subset else s for i, s in enumerate(state))
@@ -125,7 +140,8 @@ def sample(engine, storage, dynamics, ties, limit, runs):
     network, places = embedded(storage)
     start = np.full(network.size, -1)
     start[places] = START
-    result = solve(network, dynamics, runs, 0, engine, 1, start, ties, limit)
+    limit, unit = limit_and_unit(limit)
+    result = solve(network, dynamics, runs, 0, engine, 1, start, ties, limit, filter_counts=unit)
     return result, Counter(map(tuple, result.states[:, places].tolist())), network.size
 
 
@@ -167,6 +183,23 @@ def test_the_check_tells_the_processes_apart(other):
     assert agreement(counts, exact("sd-ddf", "keep", None)[0]) < 1e-10
 
 
+@pytest.mark.parametrize(
+    ("ran", "other"),
+    [
+        (("c-seq", "literal", 100), ("c-seq", "up", 100)),
+        (("c-seq", "literal", 100), ("c-seq", "keep", 100)),
+        (("sd-ddf", "literal", 100), ("sd-ddf", "up", 100)),
+        (("sd-ddf", "up", (5, "picks")), ("sd-ddf", "up", 5)),
+        (("sd-ddf", "keep", (3, "picks")), ("sd-ddf", "keep", (2, "picks"))),
+    ],
+)
+def test_the_check_tells_the_readings_apart(ran, other):
+    result, counts, _ = sample("fast", "whole", *ran, 40_000)
+    chances, steps, _ = exact(*other)
+    other_steps = abs(result.steps.mean() - steps) > 8 * stats.sem(result.steps) + 1e-9
+    assert agreement(counts, chances) < 1e-10 or other_steps
+
+
 @pytest.mark.parametrize("dynamics", ["seq", "c-seq", "sd-ddf"])
 @pytest.mark.parametrize("kind", ["bp", "ring"])
 def test_the_engines_agree_where_picks_are_made_by_rejection(kind, dynamics):
@@ -192,6 +225,6 @@ def test_the_filter_in_bits_agrees_with_the_general_one_where_gaps_are_cut_off()
         assert stats.mannwhitneyu(getattr(bits, name), getattr(general, name)).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("ties", ["keep", "up"])
+@pytest.mark.parametrize("ties", ["keep", "up", "literal"])
 def test_seq_and_c_seq_end_alike(ties):
     assert exact("seq", ties, 100)[0] == pytest.approx(exact("c-seq", ties, 100)[0])

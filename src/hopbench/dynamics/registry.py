@@ -10,10 +10,11 @@ from hopbench.errors import HopbenchError, unknown_choice
 
 ENGINES = ("fast", "reference")
 DEFAULT_DYNAMICS = "sd-ddf"
+FILTER_COUNTS = ("changes", "picks")
 
 # The options of `solve` that only some dynamics heed. A user's step function heeds a descent's.
 DESCENT_OPTIONS = ("ties", "time_limit", "max_steps")
-_FILTER_OPTIONS = (*DESCENT_OPTIONS, "filter_limit")
+_FILTER_OPTIONS = (*DESCENT_OPTIONS, "filter_limit", "filter_counts")
 _ANNEALER_OPTIONS = ("ties", "time_limit", "sweeps", "target")
 
 

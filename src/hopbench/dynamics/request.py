@@ -26,6 +26,7 @@ class Request:
     threads: int
     ties: str
     filter_limit: int | None
+    filter_counts: str
     max_steps: int | None
     trace: bool
     time_limit: float | None

@@ -4,7 +4,14 @@ import numpy as np
 import psutil
 from numpy.typing import ArrayLike
 
-from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DESCENT_OPTIONS, ENGINES, lookup, taking
+from hopbench.dynamics.registry import (
+    DEFAULT_DYNAMICS,
+    DESCENT_OPTIONS,
+    ENGINES,
+    FILTER_COUNTS,
+    lookup,
+    taking,
+)
 from hopbench.dynamics.request import Progress, Request, Step
 from hopbench.dynamics.result import Result
 from hopbench.dynamics.rounds import DEFAULT_RUNS
@@ -27,6 +34,7 @@ def solve(
     ties: str = "keep",
     filter_limit: int | None = 100,
     *,
+    filter_counts: str = "changes",
     max_steps: int | None = None,
     trace: bool = False,
     time_limit: float | None = None,
@@ -49,8 +57,10 @@ def solve(
         engine: "fast" is compiled. "reference" is plain NumPy, on one thread.
         threads: Threads to share the runs between. Only under a time limit do results depend on it.
         initial_states: One state for all runs, or one row a run; random by default.
-        ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1.
-        filter_limit: The most state changes inside one filter of SD-DDF; None lifts the limit.
+        ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1;
+            "literal" makes it a candidate, and ends a run once no neuron opposes its field.
+        filter_limit: The most time steps inside one filter of SD-DDF; None lifts the limit.
+        filter_counts: What such a step is: one of the filter's "changes", or of its "picks".
         max_steps: Ends a descent after this many steps, not converged. The paper's dynamics
             need no limit; your own gets `1000 + 100 * network.size` by default.
         trace: Whether to record the energy along each run.
@@ -71,6 +81,8 @@ def solve(
         raise HopbenchError(unknown_choice("engine", engine, ENGINES))
     if ties not in TIE_RULES:
         raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
+    if filter_counts not in FILTER_COUNTS:
+        raise HopbenchError(unknown_choice("filter_counts", filter_counts, FILTER_COUNTS))
     check_effort(dynamics, max_steps=max_steps, sweeps=sweeps, target=target)
     seed = whole_number("seed", seed, 0)
     usual = 1 if not callable(dynamics) and lookup(dynamics).searches else DEFAULT_RUNS
@@ -82,6 +94,7 @@ def solve(
         threads=whole_number("threads", threads, 1),
         ties=ties,
         filter_limit=_optional_count("filter_limit", filter_limit, 1),
+        filter_counts=filter_counts,
         max_steps=_optional_count("max_steps", max_steps, 0),
         trace=bool(trace),
         time_limit=(

@@ -74,7 +74,8 @@ Seed = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
 Parameters = Annotated[dict[str, Any], BeforeValidator(_literals)]
-Ties = Literal["keep", "up"]
+Ties = Literal["keep", "up", "literal"]
+FilterCounts = Literal["changes", "picks"]
 Engine = Literal["fast", "reference"]
 FigureFormat = Literal["pdf", "svg", "png"]
 _LISTED = BeforeValidator(_as_list)
@@ -152,7 +153,9 @@ class DynamicsConfig(_Model):
     ties: Ties | None = None
     """The tie rule, if not the study's."""
     filter_limit: Annotated[Count | None, BeforeValidator(_none_by_name)] = DEFAULT_FILTER_LIMIT
-    """State changes allowed inside one filter; null lifts the limit."""
+    """Time steps allowed inside one filter; null lifts the limit."""
+    filter_counts: FilterCounts = "changes"
+    """What that limit counts: changes of state, or all picks."""
     max_steps: Count | None = None
     """Steps after which a run counts as not converged."""
     sweeps: Count | None = None
@@ -222,7 +225,7 @@ class StudyConfig(_Model):
     engines: Annotated[list[Engine], Field(min_length=1), _LISTED, _DISTINCT] = ["fast"]
     """The implementations to run."""
     ties: Ties = "keep"
-    """What a zero field does: keep the state, or move it up to +1."""
+    """What a zero field does: keep the state, move it up to +1, or follow the paper literally."""
     confirm: Annotated[
         Instances | dict[str, dict[int, Instances]] | None, BeforeValidator(_none_if_off)
     ] = None

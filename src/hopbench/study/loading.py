@@ -28,6 +28,7 @@ _SECTIONS: dict[Any, Any] = {
 _CHOICES: dict[Any, tuple[str, tuple[str, ...]]] = {
     "engines": ("engine", get_args(models.Engine)),
     "ties": ("tie rule", get_args(models.Ties)),
+    "filter_counts": ("thing to count", get_args(models.FilterCounts)),
     "figure_formats": ("figure format", get_args(models.FigureFormat)),
     "blocks": ("kind of block", get_args(models.AnalysisConfig.model_fields["blocks"].annotation)),
 }

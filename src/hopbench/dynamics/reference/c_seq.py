@@ -6,9 +6,13 @@ from hopbench.network import Network
 from hopbench.validation import Indices, State
 
 
-def step(network: Network, state: State, rng: Generator, ties: str = "keep") -> Indices:
-    """Return the neuron to flip; none means the state is stable."""
-    candidates = network.unstable(state, ties)
+def step(network: Network, state: State, rng: Generator, ties: str = "keep") -> Indices | None:
+    """Return the neuron to flip; none means stable. Only a `literal` candidate may stay (None)."""
+    fields = network.fields(state)
+    candidates = network.unstable(state, ties, fields)
     if not candidates.size:
         return candidates
-    return candidates[rng.integers(candidates.size), None]
+    chosen = candidates[rng.integers(candidates.size), None]
+    return (
+        None if ties == "literal" and network.sign(fields, chosen[0]) == state[chosen] else chosen
+    )

@@ -1,5 +1,6 @@
 """The Discrete Differential Filter: which of these neurons may flip together?"""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ class Filter(NamedTuple):
 
     def fields(self, active: Floats) -> Floats:
         """Return `H' = W'x - θ'`."""
-        inputs = self.weights @ active
+        inputs = self.weights.dot(active)
         note_reads(self.weights.size)
         if self.coupling:
             inputs += 4 * self.coupling * (self.spins * (self.spins @ active) - active)
@@ -57,19 +58,30 @@ def build_filter(network: Network, state: State, fields: Floats, candidates: Ind
     return Filter(weights, thresholds, 2 * network.tolerance[candidates], network.coupling, spins)
 
 
-def run_filter(ddf: Filter, rng: Generator, limit: int | None) -> NDArray[np.bool_]:
-    """Descend in R' from all zeros, and return which members end active."""
+def run_filter(
+    ddf: Filter, rng: Generator, limit: int | None, counts: str = "changes"
+) -> NDArray[np.bool_]:
+    """Descend in R' from all zeros, and return which members end active.
+
+    The limit `counts` either "changes" of state, or all "picks", even those that change nothing.
+    """
     active = np.zeros(len(ddf.thresholds))
-    changes = 0
+    left, floor = math.inf if limit is None else limit, -ddf.tolerance
     for activations_only in (True, False):
-        while changes != limit:
-            wanted = ddf.fields(active) >= -ddf.tolerance
-            eligible = np.flatnonzero(wanted > active if activations_only else wanted != active)
+        while left:
+            wanted = ddf.fields(active) >= floor
+            (eligible,) = (wanted > active if activations_only else wanted != active).nonzero()
             if not eligible.size:
                 break
+            if counts == "picks":
+                # Phase 1 picks among the inactive members, until it hits an eligible one.
+                pool = len(active) - activations_only * np.count_nonzero(active)
+                left -= rng.geometric(eligible.size / pool) - 1
+                if left <= 0:
+                    return active > 0
             chosen = eligible[rng.integers(eligible.size)]
             active[chosen] = 1 - active[chosen]
-            changes += 1
+            left -= 1
     return active > 0
 
 

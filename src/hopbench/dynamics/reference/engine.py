@@ -134,7 +134,7 @@ def _walk(
                 neurons = np.asarray(chosen)
                 if not neurons.size:
                     break
-                state[neurons] *= -1
+                state[neurons] = -state[neurons]
                 steps += 1
                 flips += neurons.size
                 if request.trace:

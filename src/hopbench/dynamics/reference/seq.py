@@ -1,5 +1,6 @@
 """SEQ: update one randomly chosen neuron per step."""
 
+import numpy as np
 from numpy.random import Generator
 
 from hopbench.network import Network
@@ -8,8 +9,11 @@ from hopbench.validation import Indices, State
 
 def step(network: Network, state: State, rng: Generator, ties: str = "keep") -> Indices | None:
     """Return the neuron to flip, or None if the chosen one stays; none means stable."""
-    candidates = network.unstable(state, ties)
+    fields = network.fields(state)
+    candidates = network.unstable(state, ties, fields)
     if not candidates.size:
         return candidates
-    chosen = candidates[candidates == rng.integers(network.size)]
-    return chosen if chosen.size else None
+    neuron = int(rng.integers(network.size))
+    if network.sign(fields, neuron) == state[neuron] or neuron not in candidates:
+        return None
+    return np.array([neuron])

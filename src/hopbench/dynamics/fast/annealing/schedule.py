@@ -36,7 +36,8 @@ def flip_cost(request: Request) -> float:
     """
     network = request.network
     states = random_states(network.size, min(16, 1 + _PROBED_NEURONS // max(network.size, 1)), 0)
-    minima = finish(replace(request, seed=0, ties="keep", filter_limit=100), states)
+    usual = replace(request, seed=0, ties="keep", filter_limit=100, filter_counts="changes")
+    minima = finish(usual, states)
     if minima.interrupted:
         raise KeyboardInterrupt
     costs = 2 * np.abs(network.fields(minima.states))

@@ -119,9 +119,11 @@ def _batch_size(packed: Packed, runs_a_thread: int) -> int:
 def _filter(request: Request) -> Rule:
     limit, weights = _limit(request.filter_limit), pack(request.network).weights
     weight = abs(weights.links.weight) if isinstance(weights, Dense) else 0
-    if isinstance(weights, Dense) and 0 < weight <= min(REACH, LARGEST_DRIFT // limit):
+    picks = request.filter_counts == "picks"
+    usual = not picks and request.ties != "literal"
+    if usual and isinstance(weights, Dense) and 0 < weight <= min(REACH, LARGEST_DRIFT // limit):
         return BitFiltered.new(limit, weights.links, weights.rows.shape[1])
-    return Filtered(limit, aligned_zeros(request.network.size + 1, np.uint32))
+    return Filtered(limit, picks, aligned_zeros(request.network.size + 1, np.uint32))
 
 
 def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
@@ -145,7 +147,7 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
     shift, spare = aligned_zeros(1, kind), aligned_zeros(width + 1, np.uint32)
-    reads, keep_ties = aligned_zeros(1, np.int64), request.ties == "keep"
+    reads, ties = aligned_zeros(1, np.int64), (request.ties == "keep", request.ties == "literal")
     meter: Meter | Exact = Meter(packed.unit, packed.biases, network.thresholds, request.trace)
     exact = pack(network)
     if rough := packed is not exact:
@@ -157,7 +159,7 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
     backlog = new_backlog()
     return Walk(
         neurons=Neurons(
-            weights, inputs, backlog, shift, edges, spins, marks, spare, reads, keep_ties, rough
+            weights, inputs, backlog, shift, edges, spins, marks, spare, reads, *ties, rough
         ),
         candidates=candidates,
         meter=meter,

@@ -29,6 +29,7 @@ class Neurons(NamedTuple):
     spare: Array  # room for a list of neurons
     reads: Array  # one entry: the weights that this run has added so far
     keep_ties: bool
+    literal: bool  # whether every neuron with a zero field is a candidate
     rough: bool  # whether the weights are rounded, so that whatever looks like a tie may flip
 
     def whole_input(self, neuron: int) -> float:
@@ -50,7 +51,7 @@ class Neurons(NamedTuple):
         return bool(np.uint64(total - low) < np.uint64(high - low))
 
     def flips_on_tie(self, neuron: int) -> bool:
-        return (self.spins[neuron] < 0) > self.keep_ties
+        return self.literal | ((self.spins[neuron] < 0) > self.keep_ties)
 
     def is_unstable(self, neuron: int, total: float) -> bool:
         return self.wants_flip(neuron, total, self.flips_on_tie(neuron))

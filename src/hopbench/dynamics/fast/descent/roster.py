@@ -98,6 +98,13 @@ class Roster(NamedTuple):
             if index < length and not neurons.marks[self.pool[index]] & STALE:
                 return int(self.pool[index]), tries
 
+    def count_listed(self) -> int:
+        """The list holds the members of the filter in progress, and some that are STALE."""
+        return int(self.counts[_LENGTH])
+
+    def listed(self, index: int) -> int:
+        return int(self.pool[index])
+
     def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         """Pick uniformly among the members that the filter would change; NONE if there is none."""
         length, span = self.counts[_LENGTH], self.counts[_SPAN]

@@ -6,7 +6,8 @@ No steps means that the state is stable; more than `steps_left` that nothing was
 
 from typing import Any, NamedTuple
 
-from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, TOUCHED, Neurons
+from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, STALE, TOUCHED, Neurons
+from hopbench.dynamics.fast.draws import below
 from hopbench.dynamics.fast.jit import Array, with_methods
 from hopbench.dynamics.fast.machine import is_raised
 
@@ -19,6 +20,10 @@ class Meter(NamedTuple):
     biases: Array
     thresholds: Array
     follows_flips: bool
+
+    def confirms(self, neurons: Neurons, neuron: int, on_tie: bool) -> bool:
+        """Exact inputs leave nothing to confirm."""
+        return True
 
     def cost(self, neurons: Neurons, neuron: int) -> float:
         """Return what flipping the neuron would add to the energy."""
@@ -39,6 +44,7 @@ class Meter(NamedTuple):
         """Complete the energies of a batch of runs. These are complete already."""
 
 
+@with_methods
 class Walk(NamedTuple):
     """All that one thread needs for a run."""
 
@@ -47,6 +53,20 @@ class Walk(NamedTuple):
     meter: Any  # Meter, or Exact beside a Screen
     stream: Array
     stop: Array
+
+    def opposes(self, neuron: int, on_tie: bool) -> bool:
+        """Say whether a neuron's field opposes its spin; `on_tie` answers for a zero field."""
+        neurons = self.neurons
+        may = neurons.wants_flip(neuron, neurons.whole_input(neuron), on_tie)
+        return may and self.meter.confirms(neurons, neuron, on_tie)
+
+    def find_opposed(self, first: int) -> int:
+        """Return a neuron with `sH < 0`, or NONE. The last one found is mostly one still."""
+        size = len(self.meter.biases)
+        for offset in range(size):
+            if self.opposes((first + offset) % size, False):
+                return (first + offset) % size
+        return NONE
 
 
 @with_methods
@@ -57,10 +77,15 @@ class Sequential(NamedTuple):
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
         neurons, candidates = walk.neurons, walk.candidates
-        neuron, picks = candidates.pick(neurons, walk.stream, self.count_idle)
-        if neuron == NONE:
-            return 0, 0, 0.0
-        steps = picks if self.count_idle else 1
+        steps = 0
+        while True:
+            neuron, picks = candidates.pick(neurons, walk.stream, self.count_idle)
+            if neuron == NONE:
+                return 0, 0, 0.0
+            steps += picks if self.count_idle else 1
+            # A literal candidate that is +1 in a zero field stays so.
+            if not neurons.literal or neurons.spins[neuron] < 0 or walk.opposes(neuron, False):
+                break
         if steps > steps_left:
             return steps, 0, 0.0
         change = walk.meter.cost(neurons, neuron)
@@ -79,6 +104,7 @@ class Filtered(NamedTuple):
     """
 
     limit: int
+    counts_picks: bool
     changed: Array
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
@@ -87,10 +113,14 @@ class Filtered(NamedTuple):
         if not unstable or not steps_left:
             return int(unstable), 0, 0.0
         marks = neurons.marks
-        phase, changes, touched = 1, 0, 0
+        phase, left, touched = 1, self.limit, 0
         change = 0.0
-        while changes < self.limit:
-            neuron = candidates.choose(neurons, walk.stream, phase)
+        while left:
+            if self.counts_picks:
+                neuron, left = self.pick_until_change(walk, phase, left)
+            else:
+                neuron = candidates.choose(neurons, walk.stream, phase)
+                left -= neuron != NONE
             if neuron == NONE:
                 if phase == 2:
                     break
@@ -101,7 +131,6 @@ class Filtered(NamedTuple):
             self.changed[touched] = neuron
             touched += marks[neuron] & TOUCHED == 0
             marks[neuron] = (marks[neuron] | TOUCHED) ^ ACTIVE
-            changes += 1
             if is_raised(walk.stop):  # by Corollary 4, a filter may end anywhere
                 break
         flips = 0
@@ -112,3 +141,21 @@ class Filtered(NamedTuple):
         for index in range(touched):
             candidates.follow(neurons, self.changed[index])
         return 1, flips, change
+
+    def pick_until_change(self, walk: Walk, phase: int, left: int) -> tuple[int, int]:
+        """Return the first picked member that changes, or NONE, and the picks that are left."""
+        length, marks = walk.candidates.count_listed(), walk.neurons.marks
+        barred = STALE | ACTIVE if phase == 1 else STALE
+        for index in range(length):
+            member = walk.candidates.listed(index)
+            if not marks[member] & barred and walk.opposes(member, marks[member] & ACTIVE == 0):
+                break
+        else:
+            return NONE, left
+        while left:
+            member = walk.candidates.listed(below(walk.stream, length))
+            if not marks[member] & barred:
+                left -= 1
+                if walk.opposes(member, marks[member] & ACTIVE == 0):
+                    return int(member), left
+        return NONE, 0

@@ -54,7 +54,8 @@ class Scan(NamedTuple):
         weights.settle(inputs, neurons.backlog)
         shift, width = splat(neurons.shift[0], inputs), len(inputs)
         downs, below_bound, masks = self.halves[DOWNS], self.halves[ELIGIBLE], self.masks
-        for_down, for_up = width * (neurons.keep_ties > neurons.rough), width * neurons.rough
+        for_down = width * (neurons.keep_ties > neurons.rough)
+        for_up = width * (neurons.rough | neurons.literal)
         found = 0
         for index in range(len(downs)):
             first = index * LANES
@@ -73,7 +74,7 @@ class Scan(NamedTuple):
     def follow(self, neurons: Neurons, neuron: int) -> None:
         """Take note that `neuron` has flipped."""
         down = neurons.spins[neuron] < 0
-        high = not down if neurons.rough else down & neurons.keep_ties
+        high = not down if neurons.rough | neurons.literal else down & neurons.keep_ties
         self.bounds[neuron] = neurons.edges[int(high), neuron]
         self.toggle(DOWNS, neuron)
 
@@ -151,6 +152,15 @@ class Scan(NamedTuple):
                 length += 1
                 mask &= mask - 1
         self.counts[_LISTED] = True
+
+    def count_listed(self) -> int:
+        """List the members of the filter in progress, and return the length of the list."""
+        if not self.counts[_LISTED]:
+            self.list_members()
+        return int(self.counts[_LENGTH])
+
+    def listed(self, index: int) -> int:
+        return int(self.pool[index])
 
     def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         """Pick uniformly among the members that the filter would change; NONE if there is none."""

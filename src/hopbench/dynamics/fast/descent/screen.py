@@ -62,6 +62,12 @@ class Screen(NamedTuple):
                 mask &= mask - 1
         return rough.enrol()
 
+    def count_listed(self) -> int:
+        return self.rough.count_listed()
+
+    def listed(self, index: int) -> int:
+        return self.rough.listed(index)
+
     def choose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         rough, scanned = self.rough, False
         neuron = rough.propose(neurons, stream, phase)
