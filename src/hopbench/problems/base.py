@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hopbench.network import Network
+from hopbench.validation import State, checked_states
 
 
 class Problem:
@@ -25,6 +27,11 @@ class Problem:
         """Return `valid`, whether the state is an answer at all, and any named scores."""
         return {"valid": True}
 
+    def score_rows(self, states: State) -> dict[str, NDArray[Any]]:
+        """Return what `score` does for each row of checked states, as arrays."""
+        scores = [self.score(state) for state in states]
+        return {name: np.array([each[name] for each in scores]) for name in scores[0]}
+
     def baselines(self) -> dict[str, float]:
         """Return figures of the instance to set its scores against."""
         return {}
@@ -32,3 +39,11 @@ class Problem:
     def picture(self, state: ArrayLike) -> dict[str, Any] | None:
         """Describe the state for drawing, as plain data; None if there is nothing to draw."""
         return None
+
+
+class ScoredInRows(Problem):
+    """A problem that overrides `score_rows`, because a study scores millions of its states."""
+
+    def score(self, state: ArrayLike) -> dict[str, float]:
+        rows = checked_states("state", state, self.network.size)[None]
+        return {name: values.item() for name, values in self.score_rows(rows).items()}

@@ -1,6 +1,5 @@
 """BP: split a graph's vertices into two halves with few edges between them."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
-from hopbench.problems.base import Problem
-from hopbench.validation import checked_states, finite_number, row_blocks, whole_number
+from hopbench.problems.base import ScoredInRows
+from hopbench.validation import State, checked_states, finite_number, row_blocks, whole_number
 
 TITLE = "Graph bipartition"
 MIN_SIZE = 2
@@ -18,11 +17,12 @@ MIN_SIZE = 2
 _LARGEST_PICTURE = 400
 
 
-class Bipartition(Problem):
+class Bipartition(ScoredInRows):
     """The paper's network `w = a - 2λ` on a dense 0/1 adjacency matrix; `balance` is λ."""
 
     def __init__(self, adjacency: NDArray[np.bool_], balance: float = 0.5) -> None:
         self.adjacency = adjacency
+        self._neighbours = _words(adjacency)
         self._degrees = adjacency.sum(axis=1)
         weights = adjacency - 2.0 * finite_number("balance", balance)
         np.fill_diagonal(weights, 0)
@@ -34,15 +34,21 @@ class Bipartition(Problem):
 
     def cut(self, state: ArrayLike) -> int:
         """Count the edges between the halves."""
-        first = self.decode(state)
-        return int(np.count_nonzero(self.adjacency[first] & ~first))
+        return int(self._cuts(self.decode(state)[None])[0])
 
-    def score(self, state: ArrayLike) -> dict[str, float]:
+    def _cuts(self, firsts: NDArray[np.bool_]) -> NDArray[np.int64]:
+        halves = zip(firsts, _words(~firsts), strict=True)
+        counts = [np.bitwise_count(self._neighbours[first] & rest).sum() for first, rest in halves]
+        return np.array(counts, np.int64)
+
+    def score_rows(self, states: State) -> dict[str, NDArray[Any]]:
         """`normalized_cut` is `cut (1/vol₁ + 1/vol₂)`; NaN if one half touches no edge."""
-        first = self.decode(state)
-        volumes = int(self._degrees[first].sum()), int(self._degrees[~first].sum())
-        scale = sum(1 / volume for volume in volumes) if all(volumes) else math.nan
-        return {"valid": True, "normalized_cut": self.cut(state) * scale}
+        volumes = np.array([states > 0, states < 0]) @ self._degrees
+        scale = (1 / np.where(volumes > 0, volumes, np.nan)).sum(axis=0)
+        return {
+            "valid": np.ones(len(states), bool),
+            "normalized_cut": self._cuts(states > 0) * scale,
+        }
 
     def picture(self, state: ArrayLike) -> dict[str, Any] | None:
         if self.network.size > _LARGEST_PICTURE:
@@ -52,6 +58,14 @@ class Bipartition(Problem):
             "sides": self.decode(state).astype(int).tolist(),
             "edges": np.argwhere(np.triu(self.adjacency)).tolist(),
         }
+
+
+def _words(flags: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    """Pack the last axis into bits."""
+    packed = np.packbits(flags, axis=-1)
+    words = np.zeros((*packed.shape[:-1], -(-packed.shape[-1] // 8)), np.uint64)
+    words.view(np.uint8)[..., : packed.shape[-1]] = packed
+    return words
 
 
 def generate(

@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from hopbench.problems.base import Problem
+from hopbench.problems.base import ScoredInRows
 from hopbench.problems.lines import grid_memory, grid_network, one_per_line
-from hopbench.validation import Indices, checked_states, finite_number
+from hopbench.validation import Indices, State, checked_states, finite_number
 
 TITLE = "N-Queens"
 MIN_SIZE = 1
 
 
-class Queens(Problem):
+class Queens(ScoredInRows):
     """One neuron a square, row by row; +1 is a queen.
 
     `row`, `column` and `diagonal` are the paper's A, B and C. Its diagonal term `(k - 1)²` also
@@ -46,14 +46,23 @@ class Queens(Problem):
 
     def conflicts(self, state: ArrayLike) -> int:
         """Count the pairs of queens on one line."""
-        squares = self._squares(state)
-        counts = np.concatenate([np.bincount(line_of[squares]) for line_of in self._lines])
-        return int((counts * (counts - 1) // 2).sum())
+        return int(self._conflicts(checked_states("state", state, self.network.size)[None])[0])
 
-    def score(self, state: ArrayLike) -> dict[str, float]:
+    def _conflicts(self, states: State) -> Indices:
+        boards, squares = np.nonzero(states > 0)
+        width = 2 * self.size  # more than the lines of any one direction
+        counts = np.array(
+            [
+                np.bincount(boards * width + of[squares], minlength=len(states) * width)
+                for of in self._lines
+            ]
+        )
+        return (counts * (counts - 1) // 2).reshape(-1, len(states), width).sum(axis=(0, 2))
+
+    def score_rows(self, states: State) -> dict[str, NDArray[Any]]:
         """`nq_cal_rel` is missing or extra queens plus conflicts, over n; 0 is a solution."""
-        faults = abs(self.size - len(self._squares(state))) + self.conflicts(state)
-        return {"valid": True, "nq_cal_rel": faults / self.size}
+        faults = np.abs(self.size - (states > 0).sum(axis=1)) + self._conflicts(states)
+        return {"valid": np.ones(len(states), bool), "nq_cal_rel": faults / self.size}
 
     def picture(self, state: ArrayLike) -> dict[str, Any]:
         return {"kind": "board", "size": self.size, "queens": self.decode(state).tolist()}

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from hopbench.problems.base import Problem
+from hopbench.problems.base import ScoredInRows
 from hopbench.problems.lines import grid_memory, grid_network, one_per_line
-from hopbench.validation import Floats, Indices, checked_states, finite_number, whole_number
+from hopbench.validation import Floats, Indices, State, checked_states, finite_number, whole_number
 
 TITLE = "Travelling salesman"
 MIN_SIZE = 3
 
 
-class TravellingSalesman(Problem):
+class TravellingSalesman(ScoredInRows):
     """Neuron `i * n + t` is +1 if city i is the t-th stop.
 
     `position` and `city` are the paper's A and B: the penalties for a stop without exactly one
@@ -37,20 +37,24 @@ class TravellingSalesman(Problem):
 
     def decode(self, state: ArrayLike) -> Indices | None:
         """Return the cities in visiting order, or None if the state is not a tour."""
-        visits = checked_states("state", state, self.size**2).reshape(self.size, self.size) > 0
-        if (visits.sum(axis=0) != 1).any() or (visits.sum(axis=1) != 1).any():
-            return None
-        return visits.argmax(axis=0)
+        orders, valid = self._tours(checked_states("state", state, self.size**2)[None])
+        return orders[0] if valid[0] else None
+
+    def _tours(self, states: State) -> tuple[Indices, NDArray[np.bool_]]:
+        visits = states.reshape(-1, self.size, self.size) > 0
+        once = (visits.sum(axis=1) == 1) & (visits.sum(axis=2) == 1)
+        return visits.argmax(axis=1), once.all(axis=1)
 
     def length(self, order: Indices) -> float:
         """Return the length of the closed tour through the cities in this order."""
-        return float(self.distances[order, np.roll(order, -1)].sum())
+        return float(self._lengths(order))
 
-    def score(self, state: ArrayLike) -> dict[str, float]:
-        order = self.decode(state)
-        if order is None:
-            return {"valid": False, "tour_length": math.nan}
-        return {"valid": True, "tour_length": self.length(order)}
+    def _lengths(self, orders: Indices) -> Floats:
+        return self.distances[orders, np.roll(orders, -1, axis=-1)].sum(axis=-1)
+
+    def score_rows(self, states: State) -> dict[str, NDArray[Any]]:
+        orders, valid = self._tours(states)
+        return {"valid": valid, "tour_length": np.where(valid, self._lengths(orders), math.nan)}
 
     def baselines(self) -> dict[str, float]:
         """Return the exact mean length over all tours."""
