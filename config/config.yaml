@@ -25,13 +25,13 @@ problems:
     sizes: [8, 10, 20, 30, 40]
     reference_up_to: {seq: 20}
 
-# Instances on which the claims on energies and scores are judged, by problem and size. They come
-# from the power calculation in docs/claims.md. `--config confirm=false` leaves them out.
+# Instances on which the claims on energies and scores are judged, under every reading, by problem
+# and size: see docs/claims.md. `--config confirm=false` leaves them out.
 confirm:
-  bp: {100: 110, 200: 130, 400: 90, 800: 110, 1600: 100}
-  rg: {100: 100, 200: 90, 400: 120, 800: 100, 1600: 100}
-  nq: {8: 230, 10: 130, 20: 110, 30: 120, 40: 120}
-  tsp: {8: 200, 10: 150, 20: 140, 30: 130, 40: 160}
+  bp: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}
+  rg: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}
+  nq: {8: 200, 10: 200, 20: 200, 30: 80, 40: 80}
+  tsp: {8: 200, 10: 200, 20: 200, 30: 80, 40: 80}
 
 analysis:
   alpha: 0.05

@@ -6,10 +6,17 @@ import json
 import pandas as pd
 import pytest
 
+from hopbench import problems
 from hopbench.analysis.study import analyse
 from hopbench.errors import InputError
 from hopbench.study.config import AnalysisConfig, StudyConfig
-from hopbench.study.confirm import join_confirmations, list_confirmations, write_confirmation
+from hopbench.study.confirm import (
+    join_confirmations,
+    list_confirmations,
+    random_answers,
+    run_confirmation,
+    write_confirmation,
+)
 from hopbench.study.execute import run_job
 from hopbench.study.jobs import list_jobs
 from hopbench.study.store import load_study
@@ -68,7 +75,8 @@ def test_its_first_instances_are_the_studys_own(stored):
     study = load_study(stored)
     assert not study.runs["valid"].all()
     valid = study.runs[study.runs["valid"]].groupby(["instance", "dynamics"])
-    rows = study.confirm.set_index(["instance", "dynamics"]).sort_index()
+    own = study.confirm[study.confirm["dynamics"].isin(study.runs["dynamics"])]
+    rows = own.set_index(["instance", "dynamics"]).sort_index()
     assert rows["mean_energy"].nunique() == len(rows) == 36
     for column, expected in {
         "valid_runs": valid.size(),
@@ -76,6 +84,43 @@ def test_its_first_instances_are_the_studys_own(stored):
         "mean_tour_length": valid["tour_length"].mean(),
     }.items():
         assert rows[column][:6].tolist() == pytest.approx(expected.tolist(), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("problem", "count"),
+    [
+        ({"name": "rg", "sizes": [12]}, 4),
+        ({"name": "nq", "sizes": [5]}, 12),
+        ({"name": "bp", "sizes": [30]}, 24),
+        ({"name": "bp", "sizes": [30], "parameters": {"graph_seed": 42}}, 24),
+    ],
+)
+def test_readings_cost_a_sum_and_not_a_product(problem, count):
+    (confirmation,) = planned(confirm=3, problems=[problem]).values()
+    labels = set(run_confirmation(confirmation)["dynamics"])
+    ran = {name for name in labels if "worse" not in name and "random" not in name}
+    assert len(ran) == count and {"seq", "c-seq", "sd-ddf"} <= ran
+    assert sum("worse" in name for name in labels) == count
+
+
+def test_a_reading_is_the_study_that_would_have_asked_for_it():
+    graphs = {"name": "bp", "sizes": [30]}
+    (usual,) = planned(confirm=3, problems=[graphs]).values()
+    one = graphs | {"parameters": {"graph_seed": 42}}
+    (asked,) = planned(confirm=3, problems=[one], ties="literal").values()
+    first, second = (run_confirmation(each).set_index("dynamics") for each in (usual, asked))
+    for ours, theirs in (("c-seq/literal/one-graph", "c-seq"), ("seq", "seq/keep/five-graphs")):
+        assert first.loc[ours, "mean_energy"].tolist() == second.loc[theirs, "mean_energy"].tolist()
+    assert first.loc["c-seq", "mean_energy"].tolist() != second.loc["c-seq", "mean_energy"].tolist()
+
+
+@pytest.mark.parametrize(("kind", "size"), [("nq", 6), ("tsp", 6), ("bp", 20)])
+def test_random_answers_are_valid_and_differ(kind, size):
+    problem = problems.generate(kind, size)
+    states = random_answers(kind, problem.network.size, 20, seed=0)
+    assert all(problem.score(state)["valid"] for state in states)
+    assert set((states > 0).sum(axis=1)) == {size // 2 if kind == "bp" else size}
+    assert len({state.tobytes() for state in states}) > 15
 
 
 def test_claims_are_judged_on_it_and_else_on_the_runs(stored):
@@ -87,7 +132,7 @@ def test_claims_are_judged_on_it_and_else_on_the_runs(stored):
     assert tour_claim(stored) == confirmed
     (stored / "study.json").write_text(json.dumps({"config": {"confirm": None}}))
     alone = tour_claim(stored)
-    assert (confirmed.verdict, alone.verdict) == ("reproduced", "undecided")
+    assert len(confirmed.under) > len(alone.under)
     assert alone.basis == "2 instances of 12 runs"
 
 
@@ -102,7 +147,7 @@ def test_a_table_from_another_study_is_set_aside(stored, changes, caplog):
     ("column", "cell", "cause"),
     [
         ("mean_energy", "much", "mean_energy is 'much'"),
-        ("mean_energy", "inf", "impossible values for tsp, 64, 11, sd-ddf"),
+        ("mean_energy", "inf", "impossible values for tsp, 64, 11, random"),
         ("sd_energy", "-1", "impossible values"),
         ("valid_runs", "13", "impossible values"),
         ("valid_runs", "", "impossible values"),

@@ -1,19 +1,25 @@
-"""The confirmatory design: a study's own grid, carried on over many more instances, untimed."""
+"""The confirmatory design: a study's grid on many more instances, untimed, under every reading."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hopbench.dynamics import solve
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.files import write_atomically
-from hopbench.problems import GENERATORS
+from hopbench.problems import GENERATORS, Problem
+from hopbench.study import readings
 from hopbench.study.config import StudyConfig
-from hopbench.study.confirm_table import CONFIRM_COLUMNS, by_instance
+from hopbench.study.confirm_table import CONFIRM_COLUMNS, by_instance, with_worse
 from hopbench.study.instances import build
-from hopbench.study.jobs import Job, list_jobs
+from hopbench.study.jobs import Instance, Job, list_jobs
 from hopbench.study.plugins import dynamics_kind, problem_kind
+from hopbench.study.readings import RANDOM, Reading
+from hopbench.validation import Floats, State
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +31,21 @@ class Confirmation:
 
     jobs: tuple[Job, ...]
     instances: int
+
+    @property
+    def kind(self) -> str:
+        return problem_kind(self.jobs[0].instance.problem)
+
+    @property
+    def own(self) -> Reading:
+        ties = {job.dynamics.name: job.ties for job in self.jobs}
+        return readings.own_reading(ties, self.jobs[0].instance.problem.parameters)
+
+    def variants(self) -> Iterator[tuple[str, Reading]]:
+        """Each dynamics under each of its own readings, and likewise the random answers."""
+        for name in (*(job.dynamics.name for job in self.jobs), RANDOM):
+            for reading in readings.varied(self.own, readings.bearing_on(self.kind, name)):
+                yield name, reading
 
 
 def list_confirmations(config: StudyConfig) -> dict[tuple[str, int], Confirmation]:
@@ -58,30 +79,78 @@ def run_confirmation(confirmation: Confirmation) -> "pd.DataFrame":
     """Return the rows of confirm.csv for one problem and size."""
     import pandas as pd
 
-    return by_instance(pd.DataFrame(_runs(confirmation)))
+    jobs = list(_runs(confirmation))
+    runs = pd.DataFrame({name: np.concatenate([job[name] for job in jobs]) for name in jobs[0]})
+    drawn = runs["dynamics"].str.startswith(RANDOM)
+    table = by_instance(pd.concat([with_worse(runs[~drawn]), runs[drawn]], ignore_index=True))
+    # The study's own runs go by the names that they have in runs.csv.
+    names = [job.dynamics.name for job in confirmation.jobs]
+    bare = {readings.label(confirmation.kind, name, confirmation.own): name for name in names}
+    return table.replace({"dynamics": bare})
 
 
 def _runs(confirmation: Confirmation) -> Iterator[dict[str, Any]]:
+    """The columns of a run table, for each instance and variant."""
+    job, kind, own = confirmation.jobs[0], confirmation.kind, confirmation.own
+    variants = list(confirmation.variants())
+    problems: dict[str, Problem] = {}
     for index in range(confirmation.instances):
-        instance = replace(confirmation.jobs[0].instance, index=index)
-        problem = build(instance)
-        place = {"problem": instance.problem.name, "neurons": problem.network.size}
-        for job in confirmation.jobs:
-            name, seed = job.dynamics.name, replace(job, instance=instance).seed
-            result = solve(problem.network, name, runs=job.runs, seed=seed, ties=job.ties)
-            if result.interrupted:
-                raise KeyboardInterrupt
+        instance = replace(job.instance, index=index)
+        seed = replace(job, instance=instance).seed
+        problems.pop("five-graphs", None)  # the one graph is built once
+        for name, reading in variants:
+            if (graphs := reading["graphs"]) not in problems:
+                problems[graphs] = build(instance if graphs == own["graphs"] else _other(instance))
+            problem = problems[graphs]
+            place = {"problem": instance.problem.name, "neurons": problem.network.size}
+            place |= {"instance": index, "dynamics": readings.label(kind, name, reading)}
+            states, energies = _answers(problem, kind, name, reading, job.runs, seed)
+            columns = {key: np.full(len(states), value) for key, value in place.items()}
             # The paper's dynamics always converge, so the problem alone says what is valid.
-            for state, energy in zip(result.states, result.energies, strict=True):
-                run = {"instance": index, "dynamics": name, "energy": energy}
-                yield place | run | problem.score(state)
+            yield columns | {"energy": energies} | problem.score_rows(states)
+
+
+def _other(instance: Instance) -> Instance:
+    """BP's instance under the reading of its graphs that is not the study's own."""
+    given = instance.problem.parameters
+    seed = readings.PAPER_GRAPH_SEED if given.get("graph_seed") is None else None
+    entry = instance.problem.model_copy(update={"parameters": given | {"graph_seed": seed}})
+    return replace(instance, problem=entry)
+
+
+def _answers(
+    problem: Problem, kind: str, name: str, reading: Reading, runs: int, seed: int
+) -> tuple[State, Floats]:
+    network = problem.network
+    if name == RANDOM:
+        states = random_answers(kind, network.size, runs, seed)
+        return states, network.energy(states)
+    options: dict[str, Any] = {
+        choice.argument: reading[choice.key]
+        for choice in readings.CHOICES
+        if choice.argument and name in choice.dynamics
+    }
+    result = solve(network, name, runs=runs, seed=seed, **options)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result.states, result.energies
+
+
+def random_answers(kind: str, neurons: int, runs: int, seed: int) -> State:
+    """Return random permutations of queens or cities, and elsewhere random halves."""
+    side = math.isqrt(neurons) if kind in ("nq", "tsp") else neurons
+    orders = np.random.default_rng(seed).permuted(np.tile(np.arange(side), (runs, 1)), axis=1)
+    on = orders[:, :, None] == np.arange(side) if kind in ("nq", "tsp") else orders % 2 == 1
+    return np.where(on.reshape(runs, neurons), 1, -1).astype(np.int8)
 
 
 def write_confirmation(confirmation: Confirmation, path: Path) -> None:
     """Run one problem and size, and store its rows."""
     rows = run_confirmation(confirmation)
     write_atomically(path, rows.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
-    print(f"{rows['runs'].sum()} runs on {confirmation.instances} instances")
+    print(
+        f"{rows['dynamics'].nunique()} readings and controls on {confirmation.instances} instances"
+    )
 
 
 def join_confirmations(sizes: Sequence[Path], path: Path) -> None:

@@ -13,6 +13,7 @@ from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING
 from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.jobs import Job, list_jobs
 from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind
+from hopbench.study.readings import PAPER_GRAPH_SEED
 from hopbench.study.records import JobRecord, read_records
 
 
@@ -123,7 +124,8 @@ def _describe_problem(entry: ProblemConfig) -> dict[str, Any]:
             title = f"{title} ({entry.name})"
         defaults = inspect.signature(module.generate).parameters
         as_in_paper = kind != "plugin" and all(
-            value == defaults[name].default for name, value in entry.parameters.items()
+            value == defaults[name].default or (name, value) == ("graph_seed", PAPER_GRAPH_SEED)
+            for name, value in entry.parameters.items()
         )
     return {"title": entry.title or title, "kind": kind, "paper_parameters": as_in_paper}
 

@@ -126,7 +126,7 @@ class StudyPlan:
             return _OVERHEAD + _TYPICAL_SHARE * self._seconds(self.job(wildcards))
         if rule == "confirm":
             weights = self._footprints[wildcards.problem, int(wildcards.size)].weights
-            return _OVERHEAD + params.instances * (0.008 + 3e-8 * weights)
+            return _OVERHEAD + params.instances * (0.025 + 6e-8 * weights)
         for_each_job = {"replay": self.config.replay_seconds, "analyse": _OVERHEAD}
         if rule in for_each_job:
             return 1 + for_each_job[rule] * len(self.jobs_of(wildcards))
