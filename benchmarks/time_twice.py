@@ -52,7 +52,7 @@ def compare() -> None:
         for each in (first, second)
     ]
     if not checks[0] or checks[0] != checks[1] or first.keys() != second.keys():
-        sys.exit("The two studies must test the same claims on time, in the same cases.")
+        sys.exit("The two studies must test the same claims on time, in the same scenarios.")
     rows = [
         (key, told(a), told(b), against(key, a.verdict == b.verdict, "the same"))
         for key, a, b in ((key, first[key], second[key]) for key in first)

@@ -1,43 +1,57 @@
-"""Do the verdicts on energy, scores and tables come out the same on other seeds?
+"""Are the verdicts on energy, scores and tables steady, and is the choice of readings sound?
 
     python benchmarks/verdict_stability.py          # seed 0 against seeds 1 to 4
-    python benchmarks/verdict_stability.py --size   # the power calculation behind `confirm`
 
-Each seed is the default study on the fast engine, run in this process. With `--keep FOLDER` its
+Each seed is the default study on the fast engine, run in this process. Then the instances of the
+later seeds, five at a time, play the paper's tables before the first. With `--keep FOLDER` the
 tables are stored there, so an interrupted benchmark carries on and other rules can be tried.
 """
 
 import argparse
-import math
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import yaml
 from common import against, run, table
 
-from hopbench import stats
 from hopbench.analysis.model import Analysis, Claim
-from hopbench.analysis.paper.bounds import Bound
-from hopbench.analysis.paper.claims import bounded_claims
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.choosing import weigh_readings
+from hopbench.analysis.paper.claims import sampled_scenarios
+from hopbench.analysis.paper.entries import entries
 from hopbench.analysis.study import analyse
+from hopbench.study import readings
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.config import StudyConfig
 from hopbench.study.confirm import join_confirmations, list_confirmations, write_confirmation
+from hopbench.study.confirm_table import MEANS
 from hopbench.study.execute import run_job
 from hopbench.study.jobs import list_jobs
-from hopbench.study.store import load_study
+from hopbench.study.readings import DEFAULT, Reading
+from hopbench.study.store import StoredStudy, load_study
 from hopbench.study.table import table_rows
 
 SEEDS = (0, 1, 2, 3, 4)
-PILOT_SEED, PILOT_INSTANCES, POWER = 1000, 100, 0.95
+TRUTHS = {
+    "the default": DEFAULT,
+    "C-SEQ literal, picks, one graph": {
+        **DEFAULT,
+        "c-seq": "literal",
+        "limit": "picks",
+        "graphs": "one-graph",
+    },
+    "all up": {**DEFAULT, **dict.fromkeys(published.DYNAMICS, "up")},
+}
 
 
-def analysed(keep: Path, **changes: object) -> Analysis:
-    """The default study on the fast engine, with these changes to its config."""
+def analysed(keep: Path, seed: int) -> tuple[StoredStudy, Analysis]:
+    """The default study on the fast engine."""
     default = yaml.safe_load(DEFAULT_CONFIG.read_text(encoding="utf-8"))
-    config = StudyConfig.model_validate(default | {"engines": ["fast"]} | changes)
+    config = StudyConfig.model_validate(default | {"engines": ["fast"], "seed": seed})
     folder = keep / f"seed-{config.seed}"
     folder.mkdir(parents=True, exist_ok=True)
     parts = []
@@ -50,68 +64,81 @@ def analysed(keep: Path, **changes: object) -> Analysis:
         rows = [row for job in list_jobs(config) for row in table_rows(job, run_job(job))]
         pd.DataFrame(rows).to_csv(folder / "runs.csv", index=False)
     # None of these verdicts rests on the bootstrap.
-    return analyse(load_study(folder), config.analysis.model_copy(update={"resamples": 2}))
-
-
-def resolution(bound: Bound) -> float:
-    """How near to its threshold a true value may lie, and the check must still be decided."""
-    if bound.negligible:
-        return bound.negligible
-    tolerance = 1 - bound.low if math.isinf(bound.high) else (bound.high - bound.low) / 2
-    return tolerance / 4
-
-
-def size(keep: Path) -> None:
-    """Give each scenario the instances that its most demanding check needs, rounded up to tens."""
-    pilot = analysed(keep, seed=PILOT_SEED, confirm=PILOT_INSTANCES)
-    sizes: dict[str, tuple[int, str, float, float]] = {}
-    for claim in bounded_claims(pilot):
-        alpha = claim.level(pilot.settings.alpha)
-        for bound in claim.bounds:
-            near, spread = resolution(bound), bound.estimate.spread
-            needed = stats.units_needed(near, spread, alpha=alpha, power=POWER) or 0
-            demand = 10 * math.ceil(needed / 10), claim.key, near, spread
-            sizes[bound.case.title()] = max(demand, sizes.get(bound.case.title(), demand))
-    table(
-        f"Instances for a power of {POWER:.0%}, from {PILOT_INSTANCES} of seed {PILOT_SEED}",
-        ["scenario", "instances", "set by", "resolution", "SD between instances"],
-        ([case, n, key, f"{near:.3g}", f"{sd:.3g}"] for case, (n, key, near, sd) in sizes.items()),
-    )
+    study = load_study(folder)
+    return study, analyse(study, config.analysis.model_copy(update={"resamples": 2}))
 
 
 def tally(claim: Claim) -> str:
     counts = Counter(check.outcome for check in claim.checks)
-    return f"{claim.verdict} {counts['holds']}/{counts['fails']}/{counts['undecided']}"
+    outcomes = ("holds", "fails", "undecided", "uninformative")
+    return f"{claim.verdict} {'/'.join(str(counts[each]) for each in outcomes)}"
 
 
-def stability(keep: Path, seeds: list[int]) -> None:
-    studies = [[c for c in analysed(keep, seed=seed).claims if c.topic != "time"] for seed in seeds]
+def stability(analyses: dict[int, Analysis]) -> None:
+    studies = [[c for c in each.claims if c.topic != "time"] for each in analyses.values()]
     claims = list(zip(*studies, strict=True))
+    in_play = [len(each.readings.in_play) for each in analyses.values() if each.readings]
     table(
-        "Verdicts, with the checks that hold / fail / are undecided",
-        ["claim", *(f"seed {seed}" for seed in seeds)],
-        ([each[0].key, *map(tally, each)] for each in claims),
+        "Verdicts, with the checks that hold / fail / are undecided / are uninformative",
+        ["claim", *(f"seed {seed}" for seed in analyses)],
+        [*([each[0].key, *map(tally, each)] for each in claims), ["readings in play", *in_play]],
     )
     changed = sum(len({claim.verdict for claim in each}) > 1 for each in claims)
-    decided = sum(
-        all(c.verdict not in ("undecided", "not tested") for c in each) for each in claims
-    )
     table(
         f"Of {len(claims)} verdicts",
         ["", "count", "target"],
-        [
-            ["change with the seed", changed, against("changed", changed <= 1, "≤ 1")],
-            ["decided on every seed", decided, against("decided", decided >= 12, "≥ 12")],
-        ],
+        [["change with the seed", changed, against("changed", changed <= 1, "≤ 1")]],
     )
+
+
+def simulated_tables(study: StoredStudy, truth: Reading) -> Iterator[dict[tuple, float]]:
+    """Tables like the paper's, each from five instances under one reading."""
+    rows = study.confirm.set_index(["problem", "neurons", "dynamics", "instance"]).sort_index()
+    fewest = study.confirm.groupby(["problem", "neurons"])["instance"].nunique().min()
+    for first in range(0, fewest - 4, 5):
+        values = {}
+        for problem, neurons, dynamics, _, _ in published._tables():
+            if (problem, neurons, dynamics, "valid", "count") not in values:
+                label = readings.label(problem, dynamics, truth)
+                own = label == readings.label(problem, dynamics, DEFAULT)
+                five = rows.loc[problem, neurons, dynamics if own else label][first : first + 5]
+                count = values[problem, neurons, dynamics, "valid", "count"] = five.valid_runs.sum()
+                for metric, column in MEANS.items():
+                    mean = (five[column] * five.valid_runs).sum() / count
+                    values[problem, neurons, dynamics, metric, "mean"] = mean
+        yield values
+
+
+def recovery(ours: tuple[StoredStudy, Analysis], others: list[StoredStudy]) -> None:
+    means = entries(sampled_scenarios(ours[1], ours[0]), ours[1].settings.alpha)
+    rows = []
+    for name, truth in TRUTHS.items():
+        rival = {**truth, "c-seq": "up" if truth["c-seq"] == "keep" else "keep"}
+        trials = []
+        for values in (each for study in others for each in simulated_tables(study, truth)):
+            with patch.object(published, "_tables", return_value=values):
+                found = weigh_readings(means, DEFAULT)
+                passes = all(e.predicted(e.scenario.run(e.dynamics, truth)).covers for e in means)
+            trials.append((passes and truth in found.in_play, rival not in found.in_play))
+        kept, rejected = pd.DataFrame(trials).mean()
+        met = against(name, min(kept, rejected) >= 0.9, "≥ 90%")
+        rows.append([name, len(trials), f"{kept:.0%}", f"{rejected:.0%}", met])
+    header = ["true reading", "trials", "kept, and passes all", "C-SEQ's other rule rejected"]
+    table("Tables simulated from our own readings", [*header, "target"], rows)
+
+
+def main(keep: Path, seeds: list[int]) -> None:
+    studies = {seed: analysed(keep, seed) for seed in seeds}
+    stability({seed: analysis for seed, (_, analysis) in studies.items()})
+    first, *others = studies.values()
+    if others:
+        recovery(first, [study for study, _ in others])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--size", action="store_true", help="size the confirmatory design")
     parser.add_argument("--keep", type=Path, help="store the tables here, and reuse any that are")
     parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        kept = asked.keep or Path(scratch)
-        run(lambda: size(kept) if asked.size else stability(kept, asked.seeds))
+        run(lambda: main(asked.keep or Path(scratch), asked.seeds))

@@ -17,6 +17,7 @@ from packaging.utils import canonicalize_name
 
 import hopbench
 from hopbench.analysis.study import analyse
+from hopbench.report.study.claim_tables import in_brief
 from hopbench.study.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
@@ -105,20 +106,13 @@ def test_the_published_study_is_the_default_one_and_is_small():
 
 def test_the_readme_has_the_published_verdicts():
     shown = re.findall(
-        r"^\| (.+) \| ([a-z ]+) \| (\d+) \| (\d+) \| (\d+) \|$",
+        r"^\| (.+) \((.+)\) \| \*\*([a-z ]+)\*\*: (.+) \|$",
         (ROOT / "README.md").read_text(),
         re.MULTILINE,
     )
     claims = analyse(load_study(PUBLISHED), AnalysisConfig(resamples=2)).claims
     assert shown == [
-        (
-            claim.statement,
-            claim.verdict,
-            *(
-                str(sum(check.outcome == outcome for check in claim.checks))
-                for outcome in ("holds", "fails", "undecided")
-            ),
-        )
+        (claim.statement, claim.section, claim.verdict, in_brief(claim))
         for claim in claims
         if claim.topic != "time" or claim.engine == "reference"
     ]

@@ -70,7 +70,7 @@ def analysed(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def reproduction(paper_like, tmp_path_factory):
-    """The report of a study with the paper's times in plain code, and equal times in tuned code."""
+    """A report with the paper's times on the reference engine, and equal times on the fast one."""
     folder = tmp_path_factory.mktemp("reproduction")
     plain = paper_like("tsp", [64, 100, 400], count=8).assign(engine="reference")
     tuned = plain.assign(engine="fast", time=plain.neurons * 1e-7)

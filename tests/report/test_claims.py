@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from hopbench.analysis.paper.checks import verdict
-from hopbench.analysis.paper.claims import judge
+from hopbench.analysis.paper.claims import judged
+from hopbench.study.store import load_study
 
 TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects")
 YES, PARTLY, NO, UNTESTED = "reproduced", "partly", "not reproduced", "not tested"
@@ -15,12 +15,19 @@ UNDECIDED = "undecided"
 
 @pytest.fixture(scope="module")
 def verdicts(analysed):
-    return lambda runs, **settings: {c.key: c.verdict for c in analysed(runs, **settings).claims}
+    """Under the one reading that a bare run table has."""
+
+    def find(runs, **settings):
+        claims = analysed(runs, **settings).claims
+        return {claim.key: claim.under[0] if claim.under else claim.verdict for claim in claims}
+
+    return find
 
 
 @pytest.fixture(scope="module")
 def faithful(paper_like):
-    return paper_like("rg", [100, 200, 400, 800, 1600])
+    # A saving of exactly the quoted size could be shown neither to reach it nor to miss it.
+    return changed(paper_like("rg", [100, 200, 400, 800, 1600]), "sd-ddf", "time", times=0.7)
 
 
 def changed(runs, dynamics, column, by=0, times=1):
@@ -31,20 +38,36 @@ def changed(runs, dynamics, column, by=0, times=1):
 
 def test_the_papers_own_numbers_pass(verdicts, faithful):
     found = verdicts(faithful)
-    energy = ["rg-energy", "similar-energy", "no-significant-difference", "same-energy"]
-    assert {found[key] for key in [*energy, *(f"{key}-fast" for key in TIME)]} == {YES}
+    energy = ["similar-energy", "no-significant-difference", "same-energy"]
+    assert {found[key] for key in [*energy, *(f"{key}-fast" for key in (*TIME, "quadratic"))]} == {
+        YES
+    }
     assert found["bp-energy"] == found["tsp-winner"] == UNTESTED
 
 
-@pytest.mark.parametrize(("power", "expected"), [(2, YES), (1, NO), (3, NO)])
-def test_growth_is_judged_by_its_exponent(verdicts, faithful, power, expected):
-    times = faithful.neurons**power * (1 + faithful.instance / 100)
+@pytest.mark.parametrize(
+    ("coefficients", "expected"), [((9, 3, 1), YES), ((1, 3, 9), NO), ((9, 1, 3), PARTLY)]
+)
+def test_growth_is_judged_by_the_order_of_its_coefficients(
+    verdicts, faithful, coefficients, expected
+):
+    square = faithful.dynamics.map(dict(zip(("seq", "c-seq", "sd-ddf"), coefficients, strict=True)))
+    # The linear term keeps SEQ the slowest at every size.
+    linear = 1e4 * (faithful.dynamics == "seq")
+    times = (square * faithful.neurons + linear) * faithful.neurons * (1 + faithful.instance / 1e4)
     assert verdicts(faithful.assign(time=times))["quadratic-fast"] == expected
 
 
-def test_growth_is_not_judged_on_part_of_the_papers_range(analysed, faithful):
-    claims = {claim.key: claim for claim in analysed(faithful[faithful.neurons <= 400]).claims}
-    assert [check.case for check in claims["quadratic-fast"].checks] == ["RG, SEQ"]
+def test_growth_is_not_judged_on_part_of_the_papers_range(verdicts, faithful):
+    assert verdicts(faithful[faithful.neurons <= 800])["quadratic-fast"] == UNTESTED
+
+
+@pytest.mark.parametrize(("saved", "outcome"), [(0.868, "fails"), (0.93, "holds")])
+def test_over_ninety_per_cent_means_over_ninety(analysed, paper_like, saved, outcome):
+    runs = paper_like("bp", [100])
+    times = runs.dynamics.map({"seq": 1, "c-seq": 0.5, "sd-ddf": 1 - saved})
+    claims = {c.key: c for c in analysed(runs.assign(time=times * (1 + runs.run / 1e5))).claims}
+    assert [check.outcome for check in claims["saving-seq-fast"].checks] == [outcome]
 
 
 def test_each_engine_has_its_own_verdicts_on_time(analysed, faithful):
@@ -55,12 +78,11 @@ def test_each_engine_has_its_own_verdicts_on_time(analysed, faithful):
     claims = {claim.key: claim for claim in analysed(both).claims}
     assert {claims[f"{key}-reference"].verdict for key in TIME} == {YES}
     assert {claims[f"{key}-fast"].verdict for key in TIME} == {NO}
-    assert claims["fastest-fast"].note.startswith("SEQ is faster at RG 100, RG 200 and RG 400.")
 
 
 def test_losing_at_one_size_is_partly(verdicts, faithful):
     slow = (faithful.dynamics == "sd-ddf") & (faithful.neurons == 200)
-    found = verdicts(faithful.assign(time=faithful.time.mask(slow, faithful.time * 5)))
+    found = verdicts(faithful.assign(time=faithful.time.mask(slow, faithful.time * 10)))
     assert found["fastest-fast"] == found["large-effects-fast"] == PARTLY
     assert found["second-fast"] == YES
 
@@ -68,7 +90,7 @@ def test_losing_at_one_size_is_partly(verdicts, faithful):
 def test_times_from_different_machines_decide_nothing(verdicts, faithful):
     found = verdicts(faithful.assign(hardware=faithful.instance.map({0: "one", 1: "two"})))
     assert {found[f"{key}-fast"] for key in (*TIME, "quadratic")} == {UNDECIDED}
-    assert found["rg-energy"] == YES
+    assert found["same-energy"] == YES
 
 
 @pytest.mark.parametrize(("shift", "winner"), [(300, YES), (-300, NO)])
@@ -76,81 +98,64 @@ def test_a_shift_in_energy_is_found(verdicts, faithful, shift, winner):
     found = verdicts(changed(faithful, "sd-ddf", "energy", by=shift))
     assert found["same-energy"] == found["no-significant-difference"] == NO
     assert found["similar-energy"] == NO
-    assert (found["rg-energy"], found["rg-winner"]) == (PARTLY, winner)
+    assert found["rg-winner"] == winner
 
 
 @pytest.mark.parametrize(
-    ("problem", "size", "score", "leaders"),
-    [
-        ("bp", 100, "normalized_cut", ["c-seq"]),
-        ("nq", 64, "nq_cal_rel", ["sd-ddf", "seq"]),
-        ("tsp", 64, "tour_length", []),
-    ],
+    ("problem", "size", "leaders"),
+    [("bp", 100, ["c-seq"]), ("nq", 64, ["sd-ddf", "seq"]), ("tsp", 64, [])],
 )
-def test_each_problems_claims_flip(verdicts, paper_like, problem, size, score, leaders):
+def test_each_problems_winner_flips(verdicts, paper_like, problem, size, leaders):
     runs = paper_like(problem, [size])
     leads = runs.dynamics.isin(leaders)
-    keys = [
-        f"{problem}-energy",
-        f"{problem}-{score.removeprefix('nq_').replace('_', '-')}",
-        f"{problem}-winner",
-    ]
-    found = verdicts(runs.assign(energy=runs.energy - leads))
-    assert [found[key] for key in keys] == [YES] * 3
+    assert verdicts(runs.assign(energy=runs.energy - leads))[f"{problem}-winner"] == YES
     behind = leads if leaders else runs.dynamics == "seq"
-    altered = runs.assign(energy=1.3 * runs.energy + 1000 * behind, **{score: 1.2 * runs[score]})
-    found = verdicts(altered)
-    assert [found[key] for key in keys] == [NO] * 3
+    assert verdicts(runs.assign(energy=runs.energy + 1000 * behind))[f"{problem}-winner"] == NO
 
 
-@pytest.mark.parametrize(("valid_runs", "expected"), [(23, YES), (21, UNDECIDED), (17, NO)])
-def test_two_tours_in_three_are_needed(verdicts, make_runs, valid_runs, expected):
-    runs = make_runs("tsp", 64, "seq", count=30, instances=10, energy=-19000.0, time=1.0)
-    assert verdicts(runs.assign(valid=runs.run < valid_runs))["tsp-valid"] == expected
+def test_finding_nothing_is_no_success_for_a_test_that_never_could(analysed, faithful):
+    shifted = changed(faithful, "sd-ddf", "energy", by=300)
+    (claim,) = (c for c in analysed(shifted).claims if c.key == "no-significant-difference")
+    assert (claim.under, claim.deciding) == ([NO, "uninformative"], ["blocks"])
 
 
-@pytest.mark.parametrize(("count", "blocks"), [(70, "runs"), (75, "instances")])
-def test_finding_nothing_needs_a_test_that_could_find(verdicts, paper_like, count, blocks):
-    runs = paper_like("rg", [100], count=count)
-    # Two levels only, so that the scheme takes its non-parametric branch.
-    runs = runs.assign(energy=np.where(runs.energy > runs.energy.median(), -450, -470))
-    assert verdicts(runs, blocks=blocks)["no-significant-difference"] == UNDECIDED
-
-
-def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like):
+def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like, tmp_path):
     runs = paper_like("rg", [100])
+    runs.to_csv(tmp_path / "runs.csv", index=False)
+    study = load_study(tmp_path)
     ours = analysed(runs)
     problems = [problem.model_copy(update={"paper": ""}) for problem in ours.problems]
     variants = {k: d.model_copy(update={"origin": "variant"}) for k, d in ours.dynamics.items()}
     for claims in (
         analysed(runs.assign(neurons=101)).claims,
-        judge(ours.model_copy(update={"problems": problems})),
-        judge(ours.model_copy(update={"dynamics": variants})),
+        judged(ours.model_copy(update={"problems": problems}), study).claims,
+        judged(ours.model_copy(update={"dynamics": variants}), study).claims,
     ):
         assert {claim.verdict for claim in claims} == {UNTESTED}
 
 
 @pytest.mark.parametrize(
-    ("outcomes", "expected", "if_one_refutes"),
+    ("outcomes", "expected"),
     [
-        ("", UNTESTED, UNTESTED),
-        ("undecided", UNDECIDED, UNDECIDED),
-        ("holds holds", YES, YES),
-        ("holds undecided", UNDECIDED, UNDECIDED),
-        ("holds holds undecided", YES, UNDECIDED),
-        ("fails undecided undecided", UNDECIDED, NO),
-        ("fails fails undecided", NO, NO),
-        ("holds fails undecided", UNDECIDED, NO),
-        ("holds holds fails undecided", PARTLY, NO),
-        ("holds fails fails undecided", UNDECIDED, NO),
-        ("holds holds fails fails fails undecided", PARTLY, NO),
-        ("holds fails", PARTLY, NO),
-        ("holds fails fails", NO, NO),
+        ("", UNTESTED),
+        ("undecided", UNDECIDED),
+        ("holds holds", YES),
+        ("holds undecided", UNDECIDED),
+        ("holds holds undecided", YES),
+        ("holds uninformative", "uninformative"),
+        ("holds holds uninformative", YES),
+        ("fails uninformative uninformative", UNDECIDED),
+        ("fails undecided undecided", UNDECIDED),
+        ("fails fails undecided", NO),
+        ("holds fails undecided", UNDECIDED),
+        ("holds holds fails undecided", PARTLY),
+        ("holds fails fails undecided", UNDECIDED),
+        ("holds fails", PARTLY),
+        ("holds fails fails", NO),
     ],
 )
-def test_the_rule_from_checks_to_a_verdict(outcomes, expected, if_one_refutes):
+def test_the_rule_from_checks_to_a_verdict(outcomes, expected):
     assert verdict(outcomes.split()) == expected
-    assert verdict(outcomes.split(), one_refutes=True) == if_one_refutes
 
 
 def test_the_manual_names_every_claim(verdicts, paper_like):

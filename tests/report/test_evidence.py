@@ -10,20 +10,24 @@ import pingouin
 import pytest
 import scipy.stats
 
-from hopbench.analysis.evidence import gather_evidence
-from hopbench.analysis.model import ClaimEvidence, InstanceMean
-from hopbench.analysis.paper.bounds import Bound, BoundedClaim
-
-CASE = SimpleNamespace(title=str, label="", evidence=ClaimEvidence())
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.bounds import Bound
+from hopbench.analysis.paper.checks import Statement
+from hopbench.analysis.paper.entries import Entry
+from hopbench.analysis.paper.evidence import InstanceMean, gather_evidence
+from hopbench.analysis.paper.scenarios import Sampled
+from hopbench.analysis.paper.scheme_claim import chance_to_miss
+from hopbench.stats import paper_scheme
+from hopbench.study.readings import DEFAULT
 
 
 def bound(values, low=-1, high=1, negligible=0):
-    mean = InstanceMean(value=np.mean(values), spread=np.std(values, ddof=1), instances=len(values))
-    return Bound(CASE, (), "", mean, str, low, high, negligible)
+    return Bound("", "", 0, InstanceMean.of(np.array(values)), low, high, negligible)
 
 
 def judged(bounds):
-    return BoundedClaim("key", "energy", "", "", bounds).judge("fast", 0.05)
+    checks = [each.check(0.05 / len(bounds)) for each in bounds]
+    return Statement("key", "energy", "", "", "").judged("fast", checks, "")
 
 
 @pytest.fixture(scope="module")
@@ -52,9 +56,9 @@ def test_effects_and_intervals_agree_with_the_libraries(planted):
         pingouin.compute_effsize(x, y, eftype="hedges")
         for x, y in zip(energies["sd-ddf"], energies["seq"], strict=True)
     ]
-    evidence = gather_evidence(runs, None)
+    evidence = gather_evidence(runs, None, "rg", DEFAULT)
     for ours, values in (
-        (evidence.effect("sd-ddf", "seq"), effects),
+        (evidence.effect("sd-ddf/changes", "seq"), effects),
         (evidence.mean("seq", "energy"), energies["seq"].map(np.mean)),
     ):
         expected = scipy.stats.ttest_1samp(values, 0).confidence_interval(0.99)
@@ -75,17 +79,57 @@ def test_effects_and_intervals_agree_with_the_libraries(planted):
 def test_a_lead_or_its_absence_needs_evidence(analysed, planted, shifts, instances, winner, same):
     runs = planted(shifts, instances, count=8 if instances < 10 else 30)
     claims = {claim.key: claim for claim in analysed(runs, resamples=2).claims}
-    assert (claims["rg-winner"].verdict, claims["same-energy"].verdict) == (winner, same)
+    assert (claims["rg-winner"].under[0], claims["same-energy"].under[0]) == (winner, same)
 
 
 def test_one_instance_decides_nothing_of_the_problem(analysed, planted):
     claims = [c for c in analysed(planted([0, 0, 0], 1)).claims if c.topic != "time" and c.checks]
-    assert {(claim.verdict, claim.needed) for claim in claims} == {("undecided", None)}
+    assert {claim.verdict for claim in claims} == {"undecided"}
+    assert not any(claim.needed for claim in claims)
 
 
-def test_a_few_valid_runs_do_not_show_that_most_are(analysed, make_runs):
+def test_a_few_valid_runs_do_not_show_the_papers_share(analysed, make_runs):
     runs = make_runs("tsp", 64, "seq", count=2, instances=3, energy=-19000.0, time=1.0)
-    assert {c.key: c.verdict for c in analysed(runs).claims}["tsp-valid"] == "undecided"
+    assert {c.key: c.verdict for c in analysed(runs).claims}["tsp-valid"] == "uninformative"
+
+
+def test_the_worse_rule_is_worse_by_the_expected_maximum_of_three(planted):
+    evidence = gather_evidence(planted([0, 0, 0], 300), None, "rg", DEFAULT)
+    gap = evidence.mean("seq/worse", "energy").value - evidence.mean("seq", "energy").value
+    assert gap / 25 == pytest.approx(1.5 / math.sqrt(math.pi), abs=0.02)
+
+
+@pytest.mark.parametrize(("kept", "shift", "covered"), [(150, 0, 0.9), (75, 0, 0.9), (150, 30, 0)])
+def test_a_mean_of_five_instances_is_predicted_as_often_as_promised(
+    planted, monkeypatch, kept, shift, covered
+):
+    evidence = gather_evidence(planted([0, 0, 0], 400), None, "rg", DEFAULT)
+    entry = Entry(
+        Sampled("rg", "rg", SimpleNamespace(neurons=100), [], evidence), "seq", "energy", 0.1
+    )
+    rng = np.random.default_rng(0)
+    means = rng.normal(-463 + shift, 8, (2000, 5)) + rng.normal(
+        0, 25 / (kept / 5) ** 0.5, (2000, 5)
+    )
+    hits = []
+    for mean in means.mean(axis=1):
+        monkeypatch.setattr(published, "value", lambda *key, m=mean: kept if "count" in key else m)
+        hits.append(entry.predicted("seq").covers)
+    # With fewer runs than ours, the interval errs on the wide side.
+    assert covered - 0.03 <= np.mean(hits) <= covered + (0.03 if kept == 150 else 0.09)
+
+
+@pytest.mark.parametrize("effect", [0, 0.3, 0.6])
+def test_the_papers_scheme_misses_a_difference_as_often_as_we_reckon(planted, effect):
+    runs = planted([0, 0, effect], 300).rename(columns={"dynamics": "algorithm", "energy": "value"})
+    schemes = [paper_scheme(five) for _, five in runs.groupby(runs.instance // 5)]
+    missed = np.mean(
+        [s.omnibus.p > 0.05 or not any(p.significant for p in s.pairs) for s in schemes]
+    )
+    least = chance_to_miss(effect) ** 2 * chance_to_miss(0)
+    most = chance_to_miss(effect * 25 / math.hypot(25, 8))
+    noise = 2.5 * math.sqrt(most * (1 - most) / len(schemes))
+    assert least - noise <= missed <= most + noise
 
 
 @pytest.mark.parametrize(

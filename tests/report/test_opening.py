@@ -8,12 +8,14 @@ from hopbench.analysis.model import Check, read_analysis
 from hopbench.report import document
 from hopbench.report.study import catalogue, contents, findings, paper_answers
 
-OUTCOMES = {"+": "holds", "-": "fails", "?": "undecided"}
+OUTCOMES = {"+": "holds", "-": "fails", "?": "undecided", "0": "uninformative"}
 CHECKS = {
     "reproduced": "+++",
     "partly": "++-",
     "not reproduced": "--+",
     "undecided": "+??",
+    "uninformative": "+00",
+    "depends on the reading": "+++",
     "not tested": "",
 }
 
@@ -63,13 +65,15 @@ def test_the_headline_follows_the_verdicts(analysis, verdicts, word):
         ("reproduced", "+++??", "Mostly"),
         ("partly", "++--", "In part"),
         ("undecided", "+-??", "Undecided"),
+        ("uninformative", "+00", "Undecided"),
+        ("depends on the reading", "+++", "Depends"),
     ],
 )
 def test_open_or_failed_checks_never_make_a_yes(analysis, verdict, checks, word):
     assert paper_answers.in_a_word([judged(analysis.claims[0], verdict, checks)]) == word
 
 
-def test_tuned_code_is_never_held_against_the_paper(analysis):
+def test_the_fast_engine_is_never_held_against_the_paper(analysis):
     texts = {
         opening(each) + "".join(contents.summary_lines(each))
         for tuned in CHECKS
@@ -79,17 +83,17 @@ def test_tuned_code_is_never_held_against_the_paper(analysis):
     assert "not reproduced" not in text
     assert "Our own finding" in text and "1.0 times as fast" in text
     rows = catalogue.tables(analysis)["claims"]().rows
-    assert {row[2] for row in rows if "tuned" in row[0].text} == {"our own finding"}
+    assert {row[2] for row in rows if "fast" in row[0].text} == {"our own finding"}
 
 
 def test_the_opening_has_the_papers_own_ratios_and_says_what_it_covers(analysis):
     text = opening(analysis)
-    assert "beats SEQ in all 3 cases" in text and "(the paper: 9.5 to 32)" in text
-    assert "3 of the 20 cases" in text and "as far as this study goes" in text
+    assert "beats SEQ in all 3 scenarios" in text and "(the paper: 9.5 to 32)" in text
+    assert "3 of the 20 scenarios" in text and "as far as this study goes" in text
     assert "TSP" not in text
 
 
-def test_a_study_in_tuned_code_alone_does_not_judge_speed(analysed, paper_like):
+def test_a_study_on_the_fast_engine_alone_does_not_judge_speed(analysed, paper_like):
     text = opening(analysed(paper_like("rg", [100], count=8)))
     assert "Is SD-DDF the fastest? Not tested." in text
     assert "does not settle speed" in text
@@ -99,7 +103,7 @@ def test_the_opening_says_where_a_rival_wins(analysed, paper_like):
     runs = paper_like("rg", [100, 200], count=8).assign(engine="reference")
     wins = (runs.dynamics == "seq") & (runs.neurons == 100)
     text = opening(analysed(runs.assign(time=runs.time.mask(wins, runs.time / 1000))))
-    assert "beats SEQ in 1 of 2 cases" in text and "loses in 1, with 100 neurons" in text
+    assert "beats SEQ in 1 of 2 scenarios" in text and "loses in 1, with 100 neurons" in text
 
 
 def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
@@ -115,7 +119,7 @@ def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
     assert contents.title(analysis) == "How do loose and sticky compare with SD-DDF?"
     first = findings.answers(analysis)[0]
     assert first.in_short() == "Which has the highest recall? sticky."
-    assert "loose is worse in both cases (up to 0.30); sticky is better in both" in first.text
+    assert "loose is worse in both scenarios (up to 0.30); sticky is better in both" in first.text
     lines = contents.summary_lines(analysis)
     assert (
         "- Which has the shortest time? No clear leader." in lines and findings.NO_CLAIMS in lines

@@ -76,7 +76,7 @@ def test_the_papers_table_stands_beside_ours(reproduction):
     header, *rows = rows_of(reproduction / "tables" / "tsp.table-5.csv")
     names = ["SEQ", "C-SEQ", "SD-DDF", "SD-DDF / SEQ − 1", "SD-DDF / C-SEQ − 1"]
     assert header[2:] == [
-        f"{who}: {n}" for who in ("The paper", "Ours, in plain code") for n in names
+        f"{who}: {n}" for who in ("The paper", "Ours, reference engine") for n in names
     ]
     (times,) = (row[2:] for row in rows if row[:2] == ["400", "time (mean)"])
     expected = [0.8903, 0.1105, 0.0279, 0.0279 / 0.8903 - 1, 0.0279 / 0.1105 - 1]
@@ -156,7 +156,7 @@ ODD = {
         "did not converge in 8 of 8",
     ),
     "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "No clear leader"),
-    "only competitors": (lambda r: r.assign(engine="external", steps=None), "outside code"),
+    "only competitors": (lambda r: r.assign(engine="external", steps=None), "external engine"),
     "two machines": (lambda r: r.assign(hardware=r.dynamics), "Timed on different hardware"),
     "out of reach": (
         lambda r: r.replace("seq", "annealed-seq").assign(objective=r.energy, best_known=-1e4),

@@ -9,7 +9,7 @@ import pytest
 
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
-from hopbench.analysis.timing import fit_quality, judge_times
+from hopbench.analysis.timing import curvature, judge_times
 from hopbench.study.columns import TIMING_COLUMNS
 from hopbench.study.config import AnalysisConfig
 from hopbench.study.store import load_study
@@ -128,16 +128,14 @@ def test_the_ratio_at_which_an_effect_is_large_gives_that_a12(rng):
     assert (above * b[:, None] > a).mean() == pytest.approx(0.71, abs=0.03)
 
 
-def test_r2_is_bounded_by_how_the_instances_vary(rng):
+@pytest.mark.parametrize("square", [0, 3])
+def test_the_interval_of_a_curvature_covers_the_planted_one(rng, square):
     index = pd.MultiIndex.from_product([[1, 2, 4, 8, 16], range(5)], names=["neurons", "instance"])
     sizes = index.get_level_values("neurons").to_numpy()
-
-    def quality(times, noise):
-        return fit_quality(pd.Series(times * rng.lognormal(0, noise, 25), index), SETTINGS)
-
-    assert quality(sizes**2, 0.01).low > 0.999
-    assert quality(sizes % 3, 0.01).high < 0.9
-    assert quality(sizes, 0.5).low < 0.99 < quality(sizes, 0.3).high
+    times = ((square * sizes + 5) * sizes * rng.normal(1, 0.05, 25) for _ in range(100))
+    found = [curvature(pd.Series(each, index), SETTINGS) for each in times]
+    assert np.mean([each.low < square < each.high for each in found]) >= 0.9
+    assert not any(each.low < square + 1 < each.high for each in found)
 
 
 def test_ranks_do_not_separate_what_no_verdict_does(make_runs, tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy
 from hopbench.analysis.model import Growth, Measurements, Race, Summary
-from hopbench.analysis.timing import fit_quality
+from hopbench.analysis.timing import curvature
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
@@ -77,7 +77,7 @@ def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growt
         dynamics=dynamics,
         sizes=times.index.tolist(),
         fit=fit,
-        r2=fit_quality(means["time"], settings),
+        curvature=curvature(means["time"], settings),
         exponents={cost: e for cost, e in exponents.items() if e},
         mixed_hardware=mixed_hardware(valid),
     )

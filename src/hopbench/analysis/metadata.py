@@ -1,5 +1,7 @@
 """What the analysis reads from study.json and examples.json. Other keys are passed over."""
 
+from typing import Any
+
 from pydantic import Field, ValidationError
 
 from hopbench.analysis.model import DynamicsInfo, Example, Stored
@@ -9,6 +11,7 @@ from hopbench.study.store import StoredStudy
 
 class Entry(Stored):
     name: str
+    parameters: dict[str, Any] = Field(default_factory=dict)
 
 
 class Order(Stored):

@@ -13,8 +13,16 @@ from hopbench.formats.text import read_text
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.config import AnalysisConfig
 
-CheckOutcome = Literal["holds", "fails", "undecided"]
-ClaimVerdict = Literal["reproduced", "partly", "not reproduced", "undecided", "not tested"]
+CheckOutcome = Literal["holds", "fails", "undecided", "uninformative"]
+ClaimVerdict = Literal[
+    "reproduced",
+    "partly",
+    "depends on the reading",
+    "not reproduced",
+    "uninformative",
+    "undecided",
+    "not tested",
+]
 SCOPES = {"instances": "these instances", "problem": "the problem"}
 
 
@@ -45,7 +53,8 @@ class Growth(Stored):
     dynamics: str
     sizes: list[int]
     fit: Quadratic | None
-    r2: Interval
+    #: The fit's coefficient of x².
+    curvature: Interval = Interval()
     exponents: dict[str, Interval]
     mixed_hardware: bool
 
@@ -93,54 +102,6 @@ class MetricTests(Stored):
         return texts
 
 
-class InstanceMean(Stored):
-    """The mean of one number for each instance, and their standard deviation."""
-
-    value: float = math.nan
-    spread: float = math.nan
-    instances: int = 0
-
-    def interval(self, alpha: float) -> Interval:
-        """Student's interval, which has no bounds with one instance."""
-        from scipy.special import stdtrit
-
-        error = self.spread / math.sqrt(max(1, self.instances))
-        reach = float(stdtrit(self.instances - 1, 1 - alpha / 2)) * error
-        return Interval(self.value, self.value - reach, self.value + reach)
-
-
-class ClaimEvidence(Stored):
-    """What the paper's claims on one scenario rest on: the confirmatory design, or else the runs.
-
-    `effects` and `gaps` hold each pair one way round.
-    """
-
-    instances: int = 0
-    runs: int = 0
-    confirmatory: bool = False
-    means: dict[str, dict[str, InstanceMean]] = {}
-    effects: dict[str, dict[str, InstanceMean]] = {}
-    gaps: dict[str, dict[str, InstanceMean]] = {}
-
-    def mean(self, dynamics: str, metric: str) -> InstanceMean:
-        """The metric "valid" is the share of valid runs."""
-        return self.means.get(dynamics, {}).get(metric, InstanceMean())
-
-    def effect(self, a: str, b: str) -> InstanceMean:
-        """The energy of a minus that of b, as Hedges' g."""
-        return _difference(self.effects, a, b)
-
-    def gap(self, a: str, b: str) -> InstanceMean:
-        """The energy of a minus that of b, as a share of the larger in size."""
-        return _difference(self.gaps, a, b)
-
-
-def _difference(pairs: dict[str, dict[str, InstanceMean]], a: str, b: str) -> InstanceMean:
-    if other_way := pairs.get(b, {}).get(a):
-        return other_way.model_copy(update={"value": -other_way.value})
-    return pairs.get(a, {}).get(b, InstanceMean())
-
-
 class Scenario(Stored):
     """One problem at one size on one engine, with any external competitors alongside."""
 
@@ -150,7 +111,6 @@ class Scenario(Stored):
     time_ratios: TimeRatios
     random_tour_length: float
     best_known: float
-    evidence: ClaimEvidence | None = None
 
     def mean(self, dynamics: str, metric: str) -> Interval:
         cell = self.cells.get(dynamics)
@@ -255,7 +215,7 @@ class Ranking(Stored):
 
 
 class Check(Stored):
-    """One case of a claim. `margin` orders the cases of a claim: the lowest is the weakest.
+    """One part of a claim. `margin` orders the checks of a claim: the lowest is the weakest.
 
     `needed` is the number of instances that would settle an undecided check, if that is known.
     """
@@ -269,10 +229,15 @@ class Check(Stored):
     #: Our estimate. For a mean of the tables it is the distance from the paper's, as a share.
     value: float = math.nan
     needed: int | None = None
+    #: Whether each negative control passes it.
+    controls: dict[str, bool] = {}
 
 
 class Claim(Stored):
-    """`basis` says what it was judged on, and `needed` how many instances would give a verdict."""
+    """`basis` says what it was judged on, and `needed` how many instances would give a verdict.
+
+    The checks are those under the closest reading, and the verdict is that over all in play.
+    """
 
     key: str
     topic: str
@@ -284,6 +249,70 @@ class Claim(Stored):
     note: str = ""
     basis: str = ""
     needed: int | None = None
+    #: Where the paper makes it, and what in the rule is ours and not the paper's.
+    section: str = ""
+    addition: str = ""
+    #: How large a difference would have shown.
+    detectable: str = ""
+    #: What a reader of the summary should know beside the verdict.
+    aside: str = ""
+    #: The verdict under each of `Readings.shown`; empty for a claim on time.
+    under: list[ClaimVerdict] = []
+    #: The keys of the choices on which the verdict turns, and in words how.
+    deciding: list[str] = []
+    dependence: str = ""
+
+
+class Misfit(Stored):
+    """Some entries of the paper's tables against one reading, in standard errors of prediction."""
+
+    entries: int = 0
+    misses: int = 0
+    squares: float = 0
+    worst: float = math.nan
+    where: str = ""
+
+
+class ColumnFit(Stored):
+    """One reading of one dynamics, on the sizes that choose and on those that test the choice."""
+
+    dynamics: str
+    options: dict[str, str]
+    choosing: Misfit
+    testing: Misfit
+    in_play: bool = False
+
+
+class Readings(Stored):
+    """What the paper's tables say of each way to read its text."""
+
+    own: dict[str, str]
+    #: The closest to the tables comes first.
+    in_play: list[dict[str, str]]
+    fits: list[ColumnFit]
+    #: The dynamics whose column no reading fits, and those for which the tables chose.
+    unfit: list[str]
+    chosen: list[str]
+    #: The keys of the choices whose other options this study did not run.
+    not_run: list[str]
+
+    @property
+    def shown(self) -> list[dict[str, str]]:
+        """Those in play, and last the study's own if the tables reject it."""
+        return self.in_play + [self.own] * (self.own not in self.in_play)
+
+
+class EnergyGap(Stored):
+    """SD-DDF's energy minus a rival's, in standard deviations, over the readings in play."""
+
+    problem: str
+    neurons: int
+    rival: str
+    closest: float
+    least: float
+    most: float
+    #: 1 or -1 if it is shown to have that sign under every reading, and else 0.
+    sign: int
 
 
 class Analysis(Stored):
@@ -304,6 +333,8 @@ class Analysis(Stored):
     versions: dict[str, str | None]
     hardware: dict[str, str]
     claims: list[Claim] = []
+    readings: Readings | None = None
+    energy_gaps: list[EnergyGap] = []
 
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]

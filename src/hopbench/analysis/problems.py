@@ -1,17 +1,15 @@
 """Analyse one problem, on every engine and at every size."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes, compare_times
-from hopbench.analysis.evidence import gather_evidence
 from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
-from hopbench.analysis.model import ClaimEvidence, ProblemFindings, Scenario, Series
+from hopbench.analysis.model import ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
 from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.config import AnalysisConfig
@@ -44,17 +42,10 @@ def analyse_problem(
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
     metrics = {metric: metric in maximize for metric in ("energy", *scores)}
     timings = study.timings[study.timings["problem"] == label]
-    unaltered = [dynamics for dynamics in ran if meta.dynamics[dynamics].origin == "paper"]
-    series = {}
-    for engine in engines:
-        own = on_engine(runs, engine)
-        confirmation = study.confirm if engine == "fast" else None
-        evidence = {
-            neurons: gather_evidence(scenario, confirmation)
-            for neurons, scenario in own[own["dynamics"].isin(unaltered)].groupby("neurons")
-        }
-        timed = timings[timings["engine"] == engine]
-        series[engine] = _series(own, timed, evidence, metrics, settings)
+    series = {
+        e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
+        for e in engines
+    }
     theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return ProblemFindings(
         label=label,
@@ -97,7 +88,6 @@ def _with_gaps(
 def _series(
     runs: pd.DataFrame,
     timings: pd.DataFrame,
-    evidence: Mapping[Any, ClaimEvidence],
     metrics: dict[str, bool],
     settings: AnalysisConfig,
 ) -> Series:
@@ -115,7 +105,6 @@ def _series(
             time_ratios=ratios[neurons],
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
-            evidence=evidence.get(neurons),
         )
         for neurons, group in sizes.items()
     ]

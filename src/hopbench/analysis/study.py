@@ -11,7 +11,7 @@ from hopbench.analysis.frames import EXTERNAL, is_own_score, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
 from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
 from hopbench.analysis.paper import published
-from hopbench.analysis.paper.claims import judge
+from hopbench.analysis.paper.claims import judged
 from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
@@ -63,7 +63,7 @@ def combine(
         versions=meta.provenance.versions,
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},
     )
-    return analysis.model_copy(update={"claims": judge(analysis)})
+    return judged(analysis, replace(study, runs=runs))
 
 
 def _rankings(

@@ -262,18 +262,16 @@ def held_to_verdicts(ranking: Ranking, problems: Iterable[ProblemFindings]) -> R
     return ranking.model_copy(update={"groups": list(map(list, rank_groups(order, apart)))})
 
 
-def fit_quality(means: pd.Series, settings: AnalysisConfig) -> Interval:
-    """R² of the parabola through mean times, bounded by how `means` of instances vary at a size."""
+def curvature(means: pd.Series, settings: AnalysisConfig) -> Interval:
+    """The x² coefficient of the parabola through mean times, bounded by how instances vary."""
     sizes = means.groupby("neurons").agg(["mean", "sem", "count"])
-    if len(sizes) < 3 or not np.ptp(sizes["mean"]):
+    if len(sizes) < 3:
         return Interval()
     errors = sizes["sem"].fillna(ASSUMED_DRIFT * sizes["mean"]).to_numpy()
     freedom = np.maximum(sizes["count"] - 1, 1)
     draws = np.random.default_rng(settings.seed).standard_t(freedom, (_DRAWS, len(sizes)))
-    # The first row is the means as they are.
-    times = sizes["mean"].to_numpy() + np.vstack([np.zeros(len(sizes)), draws * errors])
-    powers = np.vander(sizes.index / sizes.index.max(), 3)
-    residuals = times - times @ powers @ np.linalg.pinv(powers)
-    r2 = 1 - (residuals**2).mean(axis=1) / times.var(axis=1)
-    low, high = np.quantile(r2, [settings.alpha / 2, 1 - settings.alpha / 2])
-    return Interval(float(r2[0]), float(min(low, r2[0])), float(max(high, r2[0])))
+    largest = sizes.index.max()
+    weights = np.linalg.pinv(np.vander(sizes.index / largest, 3))[0] / largest**2
+    value = float(sizes["mean"].to_numpy() @ weights)
+    reach = float(np.quantile(np.abs(draws * errors @ weights), 1 - settings.alpha))
+    return Interval(value, value - reach, value + reach)

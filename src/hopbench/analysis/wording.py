@@ -134,8 +134,8 @@ def listing(items: Iterable[str], most: int = 6) -> str:
 def share_of(part: int, whole: int, noun: str = "") -> str:
     """So many of so many, as prose has it.
 
-    >>> share_of(3, 5, "case"), share_of(5, 5, "case"), share_of(0, 5), share_of(1, 1, "case")
-    ('3 of 5 cases', 'all 5 cases', 'none of 5', 'the one case')
+    >>> share_of(3, 5, "run"), share_of(5, 5, "run"), share_of(0, 5), share_of(1, 1, "run")
+    ('3 of 5 runs', 'all 5 runs', 'none of 5', 'the one run')
     """
     total = counted(whole, noun) if noun else f"{whole:,}"
     if part < whole:

@@ -5,8 +5,8 @@ from hopbench.report.tables import Cell
 _TONES = {
     "good": ("better", "reproduced", "holds", "yes"),
     "bad": ("worse", "not reproduced", "fails", "no"),
-    "mixed": ("equivalent", "partly", "mostly", "in part"),
-    "muted": ("inconclusive", "undecided", "not tested"),
+    "mixed": ("equivalent", "partly", "mostly", "in part", "depends", "depends on the reading"),
+    "muted": ("inconclusive", "undecided", "uninformative", "not tested"),
 }
 
 

@@ -1,23 +1,63 @@
 """Every claim of the paper, judged on a study. docs/claims.md gives the rules in words."""
 
-from itertools import chain
+from collections.abc import Iterator
 
-from hopbench.analysis.model import Analysis, Claim
-from hopbench.analysis.paper import energy_claims, table_claims, time_claims
-from hopbench.analysis.paper.bounds import BoundedClaim
-from hopbench.analysis.paper.scheme_claim import no_difference
+from hopbench.analysis.frames import on_engine
+from hopbench.analysis.metadata import read_metadata
+from hopbench.analysis.model import Analysis
+from hopbench.analysis.paper import (
+    energy_claims,
+    published,
+    scheme_claim,
+    table_claims,
+    time_claims,
+)
+from hopbench.analysis.paper.choosing import weigh_readings
+from hopbench.analysis.paper.entries import entries
+from hopbench.analysis.paper.evidence import gather_evidence
+from hopbench.analysis.paper.multiverse import across
+from hopbench.analysis.paper.scenarios import Sampled, shared_scenarios
+from hopbench.study.readings import Reading, own_reading
+from hopbench.study.store import StoredStudy
 
 
-def judge(analysis: Analysis) -> list[Claim]:
+def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
     """Engines share one random process, so only the claims on time are judged for each."""
-    main, alpha = analysis.engines[0], analysis.settings.alpha
+    engine, settings = analysis.engines[0], analysis.settings
+    scenarios = list(sampled_scenarios(analysis, study))
+    means = entries(scenarios, settings.alpha)
+    graphs = next((each.label for each in scenarios if each.problem == "bp"), "")
+    found = weigh_readings(means, _own(analysis, study, graphs))
+    similar, *others = energy_claims.questions(scenarios, settings, engine)
+    nothing = scheme_claim.question(scenarios, settings.alpha, engine)
+    questions = [similar, nothing, *others, *table_claims.questions(means, found, engine)]
     # The reference engine comes first: it is the one written as the paper describes.
-    timed = [time_claims.claims(analysis, engine) for engine in reversed(analysis.engines)]
-    similar, *others = (claim.judge(main, alpha) for claim in bounded_claims(analysis))
-    return [*chain.from_iterable(timed), similar, no_difference(analysis, main), *others]
+    timed = [c for each in reversed(analysis.engines) for c in time_claims.claims(analysis, each)]
+    return analysis.model_copy(
+        update={
+            "claims": [*timed, *(across(question, found) for question in questions)],
+            "readings": found if scenarios else None,
+            "energy_gaps": energy_claims.energy_gaps(scenarios, found, settings.alpha),
+        }
+    )
 
 
-def bounded_claims(analysis: Analysis) -> list[BoundedClaim]:
-    """The claims on energies and scores, whose units are instances."""
-    main = analysis.engines[0]
-    return [*energy_claims.claims(analysis, main), *table_claims.claims(analysis, main)]
+def sampled_scenarios(analysis: Analysis, study: StoredStudy) -> Iterator[Sampled]:
+    engine = analysis.engines[0]
+    runs = on_engine(study.runs, engine)
+    confirmation = study.confirm if engine == "fast" else None
+    for each in shared_scenarios(analysis, engine):
+        here = (runs["problem"] == each.label) & (runs["neurons"] == each.neurons)
+        own_runs = runs[here & runs["dynamics"].isin(each.dynamics)]
+        own = _own(analysis, study, each.label)
+        yield Sampled(
+            **vars(each), evidence=gather_evidence(own_runs, confirmation, each.problem, own)
+        )
+
+
+def _own(analysis: Analysis, study: StoredStudy, problem: str) -> Reading:
+    """How the study's own runs on a problem read the paper."""
+    options = {name: analysis.dynamics[name].options for name in published.unaltered(analysis)}
+    ties = {name: str(given["ties"]) for name, given in options.items() if "ties" in given}
+    listed = {entry.name: entry.parameters for entry in read_metadata(study).config.problems}
+    return {**own_reading(ties, listed.get(problem, {})), "blocks": analysis.settings.blocks}

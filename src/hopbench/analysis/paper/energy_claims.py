@@ -1,44 +1,125 @@
 """Do the three dynamics reach the same energies, and who leads on each problem?"""
 
 import math
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.bounds import Bound, BoundedClaim
-from hopbench.analysis.paper.checks import Case, cases
-from hopbench.dynamics.registry import PAPER_DYNAMICS
-from hopbench.stats.results import Interval
+from hopbench.analysis.model import Claim, EnergyGap, Readings
+from hopbench.analysis.paper import checks, published
+from hopbench.analysis.paper.bounds import Bound
+from hopbench.analysis.paper.multiverse import Question
+from hopbench.analysis.paper.scenarios import Sampled, basis
+from hopbench.study import readings
+from hopbench.study.config import AnalysisConfig
+from hopbench.study.readings import RANDOM, Reading
 
-TOPIC = "energy"
+_Pair = tuple[Sampled, str, str]
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}
-_THEIR_SD = "The paper's figure is in its own SD, which includes the spread between instances."
+_UNITS = (
+    "SD is the standard deviation of energy within an instance; the paper's figure is in its own, "
+    "which includes the spread between instances. A claim's intervals hold together."
+)
 
 
-def claims(analysis: Analysis, engine: str) -> list[BoundedClaim]:
-    everywhere = list(cases(analysis, engine))
-    tested = [case for case in everywhere if case.neurons <= published.LARGEST_TESTED]
-    rivals = [(case, a, b) for case, a, b in _pairs(everywhere) if a == "sd-ddf"]
-    tours = _pairs(case for case in tested if case.problem == "tsp")
-    margin = analysis.settings.margin
-    return [
-        _similar(everywhere),
-        _equivalent("same-energy", "SD-DDF reaches the same energy as the others", rivals, margin),
-        *(_winners(problem, tested) for problem in _WINNERS),
-        _equivalent("tsp-winner", "TSP: all three reach similar energies", tours, margin),
-    ]
+def questions(
+    scenarios: Sequence[Sampled], settings: AnalysisConfig, engine: str
+) -> Iterator[Question]:
+    pairs = [(each, a, b) for each in scenarios if each.tested for a, b in each.pairs()]
+
+    def ask(text: checks.Statement, some: list[_Pair], bound: Callable[..., Bound]) -> Question:
+        judge = partial(_judge, text, some, bound, settings.alpha, engine)
+        return Question({each.problem for each, _, _ in some}, judge)
+
+    def close(key: str, said: str, some: list[_Pair], margin: float, why: str) -> Question:
+        rule = (
+            f"A pair holds if its difference is shown to lie within {margin:.2f} SD, and fails if "
+            f"it is shown to lie beyond. {_UNITS}"
+        )
+        addition = f"The margin of {margin:.2f} SD is ours: {why}."
+        text = checks.Statement(key, "energy", said, "4.5", rule, addition)
+        return ask(text, some, partial(_within, margin))
+
+    why = "the widest gap in the paper's tables at these sizes"
+    yield close("similar-energy", "Mean energies are similar", pairs, widest_gap(), why)
+    margin, why = settings.margin, "the paper infers a tie from tests that found no difference"
+    rivals = [pair for pair in pairs if pair[1] == "sd-ddf"]
+    yield close("same-energy", "SD-DDF reaches the same energy as the others", rivals, margin, why)
+    for problem, winners in _WINNERS.items():
+        led = [
+            (each, a, b) if a in winners else (each, b, a)
+            for each, a, b in pairs
+            if each.problem == problem and (a in winners) != (b in winners)
+        ]
+        yield ask(_leading(problem, winners), led, _ahead)
+    tours, why = [pair for pair in pairs if pair[0].problem == "tsp"], "the paper names none"
+    yield close("tsp-winner", "TSP: all three reach similar energies", tours, margin, why)
 
 
-def _pairs(shared: Iterable[Case]) -> Iterator[tuple[Case, str, str]]:
-    return ((case, a, b) for case in shared for a, b in case.pairs())
+def _leading(problem: str, winners: Sequence[str]) -> checks.Statement:
+    leaders = wording.listing(map(wording.name, winners))
+    return checks.Statement(
+        f"{problem}-winner",
+        "energy",
+        f"{problem.upper()}: {leaders} {'leads' if len(winners) == 1 else 'lead'} on energy",
+        "4.5",
+        "A pair holds if the named leader's energy is shown to be the lower. Failing that, it "
+        f"fails if any lead is shown to be under {smallest_lead():.2f} SD, the smallest that the "
+        f"paper's tables give a leader. {_UNITS}",
+        "The paper reads the leader off its means. To ask for a significant lead is ours.",
+    )
 
 
-def _published_gap(problem: str, neurons: int, a: str, b: str) -> float:
-    x, y = (published.value(problem, neurons, dynamics, "energy") for dynamics in (a, b))
-    return (x - y) / max(abs(x), abs(y))
+def _judge(
+    statement: checks.Statement,
+    pairs: Sequence[_Pair],
+    bound: Callable[..., Bound],
+    alpha: float,
+    engine: str,
+    reading: Reading,
+) -> Claim:
+    level = alpha / max(1, len(pairs))
+    bounds = [bound(*pair, reading) for pair in pairs]
+    leads = any(math.isinf(each.high) for each in bounds)
+    sizes = (each.resolution(level) + (0 if leads else each.high) for each in bounds)
+    what = "A lead of {} SD" if leads else "A difference of {} SD"
+    return statement.judged(
+        engine,
+        [each.check(level) for each in bounds],
+        checks.would_show(what, sizes, wording.fixed),
+        basis=basis(each for each, _, _ in pairs),
+    )
+
+
+def _within(margin: float, scenario: Sampled, a: str, b: str, reading: Reading) -> Bound:
+    """A control takes the place of whichever is behind."""
+    effect, labels = scenario.evidence.effect, [scenario.run(d, reading) for d in (a, b)]
+    behind, ahead = labels if effect(*labels).value > 0 else reversed(labels)
+    controls = {
+        checks.RANDOM_ANSWER: effect(scenario.run(RANDOM, reading), ahead),
+        checks.WORSE_RULE: effect(readings.worse(behind), ahead),
+    }
+    theirs = _published_effect(scenario.problem, scenario.neurons, a, b)
+    title = scenario.title(a, b)
+    return Bound(title, scenario.label, theirs, effect(*labels), -margin, margin, controls=controls)
+
+
+def _ahead(scenario: Sampled, leader: str, other: str, reading: Reading) -> Bound:
+    effect = scenario.evidence.effect
+    first, second = (scenario.run(dynamics, reading) for dynamics in (leader, other))
+    return Bound(
+        f"{scenario.title(leader)}'s lead over {wording.name(other)}",
+        scenario.label,
+        _published_effect(scenario.problem, scenario.neurons, other, leader),
+        effect(second, first),
+        low=0,
+        negligible=smallest_lead(),
+        controls={
+            checks.RANDOM_ANSWER: effect(second, scenario.run(RANDOM, reading)),
+            checks.SWAPPED: effect(first, second),
+        },
+    )
 
 
 def _published_effect(problem: str, neurons: int, a: str, b: str) -> float:
@@ -48,14 +129,18 @@ def _published_effect(problem: str, neurons: int, a: str, b: str) -> float:
     return (x - y) * math.sqrt(2) / math.hypot(*deviations)
 
 
+def _tested_sizes(problem: str) -> list[int]:
+    return [size for size in published.sizes(problem) if size <= published.LARGEST_TESTED]
+
+
 @cache
 def widest_gap() -> float:
-    """The largest share by which two mean energies of one scenario differ in the paper."""
+    """The most, in SD, by which two mean energies that the paper calls similar differ."""
     return max(
-        abs(_published_gap(problem, size, a, b))
+        abs(_published_effect(problem, size, a, b))
         for problem in published.PROBLEMS
-        for a, b in combinations(PAPER_DYNAMICS, 2)
-        for size in set(published.sizes(problem, a)) & set(published.sizes(problem, b))
+        for size in _tested_sizes(problem)
+        for a, b in combinations(published.DYNAMICS, 2)
     )
 
 
@@ -65,87 +150,30 @@ def smallest_lead() -> float:
     return min(
         _published_effect(problem, size, other, winner)
         for problem, winners in _WINNERS.items()
-        for size in published.sizes(problem)
+        for size in _tested_sizes(problem)
         for winner in winners
-        for other in PAPER_DYNAMICS
-        if other not in winners and size <= published.LARGEST_TESTED
+        for other in published.DYNAMICS
+        if other not in winners
     )
 
 
-def _in_sd(effect: Interval) -> str:
-    return f"{wording.interval(effect, wording.signed)} SD"
-
-
-def _similar(shared: list[Case]) -> BoundedClaim:
-    bounds = [
-        Bound(
-            case,
-            (a, b),
-            wording.change(_published_gap(case.problem, case.neurons, a, b)),
-            case.evidence.gap(a, b),
-            lambda gap: wording.interval(gap, wording.change),
-            -widest_gap(),
-            widest_gap(),
-        )
-        for case, a, b in _pairs(shared)
-    ]
-    rule = (
-        f"A pair holds if its mean energies are shown to be within {widest_gap():.1%} of each "
-        "other, the widest gap in the paper's own tables, and fails if they are shown not to be."
-    )
-    return BoundedClaim("similar-energy", TOPIC, "Mean energies are similar", rule, bounds)
-
-
-def _equivalent(
-    key: str, statement: str, pairs: Iterable[tuple[Case, str, str]], margin: float
-) -> BoundedClaim:
-    bounds = []
-    for case, a, b in pairs:
-        theirs = _in_sd(Interval(_published_effect(case.problem, case.neurons, a, b)))
-        ours = case.evidence.effect(a, b)
-        bounds.append(Bound(case, (a, b), theirs, ours, _in_sd, -margin, margin))
-    rule = (
-        f"A pair holds if its difference is shown to lie within {margin:g} within-instance "
-        f"standard deviations (SD), and fails if it is shown to lie beyond. {_THEIR_SD}"
-    )
-    return BoundedClaim(key, TOPIC, statement, rule, bounds, _real_but_small)
-
-
-def _real_but_small(found: list[tuple[Interval, Check]]) -> str:
-    real = sum(check.outcome == "holds" and ours.low * ours.high > 0 for ours, check in found)
-    return f"In {real} that hold, a real difference lies inside the margin." if real else ""
-
-
-def _winners(problem: str, tested: list[Case]) -> BoundedClaim:
-    winners, bounds = _WINNERS[problem], []
-    for case, a, b in _pairs(case for case in tested if case.problem == problem):
-        if (a in winners) != (b in winners):
-            winner, other = (a, b) if a in winners else (b, a)
-            theirs = _lead(Interval(_published_effect(problem, case.neurons, other, winner)))
-            ours = case.evidence.effect(other, winner)
-            bounds.append(
-                Bound(case, (winner, other), theirs, ours, _lead, 0, negligible=smallest_lead())
+def energy_gaps(scenarios: Sequence[Sampled], found: Readings, alpha: float) -> list[EnergyGap]:
+    """SD-DDF against each rival at every size. The intervals behind the signs hold together."""
+    pairs = [(each, b) for each in scenarios for a, b in each.pairs() if a == "sd-ddf"]
+    gaps = []
+    for scenario, rival in pairs:
+        labels = ([scenario.run(d, each) for d in ("sd-ddf", rival)] for each in found.in_play)
+        effects = [scenario.evidence.effect(*pair).interval(alpha / len(pairs)) for pair in labels]
+        values = [effect.value for effect in effects]
+        gaps.append(
+            EnergyGap(
+                problem=scenario.label,
+                neurons=scenario.neurons,
+                rival=rival,
+                closest=values[0],
+                least=min(values),
+                most=max(values),
+                sign=all(e.low > 0 for e in effects) - all(e.high < 0 for e in effects),
             )
-    leaders = wording.listing(map(wording.name, winners))
-    return BoundedClaim(
-        f"{problem}-winner",
-        TOPIC,
-        f"{problem.upper()}: {leaders} {'leads' if len(winners) == 1 else 'lead'} on energy",
-        "A pair holds if the named leader's energy is shown to be the lower. Failing that, it "
-        f"fails if any lead is shown to be under {smallest_lead():.2f} within-instance standard "
-        f"deviations (SD), the smallest that the paper's tables give a leader. {_THEIR_SD}",
-        bounds,
-        _behind_or_level,
-    )
-
-
-def _lead(effect: Interval) -> str:
-    return f"lead of {_in_sd(effect)}"
-
-
-def _behind_or_level(found: list[tuple[Interval, Check]]) -> str:
-    failed = [ours for ours, check in found if check.outcome == "fails"]
-    behind = sum(ours.high < 0 for ours in failed)
-    counts = {"behind": behind, "level with the other": len(failed) - behind}
-    parts = [f"{place} in {wording.counted(n, 'pair')}" for place, n in counts.items() if n]
-    return f"The named leader is {wording.listing(parts)}." if parts else ""
+        )
+    return gaps

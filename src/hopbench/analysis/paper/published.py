@@ -15,7 +15,7 @@ CITATION = (
 )
 PROBLEMS = ("bp", "rg", "nq", "tsp")
 DYNAMICS = PAPER_DYNAMICS
-RUNS_A_CELL = 150
+INSTANCES, RUNS_A_CELL = 5, 150
 LARGEST_TESTED = 400  # Its statistical tests stop at this many neurons.
 
 

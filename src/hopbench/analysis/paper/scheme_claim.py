@@ -1,62 +1,123 @@
-"""Do the paper's own tests, on a design like its own, find no difference in energy?"""
+"""How likely are the paper's tests, on a design like its own, to find no difference in energy?
+
+One study of five instances would answer by luck. So the chance comes from the tests' power at the
+effects that we measure on many more.
+"""
 
 import math
+from collections.abc import Sequence
+from functools import partial
+
+from scipy.special import ndtr, ndtri
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import Case, cases, claim, outcome
-from hopbench.stats.results import PaperScheme
+from hopbench.analysis.model import Check, Claim
+from hopbench.analysis.paper import checks, published
+from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
+from hopbench.analysis.paper.multiverse import Question
+from hopbench.analysis.paper.scenarios import Sampled, basis
+from hopbench.stats.results import Interval, PaperScheme
+from hopbench.study import readings
+from hopbench.study.readings import RANDOM, Reading
+
+_ALPHA, _PAIRS = 0.05, 3  # the paper names no level, so its tests are taken to have the usual one
+_CRITICAL = float(ndtri(1 - _ALPHA / _PAIRS / 2))
+# Of a difference of means, in SD. Wilcoxon's test has 3/π of the t-test's efficiency.
+_ERROR = math.sqrt(2 / (published.RUNS_A_CELL * 3 / math.pi))
 
 
-def no_difference(analysis: Analysis, engine: str) -> Claim:
-    alpha, blocks = analysis.settings.alpha, analysis.settings.blocks
-    tested = cases(analysis, engine, largest=published.LARGEST_TESTED)
-    compared = [case for case in tested if case.pairs() and "energy" in case.scenario.comparisons]
-    checks, otherwise = [], 0
-    for case in compared:
-        comparison = case.scenario.comparisons["energy"]
-        p, fair = _smallest_p(case, comparison.scheme), _could_find(case, comparison.scheme)
-        checks.append(
-            Check(
-                case=case.title(),
-                paper=f"p > {alpha:g}",
-                ours=f"smallest p = {wording.p_value(p)}{'' if fair else ', on too few blocks'}",
-                outcome=outcome(fair and p >= alpha, p < alpha / len(compared)),
-                margin=p,
-            )
-        )
-        otherwise += _smallest_p(case, comparison.other_scheme) < alpha
-    names = {"runs": "runs", "instances": "instance means"}
-    used = names.pop(blocks)
-    return claim(
+def question(scenarios: Sequence[Sampled], alpha: float, engine: str) -> Question:
+    tested = [each for each in scenarios if each.tested and each.pairs()]
+    statement = checks.Statement(
         "no-significant-difference",
         "energy",
         "The paper's tests find no difference in energy",
-        engine,
-        f"The paper's scheme is run with {used} as blocks. A scenario holds if no pair differs at "
-        f"alpha = {alpha:g}, with at least the paper's {published.RUNS_A_CELL} runs and a test "
-        "that could reach alpha. It fails if a pair differs at alpha divided by the number of "
-        "scenarios. As the claim is that nothing is found anywhere, one failure refutes it.",
-        checks,
-        f"Blocks are {used}; the paper does not say which it used. With {names.popitem()[1]}, "
-        f"a difference shows in {otherwise} of {len(compared)}.",
-        one_refutes=True,
+        "4.5",
+        "From the differences that we measure follows the chance that the paper's tests, on 5 "
+        "instances × 30 runs, find nothing in any scenario. The claim holds if that chance is "
+        f"shown to be above {alpha:.0%}, and fails if it is shown to be below. On five instance "
+        "means Wilcoxon's test cannot go below p = 0.0625, so it finds nothing whatever the truth.",
+    )
+    judge = partial(_judge, statement, tested, alpha, engine)
+    return Question({each.problem for each in tested}, judge, on_tests=True)
+
+
+def chance_to_miss(effect: float) -> float:
+    """That Wilcoxon's test on 150 pairs, with Holm's correction, misses an effect of so many SD."""
+    return float(ndtr(_CRITICAL - effect / _ERROR) - ndtr(-_CRITICAL - effect / _ERROR))
+
+
+def _judge(
+    statement: checks.Statement,
+    tested: Sequence[Sampled],
+    alpha: float,
+    engine: str,
+    reading: Reading,
+) -> Claim:
+    if not tested:
+        return statement.judged(engine, [], "")
+    chance = _chance_of_nothing(tested, alpha, reading)
+    check = Check(
+        case=wording.share_of(len(tested), len(tested), "scenario").capitalize(),
+        paper="nothing found",
+        ours=f"chance of that: {wording.interval(chance, _probability)}",
+        outcome=checks.outcome(chance.low > alpha, chance.high < alpha),
+        margin=chance.value - alpha,
+        value=chance.value,
+    )
+    controls = {checks.WORSE_RULE: readings.WORSE, checks.RANDOM_ANSWER: RANDOM}
+    chances = {n: _chance_of_nothing(tested, alpha, reading, c).low for n, c in controls.items()}
+    passes = {name: low > alpha for name, low in chances.items() if not math.isnan(low)}
+    seen = (_CRITICAL + FOUR_IN_FIVE) * _ERROR
+    detectable = f"With runs paired, a difference of {seen:.2f} SD would have shown."
+    note = _on_our_runs(tested)
+    return statement.judged(
+        engine, [checks.controlled(check, passes)], detectable, note, basis(tested)
     )
 
 
-def _smallest_p(case: Case, scheme: PaperScheme | None) -> float:
-    """The smallest post-hoc p among the paper's dynamics; the global test must pass first."""
-    if scheme is None:
-        return math.nan
-    found = [scheme.pair(a, b) for a, b in case.pairs()]
-    known = [pair.p_adjusted for pair in found if pair and not math.isnan(pair.p_adjusted)]
-    return max(min(known), scheme.omnibus.p) if known else math.nan
+def _probability(chance: float) -> str:
+    return "<0.001" if chance < 0.001 else wording.fixed(chance, 3)
 
 
-def _could_find(case: Case, scheme: PaperScheme) -> bool:
-    """Finding nothing says nothing with fewer runs than the paper's, or a test that never could."""
-    runs = min(case.scenario.cells[dynamics].runs for dynamics in case.filled())
-    least_wilcoxon = len(scheme.pairs) * 2.0 ** (1 - scheme.omnibus.units)
-    reachable = scheme.branch == "parametric" or least_wilcoxon < scheme.alpha
-    return runs >= published.RUNS_A_CELL and reachable
+def _chance_of_nothing(
+    tested: Sequence[Sampled], alpha: float, reading: Reading, control: str = ""
+) -> Interval:
+    """A `control` takes the place of each scenario's newest dynamics."""
+    if reading["blocks"] == "instances":
+        return Interval(1, 1, 1)
+    level = alpha / sum(len(each.pairs()) for each in tested)
+    value = low = high = 1.0
+    for scenario in tested:
+        labels = {dynamics: scenario.run(dynamics, reading) for dynamics in scenario.filled()}
+        newest = scenario.filled()[-1]
+        stand_ins = {RANDOM: scenario.run(RANDOM, reading), "": labels[newest]}
+        labels[newest] = stand_ins.get(control, readings.worse(labels[newest]))
+        found = [scenario.evidence.effect(labels[a], labels[b]) for a, b in scenario.pairs()]
+        sizes = [(abs(each.value), each.quantile(level) * each.error) for each in found]
+        if any(math.isnan(size + reach) for size, reach in sizes):
+            return Interval()
+        value *= chance_to_miss(max(size for size, _ in sizes))
+        # At worst every pair is a chance to find something. At best only the widest is, and the
+        # scheme takes its ANOVA branch, where the spread between instances hides the difference.
+        low *= math.prod(chance_to_miss(size + reach) for size, reach in sizes)
+        diluted = min(map(scenario.evidence.within_share, labels.values()))
+        high *= chance_to_miss(diluted * max(0, *(size - reach for size, reach in sizes)))
+    return Interval(value, low, high)
+
+
+def _on_our_runs(tested: Sequence[Sampled]) -> str:
+    found = {"runs": 0, "instances": 0}
+    for scenario in tested:
+        if tests := scenario.scenario.comparisons.get("energy"):
+            for scheme in filter(None, (tests.scheme, tests.other_scheme)):
+                found[scheme.blocks] += _finds(scenario, scheme)
+    return (
+        f"On the runs in our tables, the paper's scheme finds a difference in {found['runs']} of "
+        f"{len(tested)} scenarios with runs paired, and in {found['instances']} with means."
+    )
+
+
+def _finds(scenario: Sampled, scheme: PaperScheme) -> bool:
+    pairs = (scheme.pair(a, b) for a, b in scenario.pairs())
+    return scheme.omnibus.p < scheme.alpha and any(pair and pair.significant for pair in pairs)

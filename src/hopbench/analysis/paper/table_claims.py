@@ -1,93 +1,102 @@
 """Do our energies and scores match the paper's tables?"""
 
+from collections.abc import Iterator, Sequence
+from functools import partial
+
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, InstanceMean
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.bounds import Bound, BoundedClaim
-from hopbench.analysis.paper.checks import Case, cases
+from hopbench.analysis.model import Check, Claim, Readings
+from hopbench.analysis.paper import checks, published
+from hopbench.analysis.paper.choosing import made_the_choice
+from hopbench.analysis.paper.entries import METRICS, TableEntry
+from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
+from hopbench.analysis.paper.multiverse import Question
+from hopbench.analysis.paper.scenarios import basis
 from hopbench.stats.results import Interval
+from hopbench.study import readings
+from hopbench.study.readings import RANDOM, Reading
 
-TOPIC = "tables"
-VALID_TOURS = 2 / 3
-
-# The paper's instances are not available, so these allow for drawing new ones.
-_SCORE_TOLERANCES = {
-    ("bp", "normalized_cut"): 0.03,
-    ("nq", "nq_cal_rel"): 0.12,
-    ("tsp", "tour_length"): 0.12,
-}
+_RULE = (
+    "An entry holds if the paper's mean lies in our prediction interval for a mean of 5 instances "
+    "× 30 runs, and fails if it lies outside. The intervals of all the tables hold together."
+)
 
 
-def tolerance(problem: str, neurons: int, metric: str) -> float:
-    """How far a mean may lie from the paper's, as a share of it."""
-    if metric != "energy":
-        return _SCORE_TOLERANCES[problem, metric]
-    if problem == "nq":
-        return 0.005
-    return 0.06 if problem != "tsp" and neurons <= 200 else 0.03
-
-
-def claims(analysis: Analysis, engine: str) -> list[BoundedClaim]:
-    columns = [(problem, "energy") for problem in published.PROBLEMS] + list(_SCORE_TOLERANCES)
-    means = [_means(analysis, engine, problem, metric) for problem, metric in columns]
-    return [*means, _valid_tours(analysis, engine)]
-
-
-def _means(analysis: Analysis, engine: str, problem: str, metric: str) -> BoundedClaim:
-    bounds = [
-        _near(case, dynamics, metric)
-        for case in cases(analysis, engine, problem)
-        for dynamics in case.filled()
-    ]
-    limits = {tolerance(problem, size, metric): size for size in published.sizes(problem)}
-    near = ", then ".join(f"{limit:.1%} up to {size} neurons" for limit, size in limits.items())
-    return BoundedClaim(
-        f"{problem}-{metric.removeprefix('nq_').replace('_', '-')}",
-        TOPIC,
-        f"{problem.upper()}: mean {wording.metric_name(metric)}",
-        "A cell holds if our mean is shown to be this close to the paper's, and fails if it is "
-        f"shown to be further off: {near}.",
-        bounds,
-        _lower_or_higher,
-    )
-
-
-def _near(case: Case, dynamics: str, metric: str) -> Bound:
-    """The distance of our mean from the paper's, as a share of it."""
-    theirs, ours = case.published(dynamics, metric), case.evidence.mean(dynamics, metric)
-    unit, limit = abs(theirs), tolerance(case.problem, case.neurons, metric)
-    distance = InstanceMean(
-        value=(ours.value - theirs) / unit, spread=ours.spread / unit, instances=ours.instances
-    )
-
-    def show(found: Interval) -> str:
-        return f"{wording.number(ours.value)}: {wording.interval(found, wording.change)}"
-
-    return Bound(case, (dynamics,), wording.number(theirs), distance, show, -limit, limit)
-
-
-def _lower_or_higher(found: list[tuple[Interval, Check]]) -> str:
-    lower = [ours.value < 0 for ours, check in found if check.outcome == "fails"]
-    return (
-        f"Ours is lower, so better, in {sum(lower)} of the {len(lower)} that miss." if lower else ""
-    )
-
-
-def _valid_tours(analysis: Analysis, engine: str) -> BoundedClaim:
-    bounds = [
-        Bound(
-            case,
-            (dynamics,),
-            wording.percent(case.published(dynamics, "valid", "count") / published.RUNS_A_CELL),
-            case.evidence.mean(dynamics, "valid"),
-            lambda ours: wording.interval(ours, lambda x: wording.percent(min(max(x, 0), 1))),
-            low=VALID_TOURS,
+def questions(entries: Sequence[TableEntry], found: Readings, engine: str) -> Iterator[Question]:
+    columns = [(problem, metric) for problem, metrics in METRICS.items() for metric in metrics]
+    for problem, metric in sorted(columns, key=lambda column: column[1] != "energy"):
+        column = [e for e in entries if (e.scenario.problem, e.metric) == (problem, metric)]
+        number = published.PROBLEMS.index(problem) + 1
+        what = "share of runs that end in a tour" * (metric == "valid")
+        statement = checks.Statement(
+            f"{problem}-{metric.removeprefix('nq_').replace('_', '-')}",
+            "tables",
+            f"{problem.upper()}: {what or f'mean {wording.metric_name(metric)}'}",
+            f"4.{number}, Table {number + 1}",
+            _RULE,
         )
-        for case in cases(analysis, engine, "tsp")
-        for dynamics in case.filled()
-    ]
-    rule = (
-        f"A cell holds if more than {VALID_TOURS:.1%} of runs are shown to end in a tour, and "
-        "fails if fewer are."
+        yield Question([problem], partial(_judge, statement, column, found, engine))
+
+
+def _judge(
+    statement: checks.Statement,
+    column: Sequence[TableEntry],
+    found: Readings,
+    engine: str,
+    reading: Reading,
+) -> Claim:
+    fresh = [entry for entry in column if not made_the_choice(entry, found)]
+    made = [e.predicted(e.scenario.run(e.dynamics, reading)) for e in fresh]
+    gaps = ((p.quantile + FOUR_IN_FIVE) * p.error / abs(p.theirs) for p in made)
+    spent = len(column) - len(fresh)
+    note = f"{spent} more entries chose the readings, so they are no test." * bool(spent)
+    claim = statement.judged(
+        engine,
+        [_check(entry, reading) for entry in fresh],
+        checks.would_show("A difference of {}", gaps, lambda x: f"{wording.rough(100 * x)}%"),
+        note,
+        basis(entry.scenario for entry in column),
     )
-    return BoundedClaim("tsp-valid", TOPIC, "TSP: most runs end in a tour", rule, bounds)
+    verdict = "uninformative" if spent and not fresh else claim.verdict
+    aside = _beside_random_tours(column, reading)
+    return claim.model_copy(update={"verdict": verdict, "note": note, "aside": aside})
+
+
+def _check(entry: TableEntry, reading: Reading) -> Check:
+    scenario = entry.scenario
+    label = scenario.run(entry.dynamics, reading)
+    ours = entry.predicted(label)
+    reach = ours.quantile * ours.error
+    form = _share if entry.metric == "valid" else wording.number
+    check = Check(
+        case=scenario.title(entry.dynamics),
+        paper=form(ours.theirs),
+        ours=wording.interval(Interval(ours.value, ours.value - reach, ours.value + reach), form),
+        outcome=checks.outcome(ours.covers, ours.misses),
+        margin=1 - abs(ours.distance) / ours.quantile,
+        problem=scenario.label,
+        value=(ours.value - ours.theirs) / abs(ours.theirs),
+    )
+    controls = {
+        checks.RANDOM_ANSWER: scenario.run(RANDOM, reading),
+        checks.WORSE_RULE: readings.worse(label),
+    }
+    ran = {name: each for name, each in controls.items() if each in scenario.evidence.labels}
+    return checks.controlled(check, {n: not entry.predicted(c).misses for n, c in ran.items()})
+
+
+def _share(valid: float) -> str:
+    return wording.percent(min(max(valid, 0), 1))
+
+
+def _beside_random_tours(column: Sequence[TableEntry], reading: Reading) -> str:
+    theirs, ours = [], []
+    for entry in column:
+        if entry.metric == "tour_length" and RANDOM in entry.scenario.evidence.labels:
+            random = entry.predicted(RANDOM).value
+            made = entry.predicted(entry.scenario.run(entry.dynamics, reading))
+            theirs.append(1 - made.theirs / random)
+            ours.append(1 - made.value / random)
+    if not theirs:
+        return ""
+    most = (wording.percent(max(each), 0) for each in (theirs, ours))
+    return "The paper's tours are at most {} shorter than random ones, and ours {}.".format(*most)

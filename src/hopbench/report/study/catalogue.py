@@ -19,6 +19,8 @@ from hopbench.report.study import (
     paper_tables,
     problem_figures,
     race_figure,
+    readings_figure,
+    readings_text,
     result_tables,
     summary_figure,
     work_figure,
@@ -46,6 +48,7 @@ def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
     named: dict[str, Callable[[], Table]] = {
         "claims": partial(claim_tables.verdicts, analysis),
         "claim-checks": partial(claim_tables.checks, analysis),
+        "readings": partial(readings_text.fits, analysis),
         "head-to-head": partial(findings.head_to_head, analysis),
     }
     for problem in analysis.problems:
@@ -71,9 +74,11 @@ def figures(analysis: Analysis) -> dict[str, Plot]:
 def _study_plots(analysis: Analysis) -> Iterator[Plot]:
     if summary := summary_figure.plot(analysis):
         yield summary
+    if readings := readings_figure.plot(analysis):
+        yield readings
     if any(scenario.comparisons for _, scenario in analysis.scenarios(analysis.engines[0])):
         caption = (
-            f"Each dynamics against {dynamics_name(analysis, analysis.focus)}, case by case, with "
+            f"Each dynamics against {dynamics_name(analysis, analysis.focus)}, by scenario, with "
             f"{level(analysis)} intervals. {comparison_figures.key(analysis.problems)}"
         )
         yield Plot("overview", caption, partial(comparison_figures.overview, analysis))

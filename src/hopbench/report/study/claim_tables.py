@@ -7,86 +7,126 @@ from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Check, Claim, ClaimVerdict
-from hopbench.report.document import Details, Part, Text
-from hopbench.report.study.lookups import of_tuned_code
+from hopbench.report.document import Details, Part, Points
+from hopbench.report.study.lookups import of_fast_engine
 from hopbench.report.study.names import slug
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
+from hopbench.study.readings import BY_KEY
 
-_OF_TUNED_CODE = "our own finding"
+_OURS = "our own finding"
 
 
-def _count(claim: Claim) -> str:
-    counts: Counter[str] = Counter(check.outcome for check in claim.checks)
-    words = {"fails": "fail", "undecided": "open"}
-    rest = "".join(f", {counts[key]} {word}" for key, word in words.items() if counts[key])
-    return f"{counts['holds']} of {counts.total()} hold{rest}" if counts else ""
+def counts(claim: Claim) -> str:
+    """Under the closest reading."""
+    found: Counter[str] = Counter(check.outcome for check in claim.checks)
+    words = {"fails": "fail", "undecided": "undecided", "uninformative": "uninformative"}
+    rest = "".join(f", {found[key]} {word}" for key, word in words.items() if found[key])
+    return f"{found['holds']} of {found.total()} hold{rest}" if found else ""
+
+
+def in_brief(claim: Claim) -> str:
+    """What stands beside a verdict: the choices that decide it, or else its checks."""
+    if claim.deciding:
+        return f"turns on {wording.listing(BY_KEY[key].subject for key in claim.deciding)}"
+    return "; ".join(filter(None, (counts(claim), _to_settle(claim))))
 
 
 def _needed(undecided: Claim | Check) -> Cell:
     return Cell(f"{undecided.needed:,}", undecided.needed) if undecided.needed else Cell("")
 
 
+def _controls(claim: Claim) -> str:
+    names = dict.fromkeys(name for check in claim.checks for name in check.controls)
+    passed = {name: sum(c.controls.get(name, False) for c in claim.checks) for name in names}
+    said = (f"{wording.share_of(n, len(claim.checks))} with {name}" for name, n in passed.items())
+    return f"Checks that pass a negative control: {'; '.join(said)}." if names else ""
+
+
 def verdicts(analysis: Analysis) -> Table:
-    """The paper's claims, and then the same checks on tuned code, which get no verdict."""
+    """The paper's claims, and then the same checks on the fast engine, which get no verdict."""
     rows: list[list[Cell | str]] = []
-    for claim in sorted(analysis.claims, key=of_tuned_code):
-        ours = of_tuned_code(claim)
+    for claim in sorted(analysis.claims, key=of_fast_engine):
+        ours = of_fast_engine(claim)
         known = [check for check in claim.checks if not math.isnan(check.margin)]
         weakest = min(known, key=lambda c: (c.outcome != "fails", c.margin), default=None)
         rows.append(
             [
-                Cell("Time, tuned code" if ours else claim.topic.capitalize(), bold=True),
-                Cell(claim.statement, note=claim.note),
-                _OF_TUNED_CODE if ours else claim.verdict,
-                _count(claim),
+                Cell("Time, fast engine" if ours else claim.topic.capitalize(), bold=True),
+                Cell(claim.statement, note=" ".join(filter(None, (claim.dependence, claim.note)))),
+                _OURS if ours else claim.verdict,
+                counts(claim),
                 _needed(claim),
                 *([weakest.case, weakest.paper, weakest.ours] if weakest else [""] * 3),
+                claim.section,
+                claim.detectable,
             ]
         )
     header = ["topic", "claim", "verdict", "checks", "instances to settle it"]
-    header += ["weakest check", "paper", "ours"]
-    return Table(header, rows, align="llllrlll", grouped=True)
+    header += ["weakest check", "paper", "ours", "section", "detectable"]
+    return Table(header, rows, align="llllrlllll", grouped=True)
 
 
 def checks(analysis: Analysis) -> Table:
     rows: list[list[Cell | str]] = [
-        [claim.key, check.case, check.paper, check.ours, check.outcome, _needed(check)]
+        [claim.key, check.case, check.paper, check.ours, check.outcome, _needed(check), _why(check)]
         for claim in analysis.claims
         for check in claim.checks
     ]
-    header = ["claim", "case", "paper", "ours", "outcome", "instances to settle it"]
-    return Table(header, rows, "Every check of every claim.", "lllllr", grouped=True)
+    header = ["claim", "case", "paper", "ours", "outcome", "instances to settle it", "controls"]
+    caption = "Every check of every claim, under the reading closest to the paper's tables."
+    return Table(header, rows, caption, "lllllrl", grouped=True)
+
+
+def _why(check: Check) -> str:
+    passing = wording.listing(name for name, passes in check.controls.items() if passes)
+    return f"also passed by {passing}" if check.outcome == "uninformative" else ""
 
 
 def evidence(claim: Claim) -> Details:
     """One line with the verdict, which unfolds into the rule and every check."""
     rows: list[list[Cell | str]] = [
-        [check.case, check.paper, check.ours, badge(check.outcome, _to_settle(check))]
+        [
+            Cell(check.case, note=_to_settle(check) or _why(check)),
+            badge(check.outcome),
+            check.paper,
+            check.ours,
+        ]
         for check in claim.checks
     ]
-    basis = f"Judged on {claim.basis}." if claim.basis else ""
-    parts: list[Part] = [
-        Text(" ".join(filter(None, (claim.rule, basis, claim.note))), "quiet"),
-        Table(["case", "the paper", "ours [interval]", "outcome"], rows, align="lrrl"),
+    rule = " ".join(filter(None, (claim.rule, f"Judged on {claim.basis}." * bool(claim.basis))))
+    points = [
+        ("Readings.", claim.dependence),
+        (f"Section {claim.section}.", rule),
+        ("What we add.", claim.addition),
+        ("Could it have failed?", f"{_controls(claim)} {claim.detectable}".strip()),
+        ("Note.", f"{claim.note} {claim.aside}".strip()),
     ]
-    note = "; ".join(filter(None, (_count(claim), _to_settle(claim))))
-    return Details(claim.statement, parts, f"claim-{slug(claim.key)}", badge(claim.verdict, note))
+    closest = "Under the reading closest to the paper's tables." * (len(set(claim.under)) > 1)
+    parts: list[Part] = [Points([point for point in points if point[1]])]
+    header = ["check", "outcome", "the paper", "ours [interval]"]
+    parts += [Table(header, rows, closest, "llrr")] if rows else []
+    verdict = badge(claim.verdict, in_brief(claim))
+    return Details(claim.statement, parts, f"claim-{slug(claim.key)}", verdict)
 
 
 def _to_settle(undecided: Claim | Check) -> str:
     return f"needs about {undecided.needed:,} instances" if undecided.needed else ""
 
 
-def on_tuned_code(analysis: Analysis) -> Table:
-    """Counts and no verdicts: the paper says nothing of this code."""
-    rows = [[c.statement, _count(c)] for c in analysis.claims if of_tuned_code(c) and c.checks]
-    caption = "These are no test of the paper, which says nothing of tuned code."
-    return Table(["in tuned code", "checks"], rows, caption, "ll")
+def on_fast_engine(analysis: Analysis) -> Table:
+    """Counts and no verdicts: the paper says nothing of this engine."""
+    rows = [[c.statement, counts(c)] for c in analysis.claims if of_fast_engine(c) and c.checks]
+    caption = "These are no test of the paper, which says nothing of such code."
+    return Table(["on the fast engine", "checks"], rows, caption, "ll")
 
 
 def tally(claims: Sequence[Claim]) -> str:
     """Such as "5 reproduced and 2 partly reproduced"."""
     counts: Counter[str] = Counter(claim.verdict for claim in claims)
     found = (f"{counts[key]} {key}" for key in get_args(ClaimVerdict) if counts[key])
-    return wording.listing(found).replace("partly", "partly reproduced")
+    return (
+        wording.listing(found)
+        .replace("partly", "partly reproduced")
+        .replace("depends", "depending")
+    )

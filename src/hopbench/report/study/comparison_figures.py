@@ -13,7 +13,7 @@ from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study import panels
-from hopbench.report.study.lookups import main_scores, plain_first, scenario_at, scenarios_of
+from hopbench.report.study.lookups import main_scores, reference_first, scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.stats.results import Interval
 
@@ -74,7 +74,7 @@ def _axis_name(analysis: Analysis, metric: str) -> str:
 def overview(analysis: Analysis) -> Figure:
     """Every problem and size in one picture: time on each engine, then energy."""
     places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
-    rows = [("time", engine) for engine in plain_first(analysis.engines)]
+    rows = [("time", engine) for engine in reference_first(analysis.engines)]
     scores = {score: best for score, best in main_scores(analysis).items() if best != "best"}
     rows += [(metric, analysis.engines[0]) for metric in ("energy", *scores)]
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
@@ -139,7 +139,7 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
 
 def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
     views = [(metric, next(iter(problem.engines))) for metric in ("energy", *problem.scores)]
-    views += [("time", engine) for engine in plain_first(problem.engines)]
+    views += [("time", engine) for engine in reference_first(problem.engines)]
     places = [(problem, size) for size in problem.sizes()]
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 5 else 2)
     shown = []

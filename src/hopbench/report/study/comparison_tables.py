@@ -6,7 +6,7 @@ from dataclasses import replace
 from hopbench.analysis import wording
 from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
-from hopbench.report.study.lookups import plain_first, scenarios_of
+from hopbench.report.study.lookups import reference_first, scenarios_of
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, with_interval
 from hopbench.report.tables import Cell, Table
@@ -171,10 +171,10 @@ def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 
 def scheme_in_brief(analysis: Analysis) -> Table:
-    """The paper's section on its overall comparison: the cases that it tests, by its scheme."""
+    """The paper's section on its overall comparison: the scenarios that it tests, by its scheme."""
     rows = []
     for problem in analysis.problems:
-        for scenario in problem.engines[plain_first(problem.engines)[0]].scenarios:
+        for scenario in problem.engines[reference_first(problem.engines)[0]].scenarios:
             theirs = scenario.neurons in published.sizes(problem.paper)
             schemes = [scenario.comparisons.get(metric) for metric in ("energy", "time")]
             if theirs and scenario.neurons <= published.LARGEST_TESTED:

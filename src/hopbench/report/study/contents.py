@@ -7,7 +7,6 @@ from dataclasses import replace
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.paper import published
-from hopbench.dynamics.registry import ENGINES
 from hopbench.report.document import Answers, Details, Heading, Part, Plot, Points, Section, Text
 from hopbench.report.study import (
     catalogue,
@@ -18,12 +17,13 @@ from hopbench.report.study import (
     method,
     paper_answers,
     paper_tables,
+    readings_text,
     result_tables,
     work_figure,
 )
 from hopbench.report.study.lookups import about_the_paper
-from hopbench.report.study.names import engine_name, problem_name, slug
-from hopbench.report.tables import Cell, Table
+from hopbench.report.study.names import problem_name, slug
+from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]
 
@@ -40,7 +40,7 @@ def summary_lines(analysis: Analysis) -> list[str]:
     if about_the_paper(analysis):
         headline = paper_answers.headline(analysis)
         lines = [f"{title(analysis)} {headline.head} {headline.text}"]
-        lines += [paper_answers.count_of_claims(analysis), paper_answers.tuned_in_brief(analysis)]
+        lines += [paper_answers.count_of_claims(analysis), paper_answers.fast_in_brief(analysis)]
     else:
         answers = [answer for answer in findings.answers(analysis) if answer.short.text]
         lines = [title(analysis), *(f"- {answer.in_short()}" for answer in answers)]
@@ -57,53 +57,48 @@ def sections(analysis: Analysis) -> list[Section]:
         _beside(analysis),
     )
     claims = Section("claims", "The paper's claims, one by one", "Claims", _claims(analysis))
+    readings = Section(
+        "readings", "Readings of the paper", "Readings", _readings(analysis, figures)
+    )
     details = [_problem_details(analysis, problem) for problem in analysis.problems]
     if about_the_paper(analysis):
         middle = [
             beside,
             claims,
+            readings,
             Section(
-                "tuned", "Our own finding: tuned code", "Tuned code", _tuned(analysis, figures)
+                "fast", "Our own finding: the fast engine", "Fast engine", _fast(analysis, figures)
             ),
             Section(
                 "details",
                 "More detail",
                 "More detail",
-                [*_folded("All cases at a glance", _overview(analysis, figures)), *details],
+                [*_folded("All scenarios at a glance", _overview(analysis, figures)), *details],
             ),
         ]
     else:
-        reproduction = _folded("The paper's tables and figures, beside ours", list(beside.parts))
+        reproduction = _folded(readings.title, list(readings.parts))
+        reproduction += _folded(beside.title, list(beside.parts))
         middle = [
             Section(
-                "overview", "All cases at a glance", "At a glance", _overview(analysis, figures)
+                "overview", "All scenarios at a glance", "At a glance", _overview(analysis, figures)
             ),
             Section("details", "Problem by problem", "Problems", details),
             Section("claims", "Against the paper", "The paper", [*claims.parts, *reproduction]),
         ]
+    questions = readings_text.questions(analysis) if about_the_paper(analysis) else []
     every = [
         Section("summary", "Summary", "Summary", _opening(analysis, figures)),
         *middle,
         Section("method", "Method", "Method", method.parts(analysis)),
+        Section("questions", "Questions to the authors", "Questions", questions),
     ]
     return [section for section in every if section.parts]
 
 
 def _folded(summary: str, parts: list[Part]) -> list[Part]:
     kept = [part for part in parts if not isinstance(part, Table) or part.rows]
-    shown = [_with_engines_named(part) if isinstance(part, Table) else part for part in kept]
-    return [Details(summary, shown)] if shown else []
-
-
-def _with_engines_named(table: Table) -> Table:
-    """Files call an engine what a config does, and the page calls it plain or tuned code."""
-    if table.header[0] not in ("engine", "source"):
-        return table
-    names: dict[Cell | str, Cell | str] = {
-        Cell(engine): Cell(engine_name(engine)) for engine in ENGINES
-    }
-    rows = [[names.get(first, first), *rest] for first, *rest in table.rows]
-    return replace(table, rows=rows)
+    return [Details(summary, kept)] if kept else []
 
 
 def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
@@ -127,9 +122,9 @@ def _beside(analysis: Analysis) -> list[Part]:
     if not shared:
         return []
     introduction = (
-        "They are numbered as in the paper, whose first table and figure are of theory. Our "
-        "instances and machine are not the authors', so expect energies and scores to be near "
-        f"theirs, and times to agree only in their ratios. Lower is better. {result_tables.BOLD}"
+        "They are numbered as in the paper, whose first table and figure are of theory. Ours show "
+        "this study's own reading alone, on other instances and another machine, so expect times "
+        f"to agree only in their ratios. Lower is better. {result_tables.BOLD}"
     )
     parts: list[Part] = [Text(introduction)]
     for problem in sorted(shared, key=paper_tables.number):
@@ -148,8 +143,8 @@ def _claims(analysis: Analysis) -> list[Part]:
     if not tested:
         return []
     rule = (
-        "Each is a list of checks, which hold or fail only on evidence and otherwise stay open. "
-        "Unfold a claim for its rule and its checks."
+        "Each is a list of checks, which hold or fail only on evidence. A check that a negative "
+        "control passes too is uninformative, and no success. Unfold a claim for its checks."
     )
     paper = "" if about_the_paper(analysis) else f"The paper is {published.CITATION}. "
     parts: list[Part] = [Text(f"{paper}{paper_answers.count_of_claims(analysis)} {rule}")]
@@ -160,7 +155,7 @@ def _claims(analysis: Analysis) -> list[Part]:
         "The paper's own statistical scheme, on our runs",
         [comparison_tables.scheme_in_brief(analysis)],
     )
-    if others := [c for c in analysis.claims if c not in tested and not lookups.of_tuned_code(c)]:
+    if others := [c for c in analysis.claims if c not in tested and not lookups.of_fast_engine(c)]:
         why = Text(
             "A claim is tested only with the paper's dynamics, problems, parameters and sizes."
         )
@@ -169,13 +164,19 @@ def _claims(analysis: Analysis) -> list[Part]:
     return [*parts, Heading("More on the claims"), *rest] if rest else parts
 
 
-def _tuned(analysis: Analysis, figures: Figures) -> list[Part]:
-    if not paper_answers.tuned_in_brief(analysis):
+def _readings(analysis: Analysis, figures: Figures) -> list[Part]:
+    parts = readings_text.explanation(analysis)
+    parts += [figures["readings"]] if "readings" in figures else []
+    return parts + _folded("Each reading against the tables", [readings_text.fits(analysis)])
+
+
+def _fast(analysis: Analysis, figures: Figures) -> list[Part]:
+    if not paper_answers.fast_in_brief(analysis):
         return []
     parts: list[Part] = [*work_figure.explanation(analysis)]
     parts += [figures["work"]] if "work" in figures else []
     return parts + _folded(
-        "The checks on time, applied to tuned code", [claim_tables.on_tuned_code(analysis)]
+        "The checks on time, on the fast engine", [claim_tables.on_fast_engine(analysis)]
     )
 
 

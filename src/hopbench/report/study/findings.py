@@ -29,21 +29,21 @@ def question(analysis: Analysis) -> str:
 
 
 def background(analysis: Analysis) -> Text:
-    cases = sum(len(problem.sizes()) for problem in analysis.problems)
+    scenarios = sum(len(problem.sizes()) for problem in analysis.problems)
     names = [dynamics_name(analysis, label) for label in analysis.dynamics]
     titles = [problem.title for problem in analysis.problems]
     text = (
         f"Study “{analysis.name}”: {wording.counted(analysis.runs, 'run')} of "
         f"{wording.listing(names) if len(names) < 5 else f'{len(names)} dynamics'} on "
         f"{wording.listing(titles) if len(titles) < 5 else f'{len(titles)} problems'}, in "
-        f"{wording.counted(cases, 'case')} (a problem at one size)."
+        f"{wording.counted(scenarios, 'scenario')} (a problem at one size)."
     )
     if "sd-ddf" in analysis.dynamics:
         text += " SD-DDF updates many neurons of a Hopfield network at once"
         single = [wording.name(d) for d in analysis.dynamics if d in ("seq", "c-seq")]
         text += f", and {wording.listing(single)} one at a time." if single else "."
     if len(analysis.engines) > 1:
-        text += " Plain code recomputes every neuron's input at each step, and tuned code does not."
+        text += " Only the reference engine recomputes every neuron's input at each step."
     if not lookups.tested_claims(analysis):
         text += f" {NO_CLAIMS}"
     return Text(text, "quiet")
@@ -54,7 +54,7 @@ def answers(analysis: Analysis) -> list[Reply]:
     for score, best in lookups.main_scores(analysis).items():
         found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
     found.append(_contest(analysis, main, "energy", "the lowest energy"))
-    for engine in lookups.plain_first(analysis.engines):
+    for engine in lookups.reference_first(analysis.engines):
         prize = f"the shortest {time_name(analysis, engine)}"
         found.append(_contest(analysis, engine, "time", prize))
     found += [_first_to_target(analysis), _best_known(analysis), _validity(analysis)]
@@ -97,12 +97,12 @@ def _named(labels: Sequence[str]) -> str:
 def _tested_leader(
     analysis: Analysis, engine: str, metric: str, compared: Sequence[Scenario]
 ) -> tuple[Cell, str]:
-    """A leader is ahead in most cases, and has a losing record against none."""
+    """A leader is ahead in most scenarios, and has a losing record against none."""
     leaders = [scenario.leaders(metric) for scenario in compared]
     best, most = _most_often(analysis, leaders)
     if not best:
         return _NO_LEADER, ""
-    where = wording.share_of(most, len(compared), "case")
+    where = wording.share_of(most, len(compared), "scenario")
     company = ", alone or with others," * any(each > set(best) for each in leaders)
     text = f"The tests put {_named(best)} ahead{company} in {where}."
     records = [
@@ -124,12 +124,12 @@ def _records(fought: Sequence[Matchup], metric: str) -> str:
     if len(rivals) > _RIVALS_IN_PROSE:
         return f"the others are {_record(fought, metric, 'comparison')}"
     own = {a: [duel for duel in fought if duel.pair.a == a] for a in rivals}
-    records = {wording.name(a): _record(each, metric, "case") for a, each in own.items()}
+    records = {wording.name(a): _record(each, metric, "scenario") for a, each in own.items()}
     return "; ".join(f"{name} is {record}" for name, record in records.items())
 
 
 def _record(fought: Sequence[Matchup], metric: str, noun: str) -> str:
-    """Such as "better in 6 of 8 cases (up to 0.12) and worse in 1 (by 0.02)"."""
+    """Such as "better in 6 of 8 scenarios (up to 0.12) and worse in 1 (by 0.02)"."""
     words = {"better": "faster", "worse": "slower"} if metric == "time" else {}
     clauses: list[str] = []
     for verdict in ("better", "worse"):
@@ -171,7 +171,7 @@ def _time_caveats(analysis: Analysis, engine: str) -> str:
     text = "" if math.isnan(floor) else f" The clock's noise is typically {wording.noise(floor)}."
     origins = {dynamics.origin for dynamics in analysis.dynamics.values()}
     if engine == "fast" and "plugin" in origins and origins - {"plugin", "sampler"}:
-        text += " Plug-ins run as plain Python, and the built-in dynamics as tuned code."
+        text += " Plug-ins run in Python, and the built-in dynamics on the fast engine."
     return text
 
 
@@ -196,7 +196,7 @@ def _first_to_target(analysis: Analysis) -> Reply:
     ]
     contested = [soonest(race) for race in races if len(race) > 1]
     best, most = _most_often(analysis, contested)
-    where = wording.share_of(most, len(contested), "case")
+    where = wording.share_of(most, len(contested), "scenario")
     text = f"With restarts, {_named(best)} in {where}. That is an estimate, and no test." * bool(
         best
     )
@@ -248,7 +248,7 @@ def head_to_head(analysis: Analysis) -> Table:
     """Each other dynamics against the focus, over the whole study."""
     main, rows = analysis.engines[0], []
     measures = [(main, metric) for metric in (*lookups.scores(analysis), "energy")]
-    measures += [(engine, "time") for engine in lookups.plain_first(analysis.engines)]
+    measures += [(engine, "time") for engine in lookups.reference_first(analysis.engines)]
     for engine, metric in measures:
         name = time_name(analysis, engine) if metric == "time" else wording.metric_name(metric)
         for rival in lookups.rivals(analysis):
@@ -256,7 +256,7 @@ def head_to_head(analysis: Analysis) -> Table:
                 rows.append([name, dynamics_name(analysis, rival), *_scoreline(fought, metric)])
     header = ["measure", "dynamics", *_VERDICTS, "difference, or ratio of times", "noise floor"]
     caption = (
-        f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of cases "
+        f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of scenarios "
         "with each verdict, the range of the differences, and the median noise floor of the times."
     )
     return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)

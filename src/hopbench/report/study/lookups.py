@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Literal
 
-from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Scenario
+from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Readings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.stats.results import Pair
 from hopbench.study.columns import PAPER_SCORES
+from hopbench.study.readings import CHOICES, Choice
 
 PROPOSED = "sd-ddf"
 # "best" is for a score that some problems maximise and others minimise, which no one axis can show.
@@ -61,7 +62,7 @@ def against_focus(analysis: Analysis, engine: str, metric: str) -> list[Matchup]
     return [d for a in rivals(analysis) for d in duels(analysis, engine, metric, a, analysis.focus)]
 
 
-def plain_first(engines: Iterable[str]) -> list[str]:
+def reference_first(engines: Iterable[str]) -> list[str]:
     return sorted(engines, key=lambda engine: engine != "reference")
 
 
@@ -92,13 +93,18 @@ def main_scores(analysis: Analysis) -> dict[str, Best]:
     return dict(list(found.items())[:2])
 
 
-def of_tuned_code(claim: Claim) -> bool:
-    """The paper claims nothing of tuned code, so these checks are no test of it."""
+def open_choices(found: Readings) -> list[Choice]:
+    """Those of which more than one option is in play."""
+    return [c for c in CHOICES if len({reading[c.key] for reading in found.in_play}) > 1]
+
+
+def of_fast_engine(claim: Claim) -> bool:
+    """The paper claims nothing of the fast engine, so these checks are no test of it."""
     return claim.topic == "time" and claim.engine != "reference"
 
 
 def tested_claims(analysis: Analysis) -> list[Claim]:
-    return [c for c in analysis.claims if c.verdict != "not tested" and not of_tuned_code(c)]
+    return [c for c in analysis.claims if c.verdict != "not tested" and not of_fast_engine(c)]
 
 
 def about_the_paper(analysis: Analysis) -> bool:

@@ -17,26 +17,31 @@ _ORIGINS = {
     "sampler": "a dimod sampler",
 }
 _ENGINES = (
-    "Both run the same random process. Plain code is the reference engine: NumPy that recomputes "
-    "every neuron's input at each step. Tuned code is the fast engine: compiled, and updating the "
-    "inputs as neurons flip. Plug-ins and samplers are timed as they are, and shown beside each."
+    "Both run the same random process. The reference engine is NumPy that recomputes every "
+    "neuron's input at each step. The fast engine is compiled, and updates the inputs as neurons "
+    "flip. Plug-ins and samplers are timed as they are, and shown beside each."
 )
 _READINGS = (
-    "The paper gives neither its code nor its instances, and can be read two ways where a "
-    "neuron's input is zero. A verdict is about our reading of it, on new instances."
+    "The paper gives neither its code nor its instances. A claim on energies or scores is judged "
+    "under every reading in play, and depends on the reading if two give different verdicts. Times "
+    "are those of this study's own reading, code and machine."
 )
 _RULE = (
-    "A claim is reproduced if most of its checks hold and none fails, and not reproduced if most "
-    "fail. It is partly reproduced if some fail, and more hold than stay open. Otherwise it is "
-    "undecided."
+    "Under one reading, a claim is reproduced if most of its checks hold and none fails, and not "
+    "reproduced if most fail. It is partly reproduced if some fail, and more hold than are "
+    "undecided. Otherwise it is uninformative or undecided, as more of its checks are."
+)
+_CONTROLS = (
+    "The negative controls are a valid answer drawn at random, a worse rule (the worst of three "
+    "runs) and swapped labels. Each claim gets those that would make it false."
 )
 
 
 def parts(analysis: Analysis) -> list[Part]:
-    points = [("Plain and tuned code.", _ENGINES), ("Differences.", _differences(analysis))]
+    points = [("Engines.", _ENGINES), ("Differences.", _differences(analysis))]
     points += [("Times.", _times(analysis)), ("Valid runs.", findings.validity(analysis))]
     if lookups.tested_claims(analysis):
-        points += [("Claims.", f"{_RULE} {_design(analysis)}"), ("Our reading.", _READINGS)]
+        points += [("Claims.", _RULE), ("Controls.", _CONTROLS), ("Readings.", _READINGS)]
     files = (
         f"Study “{analysis.name}”, {wording.counted(analysis.runs, 'run')}. Beside this page, "
         "figures/ has every figure, and tables/ has the tables, with more that are left out here, "
@@ -64,10 +69,12 @@ def _differences(analysis: Analysis) -> str:
 def _times(analysis: Analysis) -> str:
     floors = {
         engine: lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
-        for engine in lookups.plain_first(analysis.engines)
+        for engine in lookups.reference_first(analysis.engines)
     }
     known = [
-        f"{wording.noise(x)} in {engine_name(e)}" for e, x in floors.items() if not math.isnan(x)
+        f"{wording.noise(x)} on the {engine_name(e)}"
+        for e, x in floors.items()
+        if not math.isnan(x)
     ]
     typical = f"Its median is {wording.listing(known)}." if known else "This study measured none."
     return (
@@ -75,18 +82,6 @@ def _times(analysis: Analysis) -> str:
         "longer ones, and those with no replay stored, are compared job by job. The runs of one "
         "job are never taken as independent. The noise floor is how far a dynamics can seem to "
         f"differ from itself, and no difference under it is a verdict. {typical}"
-    )
-
-
-def _design(analysis: Analysis) -> str:
-    scenarios = analysis.scenarios(analysis.engines[0])
-    designs = [s.evidence for _, s in scenarios if s.evidence and s.evidence.confirmatory]
-    if not designs:
-        return "All are judged on the runs that the tables show."
-    instances = wording.span((each.instances for each in designs), lambda n: wording.fixed(n, 0))
-    return (
-        f"Those on energies and scores are judged on a confirmatory design of {instances} "
-        "instances a case, which is larger than that of the tables and was sized beforehand."
     )
 
 

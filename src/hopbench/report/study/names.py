@@ -7,8 +7,6 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.study.config import NAME_PATTERN
 
-_CODE = {"reference": "plain code", "fast": "tuned code", "external": "outside code"}
-
 
 def dynamics_name(analysis: Analysis, label: str) -> str:
     ours = analysis.dynamics[label].origin == "extension"
@@ -16,12 +14,11 @@ def dynamics_name(analysis: Analysis, label: str) -> str:
 
 
 def engine_name(engine: str) -> str:
-    """What a reader of the paper would call an engine."""
-    return _CODE.get(engine, f"{engine} engine")
+    return f"{engine} engine"
 
 
 def time_name(analysis: Analysis, engine: str) -> str:
-    return f"time in {engine_name(engine)}" if len(analysis.engines) > 1 else "time"
+    return f"time on the {engine_name(engine)}" if len(analysis.engines) > 1 else "time"
 
 
 def problem_name(problem: ProblemFindings) -> str:

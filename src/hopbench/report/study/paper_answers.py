@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim
+from hopbench.analysis.model import Analysis, Claim
 from hopbench.analysis.paper import published
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
@@ -37,12 +37,14 @@ _CLAUSES = {
         "Yes": "the rules' solutions are equally good",
         "Mostly": "the rules' solutions are nearly equally good",
         "In part": "the rules' solutions often differ in quality",
+        "Depends": "whether its solutions are as good depends on how the paper is read",
         "No": "the rules' solutions differ in quality",
     },
     "numbers": {
         "Yes": "the published results come out again",
         "Mostly": "most published results come out again",
         "In part": "some published results come out again",
+        "Depends": "whether the published results come out again depends on the reading",
         "No": "the published results do not come out again",
     },
 }
@@ -55,6 +57,10 @@ def in_a_word(claims: Iterable[Claim]) -> str:
     outcomes = Counter(check.outcome for claim in tested for check in claim.checks)
     if not tested:
         return "Not tested"
+    if depending := verdicts["depends on the reading"]:
+        return "Depends" if 2 * depending > len(tested) or len(tested) <= 2 else "In part"
+    if 2 * (verdicts["undecided"] + verdicts["uninformative"]) > len(tested):
+        return "Undecided"
     if outcomes["holds"] == outcomes.total():
         return "Yes"
     if verdicts["not reproduced"] == len(tested):
@@ -108,13 +114,13 @@ def _coverage(analysis: Analysis) -> tuple[int, int]:
 
 def background(analysis: Analysis) -> Text:
     ran, theirs = _coverage(analysis)
-    cases = f"all {theirs}" if ran == theirs else f"{ran} of the {theirs}"
+    ran_in = f"all {theirs}" if ran == theirs else f"{ran} of the {theirs}"
     return Text(
         f"{published.CITATION} proposes SD-DDF (synchronous dynamics with a discrete "
         "differential filter), a rule that updates many neurons of a Hopfield network at once,"
         " and compares it with two that update one at a time: "
-        f"{wording.listing(_RULES.values())}. We ran {cases} cases (a problem at one size) again, "
-        "on new instances and with our own code.",
+        f"{wording.listing(_RULES.values())}. We ran {ran_in} scenarios (a problem at one size) "
+        "again, on new instances and with our own code.",
         "quiet",
     )
 
@@ -132,9 +138,9 @@ def answers(analysis: Analysis) -> list[Reply]:
         Reply("Are its solutions as good?", quality, _quality(analysis), "claims"),
         Reply("Do the published results come out again?", numbers, _numbers(analysis), "beside"),
     ]
-    if tuned := _tuned(analysis):
+    if fast := _fast(analysis):
         ours = Cell("Our own finding", tone="plain")
-        found.append(Reply("And in tuned code?", ours, _tuned_finding(tuned), "tuned"))
+        found.append(Reply("And on the fast engine?", ours, _fast_finding(fast), "fast"))
     return found
 
 
@@ -144,10 +150,10 @@ def _speed(analysis: Analysis) -> str:
         for rival in lookups.rivals(analysis)
         if (timed := _known(lookups.duels(analysis, "reference", "time", rival, PROPOSED)))
     ]
-    plain = "The paper's times fit plain code, which recomputes every neuron's input at each step."
+    kind = "The paper's times fit code that recomputes every neuron's input at each step."
     if not records:
-        return f"{plain} To compare with them, a study needs times from the reference engine."
-    return f"{plain} In such code, SD-DDF {' It '.join(records)}"
+        return f"{kind} To compare with them, a study needs times from the reference engine."
+    return f"{kind} On our reference engine, which does so, SD-DDF {' It '.join(records)}"
 
 
 def _known(timed: Iterable[Matchup]) -> list[Matchup]:
@@ -163,11 +169,7 @@ def _speed_against(timed: Sequence[Matchup]) -> str:
     rival = wording.name(timed[0].pair.a)
     wins = [duel for duel in timed if duel.pair.verdict == "worse"]
     losses = [duel for duel in timed if duel.pair.verdict == "better"]
-    text = f"beats {rival} in {wording.share_of(len(wins), len(timed), 'case')}"
-    if wins:
-        text += f", by a factor of {_times(duel.ratio.value for duel in wins)}"
-        theirs = _times(duel.published_ratio for duel in wins)
-        text += f" (the paper: {theirs})" * (theirs != wording.UNKNOWN)
+    text = f"beats {rival} in {wording.share_of(len(wins), len(timed), 'scenario')}"
     if losses:
         largest = max(duel.scenario.neurons for duel in losses)
         small = largest < max((duel.scenario.neurons for duel in wins), default=0)
@@ -175,89 +177,70 @@ def _speed_against(timed: Sequence[Matchup]) -> str:
         text += f", and loses in {len(losses)}" + f", with {sizes} neurons" * small
     if rest := len(timed) - len(wins) - len(losses):
         text += f"; {rest} {'is' if rest == 1 else 'are'} too close to call"
-    return f"{text}."
-
-
-def _checks(analysis: Analysis, key: str) -> list[Check]:
-    return [check for claim in analysis.claims if claim.key == key for check in claim.checks]
+    # Over all scenarios, as the figure beside it has them.
+    theirs = _times(duel.published_ratio for duel in timed)
+    text += f": it is {_times(duel.ratio.value for duel in timed)} times as fast"
+    return text + f" (the paper: {theirs})" * (theirs != wording.UNKNOWN) + "."
 
 
 def _on(analysis: Analysis, labels: Collection[str]) -> str:
-    return ", ".join(p.title for p in analysis.problems if p.label in labels)
+    return ", ".join(wording.name(p.label) for p in analysis.problems if p.label in labels)
 
 
 def _quality(analysis: Analysis) -> str:
-    text = "Lower energy is better."
-    gaps = [abs(c.value) for c in _checks(analysis, "similar-energy") if not math.isnan(c.value)]
-    if gaps:
-        text += f" The rules' mean energies lie within {wording.percent(max(gaps))} of each other."
-    if sides := _real_differences(analysis):
-        return f"{text} But the tie that the paper reports is not exact: SD-DDF is {sides}."
-    scheme = _checks(analysis, "no-significant-difference")
-    if differing := sum(check.outcome == "fails" for check in scheme):
-        where = wording.share_of(differing, len(scheme), "case")
-        return f"{text} But on our runs the paper's own tests find a difference in {where}."
-    if unsettled := _left_open(_checks(analysis, "same-energy")):
-        return f"{text} We find no difference, but that does not show a tie.{unsettled}"
-    return f"{text} Like the paper, we find no difference from SD-DDF."
-
-
-def _real_differences(analysis: Analysis) -> str:
-    """Where SD-DDF's energy is shown to differ, however little. Intervals hold all at once."""
-    fought = lookups.against_focus(analysis, analysis.engines[0], "energy")
-    places: dict[str, list[str]] = {"better": [], "worse": []}
-    for duel in fought:
-        if evidence := duel.scenario.evidence:
-            alpha = analysis.settings.alpha / len(fought)
-            effect = evidence.effect(PROPOSED, duel.pair.a).interval(alpha)
-            if effect.low * effect.high > 0:
-                places["better" if effect.value < 0 else "worse"].append(duel.problem.label)
-    clauses: list[str] = []
-    for side, labels in places.items():
-        count = len(labels) if clauses else wording.share_of(len(labels), len(fought), "comparison")
-        clauses += [f"{side} in {count} ({_on(analysis, labels)})"] if labels else []
-    return " and ".join(clauses)
-
-
-def _left_open(checks: Sequence[Check]) -> str:
-    count = sum(check.outcome == "undecided" for check in checks)
-    return f" More instances would be needed to judge {count} of {len(checks)}." if count else ""
+    gaps, margin = (
+        [g for g in analysis.energy_gaps if not math.isnan(g.closest)],
+        analysis.settings.margin,
+    )
+    if not gaps:
+        return "This study does not compare SD-DDF's energy with another rule's."
+    several = analysis.readings and any(c.dynamics for c in lookups.open_choices(analysis.readings))
+    sentences = []
+    for sign, side in ((1, "higher (worse)"), (-1, "lower (better)")):
+        if shown := [gap for gap in gaps if gap.sign == sign]:
+            size = wording.span((abs(x) for g in shown for x in (g.least, g.most)), wording.fixed)
+            sentences.append(
+                f"{'Under every reading, ' if several else ''}SD-DDF's energy is {side} in "
+                f"{wording.share_of(len(shown), len(gaps), 'comparison')} "
+                f"({_on(analysis, [gap.problem for gap in shown])}), by {size} standard deviations."
+            )
+    if turning := [gap for gap in gaps if gap.least < 0 < gap.most and several]:
+        sentences.append(f"In {len(turning)}, the reading decides who leads.")
+    if not sentences:
+        return "We find no difference in energy, but that alone does not show a tie."
+    return " ".join([*sentences, f"Up to {margin:g} counts as the same."])
 
 
 def _numbers(analysis: Analysis) -> str:
-    claims = _claims(analysis)["numbers"]
-    checks = [check for claim in claims for check in claim.checks]
-    if not checks:
+    if not (claims := _claims(analysis)["numbers"]):
         return "This study has none of the entries of the paper's tables."
-    text = (
-        "We check the mean energies and scores in the paper's tables, allowing for new instances."
-    )
-    if held := sum(check.outcome == "holds" for check in checks):
-        text += f" Ours agree in {wording.share_of(held, len(checks))}."
-    if misses := [check for check in checks if check.outcome == "fails"]:
-        text += f" They differ in {len(misses)} ({_on(analysis, [c.problem for c in misses])})"
-        means = [c for claim in claims if claim.key != "tsp-valid" for c in claim.checks]
-        lower = all(check in means and check.value < 0 for check in misses)
-        text += ", where ours are the better." if lower else "."
-    return text + _left_open(checks)
+    sentences = [
+        f"We ask whether its means are plausible draws from our runs. Of {len(claims)} measures: "
+        f"{tally(claims)}."
+    ]
+    if analysis.readings and (unfit := analysis.readings.unfit):
+        sentences.append(f"No reading fits all of {wording.listing(map(wording.name, unfit))}.")
+    # Whoever reads that tours agree should know how little they beat chance.
+    sentences += [claim.aside for claim in claims if claim.aside]
+    return " ".join(sentences)
 
 
-def _tuned(analysis: Analysis) -> list[Matchup]:
+def _fast(analysis: Analysis) -> list[Matchup]:
     return _known(lookups.against_focus(analysis, "fast", "time"))
 
 
-def tuned_in_brief(analysis: Analysis) -> str:
-    """Empty if tuned code was not timed."""
-    factors = _times(duel.ratio.value for duel in _tuned(analysis))
-    said = f"Our own finding: in tuned code, SD-DDF is {factors} times as fast as the others."
+def fast_in_brief(analysis: Analysis) -> str:
+    """Empty if the fast engine was not timed."""
+    factors = _times(duel.ratio.value for duel in _fast(analysis))
+    said = f"Our own finding: on the fast engine, SD-DDF is {factors} times as fast as the others."
     return "" if factors == wording.UNKNOWN else said
 
 
-def _tuned_finding(timed: Sequence[Matchup]) -> str:
+def _fast_finding(timed: Sequence[Matchup]) -> str:
     verdicts = Counter(duel.pair.verdict for duel in timed)
     text = (
-        "The paper claims nothing of tuned code, which updates only what a flip changes. With all "
-        f"rules tuned alike, SD-DDF is {_times(duel.ratio.value for duel in timed)} times as fast "
+        "The paper claims nothing of code that updates only what a flip changes. With all "
+        f"rules written so, SD-DDF is {_times(duel.ratio.value for duel in timed)} times as fast "
         "as the others"
     )
     if not verdicts["worse"] and not verdicts["better"]:

@@ -8,7 +8,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.dynamics.registry import PAPER_DYNAMICS
-from hopbench.report.study.lookups import PROPOSED, plain_first
+from hopbench.report.study.lookups import PROPOSED, reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.study.result_tables import BOLD, Form, cell, count, form_of
 from hopbench.report.tables import Cell, Table
@@ -80,7 +80,7 @@ def _beside(
     right: list[str],
     rows: list[list[Cell]],
 ) -> Table:
-    ours = f"Ours, in {engine_name(_engine(problem))}"
+    ours = f"Ours, {engine_name(_engine(problem))}"
     spans = [""] * len(place) + ["The paper"] * len(left) + [ours] * len(right)
     caption = f"{problem.title}: the paper's Table {number(problem)}, and ours. {BOLD}"
     align = "ll" + "r" * len(left + right)
@@ -88,7 +88,7 @@ def _beside(
 
 
 def _engine(problem: ProblemFindings) -> str:
-    return plain_first(problem.engines)[0]
+    return reference_first(problem.engines)[0]
 
 
 def _shared(problem: ProblemFindings) -> list[Scenario]:

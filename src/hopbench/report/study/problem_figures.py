@@ -16,11 +16,12 @@ from hopbench.errors import InputError
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study import panels
-from hopbench.report.study.lookups import plain_first
+from hopbench.report.study.lookups import reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.stats.results import Interval, Quadratic
 
 Curve = tuple[Mapping[int, Interval], Quadratic | None]
+_ASTRAY = 1.3  # a fit is drawn from where it stays within this factor of the measurements
 
 
 def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
@@ -35,7 +36,7 @@ def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
             for dynamics in PAPER_DYNAMICS
         }
     whose = "Ours, " if sources else ""
-    for engine in plain_first(problem.engines):
+    for engine in reference_first(problem.engines):
         series = problem.engines[engine]
         fits = {growth.dynamics: growth.fit for growth in series.growth}
         sources[whose + engine_name(engine)] = {
@@ -74,8 +75,10 @@ def _draw_times(axes: Axes, analysis: Analysis, curves: Mapping[str, Curve]) -> 
         if points and fit:
             x = np.linspace(sizes[0], sizes[-1], 120)
             y = np.polyval([fit.a, fit.b, fit.c], x)
-            # Among the small sizes a parabola can dive below zero, which a log axis cannot show.
-            y[(y < values.min()) | (2 * fit.a * x + fit.b < 0)] = np.nan
+            # The large sizes rule the fit. Among the small ones it may dive below zero.
+            measured = np.exp(np.interp(np.log(x), np.log(sizes), np.log(values)))
+            astray = np.flatnonzero((y < measured / _ASTRAY) | (y > measured * _ASTRAY))
+            y[: astray.max(initial=-1) + 1] = np.nan
             axes.plot(x, y, color=look.color, ls=":", linewidth=1.1)
             quality = "three points" if fit.exact else f"R² {wording.fixed(fit.r2, 4)}"
             leading = f"a = {wording.number(fit.a, 3)}, " if len(name) <= 12 else ""
@@ -103,7 +106,7 @@ def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
     views = [
         (m, wording.metric_name(m), problem.main_scenarios()) for m in ("energy", *problem.scores)
     ]
-    for engine in plain_first(problem.engines):
+    for engine in reference_first(problem.engines):
         views.append(("time", f"time, {engine_name(engine)}", problem.engines[engine].scenarios))
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 4 else 2)
     shown = []

@@ -71,7 +71,7 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
         f"{level(analysis)} interval. {BOLD}"
     )
     if len(problem.engines) > 1:
-        caption += f" All but the times are from {engine_name(next(iter(problem.engines)))}."
+        caption += f" All but the times are from the {engine_name(next(iter(problem.engines)))}."
     return _without_empty_columns(header, rows, caption)
 
 

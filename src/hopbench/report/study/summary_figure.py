@@ -1,4 +1,4 @@
-"""The opening's one figure: a mark for each case, to the right where the focus does better."""
+"""The opening's one figure: a mark for each scenario, to the right where the focus does better."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -52,9 +52,10 @@ def plot(analysis: Analysis) -> Plot | None:
         if strips := [strip for strip in panel.strips if strip.dots]:
             shown.append(replace(panel, strips=strips))
     caption = (
-        "Each mark is one case, and larger marks are larger networks. In the grey bands a "
-        "difference is too small to matter, or within the noise of the clock."
+        "Each mark is one scenario, and larger marks are larger networks. Grey bands are the noise "
+        "of the clock, and the margin within which energies count as the same."
     )
+    caption += " Energies are under the reading closest to the paper's tables." * paper
     return Plot("summary", caption, partial(_figure, analysis, shown, paper)) if shown else None
 
 
@@ -71,30 +72,25 @@ def _time_strip(name: str, timed: Sequence[Matchup]) -> _Strip:
     return _Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
 
 
-def _energy_strip(name: str, fought: Sequence[Matchup], margin: float, paper: bool) -> _Strip:
-    """A study of the paper shows the evidence on which its claims are judged."""
-    effects = [
-        evidence.effect(duel.pair.a, duel.pair.b).value
-        if paper and (evidence := duel.scenario.evidence)
-        else duel.pair.effect.value
-        for duel in fought
-    ]
-    return _Strip(name, _dots(fought, effects), margin)
-
-
 def _paper_panels(analysis: Analysis) -> list[_Panel]:
     timed = {
-        e: lookups.against_focus(analysis, e, "time") for e in lookups.plain_first(analysis.engines)
+        e: lookups.against_focus(analysis, e, "time")
+        for e in lookups.reference_first(analysis.engines)
     }
     most = max(timed.values(), key=len)
     speed = [_Strip("The paper", _dots(most, [duel.published_ratio for duel in most]))]
     speed += [_time_strip(f"Ours, {engine_name(e)}", each) for e, each in timed.items()]
-    fought, margin = (
-        lookups.against_focus(analysis, analysis.engines[0], "energy"),
-        analysis.settings.margin,
-    )
+    gaps = [gap for gap in analysis.energy_gaps if math.isfinite(gap.closest)]
     energy = [
-        _energy_strip(problem.title, [d for d in fought if d.problem is problem], margin, True)
+        _Strip(
+            problem.title,
+            [
+                _Dot(gap.rival, gap.neurons, -gap.closest)
+                for gap in gaps
+                if gap.problem == problem.label
+            ],
+            analysis.settings.margin,
+        )
         for problem in analysis.problems
     ]
     return [
@@ -129,12 +125,15 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
             name = panels.short(wording.metric_name(score), 24)
             found.append(_Panel(f"Mean {name}, minus {focus}'s", "difference", ends, strips))
     margin = analysis.settings.margin
-    strips = [_energy_strip(n, each, margin, False) for n, each in by_rival(main, "energy").items()]
+    strips = [
+        _Strip(name, _dots(fought, [duel.pair.effect.value for duel in fought]), margin)
+        for name, fought in by_rival(main, "energy").items()
+    ]
     title = f"Energy minus {focus}'s, in standard deviations"
     found.append(_Panel(title, "difference", ("better", "worse"), strips))
-    for engine in lookups.plain_first(analysis.engines):
+    for engine in lookups.reference_first(analysis.engines):
         strips = [_time_strip(*entry) for entry in by_rival(engine, "time").items()]
-        where = f", in {engine_name(engine)}" if len(analysis.engines) > 1 else ""
+        where = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
         found.append(_Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
     return found
 

@@ -1,4 +1,4 @@
-"""Work, the weights that a run reads: why a lead in plain code need not be one in tuned code."""
+"""Work, the weights that a run reads: why a lead on one engine need not be one on the other."""
 
 import math
 from collections.abc import Iterable
@@ -57,15 +57,13 @@ def explanation(analysis: Analysis) -> list[Text]:
             text += wording.name(analysis.focus)
             if (work := others_need(engine, "work")) != wording.UNKNOWN:
                 text += f", and read {work} times as many weights"
-            texts.append(
-                Text(f"{text}.", head=f"{engine_name(engine).capitalize()} pays for {cost}.")
-            )
+            texts.append(Text(f"{text}.", head=f"The {engine_name(engine)} pays for {cost}."))
     return texts
 
 
 def _figure(analysis: Analysis, problems: list[ProblemFindings]) -> Figure:
     figure, row = panels.grid(len(problems), 3.1)
-    engines, shown = lookups.plain_first(analysis.engines), []
+    engines, shown = lookups.reference_first(analysis.engines), []
     for axes, problem in zip(row, problems, strict=True):
         for engine, series in problem.engines.items():
             shown += _counted(series.scenarios)

@@ -1,0 +1,128 @@
+"""What the claims on energy and scores rest on: means whose units are instances."""
+
+import logging
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from hopbench.stats.results import Interval
+from hopbench.study import readings
+from hopbench.study.confirm_table import CONFIRM_KEY, MEANS, by_instance, with_worse
+from hopbench.study.readings import Reading
+from hopbench.validation import Floats
+
+log = logging.getLogger(__name__)
+
+# The normal quantile: a true difference this much beyond a limit shows four times in five.
+FOUR_IN_FIVE = 0.8416
+
+
+@dataclass(frozen=True)
+class InstanceMean:
+    """The mean of one number for each instance, and their standard deviation."""
+
+    value: float = math.nan
+    spread: float = math.nan
+    instances: int = 0
+
+    @classmethod
+    def of(cls, values: Floats, least_spread: float = 0) -> "InstanceMean":
+        known = values[~np.isnan(values)]
+        spread = max(known.std(ddof=1), least_spread) if len(known) > 1 else math.nan
+        return cls(float(known.mean()), float(spread), len(known)) if len(known) else cls()
+
+    @property
+    def error(self) -> float:
+        return self.spread / math.sqrt(max(1, self.instances))
+
+    def quantile(self, alpha: float) -> float:
+        """Student's, for both tails. There is none with one instance."""
+        return float(stdtrit(self.instances - 1, 1 - alpha / 2))
+
+    def interval(self, alpha: float) -> Interval:
+        reach = self.quantile(alpha) * self.error
+        return Interval(self.value, self.value - reach, self.value + reach)
+
+
+class ClaimEvidence:
+    """One scenario, instance by instance, for each label of `study.readings` that was run.
+
+    A label that was not run gives NaN.
+    """
+
+    def __init__(self, table: pd.DataFrame, confirmatory: bool = False) -> None:
+        self.confirmatory = confirmatory
+        self.instances, self.runs = table["instance"].nunique(), int(table["runs"].max())
+        columns = ["runs", "valid_runs", "sd_energy", *MEANS.values()]
+        wide = table.pivot(index="instance", columns="dynamics", values=columns).astype(float)
+        self._columns = dict(zip(wide.columns, wide.to_numpy().T, strict=True))
+        self.labels = set(table["dynamics"])
+        # Each is asked for under many readings.
+        self.mean, self.effect = cache(self._mean), cache(self._effect)
+
+    def _column(self, name: str, label: str) -> Floats:
+        return self._columns.get((name, label), np.full(self.instances, np.nan))
+
+    def _mean(self, label: str, metric: str) -> InstanceMean:
+        """The metric "valid" is the share of valid runs."""
+        if metric != "valid":
+            return InstanceMean.of(self._column(MEANS[metric], label))
+        valid, runs = self._column("valid_runs", label), self._column("runs", label)
+        # A few instances may show the same share by chance, so it varies at least as a binomial.
+        chance = (np.nansum(valid) + 1) / (np.nansum(runs) + 2)
+        return InstanceMean.of(valid / runs, math.sqrt(chance * (1 - chance) / self.runs))
+
+    def _effect(self, a: str, b: str) -> InstanceMean:
+        """The energy of a minus that of b, as Hedges' g within each instance."""
+        freedoms = [self._column("valid_runs", label) - 1 for label in (a, b)]
+        deviations = [np.nan_to_num(self._column("sd_energy", label)) for label in (a, b)]
+        freedom = np.where(freedoms[0] + freedoms[1] > 1, freedoms[0] + freedoms[1], np.nan)
+        squares = sum(n * sd**2 for n, sd in zip(freedoms, deviations, strict=True))
+        unit = np.sqrt(np.where(squares > 0, squares, np.nan) / freedom)
+        difference = self._column("mean_energy", a) - self._column("mean_energy", b)
+        # No difference is none in any unit; any other cannot be measured in a unit of zero.
+        cohen = np.where(difference == 0, 0, difference / unit)
+        return InstanceMean.of((1 - 3 / (4 * freedom - 1)) * cohen)
+
+    def within_share(self, label: str) -> float:
+        """The deviation of energy within an instance, over that of all runs together."""
+        within = InstanceMean.of(self._column("sd_energy", label) ** 2).value
+        between = max(0, self.mean(label, "energy").spread ** 2 - within / self.runs)
+        return math.sqrt(within / (within + between)) if within > 0 else 0
+
+
+def gather_evidence(
+    runs: pd.DataFrame, confirmation: pd.DataFrame | None, problem: str, own: Reading
+) -> ClaimEvidence:
+    """`runs` are those of one scenario. The confirmatory table stands in if it carries them on."""
+    names = {name: readings.label(problem, name, own) for name in set(runs["dynamics"])}
+    runs = runs.astype({"dynamics": str})
+    table = by_instance(with_worse(runs.replace({"dynamics": names})))
+    if confirmation is None:
+        return ClaimEvidence(table)
+    further = table[["problem", "neurons"]].drop_duplicates().merge(confirmation)
+    if further.empty:
+        return ClaimEvidence(table)
+    if not _carries_on(further, by_instance(runs)):
+        log.warning(
+            "confirm.csv does not continue the runs of %s at %d neurons, "
+            "so claims there are judged on those runs alone",
+            *table.loc[0, ["problem", "neurons"]],
+        )
+        return ClaimEvidence(table)
+    further = further.replace({"dynamics": names})
+    # An earlier release stored no controls.
+    lacking = table[~table["dynamics"].isin(further["dynamics"])]
+    return ClaimEvidence(pd.concat([further, lacking]), confirmatory=True)
+
+
+def _carries_on(further: pd.DataFrame, own: pd.DataFrame) -> bool:
+    """Whether its first instances are these very runs, and not another study's."""
+    columns = ["runs", "valid_runs", *MEANS.values()]
+    shared = own[list(CONFIRM_KEY)].merge(further, how="left")[columns].astype(float)
+    # The table keeps ten digits.
+    return np.allclose(shared, own[columns].astype(float), rtol=2e-9, atol=0, equal_nan=True)

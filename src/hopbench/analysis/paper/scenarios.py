@@ -1,0 +1,74 @@
+"""The scenarios that a study has in common with the paper."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, Scenario
+from hopbench.analysis.paper import published
+from hopbench.analysis.paper.evidence import ClaimEvidence
+from hopbench.study import readings
+from hopbench.study.readings import Reading
+
+
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """A scenario of ours that the paper also has, and the paper's dynamics that ran in it."""
+
+    problem: str
+    label: str
+    scenario: Scenario
+    dynamics: list[str]
+
+    @property
+    def neurons(self) -> int:
+        return self.scenario.neurons
+
+    @property
+    def tested(self) -> bool:
+        """Whether the paper's tests, and so the claims of its section 4.5, cover it."""
+        return self.neurons <= published.LARGEST_TESTED
+
+    def title(self, *dynamics: str) -> str:
+        place = f"{wording.name(self.label)} {self.neurons}"
+        return f"{place}, {' vs '.join(map(wording.name, dynamics))}" if dynamics else place
+
+    def published(self, dynamics: str, metric: str, statistic: str = "mean") -> float:
+        return published.value(self.problem, self.neurons, dynamics, metric, statistic)
+
+    def filled(self) -> list[str]:
+        """Those of our dynamics for which the paper's table has an entry here."""
+        return [d for d in self.dynamics if self.neurons in published.sizes(self.problem, d)]
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each pair that both of us ran, the newer dynamics first."""
+        return list(combinations(reversed(self.filled()), 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled(Shared):
+    """With the evidence on its energies and scores."""
+
+    evidence: ClaimEvidence
+
+    def run(self, dynamics: str, reading: Reading) -> str:
+        """The label under which the evidence has a dynamics, so read."""
+        return readings.label(self.problem, dynamics, reading)
+
+
+def shared_scenarios(analysis: Analysis, engine: str) -> Iterator[Shared]:
+    unaltered = published.unaltered(analysis)
+    for problem, scenario in analysis.scenarios(engine):
+        ran = [dynamics for dynamics in unaltered if dynamics in scenario.cells]
+        if ran and scenario.neurons in published.sizes(problem.paper):
+            yield Shared(problem.paper, problem.label, scenario, ran)
+
+
+def basis(scenarios: Iterable[Sampled]) -> str:
+    if not (evidence := [each.evidence for each in scenarios]):
+        return ""
+    instances = wording.span((each.instances for each in evidence), "{:,}".format)
+    runs = wording.counted(max(each.runs for each in evidence), "run")
+    design = " (the confirmatory design)" if any(each.confirmatory for each in evidence) else ""
+    return f"{instances} instance{'' if instances == '1' else 's'} of {runs}{design}"
