@@ -151,6 +151,29 @@ def test_the_true_reading_is_kept_and_another_rejected(
     assert np.mean(trials, axis=0).min() >= 0.9
 
 
+def test_doubt_about_the_graphs_does_not_bring_back_a_rejected_rule(study, analysis, monkeypatch):
+    rows = dict(list(study.confirm.groupby(["problem", "neurons", "dynamics"])))
+    values = simulated_tables(rows, DEFAULT, np.random.default_rng(0))
+    means = entries(sampled_scenarios(analysis, study), 0.05)
+    # One entry that only five graphs can give, and one that only the one graph can.
+    for neurons, graphs, other in (
+        (100, "five-graphs", "one-graph"),
+        (400, "one-graph", "five-graphs"),
+    ):
+        place = f"BP {neurons}, SEQ"
+        entry = next(e for e in means if e.scenario.title(e.dynamics) == place)
+        own, rival = (entry.predicted(f"seq/keep/{each}") for each in (graphs, other))
+        edges = (own.value + side * 0.99 * own.quantile * own.error for side in (-1, 1))
+        values["bp", neurons, "seq", "energy", "mean"] = max(
+            edges, key=lambda edge: abs(edge - rival.value)
+        )
+    monkeypatch.setattr(published, "_tables", lambda: values)
+    found = weigh_readings(means, DEFAULT)
+    assert all(fit.choosing.missed for fit in found.fits if fit.dynamics == "seq")
+    assert {reading["seq"] for reading in found.in_play} == {"keep"}
+    assert {reading["graphs"] for reading in found.in_play} == set(BY_KEY["graphs"].options)
+
+
 def verdict_over_readings(under, not_run=()):
     """`under` gives the verdict under a reading of SD-DDF's tie rule and limit."""
     choices = [BY_KEY[key] for key in ("sd-ddf", "limit") if key not in not_run]

@@ -267,7 +267,7 @@ class Misfit(Stored):
     """Some entries of the paper's tables against one reading, in standard errors of prediction."""
 
     entries: int = 0
-    misses: int = 0
+    missed: list[str] = []
     squares: float = 0
     worst: float = math.nan
     where: str = ""

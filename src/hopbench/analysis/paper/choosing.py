@@ -1,5 +1,6 @@
 """Which readings do the paper's tables leave in play? Small sizes choose, and large ones test."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from hopbench.analysis import wording
@@ -19,10 +20,12 @@ def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:
     columns = {d: _column(d, entries, live, own) for d in published.DYNAMICS}
     columns = {dynamics: fits for dynamics, fits in columns.items() if fits}
     kept = {dynamics: _kept(fits) for dynamics, fits in columns.items()}
-    everything = list(readings.varied(own, live))
-    in_play = [r for r in everything if all(not fits or _fit(fits, r) for fits in kept.values())]
-    if not in_play:  # the columns ask for different graphs, so together they fit nothing
-        in_play, kept = everything, {dynamics: [] for dynamics in kept}
+    fitting = [fits for fits in kept.values() if fits]
+    allowed = [r for r in readings.varied(own, live) if all(_fit(fits, r) for fits in fitting)]
+    exact = [[fit for fit in fits if not fit.choosing.missed] for fits in fitting]
+    # If neither reading of BP's graphs suits every column, both stay.
+    in_play = [r for r in allowed if all(_fit(fits, r) for fits in exact)] or allowed
+    playing = {d: [any(_fit([fit], r) for r in in_play) for fit in columns[d]] for d in columns}
 
     def distance(reading: Reading) -> tuple[float, int]:
         fits = (_fit(column, reading) for column in columns.values())
@@ -33,12 +36,12 @@ def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:
         own=dict(own),
         in_play=[dict(reading) for reading in sorted(in_play, key=distance)],
         fits=[
-            fit.model_copy(update={"in_play": any(_fit([fit], each) for each in in_play)})
-            for fits in columns.values()
-            for fit in fits
+            fit.model_copy(update={"in_play": stays})
+            for dynamics, fits in columns.items()
+            for fit, stays in zip(fits, playing[dynamics], strict=True)
         ],
         unfit=[dynamics for dynamics, fits in kept.items() if not fits],
-        chosen=[d for d, fits in kept.items() if 0 < len(fits) < len(columns[d])],
+        chosen=[d for d, fits in kept.items() if fits and not all(playing[d])],
         not_run=[choice.key for choice in not_run],
     )
 
@@ -83,17 +86,32 @@ def _misfit(entries: Iterable[TableEntry], reading: Reading) -> Misfit:
     entry, worst = max(known, key=lambda each: abs(each[1].distance))
     return Misfit(
         entries=len(known),
-        misses=sum(found.misses for _, found in known),
+        missed=[_title(each) for each, found in known if found.misses],
         squares=sum(found.distance**2 for _, found in known),
         worst=abs(worst.distance),
-        where=f"{entry.scenario.title()}, {wording.metric_name(entry.metric)}",
+        where=_title(entry),
     )
 
 
+def _title(entry: TableEntry) -> str:
+    return f"{entry.scenario.title()}, {wording.metric_name(entry.metric)}"
+
+
 def _kept(column: Sequence[ColumnFit]) -> list[ColumnFit]:
-    """The larger sizes may refute the whole choice. To narrow it would spoil them as a test."""
-    kept = [fit for fit in column if not fit.choosing.misses]
-    return kept if any(not fit.testing.misses for fit in kept) else []
+    """An entry tells against a rule only if it is missed whatever BP's graphs are.
+
+    The larger sizes may refute the whole choice. To narrow it would spoil them as a test.
+    """
+    rules = defaultdict(list)
+    for fit in column:
+        rules[tuple(option for key, option in fit.options.items() if key != "graphs")].append(fit)
+    kept = [fits for fits in rules.values() if not _missed_by_all(fit.choosing for fit in fits)]
+    refuted = all(_missed_by_all(fit.testing for fit in fits) for fits in kept)
+    return [] if refuted else [fit for fits in kept for fit in fits]
+
+
+def _missed_by_all(misfits: Iterable[Misfit]) -> set[str]:
+    return set.intersection(*(set(misfit.missed) for misfit in misfits))
 
 
 def _fit(fits: Iterable[ColumnFit], reading: Reading) -> ColumnFit | None:

@@ -40,7 +40,7 @@ def _column(found: Readings, dynamics: str) -> str:
     column = [fit for fit in found.fits if fit.dynamics == dynamics]
     if dynamics in found.unfit:
         nearest = min(column, key=lambda fit: fit.choosing.squares)
-        misfit = nearest.choosing if nearest.choosing.misses else nearest.testing
+        misfit = nearest.choosing if nearest.choosing.missed else nearest.testing
         return (
             f"No reading fits the paper's column, so the tables choose none. The nearest "
             f"({_options(nearest)}) is {misfit.worst:.1f} standard errors off at {misfit.where}."
@@ -49,10 +49,12 @@ def _column(found: Readings, dynamics: str) -> str:
         return f"The tables reject none of its {len(column)} readings."
     kept = [fit for fit in column if fit.in_play]
     text = f"The tables keep {len(kept)} of {len(column)}: {'; '.join(map(_options, kept))}."
+    if all(fit.choosing.missed for fit in kept):
+        text += " Each misses an entry of BP, so the graphs stay open."
     if not (unseen := max(fit.testing.entries for fit in kept)):
         return f"{text} No larger size tests that choice."
-    passing = sum(not fit.testing.misses for fit in kept)
-    dropped = [fit.testing.misses for fit in column if not fit.in_play]
+    passing = sum(not fit.testing.missed for fit in kept)
+    dropped = [len(fit.testing.missed) for fit in column if not fit.in_play]
     return (
         f"{text} The {unseen} entries at larger sizes agree with {passing} of those, "
         f"and with {dropped.count(0) or 'none'} of the other {len(dropped)}."
@@ -68,7 +70,7 @@ def _worst(misfit: Misfit) -> Cell:
 
 
 def _missed(misfit: Misfit) -> str:
-    return f"{misfit.misses} of {misfit.entries}" if misfit.entries else wording.UNKNOWN
+    return f"{len(misfit.missed)} of {misfit.entries}" if misfit.entries else wording.UNKNOWN
 
 
 def fits(analysis: Analysis) -> Table:
