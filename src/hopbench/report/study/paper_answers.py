@@ -37,14 +37,12 @@ _CLAUSES = {
         "Yes": "the rules' solutions are equally good",
         "Mostly": "the rules' solutions are nearly equally good",
         "In part": "the rules' solutions often differ in quality",
-        "Depends": "whether its solutions are as good depends on how the paper is read",
         "No": "the rules' solutions differ in quality",
     },
     "numbers": {
         "Yes": "the published results come out again",
         "Mostly": "most published results come out again",
         "In part": "some published results come out again",
-        "Depends": "whether the published results come out again depends on the reading",
         "No": "the published results do not come out again",
     },
 }
@@ -84,8 +82,10 @@ def headline(analysis: Analysis) -> Text:
     words = {topic: in_a_word(claims) for topic, claims in _claims(analysis).items()}
     said = {topic: word for topic, word in words.items() if word not in _OPEN}
     sentences = []
-    if found := wording.listing(_CLAUSES[topic][word] for topic, word in said.items()):
+    if found := wording.listing(_CLAUSES[t][word] for t, word in said.items() if word != "Depends"):
         sentences.append(f"{found[0].upper()}{found[1:]}.")
+    if turning := wording.listing(_SUBJECTS[t] for t, word in said.items() if word == "Depends"):
+        sentences.append(f"The verdicts on {turning} depend on how the paper is read.")
     if rest := wording.listing(_SUBJECTS[topic] for topic in words if topic not in said):
         sentences.append(f"This study does not settle {rest}.")
     return Text(" ".join(sentences), "lead", _overall(analysis, list(said.values())))
@@ -218,8 +218,11 @@ def _numbers(analysis: Analysis) -> str:
         f"We ask whether its means are plausible draws from our runs. Of {len(claims)} measures: "
         f"{tally(claims)}."
     ]
-    if analysis.readings and (unfit := analysis.readings.unfit):
-        sentences.append(f"No reading fits all of {wording.listing(map(wording.name, unfit))}.")
+    if found := analysis.readings:
+        fitting = (fit.dynamics for fit in found.fits if fit.dynamics not in found.unfit)
+        for text, some in (("Some reading fits", fitting), ("No reading fits all of", found.unfit)):
+            if names := wording.listing(map(wording.name, dict.fromkeys(some))):
+                sentences.append(f"{text} {names}.")
     # Whoever reads that tours agree should know how little they beat chance.
     sentences += [claim.aside for claim in claims if claim.aside]
     return " ".join(sentences)
