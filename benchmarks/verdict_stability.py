@@ -1,6 +1,6 @@
 """Are the verdicts on energy, scores and tables steady, and is the choice of readings sound?
 
-    python benchmarks/verdict_stability.py          # seed 0 against seeds 1 to 4
+    python benchmarks/verdict_stability.py          # seed 0 against four others
 
 Each seed is the default study on the fast engine, run in this process. Then the instances of the
 later seeds, five at a time, play the paper's tables before the first. With `--keep FOLDER` the
@@ -35,7 +35,7 @@ from hopbench.study.readings import DEFAULT, Reading
 from hopbench.study.store import StoredStudy, load_study
 from hopbench.study.table import table_rows
 
-SEEDS = (0, 1, 2, 3, 4)
+SEEDS = (0, 5, 6, 7, 8)  # the rules were developed on 1 to 4, so those cannot test them
 TRUTHS = {
     "the default": DEFAULT,
     "C-SEQ literal, picks, one graph": {

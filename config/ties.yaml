@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../workflow/schemas/config.schema.json
-# The paper can be read two ways on a zero field: the neuron keeps its state, or goes up to +1.
+# Two rules for a zero field, timed side by side: the neuron keeps its state, or goes up to +1.
 # RG is left out, since its fields are hardly ever zero.
 name: ties
 ties: keep

@@ -26,8 +26,7 @@ def verdicts(analysed):
 
 @pytest.fixture(scope="module")
 def faithful(paper_like):
-    # A saving of exactly the quoted size could be shown neither to reach it nor to miss it.
-    return changed(paper_like("rg", [100, 200, 400, 800, 1600]), "sd-ddf", "time", times=0.7)
+    return paper_like("rg", [100, 200, 400, 800, 1600])
 
 
 def changed(runs, dynamics, column, by=0, times=1):
@@ -82,7 +81,7 @@ def test_each_engine_has_its_own_verdicts_on_time(analysed, faithful):
 
 def test_losing_at_one_size_is_partly(verdicts, faithful):
     slow = (faithful.dynamics == "sd-ddf") & (faithful.neurons == 200)
-    found = verdicts(faithful.assign(time=faithful.time.mask(slow, faithful.time * 10)))
+    found = verdicts(faithful.assign(time=faithful.time.mask(slow, faithful.time * 5)))
     assert found["fastest-fast"] == found["large-effects-fast"] == PARTLY
     assert found["second-fast"] == YES
 

@@ -8,6 +8,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Check, CheckOutcome, Claim, ClaimVerdict
 
 RANDOM_ANSWER, WORSE_RULE, SWAPPED = "a random answer", "a worse rule", "swapped labels"
+HALF_THE_SPEED = "SD-DDF at half its speed"
 
 
 def outcome(holds: bool, fails: bool) -> CheckOutcome:

@@ -9,7 +9,7 @@ from itertools import groupby
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Check, Claim
 from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import SWAPPED, Statement, controlled, outcome, would_show
+from hopbench.analysis.paper.checks import HALF_THE_SPEED, SWAPPED, Statement, controlled, outcome, would_show
 from hopbench.analysis.paper.scenarios import Shared, shared_scenarios
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.analysis.timing import LARGE_A12, instances_needed
@@ -21,6 +21,11 @@ _ORDER_RULE = (
     "by its test, with Holm's correction, and by more than the noise floor."
 )
 _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."
+_SAVING_RULES = {
+    "seq": f"The paper gives lower bounds. One holds if our saving is above it. {_EVIDENCE}",
+    "c-seq": "The paper gives measured values. One holds if our interval, widened to the noise "
+    "floor, shows a saving and reaches that value. It fails if the interval falls short.",
+}
 # Each check comes with the factor in time that it could have told from noise.
 _Checks = Iterator[tuple[Check, float]]
 
@@ -52,7 +57,7 @@ def claims(analysis: Analysis, engine: str) -> list[Claim]:
     for statement, build in _statements():
         found, controls = list(build(times)), build(replace(times, swapped=True))
         checks = [
-            controlled(check, {SWAPPED: control.outcome == "holds"})
+            controlled(check, check.controls | {SWAPPED: control.outcome == "holds"})
             for (check, _), (control, _) in zip(found, controls, strict=True)
         ]
         seen = would_show("A factor of {} in time", (each for _, each in found), wording.fixed)
@@ -68,12 +73,11 @@ def _statements() -> Iterator[tuple[Statement, Callable[[_Times], _Checks]]]:
     yield fastest, partial(_faster, "sd-ddf", ["seq", "c-seq"])
     second = Statement("second", "time", "C-SEQ is faster than SEQ", "4.5", _ORDER_RULE)
     yield second, partial(_faster, "c-seq", ["seq"])
-    for rival in ("seq", "c-seq"):
+    for rival, rule in _SAVING_RULES.items():
         quotes = [saving for key, saving in published.savings().items() if key[2] == rival]
         said = (
             f"SD-DDF saves {min(quotes):.0%} to {max(quotes):.0%} of {wording.name(rival)}'s time"
         )
-        rule = f"A saving holds if ours is at least the quoted one, and fails if less. {_EVIDENCE}"
         ours = "The paper measured on its own code and machine. We ask as much of ours."
         statement = Statement(f"saving-{rival}", "time", said, "4.1 to 4.4", rule, ours)
         yield statement, partial(_saving, rival)
@@ -150,7 +154,17 @@ def _saving(rival: str, times: _Times) -> _Checks:
             saved = Interval(value=1 - left.value, low=1 - left.high, high=1 - left.low)
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
-            yield _at_least(1 / (1 - quoted), ratio, times, shared.title(), theirs, ours)
+            least = 1 / (1 - quoted)
+            check, seen = _at_least(least, ratio, times, shared.title(), theirs, ours)
+            yield check if rival == "seq" else _reaching(check, least, ratio.beyond_noise()), seen
+
+
+def _reaching(check: Check, least: float, sure: Interval) -> Check:
+    """To ask for more than a measured value would fail even an exact replication."""
+    if not (sure.low > 1 and sure.high >= least):
+        return check.model_copy(update={"controls": {HALF_THE_SPEED: False}})
+    controls = {HALF_THE_SPEED: sure.high / 2 >= least}
+    return check.model_copy(update={"outcome": "holds", "needed": None, "controls": controls})
 
 
 def _widening(times: _Times) -> _Checks:

@@ -188,27 +188,32 @@ def _on(analysis: Analysis, labels: Collection[str]) -> str:
 
 
 def _quality(analysis: Analysis) -> str:
-    gaps, margin = (
-        [g for g in analysis.energy_gaps if not math.isnan(g.closest)],
-        analysis.settings.margin,
-    )
-    if not gaps:
+    if not (gaps := [gap for gap in analysis.energy_gaps if not math.isnan(gap.closest)]):
         return "This study does not compare SD-DDF's energy with another rule's."
     several = analysis.readings and any(c.dynamics for c in lookups.open_choices(analysis.readings))
+    sides = [
+        f"{side} in {len(shown)} ({_on(analysis, [gap.problem for gap in shown])})"
+        for sign, side in ((1, "higher (worse)"), (-1, "lower"))
+        if (shown := [gap for gap in gaps if gap.sign == sign])
+    ]
     sentences = []
-    for sign, side in ((1, "higher (worse)"), (-1, "lower (better)")):
-        if shown := [gap for gap in gaps if gap.sign == sign]:
-            size = wording.span((abs(x) for g in shown for x in (g.least, g.most)), wording.fixed)
-            sentences.append(
-                f"{'Under every reading, ' if several else ''}SD-DDF's energy is {side} in "
-                f"{wording.share_of(len(shown), len(gaps), 'comparison')} "
-                f"({_on(analysis, [gap.problem for gap in shown])}), by {size} standard deviations."
-            )
+    if sides:
+        every = ", under every reading" if several else ""
+        sentences.append(
+            f"Of {wording.counted(len(gaps), 'comparison')}, SD-DDF's energy is "
+            f"{' and '.join(sides)}{every}."
+        )
     if turning := [gap for gap in gaps if gap.least < 0 < gap.most and several]:
         sentences.append(f"In {len(turning)}, the reading decides who leads.")
     if not sentences:
         return "We find no difference in energy, but that alone does not show a tie."
-    return " ".join([*sentences, f"Up to {margin:g} counts as the same."])
+    # As the figure beside it has them.
+    sizes, margin = [abs(gap.closest) for gap in gaps], analysis.settings.margin
+    return " ".join(sentences) + (
+        f" {'Under the closest reading, t' if several else 'T'}he widest gap is {max(sizes):.2f} "
+        f"standard deviations; gaps over {margin:g}, our margin for a tie, are found in "
+        f"{sum(size > margin for size in sizes) or 'none'}."
+    )
 
 
 def _numbers(analysis: Analysis) -> str:

@@ -103,7 +103,7 @@ def questions(analysis: Analysis) -> list[Part]:
         turning = [f"“{c.statement}”" for c in analysis.claims if choice.key in c.deciding]
         if turning:
             why = f"It bears on {wording.listing(turning, 2)}."
-            asked.append((choice.question, f"See section {choice.section}. {why}"))
+            asked.append((choice.question, f"{why} See § {choice.section}."))
     for name in map(wording.name, found.unfit):
         why = "No reading that we tried gives its column, so a step may be missing from ours."
         asked.append((f"Could you share the code of {name}?", why))
