@@ -256,8 +256,10 @@ class Claim(Stored):
     detectable: str = ""
     #: What a reader of the summary should know beside the verdict.
     aside: str = ""
-    #: The verdict under each of `Readings.shown`; empty for a claim on time.
+    #: The verdict under each of `Readings.shown`; empty for the fast engine's times.
     under: list[ClaimVerdict] = []
+    #: How many checks hold under every reading in play.
+    always_hold: int = 0
     #: The keys of the choices on which the verdict turns, and in words how.
     deciding: list[str] = []
     dependence: str = ""

@@ -14,12 +14,12 @@ from hopbench.files import write_atomically
 from hopbench.problems import GENERATORS, Problem
 from hopbench.study import readings
 from hopbench.study.config import StudyConfig
-from hopbench.study.confirm_table import CONFIRM_COLUMNS, by_instance, with_worse
+from hopbench.study.confirm_table import CONFIRM_COLUMNS, COSTS, by_instance, with_worse
 from hopbench.study.instances import build
 from hopbench.study.jobs import Instance, Job, list_jobs
 from hopbench.study.plugins import dynamics_kind, problem_kind
 from hopbench.study.readings import RANDOM, Reading
-from hopbench.validation import Floats, State
+from hopbench.validation import State
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,10 +104,10 @@ def _runs(confirmation: Confirmation) -> Iterator[dict[str, Any]]:
             problem = problems[graphs]
             place = {"problem": instance.problem.name, "neurons": problem.network.size}
             place |= {"instance": index, "dynamics": readings.label(kind, name, reading)}
-            states, energies = _answers(problem, kind, name, reading, job.runs, seed)
+            states, measured = _answers(problem, kind, name, reading, job.runs, seed)
             columns = {key: np.full(len(states), value) for key, value in place.items()}
             # The paper's dynamics always converge, so the problem alone says what is valid.
-            yield columns | {"energy": energies} | problem.score_rows(states)
+            yield columns | measured | problem.score_rows(states)
 
 
 def _other(instance: Instance) -> Instance:
@@ -120,11 +120,13 @@ def _other(instance: Instance) -> Instance:
 
 def _answers(
     problem: Problem, kind: str, name: str, reading: Reading, runs: int, seed: int
-) -> tuple[State, Floats]:
+) -> tuple[State, dict[str, Any]]:
     network = problem.network
     if name == RANDOM:
         states = random_answers(kind, network.size, runs, seed)
-        return states, network.energy(states)
+        return states, {"energy": network.energy(states)} | dict.fromkeys(
+            COSTS, np.full(runs, np.nan)
+        )
     options: dict[str, Any] = {
         choice.argument: reading[choice.key]
         for choice in readings.CHOICES
@@ -133,7 +135,7 @@ def _answers(
     result = solve(network, name, runs=runs, seed=seed, **options)
     if result.interrupted:
         raise KeyboardInterrupt
-    return result.states, result.energies
+    return result.states, {"energy": result.energies, "steps": result.steps, "work": result.work}
 
 
 def random_answers(kind: str, neurons: int, runs: int, seed: int) -> State:

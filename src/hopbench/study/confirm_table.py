@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 CONFIRM_KEY = ("problem", "neurons", "instance", "dynamics")
 #: For each metric, the column of its mean.
 MEANS = {metric: f"mean_{metric}" for metric in ("energy", *PAPER_SCORES)}
-CONFIRM_COLUMNS = (*CONFIRM_KEY, "runs", "valid_runs", "sd_energy", *MEANS.values())
+REQUIRED_COLUMNS = (*CONFIRM_KEY, "runs", "valid_runs", "sd_energy", *MEANS.values())
+#: Likewise for what a run costs. A table of one reading has no need of these.
+COSTS = {cost: f"mean_{cost}" for cost in ("steps", "work")}
+CONFIRM_COLUMNS = (*REQUIRED_COLUMNS, *COSTS.values())
 _WORST_OF = 3
 
 
@@ -34,11 +37,11 @@ def with_worse(runs: "pd.DataFrame") -> "pd.DataFrame":
 
 def by_instance(runs: "pd.DataFrame") -> "pd.DataFrame":
     """Sum up a run table. Means and deviations are those of the valid runs."""
-    measured = runs.reindex(columns=list(MEANS)).where(runs["valid"], axis="index")
+    measured = runs.reindex(columns=[*MEANS, *COSTS]).where(runs["valid"], axis="index")
     table = runs[[*CONFIRM_KEY, "valid"]].join(measured)
     return table.groupby(list(CONFIRM_KEY), as_index=False, sort=False, observed=True).agg(
         runs=("valid", "size"),
         valid_runs=("valid", "sum"),
         sd_energy=("energy", "std"),
-        **{column: (metric, "mean") for metric, column in MEANS.items()},
+        **{column: (metric, "mean") for metric, column in (MEANS | COSTS).items()},
     )

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hopbench.study.columns import KEY, TIMES
+from hopbench.study.confirm_table import COSTS
 from hopbench.study.store import StoredStudy
 
 _OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.
 _ROUNDING = 1e-12
 # Columns that a study stored by an earlier release may lack.
-_LATER = ("work",)
+_LATER = ("work", *COSTS.values())
 ABSENT = "(none)"
 
 

@@ -25,7 +25,7 @@ from hopbench.study.columns import (
     TRAILING,
     score_column,
 )
-from hopbench.study.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY
+from hopbench.study.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY, REQUIRED_COLUMNS
 from hopbench.study.table_reader import check_version, read_table
 
 log = logging.getLogger(__name__)
@@ -132,7 +132,8 @@ def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _read_confirmation(path: Path) -> pd.DataFrame:
-    table = read_table(path, "confirmation", CONFIRM_KEY, CONFIRM_COLUMNS)[list(CONFIRM_COLUMNS)]
+    table = read_table(path, "confirmation", CONFIRM_KEY, REQUIRED_COLUMNS)
+    table = table.reindex(columns=list(CONFIRM_COLUMNS))
     impossible = (
         ~table["valid_runs"].between(0, table["runs"])
         | (table["runs"] == 0)

@@ -31,11 +31,13 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
     similar, *others = energy_claims.questions(scenarios, settings, engine)
     nothing = scheme_claim.question(scenarios, settings.alpha, engine)
     questions = [similar, nothing, *others, *table_claims.questions(means, found, engine)]
-    # The reference engine comes first: it is the one written as the paper describes.
-    timed = [c for each in reversed(analysis.engines) for c in time_claims.claims(analysis, each)]
+    timed = time_claims.questions(analysis, scenarios) if "reference" in analysis.engines else ()
+    claims = [across(question, found) for question in timed]
+    for other in (each for each in analysis.engines if each != "reference"):
+        claims += time_claims.as_measured(analysis, other)
     return analysis.model_copy(
         update={
-            "claims": [*timed, *(across(question, found) for question in questions)],
+            "claims": [*claims, *(across(question, found) for question in questions)],
             "readings": found if scenarios else None,
             "energy_gaps": energy_claims.energy_gaps(scenarios, found, settings.alpha),
         }
@@ -50,9 +52,8 @@ def sampled_scenarios(analysis: Analysis, study: StoredStudy) -> Iterator[Sample
         here = (runs["problem"] == each.label) & (runs["neurons"] == each.neurons)
         own_runs = runs[here & runs["dynamics"].isin(each.dynamics)]
         own = _own(analysis, study, each.label)
-        yield Sampled(
-            **vars(each), evidence=gather_evidence(own_runs, confirmation, each.problem, own)
-        )
+        evidence = gather_evidence(own_runs, confirmation, each.problem, own)
+        yield Sampled(**vars(each), evidence=evidence, own=own)
 
 
 def _own(analysis: Analysis, study: StoredStudy, problem: str) -> Reading:

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from hopbench.stats.results import Interval
 from hopbench.study import readings
-from hopbench.study.confirm_table import CONFIRM_KEY, MEANS, by_instance, with_worse
+from hopbench.study.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance, with_worse
 from hopbench.study.readings import Reading
 from hopbench.validation import Floats
 
@@ -57,7 +57,7 @@ class ClaimEvidence:
     def __init__(self, table: pd.DataFrame, confirmatory: bool = False) -> None:
         self.confirmatory = confirmatory
         self.instances, self.runs = table["instance"].nunique(), int(table["runs"].max())
-        columns = ["runs", "valid_runs", "sd_energy", *MEANS.values()]
+        columns = ["runs", "valid_runs", "sd_energy", *(MEANS | COSTS).values()]
         wide = table.pivot(index="instance", columns="dynamics", values=columns).astype(float)
         self._columns = dict(zip(wide.columns, wide.to_numpy().T, strict=True))
         self.labels = set(table["dynamics"])
@@ -70,7 +70,7 @@ class ClaimEvidence:
     def _mean(self, label: str, metric: str) -> InstanceMean:
         """The metric "valid" is the share of valid runs."""
         if metric != "valid":
-            return InstanceMean.of(self._column(MEANS[metric], label))
+            return InstanceMean.of(self._column(f"mean_{metric}", label))
         valid, runs = self._column("valid_runs", label), self._column("runs", label)
         # A few instances may show the same share by chance, so it varies at least as a binomial.
         chance = (np.nansum(valid) + 1) / (np.nansum(runs) + 2)

@@ -50,7 +50,9 @@ def across(question: Question, found: Readings) -> Claim:
             "it, and `confirm` in the config runs them."
         )
         summary = {"verdict": "undecided", "dependence": dependence}
-    return claims[0].model_copy(update=summary | {"under": under})
+    outcomes = zip(*(claim.checks for claim in claims[: len(verdicts)]), strict=True)
+    always = sum(all(check.outcome == "holds" for check in each) for each in outcomes)
+    return claims[0].model_copy(update=summary | {"under": under, "always_hold": always})
 
 
 def _said(verdict: str) -> str:

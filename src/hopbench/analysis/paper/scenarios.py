@@ -1,5 +1,6 @@
 """The scenarios that a study has in common with the paper."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,6 +9,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Scenario
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.evidence import ClaimEvidence
+from hopbench.stats.results import Interval
 from hopbench.study import readings
 from hopbench.study.readings import Reading
 
@@ -51,10 +53,24 @@ class Sampled(Shared):
     """With the evidence on its energies and scores."""
 
     evidence: ClaimEvidence
+    own: Reading
 
     def run(self, dynamics: str, reading: Reading) -> str:
         """The label under which the evidence has a dynamics, so read."""
         return readings.label(self.problem, dynamics, reading)
+
+    def time_factor(self, dynamics: str, reading: Reading) -> Interval:
+        """The reference engine's time under a reading, over its time under the study's own.
+
+        A sequential step always costs one product. SD-DDF's time is that of its steps and of its
+        filters, so it changes by a factor between those of its steps and of the weights it reads.
+        """
+        other, own = self.run(dynamics, reading), self.run(dynamics, self.own)
+        if other == own:
+            return Interval(1, 1, 1)
+        costs, mean = ("steps", "work") if dynamics == "sd-ddf" else ("steps",), self.evidence.mean
+        factors = [mean(other, cost).value / mean(own, cost).value for cost in costs]
+        return Interval(math.sqrt(min(factors) * max(factors)), min(factors), max(factors))
 
 
 def shared_scenarios(analysis: Analysis, engine: str) -> Iterator[Shared]:

@@ -1,26 +1,33 @@
 """Is SD-DDF as much faster as the paper says? Each engine gets its own verdicts."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim
+from hopbench.analysis.model import Analysis, Check, Claim, Growth
 from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import HALF_THE_SPEED, SWAPPED, Statement, controlled, outcome, would_show
-from hopbench.analysis.paper.scenarios import Shared, shared_scenarios
+from hopbench.analysis.paper.checks import (
+    HALF_THE_SPEED,
+    SWAPPED,
+    Statement,
+    controlled,
+    outcome,
+    would_show,
+)
+from hopbench.analysis.paper.multiverse import Question
+from hopbench.analysis.paper.scenarios import Sampled, Shared, shared_scenarios
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.analysis.timing import LARGE_A12, instances_needed
 from hopbench.stats.results import Interval
+from hopbench.study.readings import Reading
 
 _ORDER = (("sd-ddf", "c-seq"), ("c-seq", "seq"))
-_ORDER_RULE = (
-    "A pair holds if the speed-up is shown to be above 1, and fails if it is shown to be below: "
-    "by its test, with Holm's correction, and by more than the noise floor."
-)
 _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."
+_ORDER_RULE = f"A pair holds if the speed-up is above 1, and fails if it is below. {_EVIDENCE}"
+_RESCALED = "Times are measured under this study's own reading, and rescaled by counts of steps."
 _SAVING_RULES = {
     "seq": f"The paper gives lower bounds. One holds if our saving is above it. {_EVIDENCE}",
     "c-seq": "The paper gives measured values. One holds if our interval, widened to the noise "
@@ -32,10 +39,15 @@ _Checks = Iterator[tuple[Check, float]]
 
 @dataclass(frozen=True)
 class _Times:
-    """One engine's times. The negative control has each pair's labels `swapped`."""
+    """One engine's times, as measured or as they would be under another `reading`.
+
+    The negative control has each pair's labels `swapped`.
+    """
 
     analysis: Analysis
     engine: str
+    sampled: Sequence[Sampled] = ()
+    reading: Reading | None = None
     swapped: bool = False
 
     @property
@@ -45,27 +57,53 @@ class _Times:
     def named(self, quick: str, slow: str) -> tuple[str, str]:
         return (slow, quick) if self.swapped else (quick, slow)
 
+    def factor(self, label: str, neurons: int, dynamics: str) -> Interval:
+        for each in self.sampled:
+            if self.reading and (each.label, each.neurons) == (label, neurons):
+                return each.time_factor(dynamics, self.reading)
+        return Interval(1, 1, 1)
+
     def speed_up(self, shared: Shared, quick: str, slow: str) -> TimeRatio | None:
         """None where the two did not both run."""
         quick, slow = self.named(quick, slow)
         ran = {quick, slow} <= set(shared.dynamics)
-        return shared.scenario.time_ratio(slow, quick) if ran else None
+        if not (ran and (ratio := shared.scenario.time_ratio(slow, quick))):
+            return None
+        above, below = (self.factor(shared.label, shared.neurons, d) for d in (slow, quick))
+        return ratio.scaled(above).scaled(below.inverted())
+
+    def curvature(self, label: str, growth: Growth) -> Interval:
+        """The largest size all but sets the coefficient, so its factor stands for all."""
+        factor = self.factor(label, max(growth.sizes), growth.dynamics)
+        both = zip(growth.curvature.limits(), factor.limits(), strict=True)
+        return Interval(*(a * b for a, b in both))
 
 
-def claims(analysis: Analysis, engine: str) -> list[Claim]:
-    times, judged = _Times(analysis, engine), []
+def questions(analysis: Analysis, sampled: Sequence[Sampled]) -> Iterator[Question]:
+    """On the reference engine, which is the one written as the paper describes."""
+    times = _Times(analysis, "reference", sampled)
+    problems = {each.problem for each in times.scenarios}
     for statement, build in _statements():
-        found, controls = list(build(times)), build(replace(times, swapped=True))
-        checks = [
-            controlled(check, check.controls | {SWAPPED: control.outcome == "holds"})
-            for (check, _), (control, _) in zip(found, controls, strict=True)
-        ]
-        seen = would_show("A factor of {} in time", (each for _, each in found), wording.fixed)
-        failed = [check.case for check in checks if check.outcome == "fails"]
-        note = f"It fails at {'; '.join(failed)}." if 0 < len(failed) <= 3 else ""
-        own = replace(statement, key=f"{statement.key}-{engine}")
-        judged.append(own.judged(engine, checks, seen, note))
-    return judged
+        yield Question(problems, partial(_judge, statement, build, times))
+
+
+def as_measured(analysis: Analysis, engine: str) -> list[Claim]:
+    return [_judge(*each, _Times(analysis, engine), None) for each in _statements()]
+
+
+def _judge(
+    statement: Statement, build: Callable[[_Times], _Checks], times: _Times, reading: Reading | None
+) -> Claim:
+    times = replace(times, reading=reading)
+    found, controls = list(build(times)), build(replace(times, swapped=True))
+    checks = [
+        controlled(check, check.controls | {SWAPPED: control.outcome == "holds"})
+        for (check, _), (control, _) in zip(found, controls, strict=True)
+    ]
+    seen = would_show("A factor of {} in time", (each for _, each in found), wording.fixed)
+    note = _RESCALED if reading and any(reading != each.own for each in times.sampled) else ""
+    own = replace(statement, key=f"{statement.key}-{times.engine}")
+    return own.judged(times.engine, checks, seen, note)
 
 
 def _statements() -> Iterator[tuple[Statement, Callable[[_Times], _Checks]]]:
@@ -133,17 +171,9 @@ def _faster(quick: str, rivals: list[str], times: _Times) -> _Checks:
     for rival in rivals:
         for shared in times.scenarios:
             if ratio := times.speed_up(shared, quick, rival):
-                pair = shared.scenario.pair("time", *times.named(quick, rival))
-                lead = -pair.direction if pair and pair.different else 0
-                check = Check(
-                    case=shared.title(quick, rival),
-                    paper=_published_speed_up(shared, quick, rival),
-                    ours=wording.interval(ratio, wording.factor),
-                    outcome=outcome(lead > 0, lead < 0),
-                    margin=ratio.value - 1,
-                    needed=pair.needed if pair else None,
-                )
-                yield check, _resolution(ratio)
+                theirs = _published_speed_up(shared, quick, rival)
+                ours = wording.interval(ratio, wording.factor)
+                yield _at_least(1, ratio, times, shared.title(quick, rival), theirs, ours)
 
 
 def _saving(rival: str, times: _Times) -> _Checks:
@@ -210,7 +240,7 @@ def _curvatures(times: _Times) -> _Checks:
             and set(growth.sizes) >= set(published.sizes(problem.paper, growth.dynamics))
         }
         for pair in (pair for pair in _ORDER if set(pair) <= fits.keys()):
-            small, large = (fits[name].curvature for name in times.named(*pair))
+            small, large = (times.curvature(problem.label, fits[d]) for d in times.named(*pair))
             found = outcome(large.low > max(small.high, 0), large.high < max(small.low, 0))
             theirs = (published.fits()[problem.paper, name].a for name in reversed(pair))
             check = Check(

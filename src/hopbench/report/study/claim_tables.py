@@ -28,7 +28,8 @@ def counts(claim: Claim) -> str:
 def in_brief(claim: Claim) -> str:
     """What stands beside a verdict: the choices that decide it, or else its checks."""
     if claim.deciding:
-        return f"turns on {wording.listing(BY_KEY[key].subject for key in claim.deciding)}"
+        subjects = wording.listing(BY_KEY[key].subject for key in claim.deciding)
+        return f"turns on {subjects}; {claim.always_hold} of {len(claim.checks)} always hold"
     return "; ".join(filter(None, (counts(claim), _to_settle(claim))))
 
 

@@ -56,6 +56,10 @@ def in_a_word(claims: Iterable[Claim]) -> str:
     if not tested:
         return "Not tested"
     if depending := verdicts["depends on the reading"]:
+        if 3 * sum(claim.always_hold for claim in tested) >= 2 * outcomes.total() and not any(
+            "not reproduced" in claim.under for claim in tested
+        ):
+            return "Mostly"
         return "Depends" if 2 * depending > len(tested) or len(tested) <= 2 else "In part"
     if 2 * (verdicts["undecided"] + verdicts["uninformative"]) > len(tested):
         return "Undecided"
@@ -153,7 +157,15 @@ def _speed(analysis: Analysis) -> str:
     kind = "The paper's times fit code that recomputes every neuron's input at each step."
     if not records:
         return f"{kind} To compare with them, a study needs times from the reference engine."
-    return f"{kind} On our reference engine, which does so, SD-DDF {' It '.join(records)}"
+    text = f"{kind} On our reference engine, which does so, SD-DDF {' It '.join(records)}"
+    for claim in _claims(analysis)["speed"]:
+        if claim.deciding:
+            held = sum(check.outcome == "holds" for check in claim.checks)
+            text += (
+                f" Under the reading closest to the paper's tables it wins {held} of these "
+                f"{len(claim.checks)} comparisons, and {claim.always_hold} under every reading."
+            )
+    return text
 
 
 def _known(timed: Iterable[Matchup]) -> list[Matchup]:

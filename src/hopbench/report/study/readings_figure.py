@@ -30,7 +30,7 @@ def plot(analysis: Analysis) -> Plot | None:
         return None
     caption = (
         "Each column is one reading of the paper that its tables do not reject, and the dots below "
-        "say which. A claim in bold depends on the reading. Claims on time are not shown."
+        "say which. A claim in bold depends on the reading."
     )
     if found.own not in found.in_play:
         caption += " The column set apart is this study's own reading, which the tables reject."

@@ -19,14 +19,14 @@ def explanation(analysis: Analysis) -> list[Part]:
         subjects = wording.listing(BY_KEY[key].subject for key in found.not_run)
         warning = (
             f"The paper leaves open {subjects}, and this study ran one reading only. So it finds "
-            "against no claim on energies or scores. `confirm` in the config runs the others."
+            "against no claim that these bear on. `confirm` in the config runs the others."
         )
         parts.append(Text(warning, "warning"))
     if found.fits and any(fit.options for fit in found.fits):
         method = (
             "The paper's text allows several readings, and we ran each. Its tables choose "
             f"among them on the sizes {_SMALL}, and the larger sizes test that choice. A verdict "
-            f"on energies or scores covers all {len(found.in_play)} readings that stay in play."
+            f"covers all {len(found.in_play)} readings that stay in play."
         )
         columns = dict.fromkeys(fit.dynamics for fit in found.fits)
         parts += [

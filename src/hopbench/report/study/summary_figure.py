@@ -55,7 +55,7 @@ def plot(analysis: Analysis) -> Plot | None:
         "Each mark is one scenario, and larger marks are larger networks. Grey bands are the noise "
         "of the clock, and the margin within which energies count as the same."
     )
-    caption += " Energies are under the reading closest to the paper's tables." * paper
+    caption += " Times are as measured; energies are under the closest reading." * paper
     return Plot("summary", caption, partial(_figure, analysis, shown, paper)) if shown else None
 
 
