@@ -1,8 +1,8 @@
-"""Do two full runs of the default study, with one seed, give the same verdicts on time?
+"""Do full runs of the default study give the same verdicts on time?
 
 python benchmarks/time_twice.py                  run it twice, in temporary folders
 python benchmarks/time_twice.py STUDY            run it once, against a stored study
-python benchmarks/time_twice.py STUDY STUDY      compare two stored studies
+python benchmarks/time_twice.py STUDY STUDY ...  compare stored studies, such as those of other seeds
 """
 
 import subprocess
@@ -46,29 +46,30 @@ def told(claim: Claim) -> str:
 
 def compare() -> None:
     analyses = [*map(analysed, sys.argv[1:]), *(afresh() for _ in range(3 - len(sys.argv)))]
-    first, second = map(on_time, analyses)
+    studies = list(map(on_time, analyses))
     checks = [
-        [(claim.key, c.case) for claim in each.values() for c in claim.checks]
-        for each in (first, second)
+        [(c.key, each.case) for c in study.values() for each in c.checks] for study in studies
     ]
-    if not checks[0] or checks[0] != checks[1] or first.keys() != second.keys():
-        sys.exit("The two studies must test the same claims on time, in the same scenarios.")
-    rows = [
-        (key, told(a), told(b), against(key, a.verdict == b.verdict, "the same"))
-        for key, a, b in ((key, first[key], second[key]) for key in first)
-    ]
+    if not checks[0] or any(each != checks[0] for each in checks):
+        sys.exit("The studies must test the same claims on time, in the same scenarios.")
+    claims = [[study[key] for study in studies] for key in studies[0]]
+    rows = []
+    for each in claims:
+        same = len({claim.verdict for claim in each}) == 1
+        rows.append([each[0].key, *map(told, each), against(each[0].key, same, "the same")])
     title = "Verdicts on time, with the checks that hold, fail and are undecided"
-    table(title, ["claim", "first", "second", "target"], rows)
+    table(title, ["claim", *(f"run {n + 1}" for n in range(len(studies))), "target"], rows)
     outcomes = [
-        {a.outcome, b.outcome}
-        for key in first
-        for a, b in zip(first[key].checks, second[key].checks, strict=True)
+        {check.outcome for check in repeats}
+        for each in claims
+        for repeats in zip(*(claim.checks for claim in each), strict=True)
     ]
-    changed, opposed = sum(len(x) > 1 for x in outcomes), outcomes.count({"holds", "fails"})
-    print(f"\nOf {len(outcomes)} checks {changed} differ; {opposed} hold once and fail once.")
+    changed = sum(len(each) > 1 for each in outcomes)
+    opposed = sum(each >= {"holds", "fails"} for each in outcomes)
+    print(
+        f"\nOf {len(outcomes)} checks {changed} differ; {opposed} hold in one and fail in another."
+    )
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 3:
-        sys.exit(__doc__)
     run(compare)

@@ -13,7 +13,7 @@ import scipy.stats
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.bounds import Bound
 from hopbench.analysis.paper.checks import Statement
-from hopbench.analysis.paper.entries import Entry
+from hopbench.analysis.paper.entries import TableEntry
 from hopbench.analysis.paper.evidence import InstanceMean, gather_evidence
 from hopbench.analysis.paper.scenarios import Sampled
 from hopbench.analysis.paper.scheme_claim import chance_to_miss
@@ -104,8 +104,8 @@ def test_a_mean_of_five_instances_is_predicted_as_often_as_promised(
     planted, monkeypatch, kept, shift, covered
 ):
     evidence = gather_evidence(planted([0, 0, 0], 400), None, "rg", DEFAULT)
-    entry = Entry(
-        Sampled("rg", "rg", SimpleNamespace(neurons=100), [], evidence), "seq", "energy", 0.1
+    entry = TableEntry(
+        Sampled("rg", "rg", SimpleNamespace(neurons=100), [], evidence, {}), "seq", "energy", 0.1
     )
     rng = np.random.default_rng(0)
     means = rng.normal(-463 + shift, 8, (2000, 5)) + rng.normal(

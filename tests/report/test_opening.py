@@ -32,7 +32,16 @@ def opening(analysis):
 def judged(claim, verdict, checks=None):
     outcomes = [OUTCOMES[sign] for sign in checks or CHECKS[verdict]]
     made = [Check(case="", paper="", ours="", outcome=each, margin=0) for each in outcomes]
-    return claim.model_copy(update={"verdict": verdict, "checks": made})
+    among = ["reproduced", "partly"] * (verdict == "depends on the reading")
+    return claim.model_copy(
+        update={
+            "verdict": verdict,
+            "checks": made,
+            "among": among,
+            "always_hold": 0,
+            "deciding": [],
+        }
+    )
 
 
 def with_verdicts(analysis, time, energy, tables, tuned="not reproduced"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hopbench import problems
+from hopbench import problems, solve
 from hopbench.analysis.model import Claim, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.choosing import made_the_choice, weigh_readings
@@ -97,10 +97,40 @@ def test_no_check_counts_that_its_control_passes(analysis):
 def test_the_entries_that_chose_a_reading_do_not_test_it(study, analysis):
     assert "c-seq" in analysis.readings.chosen
     means = entries(sampled_scenarios(analysis, study), 0.05)
-    spent = {e.scenario.title(e.dynamics) for e in means if made_the_choice(e, analysis.readings)}
+    spent = {
+        e.scenario.title(e.dynamics)
+        for e in means
+        if made_the_choice(e.scenario, e.dynamics, analysis.readings)
+    }
     judging = {check.case for c in analysis.claims if c.topic == "tables" for check in c.checks}
     assert "BP 400, C-SEQ" in spent and not spent & judging
     assert {"BP 800, C-SEQ", "RG 400, C-SEQ"} <= judging
+    (leads,) = (claim.checks for claim in analysis.claims if claim.key == "nq-winner")
+    assert len(leads) == 3 and all("SD-DDF's lead" in check.case for check in leads)
+
+
+def test_the_reference_engines_energies_cannot_be_wrong_unnoticed(study, analysis):
+    runs = load_study(PUBLISHED).runs
+    assert judged(analysis, replace(study, runs=runs)).cautions == []
+    altered = (runs.engine == "reference") & (runs.problem == "rg")
+    runs = runs.assign(energy=runs.energy.mask(altered, runs.energy * 0.975))
+    found = judged(analysis, replace(study, runs=runs))
+    assert "reproduced" not in on_table(found, "rg")["rg-energy"]
+    assert "energies differ" in document.markdown("", contents.sections(found)[:1])
+
+
+def test_times_under_another_reading_follow_the_reference_engines_own_steps(study, analysis):
+    scenario = next(sampled_scenarios(analysis, study))
+    networks = [problems.generate("bp", 100, instance).network for instance in range(10)]
+    keep, literal = (
+        np.mean([solve(each, "c-seq", engine="reference", ties=ties).steps for each in networks])
+        for ties in ("keep", "literal")
+    )
+    factor = scenario.time_factor("c-seq", {**DEFAULT, "c-seq": "literal"})
+    assert factor.low == factor.high == pytest.approx(literal / keep, rel=0.06)
+    bounded = scenario.time_factor("sd-ddf", {**DEFAULT, "limit": "picks"})
+    assert bounded.low < bounded.value < bounded.high
+    assert scenario.time_factor("seq", {**DEFAULT, "c-seq": "literal"}).limits() == (1, 1, 1)
 
 
 def test_the_report_ends_with_questions_and_tells_of_the_tours(analysis):
@@ -171,7 +201,7 @@ def test_doubt_about_the_graphs_does_not_bring_back_a_rejected_rule(study, analy
     found = weigh_readings(means, DEFAULT)
     assert all(fit.choosing.missed for fit in found.fits if fit.dynamics == "seq")
     assert {reading["seq"] for reading in found.in_play} == {"keep"}
-    assert {reading["graphs"] for reading in found.in_play} == set(BY_KEY["graphs"].options)
+    assert DEFAULT in found.in_play
 
 
 def verdict_over_readings(under, not_run=()):
@@ -186,7 +216,7 @@ def verdict_over_readings(under, not_run=()):
 def test_a_verdict_that_turns_on_a_choice_names_it():
     claim = verdict_over_readings(lambda r: "reproduced" if r["limit"] == "picks" else "partly")
     assert (claim.verdict, claim.deciding) == (DEPENDS, ["limit"])
-    assert "Reproduced under 3 of 6, only if the filter's limit counts picks." in claim.dependence
+    assert "3 of 6 readings. In all of those, the filter's limit counts picks." in claim.dependence
     one = verdict_over_readings(
         lambda r: "reproduced" if (r["sd-ddf"], r["limit"]) == ("up", "picks") else "not reproduced"
     )

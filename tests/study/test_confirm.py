@@ -140,7 +140,7 @@ def test_claims_are_judged_on_it_and_else_on_the_runs(stored):
 def test_a_table_from_another_study_is_set_aside(stored, changes, caplog):
     store_confirmation(stored, **changes)
     assert tour_claim(stored).basis == "2 instances of 12 runs"
-    assert "confirm.csv does not continue the runs of tsp at 64 neurons" in caplog.text
+    assert "confirm.csv does not continue the runs of TSP 64" in caplog.text
 
 
 @pytest.mark.parametrize(

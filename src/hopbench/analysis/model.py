@@ -263,6 +263,8 @@ class Claim(Stored):
     #: The keys of the choices on which the verdict turns, and in words how.
     deciding: list[str] = []
     dependence: str = ""
+    #: The decided verdicts between which it turns.
+    among: list[ClaimVerdict] = []
 
 
 class Misfit(Stored):
@@ -337,6 +339,8 @@ class Analysis(Stored):
     claims: list[Claim] = []
     readings: Readings | None = None
     energy_gaps: list[EnergyGap] = []
+    #: Where the stored tables contradict each other.
+    cautions: list[str] = []
 
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]

@@ -84,8 +84,8 @@ CHOICES = (
         "blocks",
         "what the tests pair",
         "4.5",
-        {"runs": "the tests pair single runs", "instances": "the tests pair instance means"},
-        "Did Friedman's and Wilcoxon's tests pair the 150 runs, or the five instance means?",
+        {"runs": "the tests pair single runs", "instances": "Wilcoxon's test pairs instance means"},
+        "Which branch did the tests take, and on the 150 runs or the five instance means?",
     ),
 )
 BY_KEY = {choice.key: choice for choice in CHOICES}

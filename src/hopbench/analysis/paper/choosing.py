@@ -7,6 +7,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import ColumnFit, Misfit, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.entries import TableEntry
+from hopbench.analysis.paper.scenarios import Sampled
 from hopbench.study import readings
 from hopbench.study.readings import CHOICES, Choice, Reading
 
@@ -22,9 +23,10 @@ def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:
     kept = {dynamics: _kept(fits) for dynamics, fits in columns.items()}
     fitting = [fits for fits in kept.values() if fits]
     allowed = [r for r in readings.varied(own, live) if all(_fit(fits, r) for fits in fitting)]
-    exact = [[fit for fit in fits if not fit.choosing.missed] for fits in fitting]
-    # If neither reading of BP's graphs suits every column, both stay.
-    in_play = [r for r in allowed if all(_fit(fits, r) for fits in exact)] or allowed
+    # The graphs are common to all columns, so one column alone cannot reject a reading of them.
+    exact = [fit for fits in fitting for fit in fits if not fit.choosing.missed]
+    graphs = {fit.options.get("graphs") for fit in exact}
+    in_play = [r for r in allowed if r["graphs"] in graphs] or allowed
     playing = {d: [any(_fit([fit], r) for r in in_play) for fit in columns[d]] for d in columns}
 
     def distance(reading: Reading) -> tuple[float, int]:
@@ -46,10 +48,10 @@ def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:
     )
 
 
-def made_the_choice(entry: TableEntry, found: Readings) -> bool:
-    """Whether the readings in play were chosen to pass this entry, so that it cannot test them."""
-    bears = readings.bearing_on(entry.scenario.problem, entry.dynamics)
-    return entry.scenario.tested and entry.dynamics in found.chosen and bool(bears)
+def made_the_choice(scenario: Sampled, dynamics: str, found: Readings) -> bool:
+    """Whether the readings in play were chosen to match these runs, which then cannot test them."""
+    bears = readings.bearing_on(scenario.problem, dynamics)
+    return scenario.tested and dynamics in found.chosen and bool(bears)
 
 
 def _ran(entry: TableEntry, choice: Choice, own: Reading) -> bool:

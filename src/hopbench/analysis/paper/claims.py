@@ -1,7 +1,10 @@
 """Every claim of the paper, judged on a study. docs/claims.md gives the rules in words."""
 
-from collections.abc import Iterator
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
+from hopbench.analysis import wording
 from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import read_metadata
 from hopbench.analysis.model import Analysis
@@ -14,11 +17,13 @@ from hopbench.analysis.paper import (
 )
 from hopbench.analysis.paper.choosing import weigh_readings
 from hopbench.analysis.paper.entries import entries
-from hopbench.analysis.paper.evidence import gather_evidence
+from hopbench.analysis.paper.evidence import engines_differ, gather_evidence
 from hopbench.analysis.paper.multiverse import across
 from hopbench.analysis.paper.scenarios import Sampled, shared_scenarios
 from hopbench.study.readings import Reading, own_reading
 from hopbench.study.store import StoredStudy
+
+log = logging.getLogger(__name__)
 
 
 def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
@@ -28,7 +33,7 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
     means = entries(scenarios, settings.alpha)
     graphs = next((each.label for each in scenarios if each.problem == "bp"), "")
     found = weigh_readings(means, _own(analysis, study, graphs))
-    similar, *others = energy_claims.questions(scenarios, settings, engine)
+    similar, *others = energy_claims.questions(scenarios, found, settings, engine)
     nothing = scheme_claim.question(scenarios, settings.alpha, engine)
     questions = [similar, nothing, *others, *table_claims.questions(means, found, engine)]
     timed = time_claims.questions(analysis, scenarios) if "reference" in analysis.engines else ()
@@ -38,6 +43,7 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
     return analysis.model_copy(
         update={
             "claims": [*claims, *(across(question, found) for question in questions)],
+            "cautions": _cautions(scenarios),
             "readings": found if scenarios else None,
             "energy_gaps": energy_claims.energy_gaps(scenarios, found, settings.alpha),
         }
@@ -46,14 +52,32 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
 
 def sampled_scenarios(analysis: Analysis, study: StoredStudy) -> Iterator[Sampled]:
     engine = analysis.engines[0]
-    runs = on_engine(study.runs, engine)
     confirmation = study.confirm if engine == "fast" else None
     for each in shared_scenarios(analysis, engine):
-        here = (runs["problem"] == each.label) & (runs["neurons"] == each.neurons)
-        own_runs = runs[here & runs["dynamics"].isin(each.dynamics)]
+        here = (study.runs["problem"] == each.label) & (study.runs["neurons"] == each.neurons)
+        runs = study.runs[here & study.runs["dynamics"].isin(each.dynamics)]
+        main, reference = on_engine(runs, engine), on_engine(runs, "reference")
         own = _own(analysis, study, each.label)
-        evidence = gather_evidence(own_runs, confirmation, each.problem, own)
+        if engines_differ(main, reference):
+            evidence = gather_evidence(reference, None, each.problem, own)
+            evidence.caution = "The fast engine's energies differ from the reference engine's runs"
+        else:
+            evidence = gather_evidence(main, confirmation, each.problem, own)
         yield Sampled(**vars(each), evidence=evidence, own=own)
+
+
+def _cautions(scenarios: Iterable[Sampled]) -> list[str]:
+    places = defaultdict(list)
+    for each in scenarios:
+        places[each.evidence.caution].append(each.title())
+    texts = [
+        f"{caution} of {wording.listing(where, 3)}, so claims there rest on those runs alone."
+        for caution, where in places.items()
+        if caution
+    ]
+    for text in texts:
+        log.warning("%s", text)
+    return texts
 
 
 def _own(analysis: Analysis, study: StoredStudy, problem: str) -> Reading:

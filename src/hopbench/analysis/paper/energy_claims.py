@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
 
@@ -9,6 +10,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Claim, EnergyGap, Readings
 from hopbench.analysis.paper import checks, published
 from hopbench.analysis.paper.bounds import Bound
+from hopbench.analysis.paper.choosing import made_the_choice
 from hopbench.analysis.paper.multiverse import Question
 from hopbench.analysis.paper.scenarios import Sampled, basis
 from hopbench.study import readings
@@ -24,12 +26,12 @@ _UNITS = (
 
 
 def questions(
-    scenarios: Sequence[Sampled], settings: AnalysisConfig, engine: str
+    scenarios: Sequence[Sampled], found: Readings, settings: AnalysisConfig, engine: str
 ) -> Iterator[Question]:
     pairs = [(each, a, b) for each in scenarios if each.tested for a, b in each.pairs()]
 
     def ask(text: checks.Statement, some: list[_Pair], bound: Callable[..., Bound]) -> Question:
-        judge = partial(_judge, text, some, bound, settings.alpha, engine)
+        judge = partial(_judge, text, some, bound, found, settings.alpha, engine)
         return Question({each.problem for each, _, _ in some}, judge)
 
     def close(key: str, said: str, some: list[_Pair], margin: float, why: str) -> Question:
@@ -43,9 +45,10 @@ def questions(
 
     why = "the widest gap in the paper's tables at these sizes"
     yield close("similar-energy", "Mean energies are similar", pairs, widest_gap(), why)
-    margin, why = settings.margin, "the paper infers a tie from tests that found no difference"
+    margin, why = settings.margin, "the paper infers equality from tests that found no difference"
     rivals = [pair for pair in pairs if pair[1] == "sd-ddf"]
     yield close("same-energy", "SD-DDF reaches the same energy as the others", rivals, margin, why)
+    yield ask(_uncompromised(margin), rivals, partial(_no_worse, margin))
     for problem, winners in _WINNERS.items():
         led = [
             (each, a, b) if a in winners else (each, b, a)
@@ -55,6 +58,18 @@ def questions(
         yield ask(_leading(problem, winners), led, _ahead)
     tours, why = [pair for pair in pairs if pair[0].problem == "tsp"], "the paper names none"
     yield close("tsp-winner", "TSP: all three reach similar energies", tours, margin, why)
+
+
+def _uncompromised(margin: float) -> checks.Statement:
+    return checks.Statement(
+        "no-worse-energy",
+        "energy",
+        "SD-DDF does not compromise on energy",
+        "4.5",
+        f"A pair holds if SD-DDF's energy is shown to be less than {margin:.2f} SD above the "
+        f"rival's, and fails if it is shown to be more. {_UNITS}",
+        f"The margin of {margin:.2f} SD is ours: the paper names none.",
+    )
 
 
 def _leading(problem: str, winners: Sequence[str]) -> checks.Statement:
@@ -75,12 +90,15 @@ def _judge(
     statement: checks.Statement,
     pairs: Sequence[_Pair],
     bound: Callable[..., Bound],
+    found: Readings,
     alpha: float,
     engine: str,
     reading: Reading,
 ) -> Claim:
-    level = alpha / max(1, len(pairs))
-    bounds = [bound(*pair, reading) for pair in pairs]
+    fresh = [(s, *two) for s, *two in pairs if not all(made_the_choice(s, d, found) for d in two)]
+    spent = len(pairs) - len(fresh)
+    level = alpha / max(1, len(fresh))
+    bounds = [bound(*pair, reading) for pair in fresh]
     leads = any(math.isinf(each.high) for each in bounds)
     sizes = (each.resolution(level) + (0 if leads else each.high) for each in bounds)
     what = "A lead of {} SD" if leads else "A difference of {} SD"
@@ -88,7 +106,8 @@ def _judge(
         engine,
         [each.check(level) for each in bounds],
         checks.would_show(what, sizes, wording.fixed),
-        basis=basis(each for each, _, _ in pairs),
+        f"In {spent} more pairs both sides chose the readings, so they are no test." * bool(spent),
+        basis(each for each, _, _ in pairs),
     )
 
 
@@ -103,6 +122,15 @@ def _within(margin: float, scenario: Sampled, a: str, b: str, reading: Reading) 
     theirs = _published_effect(scenario.problem, scenario.neurons, a, b)
     title = scenario.title(a, b)
     return Bound(title, scenario.label, theirs, effect(*labels), -margin, margin, controls=controls)
+
+
+def _no_worse(margin: float, scenario: Sampled, a: str, b: str, reading: Reading) -> Bound:
+    effect, (ours, rival) = scenario.evidence.effect, (scenario.run(d, reading) for d in (a, b))
+    controls = {
+        checks.RANDOM_ANSWER: effect(scenario.run(RANDOM, reading), rival),
+        checks.WORSE_RULE: effect(readings.worse(ours), rival),
+    }
+    return replace(_within(margin, scenario, a, b, reading), low=-math.inf, controls=controls)
 
 
 def _ahead(scenario: Sampled, leader: str, other: str, reading: Reading) -> Bound:

@@ -1,6 +1,5 @@
 """What the claims on energy and scores rest on: means whose units are instances."""
 
-import logging
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -15,10 +14,9 @@ from hopbench.study.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance,
 from hopbench.study.readings import Reading
 from hopbench.validation import Floats
 
-log = logging.getLogger(__name__)
-
 # The normal quantile: a true difference this much beyond a limit shows four times in five.
 FOUR_IN_FIVE = 0.8416
+_BEYOND_CHANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -54,8 +52,8 @@ class ClaimEvidence:
     A label that was not run gives NaN.
     """
 
-    def __init__(self, table: pd.DataFrame, confirmatory: bool = False) -> None:
-        self.confirmatory = confirmatory
+    def __init__(self, table: pd.DataFrame, confirmatory: bool = False, caution: str = "") -> None:
+        self.confirmatory, self.caution = confirmatory, caution
         self.instances, self.runs = table["instance"].nunique(), int(table["runs"].max())
         columns = ["runs", "valid_runs", "sd_energy", *(MEANS | COSTS).values()]
         wide = table.pivot(index="instance", columns="dynamics", values=columns).astype(float)
@@ -108,16 +106,23 @@ def gather_evidence(
     if further.empty:
         return ClaimEvidence(table)
     if not _carries_on(further, by_instance(runs)):
-        log.warning(
-            "confirm.csv does not continue the runs of %s at %d neurons, "
-            "so claims there are judged on those runs alone",
-            *table.loc[0, ["problem", "neurons"]],
-        )
-        return ClaimEvidence(table)
+        return ClaimEvidence(table, caution="confirm.csv does not continue the runs")
     further = further.replace({"dynamics": names})
     # An earlier release stored no controls.
     lacking = table[~table["dynamics"].isin(further["dynamics"])]
     return ClaimEvidence(pd.concat([further, lacking]), confirmatory=True)
+
+
+def engines_differ(a: pd.DataFrame, b: pd.DataFrame) -> bool:
+    """Whether one scenario's energies on two engines cannot come from one random process."""
+    first, second = (by_instance(runs).query("valid_runs > 1") for runs in (a, b))
+    for _, both in first.merge(second, on=list(CONFIRM_KEY)).groupby("dynamics", observed=True):
+        variance = sum((both[f"sd_energy_{x}"] ** 2 / both[f"valid_runs_{x}"]).sum() for x in "xy")
+        gap = (both["mean_energy_x"] - both["mean_energy_y"]).sum()
+        freedom = (both[["valid_runs_x", "valid_runs_y"]].min(axis="columns") - 1).sum()
+        if 0 < stdtrit(freedom, 1 - _BEYOND_CHANCE) * math.sqrt(variance) < abs(gap):
+            return True
+    return False
 
 
 def _carries_on(further: pd.DataFrame, own: pd.DataFrame) -> bool:

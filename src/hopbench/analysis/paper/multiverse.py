@@ -39,7 +39,7 @@ def across(question: Question, found: Readings) -> Claim:
         deciding = _deciding(decided, keys)
         dependence = _in_words(decided, deciding, len(verdicts))
         summary = {"verdict": "depends on the reading", "deciding": deciding, "needed": None}
-        summary["dependence"] = dependence
+        summary |= {"dependence": dependence, "among": sorted({found for _, found in decided})}
     elif 0 < len(decided) < len(verdicts):
         share = wording.share_of(len(decided), len(verdicts), "reading")
         dependence = f"It is {_said(decided[0][1])} under {share}, and undecided under the rest."
@@ -88,8 +88,7 @@ def _in_words(verdicts: _Verdicts, deciding: Sequence[str], total: int) -> str:
                     always.append(words[own[0][key]])
                 else:
                     never += [words[each] for each in words if each in allowed - used]
-            parts = [f"{_said(verdict).capitalize()} under {len(own)} of {total}"]
-            parts += [f"only if {' and '.join(always)}"] * bool(always)
-            parts += [f"never if {' or '.join(never)}"] * bool(never)
-            sentences.append(f"{', '.join(parts)}.")
+            sentences.append(f"{_said(verdict).capitalize()} under {len(own)} of {total} readings.")
+            sentences += [f"In all of those, {' and '.join(always)}."] * bool(always)
+            sentences += [f"That is never so if {' or '.join(never)}."] * bool(never)
     return " ".join(sentences)

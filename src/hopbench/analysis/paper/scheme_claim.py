@@ -6,9 +6,10 @@ effects that we measure on many more.
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 from scipy.special import ndtr, ndtri
+from scipy.stats import ttest_ind_from_stats
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Check, Claim
@@ -31,12 +32,13 @@ def question(scenarios: Sequence[Sampled], alpha: float, engine: str) -> Questio
     statement = checks.Statement(
         "no-significant-difference",
         "energy",
-        "The paper's tests find no difference in energy",
+        "Its tests find no difference in energy",
         "4.5",
         "From the differences that we measure follows the chance that the paper's tests, on 5 "
         "instances × 30 runs, find nothing in any scenario. The claim holds if that chance is "
         f"shown to be above {alpha:.0%}, and fails if it is shown to be below. On five instance "
-        "means Wilcoxon's test cannot go below p = 0.0625, so it finds nothing whatever the truth.",
+        "means Wilcoxon's test cannot go below p = 0.0625. The scheme's ANOVA can, but the paper "
+        "does not say which it took, so on means no finding of ours could refute the claim.",
     )
     judge = partial(_judge, statement, tested, alpha, engine)
     return Question({each.problem for each in tested}, judge, on_tests=True)
@@ -70,7 +72,7 @@ def _judge(
     passes = {name: low > alpha for name, low in chances.items() if not math.isnan(low)}
     seen = (_CRITICAL + FOUR_IN_FIVE) * _ERROR
     detectable = f"With runs paired, a difference of {seen:.2f} SD would have shown."
-    note = _on_our_runs(tested)
+    note = f"{_on_our_runs(tested, engine)} {_on_their_tables()}"
     return statement.judged(
         engine, [checks.controlled(check, passes)], detectable, note, basis(tested)
     )
@@ -85,7 +87,7 @@ def _chance_of_nothing(
 ) -> Interval:
     """A `control` takes the place of each scenario's newest dynamics."""
     if reading["blocks"] == "instances":
-        return Interval(1, 1, 1)
+        return Interval(1, 1, 1)  # in Wilcoxon's branch, which we cannot rule out
     level = alpha / sum(len(each.pairs()) for each in tested)
     value = low = high = 1.0
     for scenario in tested:
@@ -106,15 +108,41 @@ def _chance_of_nothing(
     return Interval(value, low, high)
 
 
-def _on_our_runs(tested: Sequence[Sampled]) -> str:
+def _on_our_runs(tested: Sequence[Sampled], engine: str) -> str:
     found = {"runs": 0, "instances": 0}
     for scenario in tested:
         if tests := scenario.scenario.comparisons.get("energy"):
             for scheme in filter(None, (tests.scheme, tests.other_scheme)):
                 found[scheme.blocks] += _finds(scenario, scheme)
     return (
-        f"On the runs in our tables, the paper's scheme finds a difference in {found['runs']} of "
-        f"{len(tested)} scenarios with runs paired, and in {found['instances']} with means."
+        f"On our {engine} engine's runs, the scheme finds a difference in {found['runs']} of "
+        f"{len(tested)} scenarios with runs as the units, and in {found['instances']} with means."
+    )
+
+
+@cache
+def _on_their_tables() -> str:
+    """This needs no run of ours, and no reading."""
+
+    def summary(problem: str, neurons: int, dynamics: str) -> list[float]:
+        wanted = (("energy", "mean"), ("energy", "std"), ("valid", "count"))
+        return [published.value(problem, neurons, dynamics, *each) for each in wanted]
+
+    p, problem, size = min(
+        (
+            ttest_ind_from_stats(
+                *summary(problem, size, "sd-ddf"), *summary(problem, size, "c-seq"), equal_var=False
+            ).pvalue,
+            problem,
+            size,
+        )
+        for problem in published.PROBLEMS
+        for size in published.sizes(problem)
+        if size <= published.LARGEST_TESTED
+    )
+    return (
+        f"The paper's own means and deviations separate SD-DDF from C-SEQ at {problem.upper()} "
+        f"{size}, with p = {p:.0e} by Welch's test on runs."
     )
 
 

@@ -19,6 +19,10 @@ _RULE = (
     "An entry holds if the paper's mean lies in our prediction interval for a mean of 5 instances "
     "× 30 runs, and fails if it lies outside. The intervals of all the tables hold together."
 )
+_FITTED = (
+    "We closed the gaps in this problem's definition to fit this table, so agreement is no "
+    "independent evidence for how we closed them."
+)
 
 
 def questions(entries: Sequence[TableEntry], found: Readings, engine: str) -> Iterator[Question]:
@@ -33,6 +37,7 @@ def questions(entries: Sequence[TableEntry], found: Readings, engine: str) -> It
             f"{problem.upper()}: {what or f'mean {wording.metric_name(metric)}'}",
             f"4.{number}, Table {number + 1}",
             _RULE,
+            _FITTED * (problem != "bp"),
         )
         yield Question([problem], partial(_judge, statement, column, found, engine))
 
@@ -44,7 +49,7 @@ def _judge(
     engine: str,
     reading: Reading,
 ) -> Claim:
-    fresh = [entry for entry in column if not made_the_choice(entry, found)]
+    fresh = [e for e in column if not made_the_choice(e.scenario, e.dynamics, found)]
     made = [e.predicted(e.scenario.run(e.dynamics, reading)) for e in fresh]
     gaps = ((p.quantile + FOUR_IN_FIVE) * p.error / abs(p.theirs) for p in made)
     spent = len(column) - len(fresh)

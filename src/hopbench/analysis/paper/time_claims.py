@@ -136,10 +136,10 @@ def _statements() -> Iterator[tuple[Statement, Callable[[_Times], _Checks]]]:
     rule = (
         "A parabola is fitted to each dynamics' mean times at the paper's sizes. A pair holds if "
         "the slower one's coefficient of x² is shown to be positive and the larger, and fails if "
-        "it is shown not to be. Three to five sizes cannot tell polynomial growth from any other, "
-        "so the order alone is tested."
+        "it is shown not to be. The paper also calls the growth polynomial, which three to five "
+        "sizes cannot test."
     )
-    said = "Time grows polynomially, with x² coefficients SEQ > C-SEQ > SD-DDF"
+    said = "The x² coefficients of time are ordered SEQ > C-SEQ > SD-DDF"
     yield Statement("quadratic", "time", said, "4.1 to 4.4", rule), _curvatures
 
 

@@ -20,17 +20,27 @@ _OURS = "our own finding"
 def counts(claim: Claim) -> str:
     """Under the closest reading."""
     found: Counter[str] = Counter(check.outcome for check in claim.checks)
-    words = {"fails": "fail", "undecided": "undecided", "uninformative": "uninformative"}
+    words = {"fails": "failed", "undecided": "undecided", "uninformative": "uninformative"}
     rest = "".join(f", {found[key]} {word}" for key, word in words.items() if found[key])
     return f"{found['holds']} of {found.total()} hold{rest}" if found else ""
+
+
+def turns_on(claim: Claim) -> str:
+    return wording.listing(BY_KEY[key].subject for key in claim.deciding)
 
 
 def in_brief(claim: Claim) -> str:
     """What stands beside a verdict: the choices that decide it, or else its checks."""
     if claim.deciding:
-        subjects = wording.listing(BY_KEY[key].subject for key in claim.deciding)
-        return f"turns on {subjects}; {claim.always_hold} of {len(claim.checks)} always hold"
-    return "; ".join(filter(None, (counts(claim), _to_settle(claim))))
+        *others, last = (each for each in get_args(ClaimVerdict) if each in claim.among)
+        always = f"; {claim.always_hold} of {len(claim.checks)} always hold"
+        return (
+            f"{', '.join(others)} or {last}, by {turns_on(claim)}{always * bool(claim.always_hold)}"
+        )
+    # A verdict that is withheld for the sake of other readings should not hide what was found.
+    withheld = claim.dependence and claim.under[0] != claim.verdict
+    lead = f"{claim.under[0]} under one reading" if withheld else ""
+    return "; ".join(filter(None, (lead, counts(claim), _to_settle(claim))))
 
 
 def _needed(undecided: Claim | Check) -> Cell:

@@ -201,7 +201,8 @@ def _scheme_outcome(tests: MetricTests | None) -> list[Cell]:
 def warnings(problem: ProblemFindings) -> list[str]:
     """Each warning of the tests once, with the sizes at which it applies."""
     sizes: dict[str, dict[str, None]] = {}
-    for (_, neurons, _), *_, tests in _each_comparison(problem):
+    for (engine, neurons, _), *_, tests in _each_comparison(problem):
+        which = f"({engine.text} engine) " * (len(problem.engines) > 1)
         for warning in tests.warnings():
-            sizes.setdefault(warning, {})[neurons.text] = None
+            sizes.setdefault(which + warning, {})[neurons.text] = None
     return [f"With {wording.listing(where)} neurons: {text}" for text, where in sizes.items()]

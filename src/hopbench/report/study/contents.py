@@ -114,6 +114,7 @@ def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
             "fits of time that span them are marked in the tables, and decide nothing."
         )
         parts.append(Text(warning, "warning"))
+    parts += [Text(caution, "warning") for caution in analysis.cautions]
     return [*parts, Answers(answers, figures.get("summary"))]
 
 
@@ -121,10 +122,14 @@ def _beside(analysis: Analysis) -> list[Part]:
     shared = [problem for problem in analysis.problems if published.overlaps(analysis, problem)]
     if not shared:
         return []
+    found = analysis.readings
+    rejected = (
+        ", which the paper's tables reject" if found and found.own not in found.in_play else ""
+    )
     introduction = (
-        "They are numbered as in the paper, whose first table and figure are of theory. Ours show "
-        "this study's own reading alone, on other instances and another machine, so expect times "
-        f"to agree only in their ratios. Lower is better. {result_tables.BOLD}"
+        f"They are numbered as in the paper's text. Ours show this study's own reading{rejected}. "
+        "Their times are each job's own, so they are rougher than the ratios behind the verdicts. "
+        f"Lower is better. {result_tables.BOLD}"
     )
     parts: list[Part] = [Text(introduction)]
     for problem in sorted(shared, key=paper_tables.number):

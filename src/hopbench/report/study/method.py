@@ -10,7 +10,7 @@ from hopbench.report.study.names import engine_name, level
 from hopbench.report.tables import Table
 
 _ORIGINS = {
-    "paper": "as in the paper",
+    "paper": "from the paper",
     "variant": "a variant",
     "extension": "our extension; not in the paper",
     "plugin": "a plug-in",
@@ -22,9 +22,9 @@ _ENGINES = (
     "flip. Plug-ins and samplers are timed as they are, and shown beside each."
 )
 _READINGS = (
-    "The paper gives neither its code nor its instances. A claim on energies or scores is judged "
-    "under every reading in play, and depends on the reading if two give different verdicts. Times "
-    "are those of this study's own reading, code and machine."
+    "The paper gives neither its code nor its instances. A claim is judged under every reading in "
+    "play, and depends on the reading if two give different verdicts. Only this study's own "
+    "reading is timed; the others' times are modelled from their counts of steps."
 )
 _RULE = (
     "Under one reading, a claim is reproduced if most of its checks hold and none fails, and not "

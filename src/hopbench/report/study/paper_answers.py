@@ -9,13 +9,12 @@ from hopbench.analysis.model import Analysis, Claim
 from hopbench.analysis.paper import published
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
-from hopbench.report.study.claim_tables import tally
+from hopbench.report.study.claim_tables import tally, turns_on
 from hopbench.report.study.lookups import PROPOSED, Matchup
 from hopbench.report.tables import Cell
 from hopbench.report.verdicts import badge
 
 QUESTION = "Does the paper hold?"
-_ON_QUALITY = ("same-energy", "no-significant-difference")
 _OPEN = ("Undecided", "Not tested")
 _RULES = {
     "seq": "SEQ picks any neuron",
@@ -34,10 +33,10 @@ _CLAUSES = {
         "No": "SD-DDF is not the fastest",
     },
     "quality": {
-        "Yes": "the rules' solutions are equally good",
-        "Mostly": "the rules' solutions are nearly equally good",
-        "In part": "the rules' solutions often differ in quality",
-        "No": "the rules' solutions differ in quality",
+        "Yes": "the new rule's solutions are as good",
+        "Mostly": "the new rule's solutions are nearly as good",
+        "In part": "the new rule's solutions are often worse",
+        "No": "the new rule's solutions are worse",
     },
     "numbers": {
         "Yes": "the published results come out again",
@@ -55,12 +54,13 @@ def in_a_word(claims: Iterable[Claim]) -> str:
     outcomes = Counter(check.outcome for claim in tested for check in claim.checks)
     if not tested:
         return "Not tested"
-    if depending := verdicts["depends on the reading"]:
+    if verdicts["depends on the reading"]:
         if 3 * sum(claim.always_hold for claim in tested) >= 2 * outcomes.total() and not any(
-            "not reproduced" in claim.under for claim in tested
+            "not reproduced" in claim.among for claim in tested
         ):
             return "Mostly"
-        return "Depends" if 2 * depending > len(tested) or len(tested) <= 2 else "In part"
+        could_hold = sum("reproduced" in claim.among for claim in tested)
+        return "Depends" if 2 * could_hold > len(tested) else "In part"
     if 2 * (verdicts["undecided"] + verdicts["uninformative"]) > len(tested):
         return "Undecided"
     if outcomes["holds"] == outcomes.total():
@@ -77,7 +77,7 @@ def _claims(analysis: Analysis) -> dict[str, list[Claim]]:
     tested = lookups.tested_claims(analysis)
     return {
         "speed": [claim for claim in tested if claim.key == "fastest-reference"],
-        "quality": [claim for claim in tested if claim.key in _ON_QUALITY],
+        "quality": [claim for claim in tested if claim.key == "no-worse-energy"],
         "numbers": [claim for claim in tested if claim.topic == "tables"],
     }
 
@@ -160,10 +160,9 @@ def _speed(analysis: Analysis) -> str:
     text = f"{kind} On our reference engine, which does so, SD-DDF {' It '.join(records)}"
     for claim in _claims(analysis)["speed"]:
         if claim.deciding:
-            held = sum(check.outcome == "holds" for check in claim.checks)
             text += (
-                f" Under the reading closest to the paper's tables it wins {held} of these "
-                f"{len(claim.checks)} comparisons, and {claim.always_hold} under every reading."
+                f" Modelled under each reading in play, it always wins {claim.always_hold} of "
+                f"these {len(claim.checks)}, and the verdict turns on {turns_on(claim)}."
             )
     return text
 
@@ -215,17 +214,17 @@ def _quality(analysis: Analysis) -> str:
             f"Of {wording.counted(len(gaps), 'comparison')}, SD-DDF's energy is "
             f"{' and '.join(sides)}{every}."
         )
-    if turning := [gap for gap in gaps if gap.least < 0 < gap.most and several]:
-        sentences.append(f"In {len(turning)}, the reading decides who leads.")
-    if not sentences:
-        return "We find no difference in energy, but that alone does not show a tie."
+    elif not several:
+        return "We find no difference in energy, but that alone does not show equality."
     # As the figure beside it has them.
-    sizes, margin = [abs(gap.closest) for gap in gaps], analysis.settings.margin
-    return " ".join(sentences) + (
-        f" {'Under the closest reading, t' if several else 'T'}he widest gap is {max(sizes):.2f} "
-        f"standard deviations; gaps over {margin:g}, our margin for a tie, are found in "
-        f"{sum(size > margin for size in sizes) or 'none'}."
+    closest = [gap.closest for gap in gaps]
+    worst, best = (wording.fixed(max(0, x)) for x in (max(closest), -min(closest)))
+    sentences.append(
+        f"{'Under the closest reading it' if several else 'It'} is at most {worst} standard "
+        f"deviations higher, and at most {best} lower. The claim that it is no worse allows "
+        f"{analysis.settings.margin:g}, and covers up to {published.LARGEST_TESTED} neurons."
     )
+    return " ".join(sentences)
 
 
 def _numbers(analysis: Analysis) -> str:
@@ -235,6 +234,8 @@ def _numbers(analysis: Analysis) -> str:
         f"We ask whether its means are plausible draws from our runs. Of {len(claims)} measures: "
         f"{tally(claims)}."
     ]
+    if short := sum(bool(c.among) and "reproduced" not in c.among for c in claims):
+        sentences.append(f"For {short} of those that depend, no reading gives full agreement.")
     if found := analysis.readings:
         fitting = (fit.dynamics for fit in found.fits if fit.dynamics not in found.unfit)
         for text, some in (("Some reading fits", fitting), ("No reading fits all of", found.unfit)):

@@ -1,6 +1,6 @@
 """Each claim's verdict under each reading, above the choices that make the reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -11,7 +11,7 @@ from hopbench.analysis.model import Analysis, Claim, Readings
 from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups, panels
-from hopbench.study.readings import CHOICES
+from hopbench.study.readings import BY_KEY, CHOICES, Reading
 
 _COLOURS = {
     "reproduced": style.BLUE,
@@ -20,6 +20,7 @@ _COLOURS = {
     "uninformative": "#A9B0BC",
     "undecided": "#E9EBEF",
 }
+_DRAWN = [choice for choice in CHOICES if choice.dynamics]
 _ROW = 0.19  # inches
 
 
@@ -29,7 +30,7 @@ def plot(analysis: Analysis) -> Plot | None:
     if not (found and claims and any(choice.dynamics for choice in lookups.open_choices(found))):
         return None
     caption = (
-        "Each column is one reading of the paper that its tables do not reject, and the dots below "
+        "Each column is a reading of the paper that is left in play, and the dots below "
         "say which. A claim in bold depends on the reading."
     )
     if found.own not in found.in_play:
@@ -37,41 +38,54 @@ def plot(analysis: Analysis) -> Plot | None:
     return Plot("readings", caption, partial(_figure, claims, found))
 
 
-def _places(found: Readings) -> list[float]:
-    """Readings stand in the order of their options, those that change most verdicts leading."""
-    ranks = [[list(c.options).index(each[c.key]) for c in CHOICES] for each in found.in_play]
-    order = sorted(ranks, key=lambda rank: (rank[-1], rank[2:], rank))
-    apart = [-1 - len(ranks) / 40] * (len(found.shown) - len(ranks))
-    return [*map(order.index, ranks), *apart]
+def _columns(found: Readings) -> list[Reading]:
+    """What the tests pair bears on one claim, which gets two rows. So it needs no columns."""
+    every = [each for each in found.in_play if each["blocks"] == found.own["blocks"]]
+    # SD-DDF's choices change most verdicts, so they lead.
+    order = sorted(_DRAWN, key=lambda choice: choice.dynamics != (lookups.PROPOSED,))
+    return sorted(every, key=lambda each: [list(c.options).index(each[c.key]) for c in order])
+
+
+def _rows(
+    claims: Sequence[Claim], found: Readings, columns: Sequence[Reading]
+) -> Iterator[tuple[str, bool, list[str]]]:
+    """Each row's name, whether its claim depends on the reading, and its verdicts."""
+    for claim in claims:
+        split = "blocks" in claim.deciding
+        for blocks in BY_KEY["blocks"].options if split else [found.own["blocks"]]:
+            wanted = ({**each, "blocks": blocks} for each in columns)
+            verdicts = [
+                claim.under[found.shown.index(r)] if r in found.shown else "" for r in wanted
+            ]
+            yield claim.statement + f" ({blocks})" * split, bool(claim.deciding), verdicts
 
 
 def _figure(claims: Sequence[Claim], found: Readings) -> Figure:
+    columns = _columns(found)
+    places = list(map(float, range(len(columns))))
+    if found.own not in columns:
+        columns, places = [found.own, *columns], [-1 - len(places) / 40, *places]
     options = [
-        (choice, option)
-        for choice in CHOICES
-        for option in choice.options
-        if any(reading[choice.key] == option for reading in found.shown)
+        (c, each) for c in _DRAWN for each in c.options if any(r[c.key] == each for r in columns)
     ]
-    rows, places = (len(claims), len(options)), _places(found)
+    names, depending, verdicts = zip(*_rows(claims, found, columns), strict=True)
+    rows = len(names), len(options)
     figure = style.new_figure(panels.WIDTH, _ROW * sum(rows) + 1.1)
     above, below = figure.subplots(2, sharex=True, height_ratios=rows)
-    for row, claim in enumerate(claims):
-        colours = [_COLOURS.get(verdict, "white") for verdict in claim.under]
-        above.bar(places, 0.84, 0.9, row - 0.42, color=colours)
-    _name_rows(above, [claim.statement for claim in claims])
-    for text, claim in zip(above.get_yticklabels(), claims, strict=True):
-        text.set_fontweight("bold" if claim.deciding else "normal")
+    for row, each in enumerate(verdicts):
+        above.bar(places, 0.84, 0.9, row - 0.42, color=[_COLOURS.get(v, "white") for v in each])
+    _name_rows(above, names)
+    for text, bold in zip(above.get_yticklabels(), depending, strict=True):
+        text.set_fontweight("bold" if bold else "normal")
     for row, (choice, option) in enumerate(options):
-        made = [
-            x for x, each in zip(places, found.shown, strict=True) if each[choice.key] == option
-        ]
+        made = [x for x, each in zip(places, columns, strict=True) if each[choice.key] == option]
         below.plot(made, [row] * len(made), "o", color=style.INK, ms=min(4, 300 / len(places)))
         if CHOICES.index(choice) % 2 == 0:
             below.axhspan(row - 0.5, row + 0.5, color=panels.BAND, lw=0, zorder=0)
     _name_rows(below, [choice.options[option] for choice, option in options])
-    marks = {places[0]: "closest to\nthe tables"}
-    own = places[found.shown.index(found.own)]
-    if abs(own - places[0]) > len(places) / 8:
+    closest, own = (places[columns.index(each)] for each in (found.in_play[0], found.own))
+    marks = {closest: "closest to\nthe tables"}
+    if abs(own - closest) > len(places) / 8:
         marks[own] = "this study's\nown"
     below.set_xticks(list(marks), list(marks.values()))
     below.set_xlim(min(places) - 0.6, max(places) + 0.6)

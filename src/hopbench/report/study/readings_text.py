@@ -1,12 +1,14 @@
 """What the paper's tables say of each reading, and the questions that would settle the rest."""
 
+from collections.abc import Iterable
+
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ColumnFit, Misfit, Readings
 from hopbench.analysis.paper import published
 from hopbench.report.document import Part, Points, Text
 from hopbench.report.study import lookups
 from hopbench.report.tables import Cell, Table
-from hopbench.study.readings import BY_KEY
+from hopbench.study.readings import BY_KEY, CHOICES
 
 _SMALL = f"up to {published.LARGEST_TESTED} neurons"
 
@@ -42,23 +44,25 @@ def _column(found: Readings, dynamics: str) -> str:
         nearest = min(column, key=lambda fit: fit.choosing.squares)
         misfit = nearest.choosing if nearest.choosing.missed else nearest.testing
         return (
-            f"No reading fits the paper's column, so the tables choose none. The nearest "
+            f"No reading fits the paper's column, so all its rules stay in play. The nearest "
             f"({_options(nearest)}) is {misfit.worst:.1f} standard errors off at {misfit.where}."
         )
     if dynamics not in found.chosen:
         return f"The tables reject none of its {len(column)} readings."
     kept = [fit for fit in column if fit.in_play]
-    text = f"The tables keep {len(kept)} of {len(column)}: {'; '.join(map(_options, kept))}."
-    if all(fit.choosing.missed for fit in kept):
-        text += " Each misses an entry of BP, so the graphs stay open."
+    choices = [choice for choice in CHOICES if choice.argument and choice.key in kept[0].options]
+    rules = dict.fromkeys(
+        " and ".join(c.options[fit.options[c.key]] for c in choices) for fit in kept
+    )
+    text = f"In play: {'; or '.join(rules)}."
     if not (unseen := max(fit.testing.entries for fit in kept)):
         return f"{text} No larger size tests that choice."
-    passing = sum(not fit.testing.missed for fit in kept)
-    dropped = [len(fit.testing.missed) for fit in column if not fit.in_play]
-    return (
-        f"{text} The {unseen} entries at larger sizes agree with {passing} of those, "
-        f"and with {dropped.count(0) or 'none'} of the other {len(dropped)}."
-    )
+    text += f" Of {unseen} entries at larger sizes, that misses {_misses(kept)}"
+    return f"{text}, and the rest miss {_misses(fit for fit in column if not fit.in_play)}."
+
+
+def _misses(fits: Iterable[ColumnFit]) -> str:
+    return wording.span((len(fit.testing.missed) for fit in fits), str)
 
 
 def _options(fit: ColumnFit) -> str:
@@ -87,7 +91,9 @@ def fits(analysis: Analysis) -> Table:
     ]
     caption = (
         "The paper's entries that each reading misses, and the furthest one in standard errors of "
-        "a mean of 5 instances × 30 runs. Only entries on which readings differ are counted."
+        "a mean of 5 instances × 30 runs. Only entries on which readings differ are counted. "
+        "At a zero field a neuron stays (keep), goes to +1 (up), or is updated without being "
+        "waited for (literal). The filter's limit counts changes or picks."
     )
     header = ["dynamics", "reading", "in play", *["missed", "furthest"] * 2]
     spans = [""] * 3 + [f"Choosing, {_SMALL}"] * 2 + ["Testing, larger sizes"] * 2
