@@ -2,7 +2,7 @@
 
 python benchmarks/time_twice.py                  run it twice, in temporary folders
 python benchmarks/time_twice.py STUDY            run it once, against a stored study
-python benchmarks/time_twice.py STUDY STUDY ...  compare stored studies, such as those of other seeds
+python benchmarks/time_twice.py STUDY STUDY ...  compare stored studies, of any seeds
 """
 
 import subprocess

@@ -37,7 +37,7 @@ def changed(runs, dynamics, column, by=0, times=1):
 
 def test_the_papers_own_numbers_pass(verdicts, faithful):
     found = verdicts(faithful)
-    energy = ["similar-energy", "no-significant-difference", "same-energy", "no-worse-energy"]
+    energy = ["similar-energy", "no-significant-difference", "same-energy"]
     assert {found[key] for key in [*energy, *(f"{key}-fast" for key in (*TIME, "quadratic"))]} == {
         YES
     }
@@ -98,7 +98,6 @@ def test_a_shift_in_energy_is_found(verdicts, faithful, shift, winner):
     assert found["same-energy"] == found["no-significant-difference"] == NO
     assert found["similar-energy"] == NO
     assert found["rg-winner"] == winner
-    assert (found["no-worse-energy"] == NO) == (shift > 0)
 
 
 @pytest.mark.parametrize(

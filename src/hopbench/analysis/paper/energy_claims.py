@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
 
@@ -48,7 +47,6 @@ def questions(
     margin, why = settings.margin, "the paper infers equality from tests that found no difference"
     rivals = [pair for pair in pairs if pair[1] == "sd-ddf"]
     yield close("same-energy", "SD-DDF reaches the same energy as the others", rivals, margin, why)
-    yield ask(_uncompromised(margin), rivals, partial(_no_worse, margin))
     for problem, winners in _WINNERS.items():
         led = [
             (each, a, b) if a in winners else (each, b, a)
@@ -58,18 +56,6 @@ def questions(
         yield ask(_leading(problem, winners), led, _ahead)
     tours, why = [pair for pair in pairs if pair[0].problem == "tsp"], "the paper names none"
     yield close("tsp-winner", "TSP: all three reach similar energies", tours, margin, why)
-
-
-def _uncompromised(margin: float) -> checks.Statement:
-    return checks.Statement(
-        "no-worse-energy",
-        "energy",
-        "SD-DDF does not compromise on energy",
-        "4.5",
-        f"A pair holds if SD-DDF's energy is shown to be less than {margin:.2f} SD above the "
-        f"rival's, and fails if it is shown to be more. {_UNITS}",
-        f"The margin of {margin:.2f} SD is ours: the paper names none.",
-    )
 
 
 def _leading(problem: str, winners: Sequence[str]) -> checks.Statement:
@@ -122,15 +108,6 @@ def _within(margin: float, scenario: Sampled, a: str, b: str, reading: Reading) 
     theirs = _published_effect(scenario.problem, scenario.neurons, a, b)
     title = scenario.title(a, b)
     return Bound(title, scenario.label, theirs, effect(*labels), -margin, margin, controls=controls)
-
-
-def _no_worse(margin: float, scenario: Sampled, a: str, b: str, reading: Reading) -> Bound:
-    effect, (ours, rival) = scenario.evidence.effect, (scenario.run(d, reading) for d in (a, b))
-    controls = {
-        checks.RANDOM_ANSWER: effect(scenario.run(RANDOM, reading), rival),
-        checks.WORSE_RULE: effect(readings.worse(ours), rival),
-    }
-    return replace(_within(margin, scenario, a, b, reading), low=-math.inf, controls=controls)
 
 
 def _ahead(scenario: Sampled, leader: str, other: str, reading: Reading) -> Bound:

@@ -33,10 +33,10 @@ _CLAUSES = {
         "No": "SD-DDF is not the fastest",
     },
     "quality": {
-        "Yes": "the new rule's solutions are as good",
-        "Mostly": "the new rule's solutions are nearly as good",
-        "In part": "the new rule's solutions are often worse",
-        "No": "the new rule's solutions are worse",
+        "Yes": "the rules' solutions are equally good",
+        "Mostly": "the rules' solutions are nearly equally good",
+        "In part": "the rules' solutions often differ in quality",
+        "No": "the rules' solutions differ in quality",
     },
     "numbers": {
         "Yes": "the published results come out again",
@@ -77,7 +77,7 @@ def _claims(analysis: Analysis) -> dict[str, list[Claim]]:
     tested = lookups.tested_claims(analysis)
     return {
         "speed": [claim for claim in tested if claim.key == "fastest-reference"],
-        "quality": [claim for claim in tested if claim.key == "no-worse-energy"],
+        "quality": [claim for claim in tested if claim.key == "same-energy"],
         "numbers": [claim for claim in tested if claim.topic == "tables"],
     }
 
@@ -89,7 +89,7 @@ def headline(analysis: Analysis) -> Text:
     if found := wording.listing(_CLAUSES[t][word] for t, word in said.items() if word != "Depends"):
         sentences.append(f"{found[0].upper()}{found[1:]}.")
     if turning := wording.listing(_SUBJECTS[t] for t, word in said.items() if word == "Depends"):
-        sentences.append(f"The verdicts on {turning} depend on how the paper is read.")
+        sentences.append(f"What holds of {turning} depends on how the paper is read.")
     if rest := wording.listing(_SUBJECTS[topic] for topic in words if topic not in said):
         sentences.append(f"This study does not settle {rest}.")
     return Text(" ".join(sentences), "lead", _overall(analysis, list(said.values())))
@@ -221,7 +221,7 @@ def _quality(analysis: Analysis) -> str:
     worst, best = (wording.fixed(max(0, x)) for x in (max(closest), -min(closest)))
     sentences.append(
         f"{'Under the closest reading it' if several else 'It'} is at most {worst} standard "
-        f"deviations higher, and at most {best} lower. The claim that it is no worse allows "
+        f"deviations higher, and at most {best} lower. The claim of the same energy allows "
         f"{analysis.settings.margin:g}, and covers up to {published.LARGEST_TESTED} neurons."
     )
     return " ".join(sentences)
