@@ -56,13 +56,13 @@ class Watched(np.ndarray):
 
     entries = 0
 
-    def __matmul__(self, vector):
+    def dot(self, vector):
         Watched.entries += self.size
         return np.asarray(self) @ vector
 
-    def __getitem__(self, index):
-        part = super().__getitem__(index)
-        Watched.entries += part.size
+    def take(self, indices, axis):
+        part = super().take(indices, axis)
+        Watched.entries += part.size * (axis == 1)  # rows first, and then the cut is whole
         return part
 
 
