@@ -307,14 +307,12 @@ class Readings(Stored):
 
 
 class EnergyGap(Stored):
-    """SD-DDF's energy minus a rival's, in standard deviations, over the readings in play."""
+    """SD-DDF's energy minus a rival's, in standard deviations, under the closest reading."""
 
     problem: str
     neurons: int
     rival: str
     closest: float
-    least: float
-    most: float
     #: 1 or -1 if it is shown to have that sign under every reading, and else 0.
     sign: int
 

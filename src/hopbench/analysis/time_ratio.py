@@ -31,13 +31,11 @@ class TimeRatio(Interval):
 
     def scaled(self, factor: Interval) -> "TimeRatio":
         """Doubt about the factor widens both the interval and the noise floor."""
-        value, low, high = (a * b for a, b in zip(self.limits(), factor.limits(), strict=True))
         doubt = factor.high / factor.value
         # Further instances would not remove that doubt.
         spread = self.spread if doubt == 1 else nan
-        return replace(
-            self, value=value, low=low, high=high, floor=self.floor * doubt, spread=spread
-        )
+        limits = vars(super().scaled(factor))
+        return replace(self, **limits, floor=self.floor * doubt, spread=spread)
 
     def beyond_noise(self) -> Interval:
         """The interval, widened to the noise floor. A threshold outside it is decided."""

@@ -31,6 +31,9 @@ class Interval:
     def complement(self) -> "Interval":
         return Interval(1 - self.value, 1 - self.high, 1 - self.low)
 
+    def scaled(self, factor: "Interval") -> "Interval":
+        return Interval(self.value * factor.value, self.low * factor.low, self.high * factor.high)
+
     def inverted(self) -> "Interval":
         return Interval(*(1 / x if x else inf for x in (self.value, self.high, self.low)))
 

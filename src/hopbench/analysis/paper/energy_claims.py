@@ -169,15 +169,12 @@ def energy_gaps(scenarios: Sequence[Sampled], found: Readings, alpha: float) -> 
     for scenario, rival in pairs:
         labels = ([scenario.run(d, each) for d in ("sd-ddf", rival)] for each in found.in_play)
         effects = [scenario.evidence.effect(*pair).interval(alpha / len(pairs)) for pair in labels]
-        values = [effect.value for effect in effects]
         gaps.append(
             EnergyGap(
                 problem=scenario.label,
                 neurons=scenario.neurons,
                 rival=rival,
-                closest=values[0],
-                least=min(values),
-                most=max(values),
+                closest=effects[0].value,
                 sign=all(e.low > 0 for e in effects) - all(e.high < 0 for e in effects),
             )
         )

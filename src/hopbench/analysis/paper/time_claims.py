@@ -74,9 +74,7 @@ class _Times:
 
     def curvature(self, label: str, growth: Growth) -> Interval:
         """The largest size all but sets the coefficient, so its factor stands for all."""
-        factor = self.factor(label, max(growth.sizes), growth.dynamics)
-        both = zip(growth.curvature.limits(), factor.limits(), strict=True)
-        return Interval(*(a * b for a, b in both))
+        return growth.curvature.scaled(self.factor(label, max(growth.sizes), growth.dynamics))
 
 
 def questions(analysis: Analysis, sampled: Sequence[Sampled]) -> Iterator[Question]:
@@ -180,8 +178,7 @@ def _saving(rival: str, times: _Times) -> _Checks:
     for shared in times.scenarios:
         quoted = published.savings().get((shared.problem, shared.neurons, rival))
         if quoted and (ratio := times.speed_up(shared, "sd-ddf", rival)):
-            left = ratio.inverted()
-            saved = Interval(value=1 - left.value, low=1 - left.high, high=1 - left.low)
+            saved = ratio.inverted().complement()
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
             least = 1 / (1 - quoted)
