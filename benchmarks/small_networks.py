@@ -9,7 +9,7 @@ from hopbench import Network, Result, solve
 from hopbench.analysis.paper import published
 from hopbench.dynamics.reference.ddf import Filter
 from hopbench.problems import generate
-from hopbench.study import readings
+from hopbench.study.definition import readings
 
 SCENARIOS = (("bp", 100), ("bp", 200), ("bp", 400), ("rg", 100), ("nq", 8), ("tsp", 8))
 ROUNDS = 7

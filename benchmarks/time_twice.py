@@ -15,7 +15,7 @@ from common import against, run, table
 
 from hopbench.analysis.model import Analysis, Claim
 from hopbench.analysis.study import analyse
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 
 CONFIG = Path(__file__).resolve().parents[1] / "config" / "config.yaml"

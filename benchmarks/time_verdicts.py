@@ -19,7 +19,7 @@ from common import against, run, table
 
 from hopbench.analysis.model import Scenario
 from hopbench.analysis.study import analyse
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import StoredStudy, load_study
 
 SLOWDOWN = 0.1

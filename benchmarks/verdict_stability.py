@@ -24,16 +24,20 @@ from hopbench.analysis.paper.choosing import weigh_readings
 from hopbench.analysis.paper.claims import sampled_scenarios
 from hopbench.analysis.paper.entries import entries
 from hopbench.analysis.study import analyse
-from hopbench.study import readings
 from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.config import StudyConfig
-from hopbench.study.confirm import join_confirmations, list_confirmations, write_confirmation
-from hopbench.study.confirm_table import MEANS
-from hopbench.study.execute import run_job
-from hopbench.study.jobs import list_jobs
-from hopbench.study.readings import DEFAULT, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import list_jobs
+from hopbench.study.definition.readings import DEFAULT, Reading
+from hopbench.study.running.confirm import (
+    join_confirmations,
+    list_confirmations,
+    write_confirmation,
+)
+from hopbench.study.running.execute import run_job
 from hopbench.study.store import StoredStudy, load_study
-from hopbench.study.table import table_rows
+from hopbench.study.stored.confirm_table import MEANS
+from hopbench.study.stored.table import table_rows
 
 SEEDS = (0, 5, 6, 7, 8)  # the rules were developed on 1 to 4, so those cannot test them
 TRUTHS = {

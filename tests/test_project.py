@@ -18,7 +18,7 @@ from packaging.utils import canonicalize_name
 import hopbench
 from hopbench.analysis.study import analyse
 from hopbench.report.study.claim_tables import in_brief
-from hopbench.study.config import AnalysisConfig, StudyConfig
+from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from hopbench.analysis.paper import published
 from hopbench.analysis.study import analyse
 from hopbench.cli import app
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 
 SCORES = {"bp": "normalized_cut", "nq": "nq_cal_rel", "tsp": "tour_length"}

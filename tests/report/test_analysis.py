@@ -8,7 +8,7 @@ import pytest
 from hopbench.analysis import write_analysis
 from hopbench.analysis.model import read_analysis
 from hopbench.errors import InputError
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from hopbench.analysis.paper.evidence import InstanceMean, gather_evidence
 from hopbench.analysis.paper.scenarios import Sampled
 from hopbench.analysis.paper.scheme_claim import chance_to_miss
 from hopbench.stats import paper_scheme
-from hopbench.study.readings import DEFAULT
+from hopbench.study.definition.readings import DEFAULT
 
 
 def bound(values, low=-1, high=1, negligible=0):

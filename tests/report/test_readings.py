@@ -17,12 +17,12 @@ from hopbench.analysis.paper.multiverse import Question, across
 from hopbench.analysis.study import analyse
 from hopbench.report import document
 from hopbench.report.study import contents
-from hopbench.study import readings
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.confirm import random_answers
-from hopbench.study.confirm_table import CONFIRM_KEY, MEANS
-from hopbench.study.readings import BY_KEY, DEFAULT
+from hopbench.study.definition import readings
+from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.definition.readings import BY_KEY, DEFAULT
+from hopbench.study.running.confirm import random_answers
 from hopbench.study.store import load_study
+from hopbench.study.stored.confirm_table import CONFIRM_KEY, MEANS
 
 PUBLISHED = Path(__file__).parents[2] / "results" / "published"
 DEPENDS = "depends on the reading"

@@ -10,9 +10,9 @@ import pytest
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
 from hopbench.analysis.timing import curvature, judge_times
-from hopbench.study.columns import TIMING_COLUMNS
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
+from hopbench.study.stored.columns import TIMING_COLUMNS
 
 SETTINGS = AnalysisConfig(resamples=20)
 NO_REPLAY = pd.DataFrame(columns=TIMING_COLUMNS)

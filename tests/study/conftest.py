@@ -11,11 +11,11 @@ from unittest.mock import patch
 import pytest
 import yaml
 
-from hopbench.study.execute import write_job
 from hopbench.study.runner.launch import launch
 from hopbench.study.runner.plan import StudyPlan
+from hopbench.study.running.execute import write_job
 from hopbench.study.store import load_study
-from hopbench.study.table import write_metadata, write_runs
+from hopbench.study.stored.table import write_metadata, write_runs
 
 ROOT = Path(__file__).resolve().parents[2]
 

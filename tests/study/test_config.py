@@ -9,8 +9,8 @@ import yaml
 
 from hopbench.errors import HopbenchError
 from hopbench.problems import GENERATORS
-from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig, json_schema
-from hopbench.study.loading import check_readable
+from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig, json_schema
+from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner.plan import StudyPlan
 
 ROOT = Path(__file__).resolve().parents[2]

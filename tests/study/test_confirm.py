@@ -9,18 +9,18 @@ import pytest
 from hopbench import problems
 from hopbench.analysis.study import analyse
 from hopbench.errors import InputError
-from hopbench.study.config import AnalysisConfig, StudyConfig
-from hopbench.study.confirm import (
+from hopbench.study.definition.config import AnalysisConfig, StudyConfig
+from hopbench.study.definition.jobs import list_jobs
+from hopbench.study.running.confirm import (
     join_confirmations,
     list_confirmations,
     random_answers,
     run_confirmation,
     write_confirmation,
 )
-from hopbench.study.execute import run_job
-from hopbench.study.jobs import list_jobs
+from hopbench.study.running.execute import run_job
 from hopbench.study.store import load_study
-from hopbench.study.table import table_rows
+from hopbench.study.stored.table import table_rows
 
 TOURS = {"name": "t", "instances": 2, "runs": 12, "problems": [{"name": "tsp", "sizes": [8]}]}
 

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from hopbench.analysis import stages, tidy_scheme, write_analysis
 from hopbench.cli import app
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 KEYS = {
     "instances": 2,

@@ -9,10 +9,10 @@ import pytest
 from hopbench.analysis import write_analysis
 from hopbench.formats import load_problem
 from hopbench.report.study import write_pages, write_tables
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner import fingerprints, imports
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.table import write_runs
+from hopbench.study.stored.table import write_runs
 
 PROBLEMS = [
     {"name": "rg", "sizes": [6]},

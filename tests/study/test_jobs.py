@@ -7,10 +7,11 @@ import pytest
 
 import hopbench
 from hopbench.errors import HopbenchError
-from hopbench.study import execute, instances
-from hopbench.study.columns import TIMES
-from hopbench.study.records import read_records
+from hopbench.study.definition import instances
 from hopbench.study.runner.plan import StudyPlan
+from hopbench.study.running import execute
+from hopbench.study.stored.columns import TIMES
+from hopbench.study.stored.records import read_records
 
 FIXED_COLUMNS = (
     "problem,neurons,instance,dynamics,engine,run,seed,energy,time,steps,flips,converged,valid,"

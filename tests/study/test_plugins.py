@@ -8,8 +8,8 @@ import yaml
 
 import hopbench
 from hopbench.errors import HopbenchError
-from hopbench.study import plugins
-from hopbench.study.config import DynamicsConfig
+from hopbench.study.definition import plugins
+from hopbench.study.definition.config import DynamicsConfig
 
 STEP = "def step(network, state, rng):\n"
 PROBLEM = """

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from hopbench.errors import HopbenchError
-from hopbench.study.runner.pool import WorkerPool
+from hopbench.study.running.pool import WorkerPool
 
 
 def test_one_worker_serves_many_calls_and_a_dead_one_is_replaced(tmp_path):

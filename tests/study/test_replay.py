@@ -6,14 +6,14 @@ import pytest
 
 import hopbench
 from hopbench.analysis.study import analyse
-from hopbench.study import execute
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.records import read_records
-from hopbench.study.replay import write_replay
-from hopbench.study.replay_scope import runs_to_replay
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner.plan import StudyPlan
+from hopbench.study.running import execute
+from hopbench.study.running.replay import write_replay
+from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.store import load_study
-from hopbench.study.table import write_runs
+from hopbench.study.stored.records import read_records
+from hopbench.study.stored.table import write_runs
 
 RULE = "def step(network, state, rng): return network.unstable(state)[:1]"
 

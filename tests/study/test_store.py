@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 from hopbench.analysis.study import analyse
 from hopbench.cli import app
 from hopbench.errors import InputError
-from hopbench.study.config import AnalysisConfig, StudyConfig
+from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
 # Written by the first release. Never regenerate it: it stands for studies that people keep.

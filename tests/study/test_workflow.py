@@ -12,11 +12,11 @@ import pytest
 from snakemake.cli import parse_args
 
 from hopbench.errors import HopbenchError
-from hopbench.study.columns import TIMES
 from hopbench.study.runner.parts import remove_unlisted
 from hopbench.study.runner.profiles import lowest_profiles
-from hopbench.study.scaffold import write_study
+from hopbench.study.runner.scaffold import write_study
 from hopbench.study.store import load_study
+from hopbench.study.stored.columns import TIMES
 
 TO_TABLE = "hopbench run results/tiny/runs.csv"
 RULE = "def step(network, state, rng):\n    return network.unstable(state)[:1]\n"

@@ -2,7 +2,7 @@
 # that it can be analysed alone, and then into the whole.
 
 from hopbench.study.runner.parts import join_runs, join_table
-from hopbench.study.table import write_metadata, write_runs
+from hopbench.study.stored.table import write_metadata, write_runs
 
 
 rule aggregate:

@@ -9,13 +9,13 @@ from snakemake.exceptions import WorkflowError
 
 from hopbench.errors import HopbenchError
 from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.loading import check_readable
+from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner import console
 from hopbench.study.runner.batches import schedule_in_batches
 from hopbench.study.runner.fingerprints import code_of, digest
 from hopbench.study.runner.lock import lock_study
 from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
-from hopbench.study.runner.pool import WorkerPool
+from hopbench.study.running.pool import WorkerPool
 
 
 @contextmanager

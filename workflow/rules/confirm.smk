@@ -1,6 +1,6 @@
 # The confirmatory design: many untimed instances, on which the paper's claims are judged.
 
-from hopbench.study.confirm import (
+from hopbench.study.running.confirm import (
     join_confirmations,
     list_confirmations,
     write_confirmation,

@@ -1,6 +1,6 @@
 # One job for each problem, size, instance, dynamics and engine.
 
-from hopbench.study.execute import write_job
+from hopbench.study.running.execute import write_job
 
 
 # A timed job holds the timer. Where there is just one, such jobs take turns.

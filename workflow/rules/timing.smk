@@ -1,6 +1,6 @@
 # Time each problem's short jobs again, side by side, with the machine to itself.
 
-from hopbench.study.replay import write_replay
+from hopbench.study.running.replay import write_replay
 
 stored_tables.append("timings.csv")
 

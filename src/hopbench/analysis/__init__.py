@@ -3,7 +3,7 @@
 from os import PathLike
 
 from hopbench.files import write_atomically
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 __all__ = ["write_analysis"]
 
@@ -14,6 +14,6 @@ def write_analysis(
     """Analyse stored runs, judge the paper's claims on them, and store the result as JSON."""
     # Imported here so that the report can read `model` without the statistics libraries.
     from hopbench.analysis.study import analyse
-    from hopbench.study.store import load_study
+    from hopbench.study.stored.reading import load_study
 
     write_atomically(out_json, analyse(load_study(runs_csv), settings).model_dump_json())

@@ -12,7 +12,7 @@ from hopbench.analysis.timing import curvature
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 _COSTS = ["time", "cpu_time", "steps", "flips", "work"]
 

@@ -14,7 +14,7 @@ from hopbench.analysis.frames import is_own_score, tidy
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
 from hopbench.stats.results import Comparison
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 
 def compare_sizes(

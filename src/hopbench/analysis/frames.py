@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hopbench.study.columns import PAPER_SCORES
+from hopbench.study.stored.columns import PAPER_SCORES
 
 EXTERNAL = "external"
 

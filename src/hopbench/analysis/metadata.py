@@ -6,7 +6,7 @@ from pydantic import Field, ValidationError
 
 from hopbench.analysis.model import DynamicsInfo, Example, Stored
 from hopbench.errors import InputError
-from hopbench.study.store import StoredStudy
+from hopbench.study.stored.reading import StoredStudy
 
 
 class Entry(Stored):

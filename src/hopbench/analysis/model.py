@@ -11,7 +11,7 @@ from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 CheckOutcome = Literal["holds", "fails", "undecided", "uninformative"]
 ClaimVerdict = Literal[

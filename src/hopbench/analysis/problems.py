@@ -11,9 +11,9 @@ from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
-from hopbench.study.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.store import StoredStudy
+from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
+from hopbench.study.stored.reading import StoredStudy
 
 _INSTANCE = ["neurons", "instance"]
 # The energy of these problems is mostly a constant, so a share of it would mean nothing.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import ProblemFindings
@@ -20,7 +20,7 @@ _File = str | PathLike[str]
 def write_findings(part: _File, settings: AnalysisConfig, out: _File) -> None:
     """Analyse the stored runs of one problem."""
     from hopbench.analysis.study import analyse_part
-    from hopbench.study.store import load_study
+    from hopbench.study.stored.reading import load_study
 
     write_atomically(out, analyse_part(load_study(part), settings).model_dump_json())
 
@@ -31,7 +31,7 @@ def write_combined(
     """Join the problems' findings, judge the paper's claims, and list every verdict."""
     from hopbench.analysis.study import combine
     from hopbench.analysis.verdict_list import store_verdicts
-    from hopbench.study.store import load_study
+    from hopbench.study.stored.reading import load_study
 
     study = load_study(stored)
     analysis = combine(study, [read_findings(path) for path in findings], settings)

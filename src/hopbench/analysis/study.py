@@ -16,9 +16,9 @@ from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
-from hopbench.study.columns import KEY
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.store import StoredStudy
+from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.columns import KEY
+from hopbench.study.stored.reading import StoredStudy
 
 _FOCUS = (*(d.name for d in DYNAMICS.values() if d.origin == "extension"), DEFAULT_DYNAMICS)
 

@@ -20,7 +20,7 @@ from hopbench.stats.outcome import holm
 from hopbench.stats.power import units_needed
 from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, Verdict
 from hopbench.stats.verdicts import rank_groups
-from hopbench.study.config import AnalysisConfig
+from hopbench.study.definition.config import AnalysisConfig
 
 # Where a study cannot show how far two jobs drift apart, this standard deviation of the logarithm
 # of their ratio is assumed. It is about twice what jobs that share two cores give.

@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from hopbench.analysis.model import Analysis, Stored
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.difference import run_tables
-from hopbench.study.store import StoredStudy
+from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.difference import run_tables
+from hopbench.study.stored.reading import StoredStudy
 
 
 class VerdictList(Stored):

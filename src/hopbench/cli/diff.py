@@ -7,8 +7,8 @@ import typer
 
 if TYPE_CHECKING:
     from hopbench.analysis.verdict_list import VerdictList
-    from hopbench.study.difference import Change, RowDifference
-    from hopbench.study.store import StoredStudy
+    from hopbench.study.stored.difference import Change, RowDifference
+    from hopbench.study.stored.reading import StoredStudy
 
 _SHOWN = 12
 
@@ -24,8 +24,8 @@ def diff(
 
     The exit status is 1 if their results differ. Times, and verdicts on time, do not count.
     """
-    from hopbench.study.difference import changes, compare_rows, run_tables
-    from hopbench.study.store import load_study
+    from hopbench.study.stored.difference import changes, compare_rows, run_tables
+    from hopbench.study.stored.reading import load_study
 
     studies = load_study(a), load_study(b)
     limit = None if everything else _SHOWN

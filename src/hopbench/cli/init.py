@@ -11,7 +11,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Created if it does not exist.")],
 ) -> None:
     """Write a small study to edit, with the paper's and the other ready-made ones beside it."""
-    from hopbench.study.scaffold import write_study
+    from hopbench.study.runner.scaffold import write_study
 
     write_study(folder)
     print(f"Wrote a study in {folder}. Edit config/config.yaml there, or run it as it is:\n")

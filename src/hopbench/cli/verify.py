@@ -19,7 +19,7 @@ def verify(
 
     The exit status is 1 if any differs.
     """
-    from hopbench.study.verification import Verifier
+    from hopbench.study.stored.verification import Verifier
 
     verifier = Verifier(study)
     for reason, count in Counter(verifier.skipped.values()).items():

@@ -8,8 +8,8 @@ from hopbench.analysis.model import ColumnFit, Misfit, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.entries import TableEntry
 from hopbench.analysis.paper.scenarios import Sampled
-from hopbench.study import readings
-from hopbench.study.readings import CHOICES, Choice, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.readings import CHOICES, Choice, Reading
 
 
 def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:

@@ -20,8 +20,8 @@ from hopbench.analysis.paper.entries import entries
 from hopbench.analysis.paper.evidence import engines_differ, gather_evidence
 from hopbench.analysis.paper.multiverse import across
 from hopbench.analysis.paper.scenarios import Sampled, shared_scenarios
-from hopbench.study.readings import Reading, own_reading
-from hopbench.study.store import StoredStudy
+from hopbench.study.definition.readings import Reading, own_reading
+from hopbench.study.stored.reading import StoredStudy
 
 log = logging.getLogger(__name__)
 

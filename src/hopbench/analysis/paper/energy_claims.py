@@ -12,9 +12,9 @@ from hopbench.analysis.paper.bounds import Bound
 from hopbench.analysis.paper.choosing import made_the_choice
 from hopbench.analysis.paper.multiverse import Question
 from hopbench.analysis.paper.scenarios import Sampled, basis
-from hopbench.study import readings
-from hopbench.study.config import AnalysisConfig
-from hopbench.study.readings import RANDOM, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.definition.readings import RANDOM, Reading
 
 _Pair = tuple[Sampled, str, str]
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from hopbench.stats.results import Interval
-from hopbench.study import readings
-from hopbench.study.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance, with_worse
-from hopbench.study.readings import Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.readings import Reading
+from hopbench.study.stored.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance, with_worse
 from hopbench.validation import Floats
 
 # The normal quantile: a true difference this much beyond a limit shows four times in five.

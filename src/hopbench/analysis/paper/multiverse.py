@@ -7,7 +7,7 @@ from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Claim, ClaimVerdict, Readings
-from hopbench.study.readings import BY_KEY, CHOICES, Reading
+from hopbench.study.definition.readings import BY_KEY, CHOICES, Reading
 
 _Verdicts = Sequence[tuple[Reading, ClaimVerdict]]
 

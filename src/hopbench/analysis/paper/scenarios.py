@@ -10,8 +10,8 @@ from hopbench.analysis.model import Analysis, Scenario
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.evidence import ClaimEvidence
 from hopbench.stats.results import Interval
-from hopbench.study import readings
-from hopbench.study.readings import Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.readings import Reading
 
 
 @dataclass(frozen=True, eq=False)

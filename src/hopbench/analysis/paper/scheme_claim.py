@@ -18,8 +18,8 @@ from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
 from hopbench.analysis.paper.multiverse import Question
 from hopbench.analysis.paper.scenarios import Sampled, basis
 from hopbench.stats.results import Interval, PaperScheme
-from hopbench.study import readings
-from hopbench.study.readings import RANDOM, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.readings import RANDOM, Reading
 
 _ALPHA, _PAIRS = 0.05, 3  # the paper names no level, so its tests are taken to have the usual one
 _CRITICAL = float(ndtri(1 - _ALPHA / _PAIRS / 2))

@@ -12,8 +12,8 @@ from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
 from hopbench.analysis.paper.multiverse import Question
 from hopbench.analysis.paper.scenarios import basis
 from hopbench.stats.results import Interval
-from hopbench.study import readings
-from hopbench.study.readings import RANDOM, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.readings import RANDOM, Reading
 
 _RULE = (
     "An entry holds if the paper's mean lies in our prediction interval for a mean of 5 instances "

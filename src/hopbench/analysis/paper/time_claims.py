@@ -22,7 +22,7 @@ from hopbench.analysis.paper.scenarios import Sampled, Shared, shared_scenarios
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.analysis.timing import LARGE_A12, instances_needed
 from hopbench.stats.results import Interval
-from hopbench.study.readings import Reading
+from hopbench.study.definition.readings import Reading
 
 _ORDER = (("sd-ddf", "c-seq"), ("c-seq", "seq"))
 _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."

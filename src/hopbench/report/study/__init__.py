@@ -15,7 +15,7 @@ from hopbench.files import write_atomically
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Analysis
-    from hopbench.study.config import AnalysisConfig
+    from hopbench.study.definition.config import AnalysisConfig
 
 __all__ = [
     "redraw",
@@ -114,7 +114,7 @@ def redraw(
     """
     from hopbench.analysis.study import analyse
     from hopbench.report.study import contents, names
-    from hopbench.study.store import load_study
+    from hopbench.study.stored.reading import load_study
 
     study = load_study(stored_study)
     chosen = _settings(study.meta["config"].get("analysis") or {}, settings)
@@ -131,7 +131,7 @@ def redraw(
 def _settings(stored: Any, overrides: dict[str, Any]) -> "AnalysisConfig":
     from pydantic import ValidationError
 
-    from hopbench.study.config import AnalysisConfig
+    from hopbench.study.definition.config import AnalysisConfig
 
     try:
         return AnalysisConfig.model_validate(

@@ -12,7 +12,7 @@ from hopbench.report.study.lookups import of_fast_engine
 from hopbench.report.study.names import slug
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.study.readings import BY_KEY
+from hopbench.study.definition.readings import BY_KEY
 
 _OURS = "our own finding"
 

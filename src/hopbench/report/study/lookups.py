@@ -11,8 +11,8 @@ from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Readings, 
 from hopbench.analysis.paper import published
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.stats.results import Pair
-from hopbench.study.columns import PAPER_SCORES
-from hopbench.study.readings import CHOICES, Choice
+from hopbench.study.definition.readings import CHOICES, Choice
+from hopbench.study.stored.columns import PAPER_SCORES
 
 PROPOSED = "sd-ddf"
 # "best" is for a score that some problems maximise and others minimise, which no one axis can show.

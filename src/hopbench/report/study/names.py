@@ -5,7 +5,7 @@ import re
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings
-from hopbench.study.config import NAME_PATTERN
+from hopbench.study.definition.config import NAME_PATTERN
 
 
 def dynamics_name(analysis: Analysis, label: str) -> str:

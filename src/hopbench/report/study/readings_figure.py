@@ -11,7 +11,7 @@ from hopbench.analysis.model import Analysis, Claim, Readings
 from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups, panels
-from hopbench.study.readings import BY_KEY, CHOICES, Reading
+from hopbench.study.definition.readings import BY_KEY, CHOICES, Reading
 
 _COLOURS = {
     "reproduced": style.BLUE,

@@ -8,7 +8,7 @@ from hopbench.analysis.paper import published
 from hopbench.report.document import Part, Points, Text
 from hopbench.report.study import lookups
 from hopbench.report.tables import Cell, Table
-from hopbench.study.readings import BY_KEY, CHOICES
+from hopbench.study.definition.readings import BY_KEY, CHOICES
 
 _SMALL = f"up to {published.LARGEST_TESTED} neurons"
 

@@ -14,16 +14,16 @@ from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.problems import GENERATORS
-from hopbench.study import provenance
 from hopbench.study.bundle import PACKAGE
-from hopbench.study.execute import write_job
-from hopbench.study.jobs import Job
-from hopbench.study.plugins import dynamics_kind, generator_module, step_module
+from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.plugins import dynamics_kind, generator_module, step_module
 from hopbench.study.runner.imports import Symbol, own_module, reach
+from hopbench.study.running.execute import write_job
+from hopbench.study.stored import provenance
 
 # The config chooses among these, the generators and the dynamics. Each counts only for its jobs.
 _READERS = "hopbench.formats.loader"
-_SAMPLERS = "hopbench.study.samplers"
+_SAMPLERS = "hopbench.study.running.samplers"
 _STEP_RUNNER = "hopbench.dynamics.reference.engine"
 
 

@@ -16,7 +16,7 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from hopbench.errors import HopbenchError
 from hopbench.study import bundle
-from hopbench.study.loading import check_readable
+from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner import console
 from hopbench.study.runner.profiles import lowest_profiles
 

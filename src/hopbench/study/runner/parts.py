@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from hopbench.files import write_atomically, write_csv
-from hopbench.study.columns import LEADING, TRAILING
+from hopbench.study.stored.columns import LEADING, TRAILING
 
 _DRAWN = {"tables": {".csv", ".md", ".tex"}, "figures": {".pdf", ".svg", ".png"}}
 

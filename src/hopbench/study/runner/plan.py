@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.study import resources
-from hopbench.study.checks import Fault, check_study
-from hopbench.study.config import StudyConfig
-from hopbench.study.jobs import Job, list_jobs
-from hopbench.study.loading import ConfigSource
+from hopbench.study.definition import resources
+from hopbench.study.definition.checks import Fault, check_study
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.definition.loading import ConfigSource
 from hopbench.study.runner.fingerprints import digest, job_fingerprint
 
 JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"

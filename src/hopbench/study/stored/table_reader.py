@@ -10,7 +10,7 @@ import pandas as pd
 from hopbench.errors import InputError
 from hopbench.formats.delimited import Delimited, with_point
 from hopbench.formats.text import read_text
-from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING, score_column
+from hopbench.study.stored.columns import FORMAT_VERSION, LEADING, TRAILING, score_column
 
 
 def read_table(path: Path, row: str, key: Sequence[str], required: Sequence[str]) -> pd.DataFrame:

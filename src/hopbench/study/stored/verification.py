@@ -11,13 +11,13 @@ import pandas as pd
 from pydantic import ValidationError
 
 from hopbench.errors import InputError
-from hopbench.study import provenance
-from hopbench.study.columns import TIMES
-from hopbench.study.config import StudyConfig
-from hopbench.study.execute import run_job
-from hopbench.study.jobs import Job, list_jobs
-from hopbench.study.store import load_study
-from hopbench.study.table import table_rows
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.running.execute import run_job
+from hopbench.study.stored import provenance
+from hopbench.study.stored.columns import TIMES
+from hopbench.study.stored.reading import load_study
+from hopbench.study.stored.table import table_rows
 
 _MAY_DIFFER = (*TIMES, "hardware", "format_version")
 # Another processor may add the same numbers in another order.

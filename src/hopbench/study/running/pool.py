@@ -39,7 +39,7 @@ class _Worker:
                     "-P",
                     "-u",
                     "-m",
-                    "hopbench.study.runner.worker",
+                    "hopbench.study.running.worker",
                     str(theirs.fileno()),
                 ],
                 stdin=subprocess.PIPE,

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hopbench.study import readings
-from hopbench.study.columns import PAPER_SCORES
+from hopbench.study.definition import readings
+from hopbench.study.stored.columns import PAPER_SCORES
 
 if TYPE_CHECKING:
     import pandas as pd

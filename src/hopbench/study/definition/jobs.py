@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
-from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
-from hopbench.study.plugins import dynamics_kind
-from hopbench.study.seeds import solver_seed
+from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
+from hopbench.study.definition.plugins import dynamics_kind
+from hopbench.study.definition.seeds import solver_seed
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,14 @@ import psutil
 
 from hopbench.files import write_atomically, write_csv
 from hopbench.problems.base import Problem
-from hopbench.study.columns import TIMES, TIMING_COLUMNS
-from hopbench.study.config import StudyConfig
-from hopbench.study.execute import last_instance, prepare
-from hopbench.study.jobs import Instance, Job, list_jobs
-from hopbench.study.provenance import hardware
-from hopbench.study.records import JobRecord, read_records
-from hopbench.study.replay_scope import runs_to_replay
-from hopbench.study.table import job_cells
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import Instance, Job, list_jobs
+from hopbench.study.running.execute import last_instance, prepare
+from hopbench.study.running.replay_scope import runs_to_replay
+from hopbench.study.stored.columns import TIMES, TIMING_COLUMNS
+from hopbench.study.stored.provenance import hardware
+from hopbench.study.stored.records import JobRecord, read_records
+from hopbench.study.stored.table import job_cells
 
 # Visits are the units of an interval, so a size with fewer instances has each visited again.
 FEWEST_VISITS = 5

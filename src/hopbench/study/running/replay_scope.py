@@ -6,8 +6,8 @@ and any day. The clock has a say only for others' code, whose cost no count can 
 
 from statistics import fmean, median
 
-from hopbench.study.jobs import Job
-from hopbench.study.records import JobRecord
+from hopbench.study.definition.jobs import Job
+from hopbench.study.stored.records import JobRecord
 
 # In nominal seconds: the length of one timing where runs can be left out, and the most it may be.
 USUAL_TIMING, LONGEST_TIMING = 0.003, 0.05

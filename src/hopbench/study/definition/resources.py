@@ -7,10 +7,10 @@ from pathlib import Path
 import psutil
 
 from hopbench.dynamics.registry import DYNAMICS
-from hopbench.study.config import ProblemConfig, StudyConfig
-from hopbench.study.instances import build
-from hopbench.study.jobs import Instance, Job
-from hopbench.study.plugins import blamed_on, dynamics_kind, generator_module
+from hopbench.study.definition.config import ProblemConfig, StudyConfig
+from hopbench.study.definition.instances import build
+from hopbench.study.definition.jobs import Instance, Job
+from hopbench.study.definition.plugins import blamed_on, dynamics_kind, generator_module
 
 # Python, NumPy and the compiler, and on a cluster Snakemake beside them.
 PROCESS_BYTES = 800_000_000

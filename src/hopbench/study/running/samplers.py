@@ -8,8 +8,8 @@ import numpy as np
 
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
-from hopbench.study.jobs import Job
-from hopbench.study.plugins import sampler_class, sampler_parameters
+from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.plugins import sampler_class, sampler_parameters
 
 _warmed_up: set[str] = set()
 

@@ -19,7 +19,7 @@ from hopbench.dynamics.seeds import run_keys
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.text import read_text
 from hopbench.problems import GENERATORS, Problem
-from hopbench.study.config import DynamicsConfig, ProblemConfig
+from hopbench.study.definition.config import DynamicsConfig, ProblemConfig
 from hopbench.validation import State, checked_states
 
 _folders: list[Path] = []

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hopbench.study.columns import KEY, TIMES
-from hopbench.study.confirm_table import COSTS
-from hopbench.study.store import StoredStudy
+from hopbench.study.stored.columns import KEY, TIMES
+from hopbench.study.stored.confirm_table import COSTS
+from hopbench.study.stored.reading import StoredStudy
 
 _OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.

@@ -12,11 +12,9 @@ from hopbench.dynamics import Result, random_states, solve
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.problems.base import Problem
-from hopbench.study import samplers
-from hopbench.study.columns import KEY, MEASURES, TRAILING, score_column
-from hopbench.study.instances import LastInstance
-from hopbench.study.jobs import Job
-from hopbench.study.plugins import (
+from hopbench.study.definition.instances import LastInstance
+from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.plugins import (
     blamed_on,
     dynamics_kind,
     generator_module,
@@ -25,8 +23,10 @@ from hopbench.study.plugins import (
     promises_stability,
     step_module,
 )
-from hopbench.study.provenance import hardware
-from hopbench.study.records import JobRecord, write_record
+from hopbench.study.running import samplers
+from hopbench.study.stored.columns import KEY, MEASURES, TRAILING, score_column
+from hopbench.study.stored.provenance import hardware
+from hopbench.study.stored.records import JobRecord, write_record
 
 TRACE_POINTS = 200
 

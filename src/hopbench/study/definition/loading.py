@@ -11,9 +11,9 @@ from pydantic import ValidationError
 
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.text import read_text
-from hopbench.study import config as models
 from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.config import StudyConfig
+from hopbench.study.definition import config as models
+from hopbench.study.definition.config import StudyConfig
 
 Place = tuple[str | int, ...]
 

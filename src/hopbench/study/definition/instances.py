@@ -5,8 +5,8 @@ from pathlib import Path
 from hopbench import problems
 from hopbench.errors import InputError
 from hopbench.problems.base import Problem
-from hopbench.study.jobs import Instance
-from hopbench.study.plugins import blamed_on, generator_module, problem_kind
+from hopbench.study.definition.jobs import Instance
+from hopbench.study.definition.plugins import blamed_on, generator_module, problem_kind
 
 
 def build(instance: Instance) -> Problem:

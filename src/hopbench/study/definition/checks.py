@@ -8,12 +8,18 @@ from typing import Any
 
 from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, taking
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.study import plugins, resources
-from hopbench.study.config import MOST_JOBS, MOST_ROWS, DynamicsConfig, ProblemConfig, StudyConfig
-from hopbench.study.instances import build
-from hopbench.study.jobs import Instance, list_jobs
-from hopbench.study.loading import Place
-from hopbench.study.resources import Footprint
+from hopbench.study.definition import plugins, resources
+from hopbench.study.definition.config import (
+    MOST_JOBS,
+    MOST_ROWS,
+    DynamicsConfig,
+    ProblemConfig,
+    StudyConfig,
+)
+from hopbench.study.definition.instances import build
+from hopbench.study.definition.jobs import Instance, list_jobs
+from hopbench.study.definition.loading import Place
+from hopbench.study.definition.resources import Footprint
 
 
 class Fault(HopbenchError):

@@ -12,13 +12,13 @@ from hopbench.dynamics import solve
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.files import write_atomically
 from hopbench.problems import GENERATORS, Problem
-from hopbench.study import readings
-from hopbench.study.config import StudyConfig
-from hopbench.study.confirm_table import CONFIRM_COLUMNS, COSTS, by_instance, with_worse
-from hopbench.study.instances import build
-from hopbench.study.jobs import Instance, Job, list_jobs
-from hopbench.study.plugins import dynamics_kind, problem_kind
-from hopbench.study.readings import RANDOM, Reading
+from hopbench.study.definition import readings
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.instances import build
+from hopbench.study.definition.jobs import Instance, Job, list_jobs
+from hopbench.study.definition.plugins import dynamics_kind, problem_kind
+from hopbench.study.definition.readings import RANDOM, Reading
+from hopbench.study.stored.confirm_table import CONFIRM_COLUMNS, COSTS, by_instance, with_worse
 from hopbench.validation import State
 
 if TYPE_CHECKING:

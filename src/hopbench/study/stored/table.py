@@ -8,13 +8,13 @@ from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.files import write_atomically, write_csv
-from hopbench.study import provenance
-from hopbench.study.columns import FORMAT_VERSION, LEADING, TRAILING
-from hopbench.study.config import DynamicsConfig, ProblemConfig, StudyConfig
-from hopbench.study.jobs import Job, list_jobs
-from hopbench.study.plugins import dynamics_kind, generator_module, problem_kind
-from hopbench.study.readings import PAPER_GRAPH_SEED
-from hopbench.study.records import JobRecord, read_records
+from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
+from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
+from hopbench.study.definition.readings import PAPER_GRAPH_SEED
+from hopbench.study.stored import provenance
+from hopbench.study.stored.columns import FORMAT_VERSION, LEADING, TRAILING
+from hopbench.study.stored.records import JobRecord, read_records
 
 
 def write_runs(

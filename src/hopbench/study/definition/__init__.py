@@ -1,0 +1,1 @@
+"""What a study is: its config, the code that it names, its jobs and their seeds."""

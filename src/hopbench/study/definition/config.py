@@ -1,0 +1,253 @@
+"""The config of a study. workflow/schemas/config.schema.json is generated from these models."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from hopbench.dynamics.registry import DYNAMICS, PAPER_DYNAMICS
+
+# Names become folders and table cells, so they can be neither a path nor a formula.
+NAME_PATTERN = r"\w[\w.+-]{0,63}"
+DEFAULT_FILTER_LIMIT = 100
+# Beyond these, listing or gathering the jobs alone would take hours or all of the memory.
+MOST_JOBS, MOST_RUNS, MOST_ROWS, MOST_RESAMPLES, MOST_SIZES = 10**5, 10**6, 10**8, 10**6, 1000
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_WORDS = {"true": True, "false": False, "null": None}
+
+
+def _check_name(name: str) -> str:
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise ValueError(
+            f"{name!r} cannot be a name: use at most 64 letters, digits and _ . + -, "
+            "starting with a letter or digit"
+        )
+    return name
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return [value] if isinstance(value, int) else value
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    # Names that differ only in case would share a file on macOS.
+    names = [str(getattr(value, "name", value)) for value in values]
+    folded = [name.casefold() for name in names]
+    for index, name in enumerate(folded):
+        if name in folded[:index]:
+            raise ValueError(f"{names[index]!r} is listed twice")
+    return values
+
+
+def _literals(value: Any) -> Any:
+    """Read the numbers that arrive as text: YAML's 1e-3, and everything from --config."""
+    if isinstance(value, dict):
+        return {key: _literals(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_literals(item) for item in value]
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return int(value) if value.lstrip("+-").isdigit() else float(value)
+    return _WORDS.get(value, value) if isinstance(value, str) else value
+
+
+def _none_by_name(value: Any) -> Any:
+    return None if str(value).lower() in ("none", "null") else value
+
+
+def _none_if_off(value: Any) -> Any:
+    return None if str(value).lower() in ("none", "null", "false", "0") else value
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
+Instances = Annotated[Count, Field(le=MOST_JOBS)]
+Seed = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
+Parameters = Annotated[dict[str, Any], BeforeValidator(_literals)]
+Ties = Literal["keep", "up", "literal"]
+FilterCounts = Literal["changes", "picks"]
+Engine = Literal["fast", "reference"]
+FigureFormat = Literal["pdf", "svg", "png"]
+_LISTED = BeforeValidator(_as_list)
+_DISTINCT = AfterValidator(_distinct)
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    def _at_most_one(self, *keys: str) -> None:
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give only one of {' and '.join(given)}")
+
+
+class ProblemConfig(_Model):
+    """A family of generated instances, or one instance file."""
+
+    name: Name
+    """The label in results; also the generator (bp, rg, nq, tsp) unless another source is given."""
+    title: str | None = None
+    """The heading in the report."""
+    generator: str | None = None
+    """A built-in or installed generator, for listing it under another name."""
+    plugin: str | None = None
+    """A Python file that defines generate(size, rng, **parameters)."""
+    file: str | None = None
+    """An instance file in any format that `hopbench solve` reads."""
+    problem: str | None = None
+    """What the file holds, as for `hopbench solve --problem`."""
+    best_known: Number | None = None
+    """The file's best known objective."""
+    sizes: Annotated[list[Count], Field(max_length=MOST_SIZES), _LISTED, _DISTINCT] = []
+    """Vertices, queens or cities."""
+    instances: Instances | None = None
+    """Instances of each size, if not the study's number."""
+    parameters: Parameters = {}
+    """Keyword arguments of the generator, or options of the file's reader."""
+    dynamics: Annotated[list[Name], _LISTED, _DISTINCT] = []
+    """The dynamics that run on this problem; by default all."""
+    reference_up_to: dict[str, Seed] = {}
+    """For each dynamics, the largest size that the reference engine runs."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        self._at_most_one("generator", "plugin", "file")
+        if self.file is not None and (self.sizes or self.instances or self.reference_up_to):
+            raise ValueError("a file is one instance: drop sizes, instances and reference_up_to")
+        if self.file is None and not self.sizes:
+            raise ValueError("give sizes, or a file")
+        if self.file is None and (self.problem is not None or self.best_known is not None):
+            raise ValueError("problem and best_known describe a file, and there is none")
+        return self
+
+
+class DynamicsConfig(_Model):
+    """A dynamics, a variant of one, or a competitor."""
+
+    name: Name
+    """The label in results; also the dynamics itself unless another source is given."""
+    base: str | None = None
+    """The built-in or installed dynamics of which this is a variant."""
+    plugin: str | None = None
+    """A Python file that defines step(network, state, rng, **parameters)."""
+    sampler: str | None = None
+    """A dimod sampler class, such as dwave.samplers.TabuSampler."""
+    parameters: Parameters = {}
+    """Keyword arguments of a plugin's step or of a sampler's sample."""
+    ties: Ties | None = None
+    """The tie rule, if not the study's."""
+    filter_limit: Annotated[Count | None, BeforeValidator(_none_by_name)] = DEFAULT_FILTER_LIMIT
+    """Time steps allowed inside one filter; null lifts the limit."""
+    filter_counts: FilterCounts = "changes"
+    """What that limit counts: changes of state, or all picks."""
+    max_steps: Count | None = None
+    """Steps after which a run counts as not converged."""
+    sweeps: Count | None = None
+    """An annealer's effort."""
+    time_limit: Positive | None = None
+    """Seconds for all the runs of a job; the job is then not repeatable."""
+    target: Number | None = None
+    """An energy at which an annealer stops."""
+    replay: bool | None = None
+    """Whether to run it again for timing: always, never, or by default where it is short."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        self._at_most_one("base", "plugin", "sampler")
+        if self.replay and self.time_limit:
+            raise ValueError("a job with a time limit cannot be replayed: the limit sets its time")
+        return self
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `solve` that differ from its defaults."""
+        keys = {option for traits in DYNAMICS.values() for option in traits.options}
+        return self.model_dump(include=keys, exclude_defaults=True)
+
+
+class AnalysisConfig(_Model):
+    """How stored runs are analysed and drawn. Changing these reruns no solver."""
+
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    """The significance level."""
+    blocks: Literal["runs", "instances"] = "runs"
+    """What the paper's scheme pairs: single runs, or instance means."""
+    margin: Positive = 0.5
+    """The equivalence margin, in within-instance standard deviations."""
+    time_margin: Positive = 0.05
+    """The equivalence margin for time, as a share: 0.05 is a factor of 1.05 either way."""
+    resamples: Annotated[Count, Field(le=MOST_RESAMPLES)] = 2000
+    """Bootstrap resamples."""
+    seed: Seed = 0
+    """The bootstrap's seed."""
+    target_gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
+    """Time to target counts a run within this share of the best objective."""
+    figure_formats: Annotated[list[FigureFormat], Field(min_length=1), _LISTED, _DISTINCT] = [
+        "pdf",
+        "svg",
+        "png",
+    ]
+    """The files written for each figure."""
+
+
+class StudyConfig(_Model):
+    """A hopbench study."""
+
+    name: Name
+    """The study's folder under results/ and reports/; by default the config file's name."""
+    seed: Seed = 0
+    """Every instance and every run derives from this."""
+    instances: Instances = 5
+    """Instances of each problem and size."""
+    runs: Annotated[Count, Field(le=MOST_RUNS)] = 30
+    """Runs of each dynamics on each instance."""
+    engines: Annotated[list[Engine], Field(min_length=1), _LISTED, _DISTINCT] = ["fast"]
+    """The implementations to run."""
+    ties: Ties = "keep"
+    """What a zero field does: keep the state, move it up to +1, or follow the paper literally."""
+    confirm: Annotated[
+        Instances | dict[str, dict[int, Instances]] | None, BeforeValidator(_none_if_off)
+    ] = None
+    """Instances on which the paper's claims are judged: one number, or one a problem and size."""
+    run_alone: bool = False
+    """Run one timed job at a time, so that none disturbs another."""
+    replay_seconds: Positive = 0.4
+    """How long the replay may time each dynamics on each visit; more narrows noisy intervals."""
+    memory_gb: Positive | None = None
+    """The memory that jobs may use; by default this machine's."""
+    problems: Annotated[list[ProblemConfig], Field(min_length=1), _DISTINCT]
+    dynamics: Annotated[list[DynamicsConfig], Field(min_length=1), _LISTED, _DISTINCT] = [
+        DynamicsConfig(name=name) for name in PAPER_DYNAMICS
+    ]
+    analysis: AnalysisConfig = AnalysisConfig()
+
+
+def json_schema() -> dict[str, Any]:
+    """Return the schema that editors use to complete and check a config file."""
+    schema = StudyConfig.model_json_schema()
+    schema["required"].remove("name")
+    dynamics = schema["properties"]["dynamics"]
+    dynamics["items"] = {"anyOf": [{"type": "string"}, dynamics["items"]]}
+    dynamics["default"] = [entry["name"] for entry in dynamics["default"]]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

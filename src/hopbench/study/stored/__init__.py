@@ -1,0 +1,1 @@
+"""A study on disk: writing it, reading it, and checking it."""

@@ -1,0 +1,176 @@
+"""Read a stored study: runs.csv and whichever of its other files exist."""
+
+import json
+import logging
+import math
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hopbench.dynamics.registry import DYNAMICS
+from hopbench.errors import InputError
+from hopbench.formats.text import read_text
+from hopbench.study.stored.columns import (
+    FORMAT_VERSION,
+    JOB_KEY,
+    KEY,
+    LEADING,
+    MEASURES,
+    PAPER_SCORES,
+    TIMING_COLUMNS,
+    TIMING_KEY,
+    TRAILING,
+    score_column,
+)
+from hopbench.study.stored.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY, REQUIRED_COLUMNS
+from hopbench.study.stored.table_reader import check_version, read_table
+
+log = logging.getLogger(__name__)
+
+_PAPER_PROBLEMS = {"bp": "Bipartition", "rg": "Random network", "nq": "N queens", "tsp": "TSP"}
+_ORIGINS = {name: traits.origin for name, traits in DYNAMICS.items()}
+# Leaves room for a spreadsheet that saved the times with fewer digits.
+_ROUNDING = 0.005
+
+
+@dataclass(frozen=True)
+class StoredStudy:
+    """What a study left on disk; docs/results-format.md describes each part."""
+
+    name: str
+    runs: pd.DataFrame
+    meta: dict[str, Any]
+    examples: list[dict[str, Any]]
+    timings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMING_COLUMNS))
+    confirm: pd.DataFrame | None = None
+
+
+def load_study(path: str | PathLike[str]) -> StoredStudy:
+    """Load a study from its folder, its runs.csv or its runs.csv.gz.
+
+    The run table alone is enough: `meta` then holds defaults and an empty `config`. Every
+    standard column is present in `runs`. A damaged row or a newer format raises InputError.
+    """
+    table = _find_table(Path(path))
+    stored = _read_json(table.with_name("study.json"), dict)
+    version = stored.get("format_version", FORMAT_VERSION)
+    check_version(table.with_name("study.json"), version)
+    runs = _read_runs(table, version)
+    meta = _default_meta(table.resolve().parent.name, runs)
+    for key, value in stored.items():
+        if not isinstance(value, type(meta.get(key, value))):
+            raise InputError(table.with_name("study.json"), f"damaged: {key} is {value!r}")
+        meta[key] = meta.get(key, {}) | value if isinstance(value, dict) else value
+    for about in meta["problems"].values():
+        if isinstance(about, dict) and isinstance(scores := about.get("maximize"), list):
+            about["maximize"] = [score_column(str(score)) for score in scores]
+    study = StoredStudy(
+        meta["name"], runs, meta, _read_json(table.with_name("examples.json"), list)
+    )
+    if timings := _stored_as(table.with_name("timings.csv")):
+        study = replace(study, timings=_read_timings(timings, runs))
+    # A study that turned the confirmatory design off may still have an earlier run's table.
+    if meta["config"].get("confirm", True) and (more := _stored_as(table.with_name("confirm.csv"))):
+        study = replace(study, confirm=_read_confirmation(more))
+    return study
+
+
+def _find_table(path: Path) -> Path:
+    if table := _stored_as(path / "runs.csv") if path.is_dir() else path:
+        return table
+    raise InputError(path, "this folder holds neither runs.csv nor runs.csv.gz")
+
+
+def _stored_as(path: Path) -> Path | None:
+    return next((file for file in (path, path.with_suffix(".csv.gz")) if file.exists()), None)
+
+
+def _read_json(path: Path, kind: type) -> Any:
+    if not path.exists():
+        return kind()
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(path, f"damaged JSON: {error.msg}", error.lineno) from None
+    if not isinstance(content, kind):
+        raise InputError(path, f"damaged: expected a JSON {'list' if kind is list else 'object'}")
+    return content
+
+
+def _read_runs(path: Path, version: Any) -> pd.DataFrame:
+    runs = read_table(path, "run", KEY, KEY + MEASURES)
+    if runs.empty:
+        raise InputError(path, "the table holds no runs")
+    absent = {"size": runs["neurons"], "hardware": "", "format_version": version}
+    for column in PAPER_SCORES + TRAILING:
+        if column not in runs:
+            runs[column] = absent.get(column, math.nan)
+    further = [column for column in runs if column not in LEADING + TRAILING]
+    return runs[[*LEADING, *further, *TRAILING]]
+
+
+def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
+    """Keep the timings of this table's jobs, and no size at which its times have been changed."""
+    timings = read_table(path, "timing", TIMING_KEY, TIMING_COLUMNS)[list(TIMING_COLUMNS)]
+    totals = runs.groupby(list(JOB_KEY))["time"].sum().to_dict()
+    # A plugin or sampler is listed under each engine whose dynamics it was timed against.
+    jobs = timings[list(JOB_KEY)].itertuples(index=False, name=None)
+    own = [totals.get(job, totals.get((*job[:-1], "external"), math.nan)) for job in jobs]
+    error = (pd.Series(own, dtype=float) - timings["stored_time"]).abs()
+    changed = error > _ROUNDING * timings["stored_time"]
+    if changed.any():
+        log.warning(
+            "%s was measured on other runs than the table beside it holds; "
+            "at the sizes that differ, times are compared job by job",
+            path,
+        )
+    stale = changed.groupby([timings["problem"], timings["neurons"]]).transform("any")
+    return timings[error.notna() & ~stale].reset_index(drop=True)
+
+
+def _read_confirmation(path: Path) -> pd.DataFrame:
+    table = read_table(path, "confirmation", CONFIRM_KEY, REQUIRED_COLUMNS)
+    table = table.reindex(columns=list(CONFIRM_COLUMNS))
+    impossible = (
+        ~table["valid_runs"].between(0, table["runs"])
+        | (table["runs"] == 0)
+        | (table["sd_energy"] < 0)
+        | table.isin([math.inf, -math.inf]).any(axis="columns")
+    )
+    if impossible.any():
+        key = ", ".join(map(str, table.loc[impossible.idxmax(), list(CONFIRM_KEY)]))
+        raise InputError(path, f"damaged row: impossible values for {key}")
+    return table
+
+
+def _default_meta(name: str, runs: pd.DataFrame) -> dict[str, Any]:
+    """Describe a run table from its labels alone."""
+    problems: dict[str, dict[str, Any]] = {
+        label: {
+            "title": _PAPER_PROBLEMS.get(label, label),
+            "kind": label if label in _PAPER_PROBLEMS else "plugin",
+            "paper_parameters": label in _PAPER_PROBLEMS,
+            "maximize": [],
+        }
+        for label in runs["problem"].unique()
+    }
+    external = set(runs.loc[runs["engine"] == "external", "dynamics"])
+    dynamics = {
+        label: {
+            "base": label,
+            "origin": "plugin" if label in external else _ORIGINS.get(label, "variant"),
+            "options": {},
+        }
+        for label in runs["dynamics"].unique()
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": name,
+        "config": {},
+        "provenance": {"versions": {}, "commit": None, "hardware": {}},
+        "problems": problems,
+        "dynamics": dynamics,
+    }
