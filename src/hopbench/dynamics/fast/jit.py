@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from hashlib import blake2b
 from inspect import isfunction, signature
 from pathlib import Path
@@ -15,25 +14,25 @@ from numba.core import event
 from numba.extending import overload_method, register_jitable
 from numpy.typing import NDArray
 
+from hopbench.dynamics.fast import numba_internals
 from hopbench.dynamics.rounds import preparing
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 
-# With Numba's runtime off, compiled code cannot allocate and counts no references. The counts
-# are atomic, and would make threads fight over the arrays that they share.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_OPTIONS = numba_internals.KERNEL_OPTIONS | {"error_model": "numpy"}
+_INNER = _OPTIONS | numba_internals.INNER_OPTIONS | {"forceinline": True}
 _METHOD: dict[str, Any] = {"jit_options": _INNER, "strict": False}
+_SHARED = ("machine", "numba_internals", "seeds")
 
 
 def _source_digest(function: Callable[..., Any]) -> str:
     """Hash what a kernel may call: the modules beside it, and those that all kernels share."""
     own, shared = Path(function.__code__.co_filename).parent, Path(__file__).parent
-    digest = blake2b(digest_size=6)
+    digest = blake2b(repr(_INNER).encode(), digest_size=6)
     for path in sorted({*own.glob("*.py"), *shared.glob("*.py"), shared.parent / "seeds.py"}):
-        if b"fast.jit" in (source := path.read_bytes()) or path.stem in ("machine", "seeds"):
+        if b"fast.jit" in (source := path.read_bytes()) or path.stem in _SHARED:
             digest.update(source)
     return digest.hexdigest()
 
@@ -47,10 +46,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba watches only the function's own file, and would serve stale code after an edit to
     # anything that it calls. The name picks the cache file.
     function.__qualname__ += f"_{_source_digest(function)}"
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder is writable
-        dispatcher.enable_caching()
-    return dispatcher
+    return _jit(function)
+
+
+def _jit(function: Callable[..., Any], *signature: Any) -> Any:
+    try:
+        return numba.njit(*signature, nogil=True, cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(*signature, nogil=True, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
@@ -70,7 +73,7 @@ def with_methods(cls: Class) -> Class:
 
 def _method_finder(method: Callable[..., Any]) -> Callable[..., Any]:
     def find(self: Any, *args: Any) -> Any:
-        return getattr(self.instance_class, method.__name__, None)
+        return getattr(numba_internals.class_of(self), method.__name__, None)
 
     # Numba lays out calls by this signature, so methods of one name must take like parameters.
     vars(find)["__signature__"] = signature(method)
@@ -92,11 +95,13 @@ class _Notice(event.Listener):
 
 
 def compile_for(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
-    """Compile or load a kernel now, for arguments like these. The result checks no types."""
+    """Compile or load a kernel now, for arguments like these."""
     key = (dispatcher, _fingerprint(arguments))
     if key not in _compiled:
+        given = tuple(map(numba.typeof, arguments))
         with preparing(), event.install_listener("numba:compile", _Notice()):
-            _compiled[key] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            entry = numba_internals.unchecked_entry(dispatcher, given)
+            _compiled[key] = entry or _jit(dispatcher.py_func, given)
     return _compiled[key]
 
 

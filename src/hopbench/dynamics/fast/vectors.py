@@ -18,6 +18,7 @@ from numpy.typing import DTypeLike
 
 from hopbench.dynamics.fast.jit import Array
 from hopbench.dynamics.fast.machine import call, instruction
+from hopbench.dynamics.fast.numba_internals import array_parts
 
 LANES = 32
 ALL_LANES = (1 << LANES) - 1
@@ -68,7 +69,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _pointer(context: Any, builder: Any, array: Any, arguments: Any, vector: Any) -> Any:
-    data = context.make_array(array)(context, builder, arguments[0]).data
+    data = array_parts(context, builder, array, arguments[0]).data
     return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
 
 
