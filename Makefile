@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Further flags for Snakemake, as in: make reproduce FLAGS="--cores 1"
 FLAGS ?=
+# Packages are installed uncompiled. If Python kept no bytecode, each start would take seconds more.
+unexport PYTHONDONTWRITEBYTECODE
 QUICK := src tests/stats tests/solver
 
 .PHONY: reproduce smoke setup quick test lint format bench snapshot pin
@@ -39,7 +41,7 @@ format: setup
 
 # One at a time, on a machine that does nothing else. Each prints a table and names missed targets.
 BENCHMARKS ?= descent scaling startup annealing quality compare_scaling job_overhead \
-	error_rates fuzz_formats time_verdicts verdict_stability time_twice small_networks
+	error_rates fuzz_formats time_verdicts verdict_stability time_twice small_networks freshness
 bench: setup
 	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 

@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -13,11 +14,26 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+NO_SHARED_DATA = "the public data files are not in ../shared/data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heeding_ctrl_c():
+    """A script's background jobs start with SIGINT ignored, and hand that on to their children."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum(NO_SHARED_DATA in str(report.longrepr) for report in skipped):
+        terminalreporter.section("not tested", yellow=True)
+        terminalreporter.line(f"{count} tests were skipped, since {NO_SHARED_DATA}.")
+
 
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of public files with published answers, which lies beside the checkout."""
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():
-        pytest.skip("the public data files are not in ../shared/data")
+        pytest.skip(NO_SHARED_DATA)
     return folder
