@@ -12,6 +12,7 @@ include: "workflow/rules/timing.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/published.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -22,7 +23,7 @@ rule all:
     default_target: True
     input:
         study.reports / "index.html",
-        stored_study(study.results),
+        rules.aggregate.output,
         rules.stats.input,
         rules.tables.input,
         rules.figures.input,

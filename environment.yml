@@ -8,12 +8,14 @@ dependencies:
   - pip
   - pip:
       - jinja2==3.1.6
+      - llvmlite==0.50.0
       - matplotlib==3.11.2
       - networkx==3.6.1
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - pillow==13.0.0
       - pingouin==0.7.0
       - psutil==7.2.2
       - pyarrow==26.0.1
@@ -23,6 +25,7 @@ dependencies:
       - scikit-posthocs==0.19.0
       - scipy==1.17.1
       - snakemake[reports]==9.27.2
+      - snakemake-interface-logger-plugins==2.1.0
       - statsmodels==0.15.0
       - threadpoolctl==3.8.0
       - typer==0.29.5

@@ -24,19 +24,19 @@ from hopbench.analysis.paper.choosing import weigh_readings
 from hopbench.analysis.paper.claims import sampled_scenarios
 from hopbench.analysis.paper.entries import entries
 from hopbench.analysis.study import analyse
+from hopbench.files import write_atomically
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.definition import readings
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import list_jobs
 from hopbench.study.definition.readings import DEFAULT, Reading
 from hopbench.study.running.confirm import (
-    join_confirmations,
     list_confirmations,
-    write_confirmation,
+    run_confirmation,
 )
 from hopbench.study.running.execute import run_job
 from hopbench.study.store import StoredStudy, load_study
-from hopbench.study.stored.confirm_table import MEANS
+from hopbench.study.stored.confirm_table import HEADER, MEANS, as_lines
 from hopbench.study.stored.table import table_rows
 
 SEEDS = (0, 5, 6, 7, 8)  # the rules were developed on 1 to 4, so those cannot test them
@@ -60,10 +60,10 @@ def analysed(keep: Path, seed: int) -> tuple[StoredStudy, Analysis]:
     folder.mkdir(parents=True, exist_ok=True)
     parts = []
     for (problem, size), confirmation in list_confirmations(config).items():
-        parts.append(folder / f"{problem}-{size}-{confirmation.instances}.csv")
+        parts.append(folder / f"{problem}-{size}-{confirmation.instances}.lines")
         if not parts[-1].exists():
-            write_confirmation(confirmation, parts[-1])
-    join_confirmations(parts, folder / "confirm.csv")
+            write_atomically(parts[-1], as_lines(run_confirmation(confirmation)))
+    (folder / "confirm.csv").write_text(HEADER + "".join(part.read_text() for part in parts))
     if not (folder / "runs.csv").exists():
         rows = [row for job in list_jobs(config) for row in table_rows(job, run_job(job))]
         pd.DataFrame(rows).to_csv(folder / "runs.csv", index=False)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 from collections import Counter
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import grimp
@@ -18,6 +19,7 @@ from packaging.utils import canonicalize_name
 import hopbench
 from hopbench.analysis.study import analyse
 from hopbench.report.study.claim_tables import in_brief
+from hopbench.report.study.lookups import papers_claims
 from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 
@@ -51,6 +53,15 @@ def test_the_conda_environment_lists_the_pinned_dependencies():
         f"{text.split('>=')[0]}=={PINS[canonicalize_name(Requirement(text).name)]}"
         for text in PROJECT["dependencies"]
     ]
+
+
+def test_what_the_code_imports_is_declared():
+    modules = grimp.build_graph("hopbench", include_external_packages=True, cache_dir=None).modules
+    imported = {name.partition(".")[0] for name in modules} - {*sys.stdlib_module_names, "hopbench"}
+    declared = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dimod"]
+    names = {canonicalize_name(Requirement(text).name) for text in declared}
+    providers = packages_distributions()
+    assert [x for x in imported if names.isdisjoint(map(canonicalize_name, providers[x]))] == []
 
 
 def test_the_citation_names_this_version():
@@ -111,11 +122,10 @@ def test_the_readme_has_the_published_verdicts():
         (ROOT / "README.md").read_text(),
         re.MULTILINE,
     )
-    claims = analyse(load_study(PUBLISHED), AnalysisConfig(resamples=2)).claims
+    analysis = analyse(load_study(PUBLISHED), AnalysisConfig(resamples=2))
     assert shown == [
         (claim.statement, claim.section, claim.verdict, in_brief(claim))
-        for claim in claims
-        if claim.topic != "time" or claim.engine == "reference"
+        for claim in papers_claims(analysis)
     ]
 
 

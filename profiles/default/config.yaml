@@ -10,4 +10,6 @@ force-use-threads: ?default("force-use-threads", True)
 scheduler: ?default("scheduler", "greedy")
 # The workflow holds a lock that ends with its process, so a killed run needs no --unlock.
 nolock: ?default("nolock", True)
+# Each result says what it was made from, so Snakemake's memory of a job's inputs can only mislead.
+rerun-triggers: ?default("rerun-triggers", ["mtime", "params", "code", "software-env"])
 rerun-incomplete: ?default("rerun-incomplete", True)

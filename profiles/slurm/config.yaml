@@ -11,12 +11,6 @@ group-components:
 resources:
   timer: 1
 
-# A problem is gathered and analysed in one allocation. Tables and figures are drawn locally.
-groups:
-  aggregate: analysis
-  describe: analysis
-  analyse: analysis
-
 # Solver jobs work out their own memory and minutes from the size; these are for the rest.
 default-resources:
   mem_mb: 2000

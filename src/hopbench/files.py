@@ -32,6 +32,22 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def remove_partial_files(*folders: Path) -> None:
+    """Delete what killed writers left. No live one may be at work in these folders."""
+    for folder in folders:
+        for path in folder.rglob(f".{'[0-9a-f]' * 32}.partial"):
+            path.unlink(missing_ok=True)
+
+
+def file_version(path: Path) -> object:
+    """Return a value that changes with a file's content, even if its date is set back."""
+    try:
+        about = path.stat()
+    except OSError:
+        return object()  # like no other; reading the file will give the cause
+    return about.st_dev, about.st_ino, about.st_size, about.st_ctime_ns
+
+
 def write_csv(
     path: str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Mapping[str, Any]]
 ) -> None:

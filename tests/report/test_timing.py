@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
 from hopbench.analysis.timing import curvature, judge_times
@@ -28,6 +29,7 @@ def jobs(rng, speeds, drift=0.15, instances=5, **columns):
     ]
     runs = pd.DataFrame(rows, columns=["dynamics", "instance", "run", "time"])
     usual = {"valid": True, "steps": 1, "engine": "reference", "hardware": "one"}
+    usual["status"] = "ok"
     return runs.assign(**usual | columns)
 
 
@@ -167,3 +169,31 @@ def test_checks_on_time_need_evidence_either_way(paper_like, rng, tmp_path):
     drifted = by_job.transform(lambda times: times * rng.lognormal(sigma=2))
     claims = analyse(replace(study, runs=study.runs.assign(time=drifted)), SETTINGS).claims
     assert {claim.verdict for claim in claims if claim.topic == "time"} == {"undecided"}
+
+
+def with_lost(runs, lost):
+    runs = runs.astype({"dynamics": "category"})
+    return runs.assign(status=np.where(lost, "timeout", "ok"), valid=~lost)
+
+
+def test_a_rule_is_not_the_faster_for_losing_its_slow_runs(rng):
+    runs = jobs(rng, {"a": 0.1, "b": 1})
+    own = runs["dynamics"] == "a"
+    assert judged(runs)[0].verdict == "better"
+    assert judged(with_lost(runs, own & (runs["run"] > 9)))[0].verdict == "worse"
+    assert judged(with_lost(runs, own))[0].verdict == "worse"
+    assert judged(with_lost(runs, runs.index == 0))[0].verdict == "inconclusive"
+    assert judged(with_lost(runs, runs.index == len(runs) - 1))[0].verdict == "better"
+
+
+def test_rules_that_lose_runs_alike_are_seldom_told_apart(rng):
+    trials = [jobs(rng, {"a": 1, "b": 1}) for _ in range(60)]
+    verdicts = [judged(with_lost(runs, rng.random(len(runs)) < 0.2))[0].verdict for runs in trials]
+    assert verdicts.count("inconclusive") >= 54
+
+
+def test_unfinished_runs_rank_last_whatever_the_others_took(rng):
+    runs = jobs(rng, {"a": 0.1, "b": 1})
+    runs = with_lost(runs, (runs["dynamics"] == "a") & (runs["run"] == 0))
+    assert judge_times({1: runs}, NO_REPLAY, SETTINGS)[0][1].ranks == {"b": 1, "a": 2}
+    assert ranking(runs.assign(problem="p", neurons=1), "time", "e", 0.05).ranks == {"b": 1, "a": 2}

@@ -4,7 +4,10 @@ import re
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -13,11 +16,22 @@ import yaml
 
 from hopbench.study.runner.launch import launch
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.running.execute import write_job
+from hopbench.study.running.pool import WorkerPool
 from hopbench.study.store import load_study
-from hopbench.study.stored.table import write_metadata, write_runs
+from hopbench.study.stored.seals import Seal
+from hopbench.study.stored.table import store_study
+from hopbench.tasks import Tasks
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def call_here(function, *arguments, listen=None, **_placement):
+    """A pool's `call`, with no worker."""
+    if not isinstance(result := function(*arguments), Iterator):
+        return result
+    for item in result:
+        listen(item)
+    return None
 
 
 class Folder:
@@ -54,26 +68,32 @@ class Folder:
         """Start Snakemake in this process, which saves seconds, for what runs no job."""
         output = io.StringIO()
         with redirect_stdout(output), redirect_stderr(output), patch.object(sys, "argv", []):
-            assert launch(shlex.split(words), [], verbose=False) == succeeds, output.getvalue()
+            status = launch(shlex.split(words), [], verbose=False)
+        assert (status == 0) == succeeds, output.getvalue()
         return output.getvalue()
 
-    def run_in_process(self, **keys):
+    def run_in_process(self, call=call_here, **keys):
         """Do what the rules do up to the stored study, without Snakemake's start-up."""
         plan = StudyPlan([self.configure(**keys)])
-        for job, (path, fingerprint) in zip(
-            plan.jobs.values(), plan.job_files.items(), strict=True
-        ):
-            write_job(job, fingerprint, path)
-        results = plan.results
-        write_runs(plan.config, plan.job_files, results / "runs.csv", results / "examples.json")
-        write_metadata(plan.config, plan.job_files, results / "study.json")
-        return load_study(results)
+        tasks = Tasks(plan)
+        for label in plan.jobs:
+            tasks.solve_job(label).perform(call)
+        store_study(replace(tasks.parts, replays=[], confirmations=[]), plan.results, Seal(""))
+        return load_study(plan.results)
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Folder(tmp_path)
+
+
+@pytest.fixture
+def in_worker(folder):
+    """A pool's `call`, for what may hang or take its process with it."""
+    pool = WorkerPool()
+    yield partial(pool.call, log=folder.path / "worker.log")
+    pool.close()
 
 
 @pytest.fixture(scope="session")

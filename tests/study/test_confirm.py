@@ -12,14 +12,13 @@ from hopbench.errors import InputError
 from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.definition.jobs import list_jobs
 from hopbench.study.running.confirm import (
-    join_confirmations,
     list_confirmations,
     random_answers,
     run_confirmation,
-    write_confirmation,
 )
 from hopbench.study.running.execute import run_job
 from hopbench.study.store import load_study
+from hopbench.study.stored.confirm_table import HEADER, as_lines
 from hopbench.study.stored.table import table_rows
 
 TOURS = {"name": "t", "instances": 2, "runs": 12, "problems": [{"name": "tsp", "sizes": [8]}]}
@@ -31,8 +30,7 @@ def planned(**changes):
 
 def store_confirmation(folder, **changes):
     (confirmation,) = planned(confirm=12, **changes).values()
-    write_confirmation(confirmation, folder / "part.csv")
-    join_confirmations([folder / "part.csv"], folder / "confirm.csv")
+    (folder / "confirm.csv").write_text(HEADER + as_lines(run_confirmation(confirmation)))
 
 
 def tour_claim(folder):

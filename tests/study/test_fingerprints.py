@@ -12,7 +12,6 @@ from hopbench.report.study import write_pages, write_tables
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner import fingerprints, imports
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.stored.table import write_runs
 
 PROBLEMS = [
     {"name": "rg", "sizes": [6]},
@@ -20,7 +19,7 @@ PROBLEMS = [
     {"name": "edge", "file": "edge.txt", "problem": "maxcut"},
 ]
 DYNAMICS = ["sd-ddf", "annealed-ddf", {"name": "mine", "plugin": "rule.py"}]
-STAGES = {"table": write_runs, "analysis": write_analysis, "report": write_pages}
+STAGES = {"analysis": write_analysis, "report": write_pages}
 RULE = """
 from helpers.pick import first
 def step(network, state, rng):

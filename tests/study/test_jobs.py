@@ -9,7 +9,7 @@ import hopbench
 from hopbench.errors import HopbenchError
 from hopbench.study.definition import instances
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.running import execute
+from hopbench.study.running import attempts
 from hopbench.study.stored.columns import TIMES
 from hopbench.study.stored.records import read_records
 
@@ -117,7 +117,7 @@ def test_an_interrupted_job_stores_nothing(folder, monkeypatch):
     def interrupted(*arguments, **options):
         return dataclasses.replace(hopbench.solve(*arguments, **options), interrupted=True)
 
-    monkeypatch.setattr(execute, "solve", interrupted)
+    monkeypatch.setattr(attempts, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt):
         folder.run_in_process()
     assert not (folder.path / "results").exists()
@@ -176,24 +176,24 @@ def test_an_instance_is_built_once_for_all_its_dynamics(folder, monkeypatch):
 
 def _change_an_energy(text):
     stored = json.loads(text)
-    stored["record"]["runs"][0]["energy"] -= 1
+    stored["runs"][0]["energy"] -= 1
     return json.dumps(stored)
 
 
 @pytest.mark.parametrize(
     "damage", [lambda t: t[:90], lambda t: "", lambda t: "[]", _change_an_energy]
 )
-def test_every_damaged_record_is_named(folder, damage):
+def test_a_damaged_record_or_another_jobs_is_never_gathered(folder, damage):
     folder.run_in_process()
-    files = StudyPlan([folder.configure()]).job_files
-    first, second, third = files
-    first.write_text(damage(first.read_text()))
-    third.write_text(second.read_text())
-    with pytest.raises(HopbenchError) as refusal:
-        read_records(files)
-    assert f"{first}: damaged" in str(refusal.value)
-    assert f"{third}: made by another job" in str(refusal.value)
-    assert str(second) not in str(refusal.value)
+    first, second, third = ({a: b} for a, b in StudyPlan([folder.configure()]).job_files.items())
+    (damaged,), (whole,), (replaced,) = first, second, third
+    damaged.write_text(damage(damaged.read_text()))
+    replaced.write_text(whole.read_text())
+    with pytest.raises(HopbenchError, match=f"{damaged}: damaged"):
+        read_records(first)
+    with pytest.raises(HopbenchError, match=f"{replaced}: made with other settings"):
+        read_records(third)
+    assert len(read_records(second)[0].runs) == 4
 
 
 def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):

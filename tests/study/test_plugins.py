@@ -72,9 +72,6 @@ def test_a_rule_that_stops_early_is_not_believed(folder):
         ("\nimport absent", r"rule\.py, line 2: ModuleNotFoundError"),
         ("def stpe(): ...", r"rule\.py: it defines no function step"),
         ("def step(state): ...", "cannot call step"),
-        (STEP + "    return 1 / 0", r"rule\.py, line 2: ZeroDivisionError"),
-        (STEP + "    raise SystemExit(0)", r"rule\.py, line 2: SystemExit"),
-        (STEP + "    return [99]", "99"),
     ],
 )
 def test_a_faulty_rule_is_named(folder, source, message):

@@ -11,8 +11,7 @@ def test_one_worker_serves_many_calls_and_a_dead_one_is_replaced(tmp_path):
     pool, log = WorkerPool(), tmp_path / "job.log"
 
     def worker_id():
-        pool.call(exec, "import os; print(os.getpid())", log=log)
-        return int(log.read_text())
+        return pool.call(os.getpid, log=log)
 
     try:
         first = worker_id()

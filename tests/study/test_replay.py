@@ -8,12 +8,13 @@ import hopbench
 from hopbench.analysis.study import analyse
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.running import execute
+from hopbench.study.running import attempts
 from hopbench.study.running.replay import write_replay
 from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.store import load_study
 from hopbench.study.stored.records import read_records
-from hopbench.study.stored.table import write_runs
+from hopbench.study.stored.seals import Seal
+from hopbench.study.stored.table import Parts, store_study
 
 RULE = "def step(network, state, rng): return network.unstable(state)[:1]"
 
@@ -23,11 +24,10 @@ def replayed(folder, between=lambda: None, **keys):
     folder.run_in_process(**keys)
     between()
     plan = StudyPlan([folder.configure(**keys)])
-    results, files = plan.results, plan.job_files
-    write_replay(plan.config, files, results / "timings.csv", results / "replayed.json")
-    tables = (results / name for name in ("runs.csv", "examples.json", "replayed.json"))
-    write_runs(plan.config, files, *tables)
-    return load_study(results)
+    path = plan.results / "replay.json"
+    write_replay(plan.config, plan.job_files, path, Seal(""))
+    store_study(Parts(plan.config, plan.job_files, [path]), plan.results, Seal(""))
+    return load_study(plan.results)
 
 
 def test_each_round_times_every_dynamics_twice_in_random_order(folder):
@@ -58,7 +58,7 @@ def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder
 
     study = replayed(
         folder,
-        lambda: monkeypatch.setattr(execute, "solve", clocked),
+        lambda: monkeypatch.setattr(attempts, "solve", clocked),
         engines=["fast", "reference"],
         dynamics=["seq", {"name": "twin", "base": "seq"}],
         runs=12,
@@ -81,7 +81,7 @@ def test_a_visit_goes_on_while_it_is_noisy(folder, monkeypatch, noise, rounds):
         result = hopbench.solve(*arguments, **options)
         return dataclasses.replace(result, times=np.array([rng.lognormal(sigma=noise)]))
 
-    monkeypatch.setattr(execute, "solve", clocked)
+    monkeypatch.setattr(attempts, "solve", clocked)
     problems = [{"name": "rg", "sizes": [3]}]
     study = replayed(
         folder, runs=1, replay_seconds=60, dynamics=["seq", "c-seq"], problems=problems

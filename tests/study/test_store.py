@@ -8,10 +8,8 @@ from statistics import geometric_mean
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from hopbench.analysis.study import analyse
-from hopbench.cli import app
 from hopbench.errors import InputError
 from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
@@ -22,6 +20,8 @@ FORMAT_1 = Path(__file__).with_name("format-1")
 SNAPSHOT = Path(__file__).with_name("format-1-snapshot")
 # Written by the first release with work and timings. Never regenerate it either.
 FORMAT_2 = Path(__file__).with_name("format-2")
+# With runs that timed out or crashed, and their plugins. Likewise.
+FORMAT_3 = Path(__file__).with_name("format-3")
 TABLE = (FORMAT_1 / "runs.csv").read_text()
 
 
@@ -32,7 +32,9 @@ def test_a_study_of_format_1_opens():
     assert set(queens["neurons"]) == {16}
     assert math.isnan(queens["tour_length"].iloc[0])
     expected = pd.read_csv(FORMAT_1 / "runs.csv")
-    pd.testing.assert_frame_equal(study.runs.drop(columns="work"), expected, rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(
+        study.runs.drop(columns=["work", "status"]), expected, rtol=1e-12, atol=0
+    )
     assert study.runs["work"].isna().all()
     assert study.timings.empty
     assert StudyConfig.model_validate(study.meta["config"]).dynamics[1].filter_limit is None
@@ -47,7 +49,9 @@ def _time_ratio(study, problem, a, b):
 def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
     study = load_study(SNAPSHOT)
     expected = pd.read_csv(SNAPSHOT / "runs.csv.gz")
-    pd.testing.assert_frame_equal(study.runs.drop(columns="work"), expected, rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(
+        study.runs.drop(columns=["work", "status"]), expected, rtol=1e-12, atol=0
+    )
     assert study.meta == json.loads((SNAPSHOT / "study.json").read_text())
     ratio = _time_ratio(study, "tsp", "seq", "sd-ddf")
     # That release gave 6.68 [6.14; 7.26], with runs as the units.
@@ -57,16 +61,25 @@ def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
     assert ratio.value == pytest.approx(geometric_mean(means["seq"] / means["sd-ddf"]))
 
 
-def test_a_score_called_work_in_format_1_stays_a_score(tmp_path):
-    (tmp_path / "runs.csv").write_text(TABLE.replace("nq_cal_rel", "work"))
-    runs = load_study(tmp_path).runs
-    assert runs["work_score"].equals(load_study(FORMAT_1).runs["nq_cal_rel"])
-    assert runs["work"].isna().all()
+@pytest.mark.parametrize(
+    ("stored", "name"), [(FORMAT_1, "work"), (FORMAT_1, "status"), (FORMAT_2, "status")]
+)
+def test_a_score_with_the_name_of_a_later_column_stays_a_score(tmp_path, stored, name):
+    (tmp_path / "runs.csv").write_text(
+        (stored / "runs.csv").read_text().replace("nq_cal_rel", name)
+    )
+    runs, usual = load_study(tmp_path).runs, load_study(stored).runs
+    assert runs[f"{name}_score"].equals(usual["nq_cal_rel"])
+    assert runs[name].equals(usual[name])
+    assert set(runs["status"]) == {"ok"}
 
 
 def test_a_study_of_format_2_opens():
     study = load_study(FORMAT_2)
-    for table, name in ((study.runs, "runs.csv"), (study.timings, "timings.csv")):
+    for table, name in (
+        (study.runs.drop(columns="status"), "runs.csv"),
+        (study.timings, "timings.csv"),
+    ):
         pd.testing.assert_frame_equal(
             table, pd.read_csv(FORMAT_2 / name, dtype={"work": float}), rtol=1e-12, atol=0
         )
@@ -137,7 +150,7 @@ def _with_cell(column, value):
         (_with_cell("valid", "maybe"), "line 4: damaged row: valid"),
         (_with_cell("neurons", "1.5"), "line 4: damaged row: neurons"),
         (TABLE.replace("energy", "e"), "lacks energy"),
-        (TABLE.replace(",1\n", ",3\n"), "format 3.*upgrade hopbench"),
+        (TABLE.replace(",1\n", ",4\n"), "format 4.*upgrade hopbench"),
         (TABLE.splitlines()[0], "no runs"),
         ("", "empty"),
     ],
@@ -151,7 +164,7 @@ def test_a_damaged_table_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 3}', "upgrade")],
+    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 4}', "upgrade")],
 )
 def test_damaged_metadata_is_named(tmp_path, text, message):
     (tmp_path / "runs.csv").write_text(TABLE)
@@ -160,50 +173,41 @@ def test_damaged_metadata_is_named(tmp_path, text, message):
         load_study(tmp_path)
 
 
-def _verify(*arguments):
-    return CliRunner().invoke(app, ["verify", *map(str, arguments)])
+def test_a_study_of_format_3_opens_with_its_unfinished_runs():
+    study = load_study(FORMAT_3)
+    expected = pd.read_csv(FORMAT_3 / "runs.csv")
+    pd.testing.assert_frame_equal(study.runs, expected, rtol=1e-12, atol=0, check_dtype=False)
+    assert set(study.runs["status"]) == {"ok", "timeout", "crashed"}
+    assert study.cautions == ()
 
 
-@pytest.mark.parametrize("study", [FORMAT_1, FORMAT_2])
-def test_verify_repeats_a_study_of_each_format(study):
-    result = _verify(study, "--all")
-    assert result.exit_code == 0, result.output
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (",timeout,", ",ok,", "energy is ''"),
+        (",timeout,", ",late,", "energy is ''"),
+        (",ok,", ",late,", "status is 'late'"),
+        (",ok,", ",crashed,", "valid is 'True'"),
+    ],
+)
+def test_a_status_that_contradicts_its_row_is_named(tmp_path, old, new, message):
+    (tmp_path / "runs.csv").write_text((FORMAT_3 / "runs.csv").read_text().replace(old, new, 1))
+    with pytest.raises(InputError, match=rf"line \d+: damaged row: {message}"):
+        load_study(tmp_path)
 
 
-def test_verify_reads_a_snapshot_and_says_what_it_cannot_repeat(folder):
-    folder.write("rule.py", "def step(network, state, rng): return []")
-    hurried = {"name": "hurried", "base": "c-seq", "time_limit": 60}
-    folder.run_in_process(dynamics=["seq", "sd-ddf", hurried, {"name": "x", "plugin": "rule.py"}])
-    snapshot = folder.path / "snapshot"
-    snapshot.mkdir()
-    shutil.copy("results/tiny/study.json", snapshot)
-    packed = gzip.compress(Path("results/tiny/runs.csv").read_bytes())
-    (snapshot / "runs.csv.gz").write_bytes(packed)
-    result = _verify(snapshot)
-    assert result.exit_code == 0
-    assert "2 of 2 jobs match" in result.output
-    assert "not repeatable: 1 of 4 jobs, since a time limit" in result.output
-    assert "not repeatable: 1 of 4 jobs, since they run an external solver" in result.output
-
-
-def test_verify_finds_an_altered_energy_and_a_dropped_run(folder):
-    runs = folder.run_in_process().runs
-    runs.loc[1, "energy"] *= 1 + 1e-9
-    runs["time"] *= 2
-    runs.drop(index=11).to_csv("results/tiny/runs.csv", index=False)
-    metadata = json.loads(Path("results/tiny/study.json").read_text())
-    metadata["provenance"]["versions"]["numpy"] = "1.0"
-    folder.write("results/tiny/study.json", json.dumps(metadata))
-    result = _verify("results/tiny", "--all")
-    assert result.exit_code == 1
-    assert "DIFFERS  rg/10/0/seq.reference: run 1 has energy" in result.output
-    assert "matches  rg/10/0/c-seq.reference" in result.output
-    assert "sd-ddf.reference: the table holds 3 of its 4 runs" in result.output
-    assert "numpy was 1.0" in result.output
-
-
-def test_verify_does_not_pass_when_it_checked_nothing(folder):
-    folder.run_in_process(dynamics=[{"name": "seq", "time_limit": 60}])
-    assert "no job of this study can be repeated" in str(_verify("results/tiny").exception)
-    Path("results/tiny/study.json").unlink()
-    assert "without study.json" in str(_verify("results/tiny").exception)
+@pytest.mark.parametrize(
+    ("stored", "file", "edit", "caution"),
+    [
+        (FORMAT_3, "runs.csv", lambda text: text.replace(",-", ",-1", 1), "runs.csv is not the"),
+        (FORMAT_3, "examples.json", lambda text: "[]", "examples.json is not the"),
+        (FORMAT_3, "study.json", lambda text: text.replace('"runs": 4', '"runs": 6'), "edited"),
+        (FORMAT_1, "runs.csv", lambda text: text[: text.rindex("\n", 0, -1)], "1 of the 8 jobs"),
+    ],
+)
+def test_a_study_whose_files_were_changed_says_so(tmp_path, stored, file, edit, caution):
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    assert load_study(tmp_path).cautions == ()
+    (tmp_path / file).write_text(edit((stored / file).read_text()))
+    (said,) = analyse(load_study(tmp_path), AnalysisConfig(resamples=20)).cautions
+    assert caution in said

@@ -1,7 +1,10 @@
 """The workflow through Snakemake itself. Each start takes seconds, so a test tells a story."""
 
 import re
+import shutil
+import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -12,11 +15,11 @@ import pytest
 from snakemake.cli import parse_args
 
 from hopbench.errors import HopbenchError
-from hopbench.study.runner.parts import remove_unlisted
 from hopbench.study.runner.profiles import lowest_profiles
 from hopbench.study.runner.scaffold import write_study
 from hopbench.study.store import load_study
 from hopbench.study.stored.columns import TIMES
+from hopbench.tasks import remove_drawings
 
 TO_TABLE = "hopbench run results/tiny/runs.csv"
 RULE = "def step(network, state, rng):\n    return network.unstable(state)[:1]\n"
@@ -87,7 +90,7 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     assert not other.exists()
     assert _planned(folder.ask(f"-n {smoke}"))["figure"] == 1
 
-    folder.ask(f"tables {smoke} --report report.html")
+    assert "WARNING" not in folder.ask(f"tables stats {smoke} --report report.html")
     assert "runs.csv" in Path("report.html").read_text(encoding="utf-8")
     graph = (root / "docs/rules.svg").read_text(encoding="utf-8")
     rules = re.findall(r'label = "(\w+)"', folder.ask(f"all --rulegraph {smoke}"))
@@ -95,11 +98,11 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
 
     planned = _planned(folder.ask(f"-n {smoke} --config 'analysis={{alpha: 0.01}}'"))
     assert planned["analyse"] == 4
-    assert not {"solve", "aggregate"} & set(planned)
+    assert not {"solve", "replay", "confirm"} & set(planned)
     config = Path("config/smoke.yaml")
     config.write_text(config.read_text().replace("rg, sizes: [12,", "rg, sizes: [10, 12,"))
     planned = _planned(folder.ask(f"-n {smoke}"))
-    assert (planned["solve"], planned["aggregate"], planned["analyse"]) == (12, 1, 1)
+    assert (planned["solve"], planned["replay"]) == (12, 1)
 
 
 def test_the_researchers_walk_through(folder, code_blocks):
@@ -122,7 +125,7 @@ def test_cores_change_nothing_and_edits_rerun_only_their_jobs(folder):
 
     folder.write("helper.py", RULE + "# edited\n")
     folder.configure(**keys, problems=[{"name": "rg", "sizes": [10, 12]}])
-    folder.shell(f"{TO_TABLE} --cores 1")
+    folder.shell(f"HOPBENCH_NO_INTERNALS=1 {TO_TABLE} --cores 1")
     after = _written(folder)
     rerun = {name for name in after if after[name] != before.get(name)}
     assert rerun == {name for name in after if "/12/" in name or "mine" in name}
@@ -170,25 +173,57 @@ def test_a_killed_study_is_finished_and_a_live_one_is_left_alone(folder):
 
 def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
     # Each job's file fits the limit, and the run table does not.
-    folder.configure(instances=4, runs=150, dynamics=["c-seq", "sd-ddf"])
+    folder.configure(instances=4, runs=150, dynamics=["c-seq", "sd-ddf"], replay_seconds=1e-9)
     output = folder.shell(f"ulimit -f 64; {TO_TABLE}", succeeds=False)
     assert "runs.csv" in output
+    assert "(log: logs/tiny/" in output
+    assert not re.search("Traceback|File .*line|in file", output)
     assert not [*folder.path.glob("results/tiny/runs.csv"), *folder.path.glob("**/*.partial")]
     finished = _written(folder)
     assert len(finished) == 8
 
     damaged = folder.path / "results/tiny/jobs/rg/10/1/c-seq.reference.json"
     damaged.write_text(damaged.read_text()[:100])
-    output = folder.shell(TO_TABLE, succeeds=False)
-    assert "results/tiny/jobs/rg/10/1/c-seq.reference.json: damaged" in output
-    assert "(log: logs/tiny/" in output
-    assert not re.search("Traceback|File .*line|in file", output)
-    assert not (folder.path / "results/tiny/runs.csv").exists()
-
-    damaged.unlink()
     folder.shell(TO_TABLE)
     assert len(finished.items() & _written(folder).items()) == 7
     assert len(pd.read_csv("results/tiny/runs.csv")) == 8 * 150
+
+
+def test_ctrl_c_ends_a_plugin_that_never_returns_and_gives_status_130(folder):
+    folder.write("spy.py", SPY)
+    folder.write("hold", "")
+    spy, problem = {"name": "spy", "plugin": "spy.py"}, {"name": "rg", "sizes": [6]}
+    folder.configure(dynamics=[spy], problems=[problem])
+    with subprocess.Popen(TO_TABLE.split(), env=folder.env, stderr=subprocess.PIPE) as running:
+        try:
+            _wait_until(lambda: list(folder.path.glob("seen-*")))
+            running.send_signal(signal.SIGINT)
+            said = running.communicate(timeout=120)[1].decode()
+        finally:
+            running.kill()
+    assert running.returncode == 130
+    assert "Interrupted. Finished jobs are kept" in said
+    assert "error" not in said.lower()
+    assert not _written(folder)
+
+
+def test_a_study_matches_its_config_after_random_edits_copies_and_interruptions(folder, root):
+    output = folder.shell(f"'{sys.executable}' '{root}/benchmarks/freshness.py' --quick")
+    assert "no fault in" in output
+
+
+def test_a_published_figure_and_table_come_back_by_name_with_nothing_solved(folder, root):
+    shutil.copytree(root / "results/published", "results/published")
+    folder.configure()
+    names = ["reports/published/figures/bp.time.png", "reports/published/tables/claims.md"]
+    planned = _planned(folder.shell(f"hopbench run --verbose {' '.join(names)}"))
+    assert planned.keys() - {"analyse_published"} == {
+        "published_figure",
+        "published_table",
+        "total",
+    }
+    assert Path(names[0]).read_bytes().startswith(b"\x89PNG")
+    assert Path(names[1]).read_bytes() == (root / names[1]).read_bytes()
 
 
 @pytest.mark.parametrize("limit", [{"run_alone": True}, {"memory_gb": 1}], ids=str)
@@ -198,11 +233,14 @@ def test_jobs_take_turns_on_request_or_for_want_of_memory(folder, limit):
     assert set(re.findall(r"Execute (\d+) jobs", output)) == {"1"}
 
 
-def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder):
+def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder, root):
     folder.configure()
     folder.write("other.yaml", "runs: 3\n")
     output = folder.ask("--configfile other.yaml", succeeds=False)
     assert output == "error: other.yaml: problems: this key is required\n"
+    assert folder.ask("-n --configfile other.yaml", succeeds=False) == output
+    plain = folder.shell(f"snakemake -n -s '{root}/Snakefile' --configfile other.yaml", succeeds=False)
+    assert plain.endswith(output) and "File " not in plain
     assert not (folder.path / "results").exists()
 
 
@@ -252,8 +290,7 @@ def test_tables_and_figures_of_an_earlier_analysis_are_removed(folder):
     kept = ["tables/bp.means.csv", "tables/notes.txt", "figures/bp.time.png"]
     for name in [*kept, "tables/rg.means.csv", "figures/bp.time.pdf", "figures/rg.time.png"]:
         folder.write(f"report/{name}", "")
-    contents = folder.write("contents.json", '{"tables": ["bp.means"], "figures": ["bp.time"]}')
-    remove_unlisted(contents, Path("report"), [".png"])
+    remove_drawings(Path("report"), ["tables/bp.means.csv", "figures/bp.time.png"])
     assert set(Path("report").glob("*/*")) == {Path("report", name) for name in kept}
 
 

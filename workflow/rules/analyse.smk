@@ -1,24 +1,18 @@
 # Analyse each problem, write out the steps of the paper's scheme, and judge the whole study.
 
-from hopbench.analysis.stages import write_combined, write_findings
-from hopbench.analysis.tidy_scheme import STEPS, write_step
-
-analysis_settings = study.config.analysis.model_dump(exclude={"figure_formats"})
+from hopbench.analysis.tidy_scheme import STEPS
 
 
 rule analyse:
     input:
-        stored_study(study.part),
-        runs=study.part / "runs.csv",
+        needs(tasks.analyse),
     output:
-        findings=study.part / "findings.json",
+        # Kept as it is if only other problems have changed.
+        findings=update(study.part / "findings.json"),
     log:
         study.logs / "analyse/{problem}.log",
-    params:
-        code=code_of(write_findings),
-        settings=analysis_settings,
     run:
-        call(log, write_findings, input.runs, study.config.analysis, output.findings)
+        perform(tasks.analyse, wildcards, log)
 
 
 # One rule each for normality, omnibus, posthoc, effects and fits.
@@ -28,40 +22,33 @@ for step in STEPS:
         name:
             step
         input:
-            findings=in_every_part("findings.json"),
+            needs(partial(tasks.scheme, step)),
         output:
             table=report(
                 study.results / f"stats/{step}.csv",
                 caption="../report/stats.rst",
-                category="Statistics",
+                category="Statistical scheme",
             ),
         log:
             study.logs / f"stats/{step}.log",
         localrule: True
         params:
-            code=code_of(write_step),
             step=step,
-            order=study.problems,
         run:
-            call(log, write_step, params.step, list(input.findings), output.table)
+            perform(partial(tasks.scheme, params.step), wildcards, log)
 
 
 rule combine:
     input:
-        stored=stored_study(study.results),
-        findings=in_every_part("findings.json"),
+        needs(tasks.combine),
     output:
         analysis=study.results / "analysis.json",
         verdicts=study.results / "verdicts.json",
     log:
         study.logs / "combine.log",
     localrule: True
-    params:
-        code=code_of(write_combined),
-        settings=analysis_settings,
     run:
-        given = study.results, list(input.findings), study.config.analysis
-        call(log, write_combined, *given, output.analysis, output.verdicts)
+        perform(tasks.combine, wildcards, log)
 
 
 rule stats:

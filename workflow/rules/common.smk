@@ -1,51 +1,57 @@
-# Load and check the config before any job starts; hand steps to the workers.
+# Load and check the config before any job starts; hand tasks to the workers.
 
-import json
+import math
 import re
+import sys
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
 from hopbench.errors import HopbenchError
+from hopbench.files import remove_partial_files
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner import console
-from hopbench.study.runner.batches import schedule_in_batches
-from hopbench.study.runner.fingerprints import code_of, digest
+from hopbench.study.runner import snakemake_internals as internals
+from hopbench.study.runner.freshness import CHANGED, Freshness
 from hopbench.study.runner.lock import lock_study
 from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
 from hopbench.study.running.pool import WorkerPool
+from hopbench.tasks import Tasks
 
 
 @contextmanager
-def as_workflow_error(ending=""):
+def ending_on_a_fault():
+    """Snakemake would print any exception with the lines of the workflow that it passed."""
     try:
         yield
     except (HopbenchError, OSError) as error:
-        raise WorkflowError(f"{error}{ending}") from None
+        sys.exit(f"error: {error}")
 
 
-with as_workflow_error():
+with ending_on_a_fault():
     # Snakemake would merge --configfile into the default, and a study would inherit the paper's.
-    if not workflow.configfiles and DEFAULT_CONFIG.exists():
+    if not internals.config_files(workflow) and DEFAULT_CONFIG.exists():
         check_readable(DEFAULT_CONFIG)
 
         configfile: str(DEFAULT_CONFIG)
 
+    scheduling = internals.is_main_process(workflow)
     study = StudyPlan(
-        workflow.configfiles,
+        internals.config_files(workflow),
         config,
-        typed=workflow.config_settings.config_args,
-        check_memory=workflow.is_main_process,
+        typed=internals.config_words(workflow),
+        check_memory=scheduling,
     )
+    freshness = Freshness() if scheduling else None
 
 
-console.announce(study)
+tasks = Tasks(study)
+console.announce(study, tasks.findings)
 workers = WorkerPool()
 held = ExitStack()
-# Tables that a rule makes for each problem in `study.part`, to be stored beside runs.csv.
-stored_tables = []
 
 
 wildcard_constraints:
@@ -53,54 +59,73 @@ wildcard_constraints:
 
 
 def start_study(logs):
-    with as_workflow_error():
+    with ending_on_a_fault():
         held.enter_context(lock_study(study.results))
-    schedule_in_batches(workflow)
-    console.forecast(study, workflow.dag.needrun_jobs(), logs[-1] if logs else None)
+    remove_partial_files(study.results, study.reports)
+    internals.schedule_in_batches(workflow)
+    planned = internals.planned_jobs(workflow)
+    console.forecast(study, planned, logs[-1] if logs else None)
 
 
-def call(log, function, *arguments, **placement):
+def needs(task_of):
+    """Return an input function for a task's inputs, and for CHANGED, which counts if it is outdated."""
+
+    def inputs(wildcards):
+        with ending_on_a_fault():
+            task = task_of(**dict(wildcards.items()))
+            outdated = freshness and freshness.is_outdated(task)
+        return [*task.inputs, CHANGED if outdated else ancient(str(CHANGED))]
+
+    return inputs
+
+
+def call(log, function, *arguments, **options):
     """Run a function in a warm worker, with all that it prints going to the job's log."""
-    with as_workflow_error(f"\n(log: {log[0]})"):
-        workers.call(function, *arguments, log=Path(log[0]), **placement)
+    with reported(log):
+        workers.call(function, *arguments, log=Path(log[0]), **options)
+
+
+def perform(task_of, wildcards, log):
+    with reported(log):
+        task = task_of(**dict(wildcards.items()))
+        task.perform(partial(workers.call, log=Path(log[0])))
+
+
+@contextmanager
+def reported(log):
+    try:
+        yield
+    except (HopbenchError, OSError) as error:
+        raise WorkflowError(f"{error}\n(log: {log[0]})") from None
     console.repeat_warnings(Path(log[0]))
 
 
-def stored_study(folder):
-    """The files that `load_study` reads, for the whole study or for one problem's part."""
-    names = ["runs.csv", "study.json", "examples.json", *stored_tables]
-    return [folder / name for name in names]
-
-
-def in_every_part(name):
-    return [
-        str(study.part / name).replace("{problem}", each) for each in study.problems
-    ]
-
-
-def listed(kind, *endings):
+def listed(kind, endings):
     """Return an input function for every table or figure, whose names depend on the results."""
 
     def files(wildcards):
-        contents = Path(checkpoints.contents.get().output.contents)
-        names = json.loads(contents.read_bytes())[kind]
-        return [
-            study.reports / kind / (name + end) for name in names for end in endings
-        ]
+        checkpoints.contents.get()
+        folder = study.reports / kind
+        return [folder / (name + end) for name in tasks.listed(kind) for end in endings]
 
     return files
 
 
-def whole_machine(wildcards):
-    """Threads that leave no core to another job. On a cluster, `exclusive_node` sees to that."""
-    return workflow.cores if workflow.local_exec else 1
+def pages_once_listed():
+    checkpoints.contents.get()
+    return tasks.pages()
+
+
+def share_of_machine(share):
+    """Return threads that claim this share of the cores. A cluster goes by memory and nodes."""
+    local = internals.is_local(workflow)
+    return math.ceil(share * workflow.cores) if local else 1
 
 
 def with_exclusive(wildcards, input, attempt, threads, rulename):
     """Add --exclusive to whatever the user's default resources pass to sbatch."""
-    given = (workflow.resource_settings.default_resources or {}).get("slurm_extra")
     job = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
-    own = given and given.evaluate(wildcards, async_run=workflow.async_run, **job).value
+    own = internals.default_resource(workflow, "slurm_extra", wildcards, **job)
     return own if own and "--exclusive" in own else f"{own or ''} --exclusive".strip()
 
 

@@ -1,38 +1,23 @@
 # Turn the analysis into tables, figures and pages. Each takes a moment, so none goes to a cluster.
 
-from hopbench.report.study import (
-    redraw,
-    write_contents,
-    write_figure,
-    write_pages,
-    write_table,
-)
-from hopbench.study.runner.parts import remove_unlisted
-
-TABLE_ENDINGS = [".csv", ".md", ".tex"]
-figure_formats = study.config.analysis.figure_formats
-# The pages show the PNG.
-figure_endings = [f".{name}" for name in dict.fromkeys(["png", *figure_formats])]
+from hopbench.tasks import TABLE_ENDINGS
 
 
 checkpoint contents:
     input:
-        analysis=rules.combine.output.analysis,
+        needs(tasks.contents),
     output:
         contents=study.results / "contents.json",
     log:
         study.logs / "contents.log",
     localrule: True
-    params:
-        code=code_of(write_contents),
     run:
-        call(log, write_contents, input.analysis, output.contents)
-        remove_unlisted(Path(output.contents), study.reports, figure_endings)
+        perform(tasks.contents, wildcards, log)
 
 
 rule table:
     input:
-        analysis=rules.combine.output.analysis,
+        needs(tasks.table),
     output:
         csv=report(
             study.reports / "tables/{name}.csv",
@@ -44,44 +29,30 @@ rule table:
     log:
         study.logs / "tables/{name}.log",
     localrule: True
-    params:
-        code=code_of(write_table),
     run:
-        call(log, write_table, input.analysis, wildcards.name, study.reports / "tables")
+        perform(tasks.table, wildcards, log)
 
 
 rule figure:
     input:
-        analysis=rules.combine.output.analysis,
+        needs(tasks.figure),
     output:
         report(
             study.reports / "figures/{name}.png",
             caption="../report/figures.rst",
             category="Figures",
         ),
-        [study.reports / f"figures/{{name}}{ending}" for ending in figure_endings[1:]],
+        [study.reports / f"figures/{{name}}{end}" for end in tasks.figure_endings[1:]],
     log:
         study.logs / "figures/{name}.log",
     localrule: True
-    params:
-        code=code_of(write_figure),
-        formats=figure_formats,
     run:
-        folder = study.reports / "figures"
-        call(
-            log,
-            write_figure,
-            input.analysis,
-            wildcards.name,
-            folder,
-            params.formats,
-        )
+        perform(tasks.figure, wildcards, log)
 
 
 rule pages:
     input:
-        listed("figures", ".png"),
-        analysis=rules.combine.output.analysis,
+        needs(pages_once_listed),
     output:
         page=report(
             study.reports / "index.html",
@@ -92,31 +63,17 @@ rule pages:
     log:
         study.logs / "pages.log",
     localrule: True
-    params:
-        code=code_of(write_pages),
     run:
-        call(log, write_pages, input.analysis, study.reports)
+        perform(tasks.pages, wildcards, log)
 
 
 rule tables:
     """Every table, as CSV, Markdown and LaTeX."""
     input:
-        listed("tables", *TABLE_ENDINGS),
+        listed("tables", TABLE_ENDINGS),
 
 
 rule figures:
     """Every figure, in the study's formats."""
     input:
-        listed("figures", *figure_endings),
-
-
-# With no output it runs whenever it is asked for: the dates of a clone's files mean nothing.
-rule published:
-    """Draw reports/published again from the runs in results/published, with no solver."""
-    input:
-        runs="results/published/runs.csv.gz",
-    log:
-        "logs/published/redraw.log",
-    localrule: True
-    run:
-        call(log, redraw, input.runs, "reports/published")
+        listed("figures", tasks.figure_endings),

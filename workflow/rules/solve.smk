@@ -1,22 +1,14 @@
 # One job for each problem, size, instance, dynamics and engine.
 
-from hopbench.study.running.execute import write_job
 
-
-# A timed job holds the timer. Where there is just one, such jobs take turns.
+# A timed job holds the timer. On a cluster, the jobs that share an allocation have just one.
 resource_scopes:
     timer="local",
 
 
-if study.config.run_alone:
-    workflow.register_resource("timer", 1)
-
-# Snakemake heeds mem_mb only when it is told how much there is.
-if not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
-    workflow.register_resource("mem_mb", study.memory_budget // 10**6)
-
-
 rule solve:
+    input:
+        needs(tasks.solve),
     output:
         record=study.results / f"jobs/{JOB_PATTERN}.json",
     log:
@@ -29,20 +21,11 @@ rule solve:
     priority: study.priority
     group:
         study.group
+    threads: lambda wildcards: share_of_machine(study.share(wildcards))
     resources:
         **(exclusive_node if study.config.run_alone else {}),
         mem_mb=study.mem_mb,
         runtime=study.runtime,
         timer=1,
-    params:
-        settings=lambda wildcards: study.job(wildcards).settings,
-        fingerprint=study.fingerprint,
     run:
-        call(
-            log,
-            write_job,
-            study.job(wildcards),
-            params.fingerprint,
-            Path(output.record),
-            **study.placement(wildcards),
-        )
+        perform(tasks.solve, wildcards, log)

@@ -6,20 +6,21 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hopbench import stats
-from hopbench.analysis.frames import mixed_hardware, tidy
+from hopbench.analysis.frames import mixed_hardware, tidy, unfinished
 from hopbench.analysis.model import Growth, Measurements, Race, Summary
 from hopbench.analysis.timing import curvature
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
 from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.columns import CRASHED, TIMED_OUT
 
 _COSTS = ["time", "cpu_time", "steps", "flips", "work"]
 
 
 def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Measurements:
     """`runs` are those of one dynamics at one size, with the columns that `problems` adds."""
-    valid = runs[runs["valid"]]
+    valid, started = runs[runs["valid"]], runs[runs["time"].notna()]
     share = stats.proportion_interval(len(valid), len(runs), settings.alpha)
     known = [metric for metric in metrics if valid[metric].notna().any()]
     return Measurements(
@@ -28,10 +29,12 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
         converged=runs["converged"].sum(),
         valid=len(valid),
         valid_share=share,
+        timed_out=(runs["status"] == TIMED_OUT).sum(),
+        crashed=(runs["status"] == CRASHED).sum(),
         results={metric: _summary(tidy(runs, metric), settings) for metric in known},
         effort={cost: runs[cost].mean() for cost in _COSTS},
         centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),
-        race=_race(runs, settings) if "_gap" in runs else None,
+        race=_race(started, settings) if "_gap" in runs and len(started) else None,
         hardware=sorted(set(runs["hardware"])),
     )
 
@@ -64,8 +67,11 @@ def _race(runs: pd.DataFrame, settings: AnalysisConfig) -> Race:
 
 
 def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growth | None:
-    """The paper's parabola through mean times, and exponents from the means of instances."""
-    valid = runs[runs["valid"]]
+    """The paper's parabola through mean times, and exponents from the means of instances.
+
+    A size at which some runs did not finish is left out, since those that did are the quick ones.
+    """
+    valid = runs[runs["valid"] & ~unfinished(runs).groupby(runs["neurons"]).transform("any")]
     times = valid.groupby("neurons")["time"].mean()
     if len(times) < 2:
         return None

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis import timing
-from hopbench.analysis.frames import is_own_score, tidy
+from hopbench.analysis.frames import failures_last, is_own_score, tidy, unfinished
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
 from hopbench.stats.results import Comparison
@@ -83,7 +83,10 @@ def compare_times(
 
 
 def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranking | None:
-    """Over every instance that all dynamics ran. Having no valid run there ranks last."""
+    """Over every instance that all dynamics ran.
+
+    Fewer unfinished runs rank first, and then the better mean. Having no valid run ranks last.
+    """
     values = runs.assign(value=runs[metric].where(runs["valid"]))
     keys = ["problem", "neurons", "instance", "dynamics"]
     means = values.groupby(keys, observed=True)["value"].mean().fillna(math.inf)
@@ -92,7 +95,9 @@ def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranki
     if min(blocks.shape) < 2:
         return None
     # Problems have unrelated scales, so the tests get ranks and not the means themselves.
-    ranks = blocks.rank(axis="columns").reset_index(drop=True).rename_axis("instance")
+    lost = unfinished(values).groupby([values[key] for key in keys], observed=True).sum()
+    ranks = failures_last(blocks, lost.unstack("dynamics"))
+    ranks = ranks.reset_index(drop=True).rename_axis("instance")
     table = ranks.melt(var_name="algorithm", ignore_index=False).reset_index().assign(run=0)
     summary = stats.rank_summary(table, alpha=alpha)
     place = {"metric": metric, "engine": engine, "instances": len(blocks)}

@@ -1,8 +1,10 @@
 """Views of the run table."""
 
+import math
+
 import pandas as pd
 
-from hopbench.study.stored.columns import PAPER_SCORES
+from hopbench.study.stored.columns import OK, PAPER_SCORES
 
 EXTERNAL = "external"
 
@@ -27,6 +29,18 @@ def tidy(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
         "value": runs[metric].where(runs["valid"]).astype(float),
     }
     return pd.DataFrame(columns)
+
+
+def unfinished(runs: pd.DataFrame) -> pd.Series:
+    """Which runs timed out or crashed."""
+    return runs["status"] != OK
+
+
+def failures_last(means: pd.DataFrame, lost: pd.DataFrame) -> pd.DataFrame:
+    """Rank each row by its counts of `lost` runs, and then its means. An infinite one is last."""
+    ranks = means.rank(axis="columns")
+    counts = lost.reindex_like(means).where(means < math.inf, lost.max(axis=None) + 1)
+    return (ranks + counts * len(means.columns)).rank(axis="columns")
 
 
 def mixed_hardware(runs: pd.DataFrame) -> bool:

@@ -79,6 +79,8 @@ class Measurements(Stored):
     converged: int
     valid: int
     valid_share: Interval
+    timed_out: int = 0
+    crashed: int = 0
     results: dict[str, Summary]
     effort: dict[str, float]
     centred_energy: list[float]
@@ -201,6 +203,8 @@ class DynamicsInfo(Stored):
     base: str | None = None
     origin: str
     options: dict[str, Any] = {}
+    #: Why its first run to crash did.
+    failure: str = ""
 
 
 class Ranking(Stored):

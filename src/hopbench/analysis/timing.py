@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats as distributions
 
-from hopbench.analysis.frames import mixed_hardware
+from hopbench.analysis.frames import failures_last, mixed_hardware, tidy, unfinished
 from hopbench.analysis.model import ProblemFindings, Ranking
 from hopbench.analysis.time_ratio import TimeRatio, TimeRatios, TimingMethod
+from hopbench.stats import compare_paired
 from hopbench.stats.outcome import holm
 from hopbench.stats.power import units_needed
 from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, Verdict
@@ -29,6 +30,7 @@ LARGE_A12 = 0.71  # Vargha and Delaney's
 
 _PERCENTILES = np.linspace(0.005, 0.995, 100)
 _DRAWS = 2000
+_UNFINISHED = "Unfinished runs count as slowest; the ratio is of the rest."
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,11 @@ def judge_times(
     """Judge every pair at every size of one problem and engine. All these pairs are one family."""
     found = {
         neurons: [
-            _measure(runs, timings[timings["neurons"] == neurons], a, b, settings)
+            _with_failures(runs, timings[timings["neurons"] == neurons], a, b, settings)
             for a, b in combinations(runs["dynamics"].drop_duplicates().sort_values(), 2)
         ]
         for neurons, runs in sizes.items()
-        if runs.loc[runs["valid"], "dynamics"].nunique() > 1
+        if runs["valid"].any() and runs["dynamics"][runs["valid"] | unfinished(runs)].nunique() > 1
     }
     family = [pair for measured in found.values() for pair, _ in measured]
     adjusted = zip(holm(x.p for x in family), holm(x.p_equivalence for x in family), strict=True)
@@ -81,6 +83,32 @@ def judge_times(
         for pair, ratio in measured:
             ratios[neurons].setdefault(pair.a, {})[pair.b] = ratio
     return comparisons, ratios
+
+
+def _with_failures(
+    runs: pd.DataFrame, timings: pd.DataFrame, a: str, b: str, settings: AnalysisConfig
+) -> tuple[Pair, TimeRatio]:
+    """An unfinished run is slower than any other. Its rule is never the faster for having lost it.
+
+    The counts of such runs are tested by themselves, which needs no clock. The times of the rest
+    count only if they point the same way, and the better of the two tests has its p doubled.
+    """
+    timed, ratio = _measure(runs, timings, a, b, settings)
+    both = runs[runs["dynamics"].isin([a, b])]
+    if not (lost := unfinished(both)).any():
+        return timed, ratio
+    table = tidy(both, "time").assign(value=np.where(lost, math.nan, 0.0), failed=lost)
+    options = settings.model_dump(include={"alpha", "seed", "resamples"})
+    counted = compare_paired(table, **options).pair(a, b)
+    shares = lost.groupby(both["dynamics"], observed=True).mean()
+    direction = int(np.sign(shares[a] - shares[b]))
+    pair = replace(timed, p_equivalence=math.nan, failures=counted.failures, note=_UNFINISHED)
+    clear = not 1 / ratio.floor <= ratio.value <= ratio.floor
+    by_time = timed.p if clear and direction in (0, timed.direction) else math.nan
+    if direction and not by_time < counted.p:
+        pair = replace(pair, test=f"{counted.test} on failures", units=counted.units)
+    p = float(np.minimum(2 * np.fmin(by_time, counted.p if direction else math.nan), 1))
+    return replace(pair, p=p, direction=direction or timed.direction), ratio
 
 
 def _measure(
@@ -183,7 +211,8 @@ def _judged(
     settings: AnalysisConfig,
 ) -> Pair:
     significant = p <= settings.alpha
-    different = significant and not 1 / ratio.floor <= ratio.value <= ratio.floor
+    lost_runs = not math.isnan(pair.failures.value)
+    different = significant and (lost_runs or not 1 / ratio.floor <= ratio.value <= ratio.floor)
     verdict: Verdict = "inconclusive"
     note = pair.note
     if p_equivalence <= settings.alpha:
@@ -194,7 +223,7 @@ def _judged(
     elif significant:
         note = "The difference is under the noise floor."
     needed = None
-    if verdict == "inconclusive":
+    if verdict == "inconclusive" and not lost_runs:
         needed = instances_needed(ratio, 1, settings.alpha / max(family, 1), settings.time_margin)
     return replace(
         pair,
@@ -222,8 +251,11 @@ def instances_needed(
 def _comparison(
     runs: pd.DataFrame, pairs: list[Pair], family: int, settings: AnalysisConfig
 ) -> Comparison:
-    means = runs[runs["valid"]].groupby(["instance", "dynamics"], observed=True)["time"].mean()
-    ranks = means.unstack().dropna().rank(axis="columns").mean().dropna().sort_values(kind="stable")
+    jobs = [runs["instance"], runs["dynamics"]]
+    means = runs["time"].where(runs["valid"]).groupby(jobs, observed=True).mean().unstack()
+    lost = unfinished(runs).groupby(jobs, observed=True).sum().unstack()
+    means = means.mask(means.isna() & (lost > 0), math.inf).dropna(axis="columns", how="all")
+    ranks = failures_last(means.dropna(), lost).mean().dropna().sort_values(kind="stable")
     instances = runs["instance"].nunique()
     revisited = any(pair.units > instances for pair in pairs)
     differing = {frozenset((pair.a, pair.b)) for pair in pairs if pair.different}

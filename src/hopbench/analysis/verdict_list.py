@@ -69,6 +69,8 @@ def _listed(study: StoredStudy, analysis: Analysis) -> VerdictList:
 
 
 def _source(study: StoredStudy) -> str:
-    tables = "".join(table.to_csv(index=False) for table in run_tables(study).values())
+    # Without the status, which `valid` reflects, so that an earlier format keeps its hash.
+    kept = (table.drop(columns="status", errors="ignore") for table in run_tables(study).values())
+    tables = "".join(table.to_csv(index=False) for table in kept)
     settings = json.dumps(study.meta["config"].get("analysis"), sort_keys=True)
     return hashlib.sha256((tables + settings).encode()).hexdigest()[:16]

@@ -24,5 +24,4 @@ def run(
     """
     from hopbench.study.runner.launch import launch
 
-    if not launch(context.args, configfile or [], verbose):
-        raise typer.Exit(1)
+    raise typer.Exit(launch(context.args, configfile or [], verbose))

@@ -23,13 +23,13 @@ class Request:
     dynamics: str | Step
     states: State
     seed: int
-    threads: int
     ties: str
-    filter_limit: int | None
-    filter_counts: str
-    max_steps: int | None
-    trace: bool
-    time_limit: float | None
-    sweeps: int | None
-    target: float | None
-    progress: Progress | None
+    threads: int = 1
+    filter_limit: int | None = None
+    filter_counts: str = "changes"
+    max_steps: int | None = None
+    trace: bool = False
+    time_limit: float | None = None
+    sweeps: int | None = None
+    target: float | None = None
+    progress: Progress | None = None

@@ -19,10 +19,11 @@ def mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
     return bits ^ (bits >> np.uint64(31))
 
 
-def run_keys(seed: int, purpose: str, runs: int) -> NDArray[np.uint64]:
+def run_keys(seed: int, purpose: str, runs: int, first: int = 0) -> NDArray[np.uint64]:
     """Return the key of each run's stream for one purpose."""
     digest = blake2b(f"{seed}/{purpose}".encode(), digest_size=8).digest()
-    return mix(np.frombuffer(digest, "<u8") + np.arange(runs, dtype=np.uint64) * GOLDEN)
+    numbers = np.arange(first, first + runs, dtype=np.uint64)
+    return mix(np.frombuffer(digest, "<u8") + numbers * GOLDEN)
 
 
 def random_states(size: int, runs: int, seed: int) -> State:

@@ -37,6 +37,8 @@ def as_run_table(roles: Roles) -> bool:
         return False
     for part, columns in _RUN_TABLE_PARTS.items():
         roles.offer(part, columns)
+    if "status" in roles.free() and not roles.is_numeric("status"):  # not an old score's name
+        roles.offer("status", ["status"])
     return True
 
 

@@ -43,7 +43,7 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
     return analysis.model_copy(
         update={
             "claims": [*claims, *(across(question, found) for question in questions)],
-            "cautions": _cautions(scenarios),
+            "cautions": [*study.cautions, *_cautions(scenarios)],
             "readings": found if scenarios else None,
             "energy_gaps": energy_claims.energy_gaps(scenarios, found, settings.alpha),
         }

@@ -21,7 +21,7 @@ Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 
-_OPTIONS = numba_internals.KERNEL_OPTIONS | {"error_model": "numpy"}
+_OPTIONS: dict[str, Any] = numba_internals.KERNEL_OPTIONS | {"error_model": "numpy"}
 _INNER = _OPTIONS | numba_internals.INNER_OPTIONS | {"forceinline": True}
 _METHOD: dict[str, Any] = {"jit_options": _INNER, "strict": False}
 _SHARED = ("machine", "numba_internals", "seeds")
@@ -49,11 +49,12 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _jit(function)
 
 
-def _jit(function: Callable[..., Any], *signature: Any) -> Any:
+def _jit(function: Callable[..., Any], signature: Any = None) -> Any:
+    """With a signature, it is compiled now."""
     try:
-        return numba.njit(*signature, nogil=True, cache=True, **_OPTIONS)(function)
+        return numba.njit(signature, nogil=True, cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder is writable
-        return numba.njit(*signature, nogil=True, **_OPTIONS)(function)
+        return numba.njit(signature, nogil=True, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:

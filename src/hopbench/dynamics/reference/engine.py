@@ -34,11 +34,11 @@ class _Run(NamedTuple):
     trace: Trace
 
 
-def run(request: Request) -> Result:
-    """Do the runs one after another."""
+def run(request: Request, first: int = 0) -> Result:
+    """Do the runs one after another. `first` is the number of the first, which picks its stream."""
     new_step, max_steps = _rule(request)
     purpose = request.dynamics if isinstance(request.dynamics, str) else "custom"
-    keys = run_keys(request.seed, purpose, len(request.states))
+    keys = run_keys(request.seed, purpose, len(request.states), first)
     request.network.tolerance  # noqa: B018 (found on first use, which no run should pay for)
     deadline = time.perf_counter() + (request.time_limit or math.inf)
     runs: list[_Run] = []

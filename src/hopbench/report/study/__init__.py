@@ -105,6 +105,14 @@ def write_pages(analysis_json: Place, report_dir: Place) -> None:
     write_atomically(Path(report_dir, "report.md"), document.markdown(title, sections))
 
 
+def write_report(analysis_json: Place, report_dir: Place) -> None:
+    """Write every table, figure and page."""
+    formats = _read(analysis_json).settings.figure_formats
+    write_tables(analysis_json, Path(report_dir, "tables"))
+    write_figures(analysis_json, Path(report_dir, "figures"), formats)
+    write_pages(analysis_json, report_dir)
+
+
 def redraw(
     stored_study: Place, report_dir: Place | None = None, **settings: Any
 ) -> tuple[Path, list[str]]:
@@ -122,9 +130,7 @@ def redraw(
     folder.mkdir(parents=True, exist_ok=True)
     stored = folder / "analysis.json"
     write_atomically(stored, analyse(study, chosen).model_dump_json())
-    write_tables(stored, folder / "tables")
-    write_figures(stored, folder / "figures", chosen.figure_formats)
-    write_pages(stored, folder)
+    write_report(stored, folder)
     return folder / "index.html", contents.summary_lines(_read(stored))
 
 

@@ -45,6 +45,7 @@ def summary_lines(analysis: Analysis) -> list[str]:
         answers = [answer for answer in findings.answers(analysis) if answer.short.text]
         lines = [title(analysis), *(f"- {answer.in_short()}" for answer in answers)]
         lines += [findings.NO_CLAIMS] * (not lookups.tested_claims(analysis))
+    lines += findings.failures(analysis)
     return [piece for line in lines for piece in textwrap.wrap(line, _LINE, break_on_hyphens=False)]
 
 
@@ -114,7 +115,7 @@ def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
             "fits of time that span them are marked in the tables, and decide nothing."
         )
         parts.append(Text(warning, "warning"))
-    parts += [Text(caution, "warning") for caution in analysis.cautions]
+    parts += [Text(text, "warning") for text in (*analysis.cautions, *findings.failures(analysis))]
     return [*parts, Answers(answers, figures.get("summary"))]
 
 
@@ -160,7 +161,7 @@ def _claims(analysis: Analysis) -> list[Part]:
         "The paper's own statistical scheme, on our runs",
         [comparison_tables.scheme_in_brief(analysis)],
     )
-    if others := [c for c in analysis.claims if c not in tested and not lookups.of_fast_engine(c)]:
+    if others := [claim for claim in lookups.papers_claims(analysis) if claim not in tested]:
         why = Text(
             "A claim is tested only with the paper's dynamics, problems, parameters and sizes."
         )

@@ -1,6 +1,7 @@
 """What a study of its own found: who leads on each score, on energy and on time."""
 
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import get_args
@@ -140,11 +141,11 @@ def _record(fought: Sequence[Matchup], metric: str, noun: str) -> str:
 
 
 def _by(fought: Sequence[Matchup], metric: str) -> str:
+    if any(not math.isnan(duel.pair.failures.value) for duel in fought):
+        return f" (counting {'unfinished' if metric == 'time' else 'invalid'} runs as worst)"
     if metric == "time":
         factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
         size = f"{wording.rough(max(factors))} times"
-    elif any(not math.isnan(duel.pair.failures.value) for duel in fought):
-        return " (counting invalid runs as worst)"
     else:
         size = wording.rough(max(abs(duel.pair.difference) for duel in fought))
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
@@ -238,10 +239,33 @@ def validity(analysis: Analysis) -> str:
     )
     for dynamics in analysis.dynamics:
         own = [cell for _, d, cell in cells if d == dynamics]
-        if stuck := sum(cell.runs - cell.converged for cell in own):
+        if stuck := sum(c.runs - c.converged - c.timed_out - c.crashed for c in own):
             runs = sum(cell.runs for cell in own)
             text += f" {wording.name(dynamics)} did not converge in {stuck:,} of {runs:,}."
     return text
+
+
+def failures(analysis: Analysis) -> list[str]:
+    """A sentence on each dynamics with runs that timed out or crashed."""
+    found = []
+    for label, about in analysis.dynamics.items():
+        # A plugin or sampler stands beside every engine, with the same runs.
+        apart = about.origin not in ("plugin", "sampler")
+        cells = {
+            (problem.label, scenario.neurons, engine * apart): scenario.cells[label]
+            for problem in analysis.problems
+            for engine, scenario in lookups.scenarios_of(problem)
+            if label in scenario.cells
+        }.values()
+        counts = {
+            "timed out": sum(cell.timed_out for cell in cells),
+            "crashed": sum(cell.crashed for cell in cells),
+        }
+        if how := " and ".join(f"{what} in {count:,}" for what, count in counts.items() if count):
+            text = f"{wording.name(label)} {how} of {sum(cell.runs for cell in cells):,} runs."
+            cause = about.failure and f" The first crash: {textwrap.shorten(about.failure, 300)}"
+            found.append(f"{text} Such runs rank last.{cause}")
+    return found
 
 
 def head_to_head(analysis: Analysis) -> Table:

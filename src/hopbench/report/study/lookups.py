@@ -103,8 +103,12 @@ def of_fast_engine(claim: Claim) -> bool:
     return claim.topic == "time" and claim.engine != "reference"
 
 
+def papers_claims(analysis: Analysis) -> list[Claim]:
+    return [claim for claim in analysis.claims if not of_fast_engine(claim)]
+
+
 def tested_claims(analysis: Analysis) -> list[Claim]:
-    return [c for c in analysis.claims if c.verdict != "not tested" and not of_fast_engine(c)]
+    return [claim for claim in papers_claims(analysis) if claim.verdict != "not tested"]
 
 
 def about_the_paper(analysis: Analysis) -> bool:

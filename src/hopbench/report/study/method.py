@@ -33,7 +33,7 @@ _RULE = (
 )
 _CONTROLS = (
     "The negative controls are a valid answer drawn at random, a worse rule (the worst of three "
-    "runs) and swapped labels. Each claim gets those that would make it false."
+    "runs), half the speed and swapped labels. Each claim gets those that would make it false."
 )
 
 

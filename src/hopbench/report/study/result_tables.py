@@ -123,21 +123,24 @@ def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     costs = ("time", "cpu_time", "work", "steps", "flips")
+    cells = list(_each_cell(analysis, problem))
+    failures = [x for x in ("timed_out", "crashed") if any(getattr(each, x) for _, each in cells)]
+    counts = ["runs", *failures, "converged", "valid"]
     rows = [
         [
             *place,
             *(cell(result.effort[cost], form_of(cost)) for cost in costs),
-            *map(count, (result.runs, result.converged, result.valid)),
+            *(count(getattr(result, name)) for name in counts),
             *with_interval(result.valid_share, wording.percent),
         ]
-        for place, result in _each_cell(analysis, problem)
+        for place, result in cells
     ]
     header = ["engine", "neurons", "dynamics", *map(wording.metric_name, costs)]
-    header += ["runs", "converged", "valid", "valid share", "low", "high"]
+    header += [*(name.replace("_", " ") for name in counts), "valid share", "low", "high"]
     caption = (
         f"{problem.title}: mean cost of a run, valid or not. Any bounds are at {level(analysis)}."
     )
-    return Table(header, rows, caption, "lrl" + "r" * 11, grouped=True)
+    return Table(header, rows, caption, "lrl" + "r" * (len(header) - 3), grouped=True)
 
 
 def growth(analysis: Analysis, problem: ProblemFindings) -> Table:

@@ -94,6 +94,7 @@ def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) ->
         raise Fault((*place, "parameters"), f"{kind} takes its options beside its name, not here")
     for option in entry.options:
         users = [*taking(option), *["plugin"] * (option in DESCENT_OPTIONS)]
+        users += ["sampler"] * (option == "time_limit")
         if kind not in users:
             cause = f"this does not apply to {kind}, only to {', '.join(users)}"
             raise Fault((*place, option), cause)

@@ -161,7 +161,7 @@ class DynamicsConfig(_Model):
     sweeps: Count | None = None
     """An annealer's effort."""
     time_limit: Positive | None = None
-    """Seconds for all the runs of a job; the job is then not repeatable."""
+    """Seconds for all the runs of a job. Those that do not end in them are timed out."""
     target: Number | None = None
     """An energy at which an annealer stops."""
     replay: bool | None = None

@@ -47,13 +47,10 @@ class Job:
         return f"{self.instance.label}/{self.dynamics.name}.{self.engine}"
 
     @property
-    def why_unrepeatable(self) -> str | None:
-        """Why the runs could come out differently a second time; None if they cannot."""
-        if self.dynamics.time_limit is not None:
-            return "a time limit makes them depend on the clock"
-        if self.engine == "external":
-            return "they run an external solver, whose randomness hopbench does not control"
-        return None
+    def stops_at_limit(self) -> bool:
+        """Whether it has a time limit that cuts runs short. An annealer paces itself by its own."""
+        traits = DYNAMICS.get(dynamics_kind(self.dynamics))
+        return self.dynamics.time_limit is not None and not (traits and traits.anneals)
 
     @property
     def seed(self) -> int:

@@ -17,6 +17,7 @@ import numpy as np
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.dynamics.seeds import run_keys
 from hopbench.errors import HopbenchError, InputError, unknown_choice
+from hopbench.files import file_version
 from hopbench.formats.text import read_text
 from hopbench.problems import GENERATORS, Problem
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig
@@ -51,6 +52,11 @@ def generator_module(entry: ProblemConfig) -> ModuleType:
     if name not in (installed := _installed("hopbench.problems")).names:
         raise HopbenchError(unknown_choice("problem", name, [*GENERATORS, *installed.names]))
     return _defining(_import(installed[name].module), "generate(size, rng)")
+
+
+def problem_source(entry: ProblemConfig) -> str | None:
+    """Return the file to blame for a problem's faults, if it is a user's."""
+    return generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
 
 
 def step_module(entry: DynamicsConfig) -> ModuleType:
@@ -130,7 +136,13 @@ def _import(name: str) -> ModuleType:
 
 def _load_file(path: str) -> ModuleType:
     file = Path(path).expanduser()
-    return _execute(str(file), read_text(file))
+    return _execute(str(file), _source(file, file_version(file)))
+
+
+@cache
+def _source(file: Path, _version: object) -> str:
+    """A plugin is looked up for each of its runs."""
+    return read_text(file)
 
 
 @cache

@@ -14,6 +14,9 @@ from hopbench.study.definition.plugins import blamed_on, dynamics_kind, generato
 
 # Python, NumPy and the compiler, and on a cluster Snakemake beside them.
 PROCESS_BYTES = 800_000_000
+#: Seconds that a job of the workflow costs, however small it is.
+OVERHEAD = 0.05
+_TYPICAL_SHARE = 0.15
 _DEFAULT_SWEEPS = 1000
 
 
@@ -59,6 +62,23 @@ def job_seconds(job: Job, footprint: Footprint) -> float:
         passes = neurons * (3 * math.log(neurons + 1) if kind in ("seq", "plugin") else 1)
     solving = job.dynamics.time_limit or job.runs * passes * (1e-5 + 1e-9 * footprint.weights)
     return 3e-7 * footprint.weights + solving
+
+
+def typical_job_seconds(bound: float) -> float:
+    return OVERHEAD + _TYPICAL_SHARE * bound
+
+
+def replay_minutes(jobs: int, replay_seconds: float) -> int:
+    """Allow each job five visits, of twice the time asked for and a second more."""
+    return 5 + math.ceil(5 * jobs * (2 * replay_seconds + 1) / 60)
+
+
+def confirm_minutes(instances: int) -> int:
+    return 2 + instances // 20
+
+
+def typical_confirm_seconds(instances: int, footprint: Footprint) -> float:
+    return OVERHEAD + instances * (0.025 + 6e-8 * footprint.weights)
 
 
 def memory_budget(config: StudyConfig) -> int:

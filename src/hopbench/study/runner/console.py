@@ -8,10 +8,11 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, redirect_stderr
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TextIO, cast
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
@@ -33,25 +34,46 @@ _PLACES = re.compile(
     re.MULTILINE,
 )
 _NEEDLESS = ("Assuming unrestricted", "Exiting because a job", "At least one job did not")
+_PROFILES = re.compile("Using .*profile")
+
+#: Gives the list of contents and the page, if the study is finished and matches its config.
+Findings = Callable[[], tuple[Path, Path] | None]
 
 
-def announce(study: StudyPlan) -> None:
+def announce(study: StudyPlan, findings: Findings) -> None:
     """Say which study this is."""
-    folders = {"results": study.results.absolute(), "reports": study.reports.absolute()}
-    logger.info(f"Study {study.config.name}", extra=folders)
+    logger.info(f"Study {study.config.name}", extra={"findings": findings})
 
 
-def forecast(study: StudyPlan, jobs: Iterable[Any], full_log: str | None) -> None:
+def forecast(study: StudyPlan, jobs: Mapping[int, tuple[str, Any]], full_log: str | None) -> None:
     """Say how long each of Snakemake's jobs should take, relative to the others."""
-    seconds, later = {}, 0.0
-    for job in jobs:
-        seconds[job.jobid] = study.typical_seconds(job.rule.name, job.wildcards, job.params)
-        if job.is_checkpoint:
-            later = len(study.problems) * _DRAWINGS_A_PROBLEM * _DRAWING_SECONDS
-    text = f"{len(seconds)} {'job' if len(seconds) == 1 else 'jobs'} to run"
+    seconds = {number: study.typical_seconds(*job) for number, job in jobs.items()}
+    drawings = len(study.problems) * _DRAWINGS_A_PROBLEM * _DRAWING_SECONDS
+    later = drawings if any(rule == "contents" for rule, _ in jobs.values()) else 0
+    text = f"{len(jobs)} {'job' if len(jobs) == 1 else 'jobs'} to run" if jobs else "Running"
     if full_log:
         text += f"; the full log is {os.path.relpath(full_log)}"
     logger.info(text, extra={"seconds": seconds, "later": later})
+
+
+class _Stderr:
+    """Stands in for the stream, and drops the lines in which Snakemake lists its profiles."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._dropped = stream, False
+
+    def write(self, text: str) -> int:
+        drop = bool(_PROFILES.match(text)) or (self._dropped and text == "\n")
+        self._dropped = drop and text != "\n"
+        return len(text) if drop else self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def without_word_of_profiles() -> AbstractContextManager[Any]:
+    """Snakemake prints that before any logger exists, with the path of our installation."""
+    return redirect_stderr(cast(TextIO, _Stderr(sys.stderr)))
 
 
 def repeat_warnings(log: Path) -> None:
@@ -82,7 +104,8 @@ class ProgressDisplay:
         self._done += self._seconds.get(job, _DRAWING_SECONDS)
 
     def show(self, done: int, total: int) -> None:
-        now, share = time.monotonic(), min(self._done / self._total, 0.99)
+        share = min(self._done / self._total if self._total else done / total, 0.99)
+        now = time.monotonic()
         text = f"{share:.0%}, {done} of {total} jobs"
         if share > 0.02 and now - self._start >= _SECONDS_BETWEEN_LINES:
             text += (
@@ -108,9 +131,8 @@ class LogHandler(LogHandlerBase):
 
     def __post_init__(self) -> None:
         LogHandler.latest = self
-        self.results: Path | None = None
-        self.reports: Path | None = None
-        self.executing = self.worked = False
+        self.findings: Findings | None = None
+        self.executing = self.worked = self.interrupted = False
         self._study = ""
         self._progress: ProgressDisplay | None = None
         self._notices: dict[int, list[str]] = {logging.WARNING: [], logging.ERROR: []}
@@ -118,10 +140,10 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: logging.LogRecord) -> None:
         facts, text = vars(record), _PLACES.sub("", record.getMessage()).strip()
         event = facts.get("event")
-        if text.startswith(_NEEDLESS):
+        if text.startswith(_NEEDLESS) or self.interrupted:
             return
-        if "reports" in facts:
-            self.results, self.reports, self._study = facts["results"], facts["reports"], text
+        if "findings" in facts:
+            self.findings, self._study = facts["findings"], text
         elif event == LogEvent.WORKFLOW_STARTED:
             self.executing = True
         elif "seconds" in facts:

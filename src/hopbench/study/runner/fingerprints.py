@@ -1,13 +1,13 @@
 """Hashes of just the code and settings that a step depends on.
 
-Snakemake does not see imported modules. With these hashes among a rule's params, an edit reruns
+Snakemake does not see imported modules. With these hashes in its seals, an edit reruns
 what it can affect and nothing else.
 """
 
-import hashlib
-import json
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,17 +19,14 @@ from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import dynamics_kind, generator_module, step_module
 from hopbench.study.runner.imports import Symbol, own_module, reach
 from hopbench.study.running.execute import write_job
+from hopbench.study.running.supervise import supervised
 from hopbench.study.stored import provenance
+from hopbench.study.stored.seals import digest, file_hash
 
 # The config chooses among these, the generators and the dynamics. Each counts only for its jobs.
 _READERS = "hopbench.formats.loader"
 _SAMPLERS = "hopbench.study.running.samplers"
 _STEP_RUNNER = "hopbench.dynamics.reference.engine"
-
-
-def digest(*parts: Any) -> str:
-    """Hash plain data."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
 @cache
@@ -45,13 +42,37 @@ def code_of(function: Callable[..., Any], runs_jobs: bool = False) -> str:
 
 def job_fingerprint(job: Job) -> str:
     """Hash all that decides a job's results."""
-    return digest(job.settings, code_of(write_job, runs_jobs=True), _problem(job), _dynamics(job))
+    steps = [write_job, supervised] if job.engine == "external" else [write_job]
+    code = [code_of(step, runs_jobs=True) for step in steps]
+    return digest(job.settings, code, _problem(job), _dynamics(job))
+
+
+def user_files(job: Job) -> dict[str, str]:
+    """Hash the job's instance file, plugins and the modules beside those, by the config's paths."""
+    problem, files = job.instance.problem, {}
+    if problem.file is not None:
+        files[str(Path(problem.file))] = file_hash(Path(problem.file).expanduser())
+    for plugin in filter(None, (problem.plugin, job.dynamics.plugin)):
+        files |= _plugin_files(plugin)
+    return files
+
+
+def _plugin_files(plugin: str) -> dict[str, str]:
+    file = Path(plugin).expanduser().resolve()
+    names = {file: Path(plugin)}
+    for module in map(Path, reach([Symbol(file)], beside=file.parent) - {file}):
+        if file.parent in module.parents and PACKAGE not in module.parents:
+            names[module] = Path(plugin).parent / module.relative_to(file.parent)
+            # Python trusts bytecode by the source's date and size, which an edit may keep.
+            with suppress(OSError):
+                Path(cache_from_source(str(module))).unlink()
+    return {str(name): file_hash(path) for path, name in names.items()}
 
 
 def _problem(job: Job) -> Any:
     entry = job.instance.problem
     if entry.file is not None:
-        return _modules(_READERS), _file(Path(entry.file).expanduser())
+        return _modules(_READERS), file_hash(Path(entry.file).expanduser())
     module = generator_module(entry)
     return _modules(module.__name__) if module in GENERATORS.values() else _plugin(module)
 
@@ -91,7 +112,8 @@ def _hashed(found: Iterable[Path | str]) -> str:
     packages = {file.parent for file in files if PACKAGE in file.parent.parents}
     files.update(*map(_data_files, packages))
     libraries = [provenance.library_versions(each) for each in found if isinstance(each, str)]
-    return digest(sorted((file.name, _file(file)) for file in files), sorted(map(str, libraries)))
+    hashes = [(file.name, file_hash(file)) for file in files]
+    return digest(sorted(hashes), sorted(map(str, libraries)))
 
 
 def _data_files(folder: Path) -> Iterator[Path]:
@@ -103,9 +125,3 @@ def _data_files(folder: Path) -> Iterator[Path]:
             yield path
         elif not (path / "__init__.py").exists():
             yield from _data_files(path)
-
-
-@cache
-def _file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,48 +1,74 @@
 """Run Snakemake in this process, with our profile and console."""
 
-import io
 import json
 import os
+import runpy
+import signal
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stderr
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from threading import Event
 
-from snakemake.cli import args_to_api, parse_args
-from snakemake.exceptions import CliException
-from snakemake_interface_common.exceptions import ApiError, WorkflowError
-from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
-from hopbench.errors import HopbenchError
 from hopbench.study import bundle
 from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner import console
-from hopbench.study.runner.profiles import lowest_profiles
+from hopbench.study.runner.profiles import lowest_profiles, read_options
+from hopbench.study.runner.snakemake_internals import register_logger
+from hopbench.study.running.pool import interrupt_all
+
+INTERRUPTED = 128 + signal.SIGINT
 
 
-def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool) -> bool:
-    """Run the workflow with Snakemake's `arguments`, and say whether it succeeded."""
-    sys.argv = ["snakemake", *arguments]
-    console.LogHandler.latest = None
-    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_hopbench", console)
+def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool) -> int:
+    """Run the workflow with Snakemake's `arguments`, and return the exit status."""
+    given = read_options(arguments)
+    for path in given.configfile or configfiles:
+        check_readable(Path(os.path.relpath(path)))
     # --configfile takes all that follows it, so it goes before an option and not before a target.
     ours = ["--configfile", *(str(path.absolute()) for path in configfiles)] if configfiles else []
-    ours += [f"--snakefile={_snakefile()}", *lowest_profiles(arguments)]
-    try:
-        parser, options = _parsed(ours)
-        for path in options.configfile or []:
-            check_readable(Path(os.path.relpath(path)))
-        brief = not (verbose or options.dryrun or options.logger or options.quiet is not None)
-        if brief:
-            options.logger = ["hopbench"]
-        succeeded = args_to_api(options, parser)
-    except (ApiError, CliException, WorkflowError) as error:
-        raise HopbenchError(str(error)) from None
+    console.LogHandler.latest = None
+    brief = not (verbose or given.own_output) and register_logger("hopbench", console)
+    ours += ["--logger=hopbench"] * brief
+    sys.argv = ["snakemake", *ours, f"--snakefile={_snakefile()}", *lowest_profiles(arguments)]
+    sys.argv += arguments
+    with _noting_ctrl_c() as interrupted, console.without_word_of_profiles():
+        status = _snakemake()
     if (seen := console.LogHandler.latest) and seen.executing:
-        partial = options.until or options.omit_from or options.touch
-        _conclude(seen, succeeded, whole=set(options.targets) <= {"all", "study"} and not partial)
-    return succeeded
+        _conclude(seen, status == 0 and not interrupted.is_set())
+    return INTERRUPTED if interrupted.is_set() else status
+
+
+def _snakemake() -> int:
+    try:
+        runpy.run_module("snakemake", run_name="__main__")
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            print(end.code, file=sys.stderr)
+        return 1 if isinstance(end.code, str) else end.code or 0
+    return 0
+
+
+@contextmanager
+def _noting_ctrl_c() -> Iterator[Event]:
+    """Snakemake ends on Ctrl-C as on any failure, and first waits for the jobs under way."""
+    interrupted = Event()
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        if seen := console.LogHandler.latest:
+            seen.interrupted = True
+        interrupt_all()
+        raise KeyboardInterrupt
+
+    if (before := signal.getsignal(signal.SIGINT)) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _snakefile() -> Path:
@@ -53,22 +79,15 @@ def _snakefile() -> Path:
     )
 
 
-def _parsed(ours: list[str]) -> tuple[Any, Any]:
-    said = io.StringIO()
-    try:
-        with redirect_stderr(said):
-            return parse_args([*ours, *sys.argv[1:]])
-    finally:
-        lines = said.getvalue().splitlines(keepends=True)
-        sys.stderr.writelines(line for line in lines if not line.startswith("Using "))
-
-
-def _conclude(seen: console.LogHandler, succeeded: bool, whole: bool) -> None:
+def _conclude(seen: console.LogHandler, succeeded: bool) -> None:
     if not succeeded:
         if seen.worked:
-            print("Finished jobs are kept; the same command goes on from here.", file=sys.stderr)
+            cause = "Interrupted. " * seen.interrupted
+            advice = "Finished jobs are kept; the same command goes on from here."
+            print(cause + advice, file=sys.stderr)
         return
     print("Done." if seen.worked else "Nothing to be done.")
-    if whole and seen.results and seen.reports and (seen.results / "contents.json").exists():
-        print("", *json.loads((seen.results / "contents.json").read_bytes())["summary"], sep="\n")
-        print(f"\nReport: {os.path.relpath(seen.reports / 'index.html')}")
+    if seen.findings and (found := seen.findings()):
+        contents, page = found
+        print("", *json.loads(contents.read_bytes())["summary"], sep="\n")
+        print(f"\nReport: {os.path.relpath(page)}")

@@ -4,6 +4,7 @@ Snakemake ranks a workflow's profile above a site's, and a study's own replaces 
 """
 
 import os
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -11,14 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from snakemake.cli import get_profile_dir
 
 from hopbench.study.bundle import DEFAULT_PROFILE
+from hopbench.study.runner.snakemake_internals import profile_file
+
+# A dry run, or a choice of what Snakemake prints. Short flags may be joined, as in -np.
+_OWN_OUTPUT = re.compile(r"--(dry-?run|quiet|logger)(=|$)|-[pkfFt]*[nq]")
 
 
 def default(key: str, value: Any) -> Any:
     """Return `value`, or None if the user has set `key`. profiles/default calls this."""
-    given = _options(sys.argv[1:])
+    given = read_options(sys.argv[1:])
     names = [*(given.profile or _from_environment()), given.workflow_profile or "profiles/default"]
     taken = {key for name in names for key in _keys(name)}
     # On one machine, jobs is another name for cores.
@@ -29,7 +33,7 @@ def default(key: str, value: Any) -> Any:
 
 def lowest_profiles(arguments: Sequence[str]) -> list[str]:
     """Return the options that give Snakemake our profile first, so that all others override it."""
-    given = _options(arguments)
+    given = read_options(arguments)
     if given.workflow_profile == "none" or given.profile == ["none"]:
         return []
     # Any --profile makes Snakemake ignore the environment's.
@@ -37,12 +41,16 @@ def lowest_profiles(arguments: Sequence[str]) -> list[str]:
     return [f"--profile={name}" for name in names]
 
 
-def _options(arguments: Sequence[str]) -> Namespace:
-    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+def read_options(arguments: Sequence[str]) -> Namespace:
+    """Read the few of Snakemake's options that we must know of before it starts."""
+    parser = ArgumentParser("snakemake", add_help=False, allow_abbrev=False)
     parser.add_argument("--profile", action="append", nargs="?", const="")
     parser.add_argument("--workflow-profile", nargs="?")
     parser.add_argument("--jobs", "-j", nargs="?")
-    return parser.parse_known_args(arguments)[0]
+    parser.add_argument("--configfile", "--configfiles", nargs="*")
+    given = parser.parse_known_args(arguments)[0]
+    given.own_output = any(map(_OWN_OUTPUT.match, arguments))
+    return given
 
 
 def _from_environment() -> list[str]:
@@ -50,9 +58,9 @@ def _from_environment() -> list[str]:
 
 
 def _keys(profile: str) -> list[str]:
-    found = get_profile_dir(profile) or get_profile_dir(str(Path("profiles", profile)))
+    found = profile_file(profile) or profile_file(str(Path("profiles", profile)))
     try:
-        settings = yaml.safe_load(found[1].read_bytes()) if found else None
+        settings = yaml.safe_load(found.read_bytes()) if found else None
     except yaml.YAMLError:  # Snakemake reads it too, and names the fault
         return []
     if not isinstance(settings, dict):

@@ -1,7 +1,7 @@
 """The confirmatory design: a study's grid on many more instances, untimed, under every reading."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,6 @@ import numpy as np
 
 from hopbench.dynamics import solve
 from hopbench.dynamics.registry import PAPER_DYNAMICS
-from hopbench.files import write_atomically
 from hopbench.problems import GENERATORS, Problem
 from hopbench.study.definition import readings
 from hopbench.study.definition.config import StudyConfig
@@ -18,7 +17,8 @@ from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, Job, list_jobs
 from hopbench.study.definition.plugins import dynamics_kind, problem_kind
 from hopbench.study.definition.readings import RANDOM, Reading
-from hopbench.study.stored.confirm_table import CONFIRM_COLUMNS, COSTS, by_instance, with_worse
+from hopbench.study.stored.confirm_table import COSTS, as_lines, by_instance, with_worse
+from hopbench.study.stored.seals import Seal, write_sealed
 from hopbench.validation import State
 
 if TYPE_CHECKING:
@@ -146,16 +146,10 @@ def random_answers(kind: str, neurons: int, runs: int, seed: int) -> State:
     return np.where(on.reshape(runs, neurons), 1, -1).astype(np.int8)
 
 
-def write_confirmation(confirmation: Confirmation, path: Path) -> None:
-    """Run one problem and size, and store its rows."""
+def write_confirmation(confirmation: Confirmation, path: Path, seal: Seal) -> None:
+    """Run one problem and size, and store its lines of confirm.csv."""
     rows = run_confirmation(confirmation)
-    write_atomically(path, rows.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+    write_sealed(path, {"lines": as_lines(rows)}, seal)
     print(
         f"{rows['dynamics'].nunique()} readings and controls on {confirmation.instances} instances"
     )
-
-
-def join_confirmations(sizes: Sequence[Path], path: Path) -> None:
-    """Store the rows of all of a problem's sizes under one header."""
-    rows = (size.read_text(encoding="utf-8").partition("\n")[2] for size in sizes)
-    write_atomically(path, ",".join(CONFIRM_COLUMNS) + "\n" + "".join(rows))

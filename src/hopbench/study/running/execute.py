@@ -1,63 +1,61 @@
 """Run one job: solve, then judge every returned state afresh."""
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics import Result, random_states, solve
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 from hopbench.problems.base import Problem
-from hopbench.study.definition.instances import LastInstance
 from hopbench.study.definition.jobs import Job
-from hopbench.study.definition.plugins import (
-    blamed_on,
-    dynamics_kind,
-    generator_module,
-    initial_states,
-    problem_kind,
-    promises_stability,
-    step_module,
+from hopbench.study.definition.plugins import blamed_on, problem_source, promises_stability
+from hopbench.study.running.attempts import (
+    Attempt,
+    attempts,
+    last_instance,
+    solve_runs,
+    starting_states,
 )
-from hopbench.study.running import samplers
-from hopbench.study.stored.columns import KEY, MEASURES, TRAILING, score_column
+from hopbench.study.stored.columns import KEY, MEASURES, OK, TIMED_OUT, TRAILING, score_column
 from hopbench.study.stored.provenance import hardware
-from hopbench.study.stored.records import JobRecord, write_record
+from hopbench.study.stored.records import JobRecord
+from hopbench.study.stored.seals import Seal, write_sealed
 
 TRACE_POINTS = 200
 
-# Does a job's first so many runs, and returns their final states and their columns of the table.
-Solver = Callable[[int], tuple[np.ndarray, dict[str, np.ndarray]]]
-
-last_instance = LastInstance()
+#: A job's runs, without those for which there was no time, and its trace.
+Made = tuple[Sequence[Attempt], dict[str, list[float]] | None]
 
 
-def write_job(job: Job, fingerprint: str, path: Path) -> None:
-    """Run a job and store its record."""
-    record = run_job(job)
-    write_record(path, record, fingerprint)
-    valid, seconds = sum(run["valid"] for run in record.runs), sum(r["time"] for r in record.runs)
+def write_job(job: Job, path: Path, seal: Seal, made: Made | None = None) -> None:
+    """Store a job's record."""
+    record = run_job(job, made)
+    write_sealed(path, vars(record), seal)
+    valid = sum(run["valid"] for run in record.runs)
+    seconds = sum(run.get("time", 0) for run in record.runs)
     print(f"{job.label}: {valid} of {len(record.runs)} runs valid, {seconds:.3g} s")
 
 
-def run_job(job: Job) -> JobRecord:
-    """Return a job's runs and, for a problem's first instance, a trace and a picture."""
+def run_job(job: Job, made: Made | None = None) -> JobRecord:
+    """Judge a job's runs, which are made here unless they are given."""
     problem = last_instance.get(job.instance)
     network = problem.network
-    states, columns = prepare(job, problem)(job.runs)
-    runs = _rows(columns)
-    _judge(network, states, runs, job.ties)
-    with blamed_on(_problem_source(job)):
-        for state, run in zip(states, runs, strict=True):
-            # Dropping the runs of a solver that never promised a stable state would handicap it.
-            finished = run["converged"] or not promises_stability(job.dynamics)
-            run.update(_scores(problem, state, finished))
+    done, trace = made or _made_here(job)
+    runs = _rows([*done, *[Attempt(TIMED_OUT, {})] * (job.runs - len(done))])
+    ended = [run for run in runs if run["status"] == OK]
+    states = np.array([each.state for each in done if each.status == OK])
+    if ended:
+        _judge(network, states, ended, job.ties)
+    # Dropping the runs of a solver that never promised a stable state would handicap it.
+    may_be_unstable = not promises_stability(job.dynamics)
+    with blamed_on(problem_source(job.instance.problem)):
+        for state, run in zip(states, ended, strict=True):
+            run.update(_scores(problem, state, run["converged"] or may_be_unstable))
         baselines = problem.baselines()
-        picture = _picture(problem, states, runs) if job.instance.index == 0 else None
+        picture = _picture(problem, states, ended) if job.instance.index == 0 else None
     return JobRecord(
         neurons=network.size,
         weights=network.weights.size,
@@ -66,66 +64,25 @@ def run_job(job: Job) -> JobRecord:
         hardware=hardware(),
         runs=runs,
         identical_runs=len(states) > 1 and bool((states == states[0]).all()),
-        trace=_trace(job, problem) if job.instance.index == 0 else None,
+        trace=trace,
         picture=picture,
+        failure=next((each.cause for each in done if each.cause), None),
     )
 
 
-def prepare(job: Job, problem: Problem) -> Solver:
-    """Do all that a job needs before it can be timed."""
-    starts = _starts(job, problem)
-    if job.dynamics.sampler:
-        return samplers.prepare(job, problem.network, starts)
-
-    def solver(runs: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        result = _solve(job, problem.network, starts[:runs])
-        return result.states, {
-            "time": result.times,
-            "cpu_time": result.cpu_times,
-            "steps": result.steps,
-            "flips": result.flips,
-            "work": result.work,
-            "converged": result.converged,
-        }
-
-    return solver
+def _made_here(job: Job) -> Made:
+    done = list(filter(None, attempts(job, 0, job.dynamics.time_limit or math.inf)))
+    return done, trace_job(job) if done and done[0].status == OK else None
 
 
-def _problem_source(job: Job) -> str | None:
-    entry = job.instance.problem
-    return generator_module(entry).__file__ if problem_kind(entry) == "plugin" else None
-
-
-def _starts(job: Job, problem: Problem) -> np.ndarray:
-    with blamed_on(_problem_source(job)):
-        given = initial_states(problem, job.runs, job.seed)
-    return random_states(problem.network.size, job.runs, job.seed) if given is None else given
-
-
-def _solve(job: Job, network: Network, starts: np.ndarray, trace: bool = False) -> Result:
-    dynamics: Any = dynamics_kind(job.dynamics)
-    options: dict[str, Any] = job.dynamics.options | {"ties": job.ties}
-    source = None
-    if dynamics == "plugin":
-        module = step_module(job.dynamics)
-        dynamics, source = partial(module.step, **job.dynamics.parameters), module.__file__
-    else:
-        options["engine"] = job.engine
-    with blamed_on(source):
-        result = solve(
-            network, dynamics, seed=job.seed, initial_states=starts, trace=trace, **options
-        )
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
-
-
-def _rows(columns: dict[str, np.ndarray]) -> list[dict[str, Any]]:
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    runs = [dict(zip(columns, row, strict=True)) for row in rows]
+def _rows(done: Sequence[Attempt]) -> list[dict[str, Any]]:
+    # A plugin that took the matrix in one run may have kept it for the others.
+    counted = all(_finite(each.measures.get("work", 0)) is not None for each in done)
+    runs: list[dict[str, Any]] = [each.measures | {"status": each.status} for each in done]
     for run in runs:
-        work = _finite(run.get("work"))
-        run["work"] = None if work is None else round(work)
+        run["work"] = round(run["work"]) if counted and "work" in run else None
+        if run["status"] != OK:
+            run.update(converged=False, valid=False)
     return runs
 
 
@@ -166,11 +123,13 @@ def _picture(problem: Problem, states: np.ndarray, runs: list[dict[str, Any]]) -
     return problem.picture(states[min(valid)[1]]) if valid else None
 
 
-def _trace(job: Job, problem: Problem) -> dict[str, list[float]] | None:
-    """Trace a run of its own, so that tracing costs no timed run anything."""
-    if job.dynamics.sampler or job.dynamics.time_limit:
+def trace_job(job: Job) -> dict[str, list[float]] | None:
+    """Trace a run of its own on the first instance, so that tracing costs no timed run anything."""
+    if job.instance.index or job.dynamics.sampler or job.dynamics.time_limit:
         return None
-    traces = _solve(job, problem.network, _starts(job, problem)[:1], trace=True).traces
+    problem = last_instance.get(job.instance)
+    starts = starting_states(job, problem)
+    traces = solve_runs(job, problem.network, starts, range(1), math.inf, trace=True).traces
     assert traces is not None
     steps, energies = np.asarray(traces[0].steps), np.asarray(traces[0].energies)
     kept = np.linspace(0, len(steps) - 1, min(len(steps), TRACE_POINTS)).round().astype(int)

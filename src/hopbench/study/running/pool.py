@@ -5,15 +5,21 @@ the GIL between timed jobs. So each of Snakemake's threads hands its job to a wo
 """
 
 import atexit
+import math
 import os
 import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
+
+import psutil
 
 from hopbench.errors import HopbenchError
 
@@ -25,6 +31,31 @@ ONE_THREAD = dict.fromkeys(
     ),
     "1",
 )
+_FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_SECONDS_BETWEEN_LOOKS = 1.0
+
+#: A pool's `call`, with its log given.
+Call = Callable[..., Any]
+
+_pools: "WeakSet[WorkerPool]" = WeakSet()
+
+
+class Overrun(Exception):
+    """A worker was killed for passing its deadline."""
+
+
+class Interrupted(HopbenchError):
+    """A worker was told to stop, as by Ctrl-C."""
+
+
+class WorkerDied(HopbenchError):
+    """A worker ended in the middle of a call, and not because it was told to."""
+
+    def __init__(self, status: int) -> None:
+        self.killed = status == -signal.SIGKILL
+        how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        end = "was killed, most likely for want of memory" if self.killed else f"ended: {how}"
+        super().__init__(f"the worker process {end}")
 
 
 class _Worker:
@@ -33,19 +64,33 @@ class _Worker:
         self.memory = 0
         self.connection, theirs = Pipe()
         with theirs:
+            module = "hopbench.study.running.worker"
             self.process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-u",
-                    "-m",
-                    "hopbench.study.running.worker",
-                    str(theirs.fileno()),
-                ],
+                [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
                 env=os.environ | ONE_THREAD,
             )
+
+    def receive(self, deadline: float) -> tuple[str, Any]:
+        while not self.connection.poll(
+            max(0, min(_SECONDS_BETWEEN_LOOKS, deadline - time.monotonic()))
+        ):
+            if self.process.poll() is not None:  # a process that it forked holds the pipe open
+                raise EOFError
+            if time.monotonic() >= deadline:
+                raise Overrun
+        return self.connection.recv()
+
+    def send_signal(self, number: int) -> None:
+        """Reach whatever it has started too."""
+        family = []
+        with suppress(psutil.Error):
+            family = psutil.Process(self.process.pid).children(recursive=True)
+        self.process.send_signal(number)
+        for process in family:
+            with suppress(psutil.Error):
+                process.send_signal(number)
 
     def stop(self) -> int:
         """Close the worker's lifeline, and return its exit status."""
@@ -59,52 +104,75 @@ class WorkerPool:
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+        self._interrupted = False
         self._lock = threading.Lock()
+        _pools.add(self)
         atexit.register(self.close)
 
     def call(
         self,
-        function: Callable[..., object],
+        function: Callable[..., Any],
         *arguments: Any,
         log: Path,
         instance: str | None = None,
         memory: int = 0,
-    ) -> None:
-        """Call a module-level function in a worker, with its output going to `log`.
+        listen: Callable[[Any], float] = lambda _: math.inf,
+    ) -> Any:
+        """Call a module-level function in a worker, with its output added to `log`.
 
         `instance` names the network that the call leaves in the worker, and `memory` its size.
+        If the function is a generator, `listen` gets each item, and answers with the time by which
+        the next must come, on the monotonic clock.
         """
         worker = self._take(instance)
         try:
             worker.connection.send((function, arguments, log))
-            failure = worker.connection.recv()
+            kind, content = worker.receive(math.inf)
+            while kind == "item":
+                kind, content = worker.receive(listen(content))
         except (EOFError, ConnectionError):
-            raise HopbenchError(_cause_of_death(worker.stop())) from None
+            if -(status := worker.stop()) in _FROM_OUTSIDE:
+                raise Interrupted("the worker process was interrupted") from None
+            raise WorkerDied(status) from None
+        except BaseException:
+            worker.send_signal(signal.SIGKILL)
+            worker.stop()
+            raise
+        finally:
+            self._busy.discard(worker)
         if instance is not None:
             worker.instance, worker.memory = instance, memory
         with self._lock:
             self._idle.append(worker)
-        if failure is not None:
-            raise HopbenchError(failure)
+        if kind == "error":
+            raise HopbenchError(content)
+        return content
 
     def close(self) -> None:
         with self._lock:
             while self._idle:
                 self._idle.pop().stop()
 
+    def interrupt(self) -> None:
+        """End the calls that are under way, and take no more."""
+        self._interrupted = True
+        for worker in list(self._busy):
+            worker.send_signal(signal.SIGTERM)
+
     def _take(self, instance: str | None) -> _Worker:
         """Prefer the worker that holds this instance, then the one with the most to let go."""
         with self._lock:
-            if not self._idle:
-                return _Worker()
+            if self._interrupted:
+                raise Interrupted("the study was interrupted")
+            self._idle = self._idle or [_Worker()]
             worker = max(self._idle, key=lambda idle: (idle.instance == instance, idle.memory))
             self._idle.remove(worker)
+            self._busy.add(worker)
             return worker
 
 
-def _cause_of_death(status: int) -> str:
-    if status == -signal.SIGKILL:
-        return "the worker process was killed, most likely for want of memory"
-    if status < 0:
-        return f"the worker process ended: {signal.strsignal(-status)}"
-    return "the worker process was interrupted"
+def interrupt_all() -> None:
+    """A signal to this process alone would leave its workers at their jobs."""
+    for pool in list(_pools):
+        pool.interrupt()

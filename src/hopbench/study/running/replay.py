@@ -1,6 +1,5 @@
 """Time a problem's short jobs again, side by side in one process. docs/timing.md has the method."""
 
-import json
 import math
 import time
 from collections import defaultdict
@@ -16,15 +15,15 @@ from typing import Any
 import numpy as np
 import psutil
 
-from hopbench.files import write_atomically, write_csv
 from hopbench.problems.base import Problem
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Instance, Job, list_jobs
-from hopbench.study.running.execute import last_instance, prepare
+from hopbench.study.running.attempts import last_instance, prepare, starting_states
 from hopbench.study.running.replay_scope import runs_to_replay
-from hopbench.study.stored.columns import TIMES, TIMING_COLUMNS
+from hopbench.study.stored.columns import TIMES
 from hopbench.study.stored.provenance import hardware
 from hopbench.study.stored.records import JobRecord, read_records
+from hopbench.study.stored.seals import Seal, write_sealed
 from hopbench.study.stored.table import job_cells
 
 # Visits are the units of an interval, so a size with fewer instances has each visited again.
@@ -60,13 +59,19 @@ class Timing:
     seconds: np.ndarray
 
 
-def write_replay(config: StudyConfig, files: dict[Path, str], table: Path, replayed: Path) -> None:
-    """Write the timings, and the times that replace the fast engine's own in the run table.
+def write_replay(
+    config: StudyConfig, files: dict[Path, str], path: Path, seal: Seal, failure: str = ""
+) -> None:
+    """Store the timings, and the times that replace the fast engine's own in the run table.
 
-    `files` maps each job's file to its fingerprint.
+    `files` maps each job's file to its fingerprint. `failure` is why an attempt with plugins and
+    samplers failed, which are then left out.
     """
     results = list(zip(list_jobs(config), read_records(files), strict=True))
-    timings = _replay(results, config.replay_seconds)
+    if failure:
+        print(f"warning: the replay failed, and leaves out plugins and samplers: {failure}")
+    taking_part = [each for each in results if not (failure and each[0].engine == "external")]
+    timings = _replay(taking_part, config.replay_seconds)
     steadied = _steadied(timings)
     rows = []
     for timing in timings:
@@ -76,8 +81,7 @@ def write_replay(config: StudyConfig, files: dict[Path, str], table: Path, repla
             mean = timing.entrant.mean_time(timing.seconds[0])
             figures = {"time": f"{mean:.6g}", "stored_time": f"{stored:.6g}"}
             rows.append(job_cells(job, record) | timing.place | figures)
-    write_atomically(replayed, json.dumps(steadied) + "\n")
-    write_csv(table, TIMING_COLUMNS, rows)
+    write_sealed(path, {"timings": rows, "steadied": steadied}, seal)
     jobs = {timing.entrant.job.label for timing in timings}
     print(f"{len(timings)} timings of {len(jobs)} jobs; {len(results) - len(jobs)} not replayed")
 
@@ -95,7 +99,7 @@ def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing
             rivals = [each for each in entrants if each.job.engine in (engine, "external")]
             place = {"engine": engine, "visit": visit}
             compiled = all(each.job.engine == "fast" for each in rivals)
-            if len(rivals) == 1 and not compiled:
+            if not rivals or (len(rivals) == 1 and not compiled):
                 continue  # there is nothing to compare, and no time to steady
             # Others' code may use several cores, and must not be slowed.
             with _on_one_core() if compiled else nullcontext():
@@ -148,10 +152,11 @@ def _rounds(
     warm: set[tuple[str, str]],
 ) -> Iterator[Timing]:
     """A round times each rival twice, all in random order. One that has had its seconds leaves."""
-    solvers = {entrant: prepare(entrant.job, problem) for entrant in rivals}
+    starts = starting_states(rivals[0].job, problem)
+    solvers = {entrant: prepare(entrant.job, problem.network, starts) for entrant in rivals}
     for entrant, solver in solvers.items():
         if (code := (entrant.job.dynamics.name, entrant.job.engine)) not in warm:
-            solver(1)
+            solver(range(1), math.inf)
             warm.add(code)
     spent = dict.fromkeys(rivals, 0.0)
     gaps: dict[Entrant, list[float]] = {entrant: [] for entrant in rivals}
@@ -164,7 +169,7 @@ def _rounds(
         logs = {}
         for entrant, copy in turns:
             start = time.perf_counter()
-            _, columns = solvers[entrant](entrant.runs)
+            _, columns = solvers[entrant](range(entrant.runs), math.inf)
             spent[entrant] += time.perf_counter() - start
             logs[entrant, copy] = math.log(max(columns["time"].sum(), 1e-9))
             turn = place | {"round": number, "copy": copy, "runs": entrant.runs}

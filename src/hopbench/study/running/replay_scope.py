@@ -7,6 +7,7 @@ and any day. The clock has a say only for others' code, whose cost no count can 
 from statistics import fmean, median
 
 from hopbench.study.definition.jobs import Job
+from hopbench.study.stored.columns import OK
 from hopbench.study.stored.records import JobRecord
 
 # In nominal seconds: the length of one timing where runs can be left out, and the most it may be.
@@ -26,6 +27,8 @@ def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
     """
     job = jobs[0][0]
     if job.dynamics.replay is False or job.dynamics.time_limit:
+        return 0
+    if any(run["status"] != OK for _, record in jobs for run in record.runs):
         return 0
     nominal = fmean(_nominal_seconds(job, record) for _, record in jobs)
     affordable = LONGEST_TIMING / nominal

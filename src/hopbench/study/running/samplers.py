@@ -1,5 +1,6 @@
 """Run a dimod sampler as a competitor."""
 
+import inspect
 import time
 from collections.abc import Callable
 from typing import Any
@@ -8,37 +9,62 @@ import numpy as np
 
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
+from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import sampler_class, sampler_parameters
 
 _warmed_up: set[str] = set()
 
 
-def prepare(
-    job: Job, network: Network, starts: np.ndarray
-) -> Callable[[int], tuple[np.ndarray, dict[str, np.ndarray]]]:
-    """Return a function that draws the job's first runs, timing only the calls to `sample`.
-
-    A sampler that takes `num_reads` gets one call, whose time the runs share: a call for each
-    run would charge it for its set-up every time. Any other gets a call for each run.
-    """
+def model_of(network: Network) -> Any:
     from hopbench.convert import to_bqm
 
+    return to_bqm(network)
+
+
+def takes_all_runs(job: Job) -> bool:
+    """Whether the job's runs come from one call, as those of a sampler with `num_reads` do.
+
+    They share its time: a call for each run would charge it for its set-up every time.
+    """
+    name = job.dynamics.sampler
+    return name is not None and "num_reads" in sampler_parameters(sampler_class(name)())
+
+
+def why_unrepeatable(entry: DynamicsConfig) -> str | None:
+    """Say why a sampler's runs need not come out the same again; None if they must."""
+    try:
+        sampler = sampler_class(str(entry.sampler))()
+        accepted = sampler_parameters(sampler)
+    except Exception as error:
+        return f"{entry.sampler} cannot be used: {error}"
+    if "seed" not in accepted:
+        return f"{entry.sampler} takes no seed"
+    declared = inspect.signature(sampler.sample).parameters
+    given = {name: each.default for name, each in declared.items()} | entry.parameters
+    clocked = any(isinstance(given.get(name), int | float) for name in ("timeout", "time_limit"))
+    return f"{entry.sampler} stops by the clock" if clocked else None
+
+
+def prepare(
+    job: Job, model: Any, starts: np.ndarray
+) -> Callable[[range, float], tuple[np.ndarray, dict[str, np.ndarray]]]:
+    """Return a function that draws some of the job's runs, timing only the calls to `sample`."""
     name = str(job.dynamics.sampler)
-    sampler, model = sampler_class(name)(), to_bqm(network)
+    sampler, together = sampler_class(name)(), takes_all_runs(job)
     if name not in _warmed_up:
         _call(job, sampler, model, starts[:1], job.seed)
         _warmed_up.add(name)
-    batched = "num_reads" in sampler_parameters(sampler)
 
-    def draw(runs: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        batches = [starts[:runs]] if batched else np.split(starts[:runs], runs)
+    def draw(runs: range, _seconds: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        size = len(runs) if together else 1
         calls = [
-            _call(job, sampler, model, batch, (job.seed + number) % 2**31)
-            for number, batch in enumerate(batches)
+            _call(job, sampler, model, starts[run : run + size], (job.seed + run) % 2**31)
+            for run in runs[::size]
         ]
         states, times, cpu_times = map(np.concatenate, zip(*calls, strict=True))
-        return states, {"time": times, "cpu_time": cpu_times, "converged": np.full(runs, True)}
+        ended = np.full(len(runs), True)
+        return states, {"time": times, "cpu_time": cpu_times, "converged": ended}
 
     return draw
 
@@ -53,7 +79,7 @@ def _call(
     try:
         samples = sampler.sample(model, **arguments | job.dynamics.parameters)
         samples.resolve()
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise HopbenchError(f"{job.dynamics.sampler}: {type(error).__name__}: {error}") from error
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     states = _states(job, samples, size, reads)

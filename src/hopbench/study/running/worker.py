@@ -1,10 +1,11 @@
 """A long-lived process that runs the workflow's steps, one at a time. See pool.py."""
 
 import os
+import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -14,12 +15,15 @@ from hopbench.errors import HopbenchError
 
 
 def serve(connection: Connection) -> None:
-    """Answer each request with None, or with what went wrong."""
+    """Answer each request with its items, if it has any, and then its result or its error."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # which no plugin can catch or sit out
     threading.Thread(target=_exit_with_parent, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    with suppress(EOFError, ConnectionError, KeyboardInterrupt):
+    with suppress(EOFError, ConnectionError):
         while True:
-            connection.send(_answer(*connection.recv()))
+            for message in _answer(*connection.recv()):
+                connection.send(message)
 
 
 def _exit_with_parent(lifeline: int) -> None:
@@ -28,20 +32,25 @@ def _exit_with_parent(lifeline: int) -> None:
     os._exit(1)
 
 
-def _answer(function: Callable[..., object], arguments: tuple[Any, ...], log: Path) -> str | None:
+def _answer(
+    function: Callable[..., object], arguments: tuple[Any, ...], log: Path
+) -> Iterator[tuple[str, Any]]:
     try:
-        with log.open("wb") as file:
+        with log.open("ab") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
-        function(*arguments)
+        if isinstance(result := function(*arguments), Iterator):
+            yield from (("item", item) for item in result)
+            result = None
     except Exception as error:
         expected = isinstance(error, HopbenchError | OSError)
         cause = str(error) if expected else f"{type(error).__name__}: {error}"
         with suppress(OSError):  # the disk may be full
             traceback.print_exc()
             print(f"error: {cause}")
-        return cause
-    return None
+        yield "error", cause
+    else:
+        yield "result", result
 
 
 if __name__ == "__main__":

@@ -17,7 +17,13 @@ REQUIRED_COLUMNS = (*CONFIRM_KEY, "runs", "valid_runs", "sd_energy", *MEANS.valu
 #: Likewise for what a run costs. A table of one reading has no need of these.
 COSTS = {cost: f"mean_{cost}" for cost in ("steps", "work")}
 CONFIRM_COLUMNS = (*REQUIRED_COLUMNS, *COSTS.values())
+HEADER = ",".join(CONFIRM_COLUMNS) + "\n"
 _WORST_OF = 3
+
+
+def as_lines(rows: "pd.DataFrame") -> str:
+    """Return the text of some rows, to follow HEADER."""
+    return rows.to_csv(index=False, header=False, float_format="%.10g", lineterminator="\n")
 
 
 def with_worse(runs: "pd.DataFrame") -> "pd.DataFrame":

@@ -1,5 +1,6 @@
 """Read a stored study: runs.csv and whichever of its other files exist."""
 
+import hashlib
 import json
 import logging
 import math
@@ -12,13 +13,14 @@ import pandas as pd
 
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import InputError
-from hopbench.formats.text import read_text
+from hopbench.formats.text import read_bytes, read_text
 from hopbench.study.stored.columns import (
     FORMAT_VERSION,
     JOB_KEY,
     KEY,
     LEADING,
     MEASURES,
+    OK,
     PAPER_SCORES,
     TIMING_COLUMNS,
     TIMING_KEY,
@@ -26,6 +28,7 @@ from hopbench.study.stored.columns import (
     score_column,
 )
 from hopbench.study.stored.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY, REQUIRED_COLUMNS
+from hopbench.study.stored.seals import seal_of
 from hopbench.study.stored.table_reader import check_version, read_table
 
 log = logging.getLogger(__name__)
@@ -46,6 +49,8 @@ class StoredStudy:
     examples: list[dict[str, Any]]
     timings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMING_COLUMNS))
     confirm: pd.DataFrame | None = None
+    #: Where its files contradict each other.
+    cautions: tuple[str, ...] = ()
 
 
 def load_study(path: str | PathLike[str]) -> StoredStudy:
@@ -70,12 +75,38 @@ def load_study(path: str | PathLike[str]) -> StoredStudy:
     study = StoredStudy(
         meta["name"], runs, meta, _read_json(table.with_name("examples.json"), list)
     )
+    cautions = _alterations(table, stored) or _other_counts(runs, meta["config"])
     if timings := _stored_as(table.with_name("timings.csv")):
-        study = replace(study, timings=_read_timings(timings, runs))
+        study = replace(study, timings=_read_timings(timings, runs, cautions))
     # A study that turned the confirmatory design off may still have an earlier run's table.
     if meta["config"].get("confirm", True) and (more := _stored_as(table.with_name("confirm.csv"))):
         study = replace(study, confirm=_read_confirmation(more))
-    return study
+    for caution in cautions:
+        log.warning("%s: %s", table.parent, caution)
+    return replace(study, cautions=tuple(cautions))
+
+
+def _alterations(table: Path, stored: dict[str, Any]) -> list[str]:
+    """Hold the files to the seal in study.json, which earlier formats lack."""
+    if "seal" not in stored:
+        return []
+    if not (seal := seal_of(stored)):
+        return ["study.json has been edited, and may not describe these runs."]
+    files = {name: _stored_as(table.parent / Path(name).name) for name in seal.files}
+    return [
+        f"{path.name} is not the file that this study wrote, and may not match its config."
+        for name, path in (files | {"runs.csv": table}).items()
+        if path and hashlib.sha256(read_bytes(path)).hexdigest() != seal.files.get(name)
+    ]
+
+
+def _other_counts(runs: pd.DataFrame, config: dict[str, Any]) -> list[str]:
+    """Earlier formats left out the runs for which a time limit left no time."""
+    counts = runs.groupby([*JOB_KEY, "size"]).size()
+    if not isinstance(asked := config.get("runs"), int) or (counts == asked).all():
+        return []
+    other = f"{(counts != asked).sum():,} of the {len(counts):,} jobs in runs.csv"
+    return [f"The config asks for {asked:,} runs a job, and {other} have another number."]
 
 
 def _find_table(path: Path) -> Path:
@@ -104,7 +135,7 @@ def _read_runs(path: Path, version: Any) -> pd.DataFrame:
     runs = read_table(path, "run", KEY, KEY + MEASURES)
     if runs.empty:
         raise InputError(path, "the table holds no runs")
-    absent = {"size": runs["neurons"], "hardware": "", "format_version": version}
+    absent = {"size": runs["neurons"], "status": OK, "hardware": "", "format_version": version}
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
             runs[column] = absent.get(column, math.nan)
@@ -112,7 +143,7 @@ def _read_runs(path: Path, version: Any) -> pd.DataFrame:
     return runs[[*LEADING, *further, *TRAILING]]
 
 
-def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
+def _read_timings(path: Path, runs: pd.DataFrame, cautions: list[str]) -> pd.DataFrame:
     """Keep the timings of this table's jobs, and no size at which its times have been changed."""
     timings = read_table(path, "timing", TIMING_KEY, TIMING_COLUMNS)[list(TIMING_COLUMNS)]
     totals = runs.groupby(list(JOB_KEY))["time"].sum().to_dict()
@@ -122,10 +153,9 @@ def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
     error = (pd.Series(own, dtype=float) - timings["stored_time"]).abs()
     changed = error > _ROUNDING * timings["stored_time"]
     if changed.any():
-        log.warning(
-            "%s was measured on other runs than the table beside it holds; "
-            "at the sizes that differ, times are compared job by job",
-            path,
+        cautions.append(
+            f"{path.name} was measured on other runs than the table beside it holds; "
+            "at the sizes that differ, times are compared job by job."
         )
     stale = changed.groupby([timings["problem"], timings["neurons"]]).transform("any")
     return timings[error.notna() & ~stale].reset_index(drop=True)

@@ -1,18 +1,17 @@
-"""A job's result file. A checksum shows damage, and a fingerprint shows what produced it."""
+"""A job's result file."""
 
-import hashlib
-import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hopbench.errors import HopbenchError, InputError
-from hopbench.files import write_atomically
+from hopbench.errors import InputError
+from hopbench.study.stored.seals import read_sealed
 
 
 @dataclass(frozen=True)
 class JobRecord:
-    """What one job measured."""
+    """What one job measured. `failure` is why its first run to crash did."""
 
     neurons: int
     weights: int
@@ -23,41 +22,15 @@ class JobRecord:
     identical_runs: bool
     trace: dict[str, list[float]] | None
     picture: dict[str, Any] | None
+    failure: str | None
 
 
-def write_record(path: Path, record: JobRecord, fingerprint: str) -> None:
-    content = vars(record)
-    stored = {"fingerprint": fingerprint, "checksum": _checksum(content), "record": content}
-    write_atomically(path, json.dumps(stored) + "\n")
-
-
-def read_record(path: Path, fingerprint: str) -> JobRecord:
-    try:
-        stored = json.loads(path.read_bytes())
-        intact = stored["checksum"] == _checksum(stored["record"])
-        current = stored["fingerprint"] == fingerprint
-    except (ValueError, KeyError, TypeError):
-        intact = False
-    if not intact:
-        raise InputError(path, "damaged")
-    if not current:
-        raise InputError(path, "made by another job, or with other settings or code")
-    return JobRecord(**stored["record"])
-
-
-def read_records(fingerprints: dict[Path, str]) -> list[JobRecord]:
-    """Read every file, or name all those that cannot be trusted."""
-    records, faults = [], []
+def read_records(fingerprints: Mapping[Path, str]) -> list[JobRecord]:
+    """Read the files of jobs with these fingerprints."""
+    records = []
     for path, fingerprint in fingerprints.items():
-        try:
-            records.append(read_record(path, fingerprint))
-        except InputError as fault:
-            faults.append(str(fault))
-    if faults:
-        advice = "Delete the files named above and run again; only their jobs will be repeated."
-        raise HopbenchError("\n".join([*faults, advice]))
+        content, seal = read_sealed(path)
+        if seal.fingerprint != fingerprint:
+            raise InputError(path, "made with other settings or code; run the study again")
+        records.append(JobRecord(**content))
     return records
-
-
-def _checksum(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()

@@ -1,8 +1,10 @@
-"""Gather the jobs' records into runs.csv, examples.json and study.json."""
+"""Gather the working files into the stored study: runs.csv and the files beside it."""
 
 import inspect
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,38 +14,83 @@ from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, Stud
 from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
 from hopbench.study.definition.readings import PAPER_GRAPH_SEED
-from hopbench.study.stored import provenance
-from hopbench.study.stored.columns import FORMAT_VERSION, LEADING, TRAILING
+from hopbench.study.stored import confirm_table, provenance
+from hopbench.study.stored.columns import (
+    CRASHED,
+    FORMAT_VERSION,
+    LEADING,
+    TIMED_OUT,
+    TIMING_COLUMNS,
+    TRAILING,
+)
 from hopbench.study.stored.records import JobRecord, read_records
+from hopbench.study.stored.seals import Seal, read_sealed, write_sealed
+from hopbench.study.stored.sources import stored_sources
+
+_Results = list[tuple[Job, JobRecord]]
 
 
-def write_runs(
-    config: StudyConfig,
-    files: dict[Path, str],
-    table: Path,
-    examples: Path,
-    replayed: Path | None = None,
-) -> None:
-    """Write the run table and the examples. `files` maps each job's file to its fingerprint.
+@dataclass(frozen=True)
+class Parts:
+    """What a stored study is made from. `records` maps each job's file to its fingerprint."""
 
-    `replayed` is the replay's file of the times that replace some jobs' own.
-    """
-    results = list(zip(list_jobs(config), read_records(files), strict=True))
-    steadied = json.loads(replayed.read_bytes()) if replayed else {}
+    config: StudyConfig
+    records: Mapping[Path, str]
+    replays: Sequence[Path] = ()
+    confirmations: Sequence[Path] = ()
+    #: The user's code and instance files, and the config's files.
+    sources: Mapping[str, str] = field(default_factory=dict)
+    config_files: Sequence[str] = ()
+
+    def files_in(self, folder: Path) -> list[Path]:
+        """The stored study's files. The last one seals the others."""
+        names = ["runs.csv", "examples.json", "timings.csv"]
+        names += ["confirm.csv"] * bool(self.confirmations)
+        return [folder / name for name in (*names, "study.json")]
+
+
+def store_study(parts: Parts, folder: Path, seal: Seal) -> None:
+    """Write the stored study. Until study.json is there, the other files count for nothing."""
+    results = list(zip(list_jobs(parts.config), read_records(parts.records), strict=True))
+    replays = [read_sealed(path)[0] for path in parts.replays]
+    steadied = {label: runs for each in replays for label, runs in each["steadied"].items()}
     rows = [
         row | steadied[job.label][row["run"]] if job.label in steadied else row
         for job, record in results
         for row in table_rows(job, record)
     ]
     further = sorted({name for row in rows for name in row} - {*LEADING, *TRAILING})
+    write_csv(folder / "runs.csv", [*LEADING, *further, *TRAILING], rows)
     shown = [_example(job, record) for job, record in results if job.instance.index == 0]
-    write_atomically(examples, json.dumps(shown, separators=(",", ":")) + "\n")
-    write_csv(table, [*LEADING, *further, *TRAILING], rows)
+    write_atomically(folder / "examples.json", json.dumps(shown, separators=(",", ":")) + "\n")
+    timings = (row for each in replays for row in each["timings"])
+    write_csv(folder / "timings.csv", TIMING_COLUMNS, timings)
+    (folder / "confirm.csv").unlink(missing_ok=True)
+    if lines := [read_sealed(path)[0]["lines"] for path in parts.confirmations]:
+        write_atomically(folder / "confirm.csv", "".join([confirm_table.HEADER, *lines]))
+    *tables, last = parts.files_in(folder)
+    write_sealed(last, _metadata(parts, results), seal, tables, indent=2)
     print(f"{len(rows)} runs of {len(results)} jobs")
+    _warn_of_failures(rows, _first_failures(results))
     _warn_of_identical_runs(results)
 
 
-def _warn_of_identical_runs(results: list[tuple[Job, JobRecord]]) -> None:
+def _first_failures(results: _Results) -> dict[str, tuple[str, Job]]:
+    return {job.dynamics.name: (x.failure, job) for job, x in reversed(results) if x.failure}
+
+
+def _warn_of_failures(rows: list[dict[str, Any]], first: dict[str, tuple[str, Job]]) -> None:
+    runs = Counter(row["dynamics"] for row in rows)
+    for (name, status), count in Counter((row["dynamics"], row["status"]) for row in rows).items():
+        if status == TIMED_OUT:
+            print(f"warning: {name} timed out in {count:,} of {runs[name]:,} runs")
+        elif status == CRASHED:
+            cause, job = first[name]
+            said = f"{name} crashed in {count:,} of {runs[name]:,} runs, first in {job.label}"
+            print(f"warning: {said}: {' '.join(cause.split())}")
+
+
+def _warn_of_identical_runs(results: _Results) -> None:
     """Some samplers, given a seed, return copies of one read."""
     suspect = Counter(
         (job.dynamics.name, job.instance.problem.name)
@@ -71,15 +118,15 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     return [shared | {"run": number} | run for number, run in enumerate(record.runs)]
 
 
-def write_metadata(config: StudyConfig, files: dict[Path, str], path: Path) -> None:
-    """Write study.json: the resolved config, the provenance, and what each label stands for."""
-    records = read_records(files)
-    maximize = {
-        job.instance.problem.name: record.maximize
-        for job, record in zip(list_jobs(config), records, strict=True)
-    }
-    machines = {r.hardware["fingerprint"]: r.hardware["description"] for r in records}
-    metadata = {
+def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
+    """The resolved config, the provenance, and what each label stands for."""
+    config = parts.config
+    maximize = {job.instance.problem.name: record.maximize for job, record in results}
+    machines = {x.hardware["fingerprint"]: x.hardware["description"] for _, x in results}
+    dynamics = {d.name: _describe_dynamics(d, config.ties) for d in config.dynamics}
+    for name, (cause, _) in _first_failures(results).items():
+        dynamics[name]["failure"] = cause
+    return {
         "format_version": FORMAT_VERSION,
         "name": config.name,
         "config": config.model_dump(mode="json"),
@@ -87,15 +134,16 @@ def write_metadata(config: StudyConfig, files: dict[Path, str], path: Path) -> N
             "versions": provenance.versions(d.sampler for d in config.dynamics if d.sampler),
             "commit": provenance.commit(),
             "hardware": dict(sorted(machines.items())),
+            "config_files": list(parts.config_files),
         },
         "problems": {
             entry.name: _describe_problem(entry) | {"maximize": maximize[entry.name]}
             for entry in config.problems
             if entry.name in maximize
         },
-        "dynamics": {d.name: _describe_dynamics(d, config.ties) for d in config.dynamics},
+        "dynamics": dynamics,
+        "sources": stored_sources(config, parts.sources),
     }
-    write_atomically(path, json.dumps(metadata, indent=2, ensure_ascii=False) + "\n")
 
 
 def job_cells(job: Job, record: JobRecord) -> dict[str, Any]:

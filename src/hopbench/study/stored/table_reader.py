@@ -10,7 +10,14 @@ import pandas as pd
 from hopbench.errors import InputError
 from hopbench.formats.delimited import Delimited, with_point
 from hopbench.formats.text import read_text
-from hopbench.study.stored.columns import FORMAT_VERSION, LEADING, TRAILING, score_column
+from hopbench.study.stored.columns import (
+    FORMAT_VERSION,
+    LEADING,
+    SINCE,
+    STATUSES,
+    TRAILING,
+    score_column,
+)
 
 
 def read_table(path: Path, row: str, key: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
@@ -22,10 +29,9 @@ def read_table(path: Path, row: str, key: Sequence[str], required: Sequence[str]
     if "format_version" in header and rows and len(rows[0].cells) == len(header):
         version = rows[0].cells[header.index("format_version")]
         check_version(path, version, rows[0].line)
-        if version.removesuffix(".0") == "1":
-            header = [
-                score_column(t) if c == "work" else c for t, c in zip(titles, header, strict=True)
-            ]
+        if (version := version.removesuffix(".0")).isdigit():
+            pairs = zip(titles, header, strict=True)
+            header = [score_column(t) if SINCE.get(c, 0) > int(version) else c for t, c in pairs]
     if missing := [column for column in required if column not in header]:
         raise InputError(path, f"not a {row} table: it lacks {', '.join(missing)}", top)
     if repeated := [column for column in header if column and header.count(column) > 1]:
@@ -89,6 +95,13 @@ _READERS: dict[str, _Reader] = {
     "work": (lambda c: _score(c) if c in ("", "NA") else _not_negative(c), "a count or nothing"),
     "time": (_not_negative, "a time in seconds"),
     "hardware": (str, "text"),
+    "status": (lambda c: STATUSES[STATUSES.index(c.lower())], " or ".join(STATUSES)),
+}
+# A run that timed out or crashed has no energy, and one that never started has no time.
+_OF_FAILURES: dict[str, _Reader] = {
+    "energy": _SCORE,
+    "time": (lambda c: _score(c) if c in ("", "NA") else _not_negative(c), "seconds or nothing"),
+    "valid": (lambda c: bool(("false",).index(c.lower())), "False, since the run did not end"),
 }
 # In a run table, these may be the names of a plugin's scores.
 _OF_TIMINGS: dict[str, _Reader] = {
@@ -107,6 +120,8 @@ def _parse(
 ) -> list[Any]:
     if len(row) != len(header):
         raise InputError(path, f"damaged row: {len(row)} cells, not {len(header)}", line)
+    if "status" in header and row[header.index("status")].lower() in STATUSES[1:]:
+        readers = {**readers, **_OF_FAILURES}
     values = []
     for column, cell in zip(header, row, strict=True):
         read, expected = readers.get(column, _SCORE)

@@ -5,40 +5,74 @@ from collections import defaultdict
 from itertools import chain, zip_longest
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
-from pydantic import ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from hopbench.errors import InputError
+from hopbench.errors import HopbenchError, InputError
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.definition.loading import ConfigSource
+from hopbench.study.running import samplers
 from hopbench.study.running.execute import run_job
+from hopbench.study.running.pool import Call, Interrupted
+from hopbench.study.running.supervise import supervised
 from hopbench.study.stored import provenance
-from hopbench.study.stored.columns import TIMES
+from hopbench.study.stored.columns import SINCE, TIMED_OUT, TIMES
+from hopbench.study.stored.difference import changes
 from hopbench.study.stored.reading import load_study
+from hopbench.study.stored.sources import edited_files, unpack_plugin
 from hopbench.study.stored.table import table_rows
 
 _MAY_DIFFER = (*TIMES, "hardware", "format_version")
 # Another processor may add the same numbers in another order.
 _ROUNDING = 1e-12
+_ASK = "--stored-code runs"
+
+_Rows = list[dict[Any, Any]]
+
+
+class Rerun(NamedTuple):
+    verdict: Literal["matches", "DIFFERS", "unknown"]
+    reason: str = ""
+
+
+class _StoredFile(BaseModel):
+    sha256: str
+    text: str | None = None
+
+
+_SOURCES = TypeAdapter(dict[str, _StoredFile])
 
 
 class Verifier:
-    """The jobs of a stored study: those that can be repeated, and why the others cannot."""
+    """The jobs of a stored study: those that can be repeated, and why the others cannot.
 
-    def __init__(self, path: Path) -> None:
-        self._study = load_study(path)
-        if not self._study.meta["config"]:
+    With `unpack_into`, its plugins are those that it stored, written to that folder.
+    """
+
+    def __init__(self, path: Path, unpack_into: Path | None = None) -> None:
+        self._study, self._folder = load_study(path), path if path.is_dir() else path.parent
+        meta = self._study.meta
+        if not meta["config"]:
             raise InputError(path, "the jobs cannot be rebuilt without study.json beside the runs")
         try:
-            jobs = list_jobs(StudyConfig.model_validate(self._study.meta["config"]))
+            self._config = config = StudyConfig.model_validate(meta["config"])
+            self._files = _SOURCES.validate_python(meta.get("sources", {}))
         except ValidationError as error:
             fault = error.errors()[0]
             place = ".".join(map(str, fault["loc"]))
             raise InputError(path, f"study.json is damaged at {place}: {fault['msg']}") from None
+        self._trusting = unpack_into is not None
+        used = {x: f for x, f in self._files.items() if not self._trusting or f.text is None}
+        #: The user's files that are to be run or read, and are not as the study had them.
+        self.edited = edited_files({name: file.sha256 for name, file in used.items()})
+        #: Whether the study's own files are as it wrote them, as far as its format can tell.
+        self.intact = not self._study.cautions or meta["format_version"] < SINCE["status"]
+        jobs = list_jobs(self._unpacked(unpack_into) if unpack_into else config)
         self.total = len(jobs)
-        self.skipped = {job.label: reason for job in jobs if (reason := _obstacle(job))}
+        self.skipped = {job.label: reason for job in jobs if (reason := self._obstacle(job))}
         self._repeatable = [job for job in jobs if job.label not in self.skipped]
 
     def sample(self, count: int | None, seed: int) -> list[Job]:
@@ -50,20 +84,42 @@ class Verifier:
         chosen = {job.label for job in drawn[:count]}
         return [job for job in self._repeatable if job.label in chosen]
 
-    def difference(self, job: Job) -> str | None:
-        """Rerun a job, and describe the first value that differs from the stored one."""
+    def rerun(self, job: Job, call: Call) -> Rerun:
+        """Run a job again, and describe the first value that differs from the stored one."""
         stored = self._stored_rows(job)
         if len(stored) != job.runs:
-            return f"the table holds {len(stored)} of its {job.runs} runs"
-        for old, new in zip(stored, table_rows(job, run_job(job)), strict=True):
-            if old["format_version"] < 2:  # it has no work
-                del old["work"]
-            for column, value in old.items():
-                if column not in _MAY_DIFFER and not _same(value, new.get(column)):
-                    return f"run {new['run']} has {column} {new.get(column)}, stored as {value}"
-        return None
+            return Rerun("DIFFERS", f"the table holds {len(stored)} of its {job.runs} runs")
+        try:
+            fresh = _rows(job, call)
+            difference = _difference(stored, fresh)
+        except Interrupted:
+            raise
+        except HopbenchError as error:
+            return Rerun("DIFFERS", f"it fails: {error}")
+        if difference and job.engine == "external" and _difference(fresh, _rows(job, call)):
+            difference += "; it differs each time, so its seed does not decide all that it does"
+        if difference:
+            return Rerun("DIFFERS", difference)
+        if not _in_time(stored, fresh):
+            return Rerun("unknown", "no run ended within the time limit both then and now")
+        return Rerun("matches")
 
-    def changes(self) -> list[str]:
+    def other_settings(self) -> list[str]:
+        """Say what the config's files now ask for that this study is not."""
+        names = self._study.meta["provenance"].get("config_files")
+        files = [Path(str(name)) for name in names] if isinstance(names, list) else []
+        try:
+            now = ConfigSource(files).validate()
+        except HopbenchError:
+            return []
+        if now.name != self._config.name:  # another study's file, of the same name
+            return []
+        return [
+            f"{change.what} is {change.a} in this study, and {change.b} in {files[-1]}"
+            for change in changes(self._config.model_dump(), now.model_dump())
+        ]
+
+    def other_versions(self) -> list[str]:
         """Say how this installation differs from the one that made the study."""
         stored = self._study.meta["provenance"]
         then = stored["versions"] | {"the commit": stored["commit"]}
@@ -74,7 +130,37 @@ class Verifier:
             if then.get(name) and then[name] != now[name]
         ]
 
-    def _stored_rows(self, job: Job) -> list[dict[Any, Any]]:
+    def _unpacked(self, folder: Path) -> StudyConfig:
+        texts = {name: file.text for name, file in self._files.items() if file.text is not None}
+        sections: dict[str, list[Any]] = {
+            "problems": self._config.problems,
+            "dynamics": self._config.dynamics,
+        }
+
+        def moved(entry: Any, home: Path) -> Any:
+            file = entry.plugin and unpack_plugin(entry.plugin, texts, home / entry.name)
+            return entry.model_copy(update={"plugin": str(file)}) if file else entry
+
+        update = {key: [moved(x, folder / key) for x in each] for key, each in sections.items()}
+        return self._config.model_copy(update=update)
+
+    def _obstacle(self, job: Job) -> str | None:
+        problem, dynamics = job.instance.problem, job.dynamics
+        if dynamics.time_limit and not job.stops_at_limit:
+            return "a time limit sets their effort"
+        if dynamics.time_limit and self._study.meta["format_version"] < SINCE["status"]:
+            return "their format does not say which runs a time limit cut short"
+        for name in filter(None, (problem.file, problem.plugin, dynamics.plugin)):
+            path, stored = Path(name).expanduser(), self._files.get(str(Path(name)))
+            if not path.is_file():
+                hint = f"; {_ASK} the study's copy" if stored and stored.text else ""
+                return f"they need {name}, which is not here{hint}"
+            within = path.resolve().is_relative_to(self._folder.resolve())
+            if within and name != problem.file and not self._trusting:
+                return f"{name} came with the study; {_ASK} it"
+        return samplers.why_unrepeatable(dynamics) if dynamics.sampler else None
+
+    def _stored_rows(self, job: Job) -> _Rows:
         runs, instance = self._study.runs, job.instance
         own = (
             (runs["problem"] == instance.problem.name)
@@ -86,13 +172,22 @@ class Verifier:
         return runs[own].sort_values("run").to_dict("records")
 
 
-def _obstacle(job: Job) -> str | None:
-    if reason := job.why_unrepeatable:
-        return reason
-    source = job.instance.problem.file or job.instance.problem.plugin
-    if source is not None and not Path(source).expanduser().exists():
-        return f"they need {source}, which is not here"
-    return None
+def _rows(job: Job, call: Call) -> _Rows:
+    return table_rows(job, call(run_job, job, supervised(call, job)))
+
+
+def _in_time(stored: _Rows, fresh: _Rows) -> list[tuple[dict[Any, Any], dict[Any, Any]]]:
+    pairs = zip(stored, fresh, strict=True)
+    return [(old, new) for old, new in pairs if TIMED_OUT not in (old["status"], new["status"])]
+
+
+def _difference(stored: _Rows, fresh: _Rows) -> str:
+    for old, new in _in_time(stored, fresh):
+        for column in ("status", *old):
+            recorded = column != "work" or old["format_version"] >= SINCE["work"]
+            if recorded and column not in _MAY_DIFFER and not _same(old[column], new.get(column)):
+                return f"run {new['run']} has {column} {new.get(column)}, stored as {old[column]}"
+    return ""
 
 
 def _same(stored: Any, fresh: Any) -> bool:

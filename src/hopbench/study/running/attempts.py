@@ -1,0 +1,142 @@
+"""Make a job's runs, and say how each ended."""
+
+import math
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hopbench.dynamics import Result, random_states, solve
+from hopbench.dynamics.request import Request
+from hopbench.errors import HopbenchError, InputError
+from hopbench.network import Network
+from hopbench.problems.base import Problem
+from hopbench.study.definition.instances import LastInstance
+from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.plugins import (
+    blamed_on,
+    dynamics_kind,
+    initial_states,
+    problem_source,
+    step_module,
+)
+from hopbench.study.running import samplers
+from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
+
+# Makes some of a job's runs within so many seconds. Returns their final states, and their columns.
+Solver = Callable[[range, float], tuple[np.ndarray, dict[str, np.ndarray]]]
+
+last_instance = LastInstance()
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run, before it is judged. Only one that ended well has a state."""
+
+    status: str
+    measures: dict[str, Any]
+    state: np.ndarray | None = None
+    cause: str | None = None
+
+
+def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
+    """Yield the runs from `first` on as they end, and None whenever the job's clock starts anew.
+
+    Runs for which no time is left are not yielded.
+    """
+    problem = last_instance.get(job.instance)
+    starts = starting_states(job, problem)
+    if job.engine != "external":
+        states, columns = prepare(job, problem.network, starts)(range(job.runs), seconds)
+        for attempt in _finished(states, columns):
+            cut_short = job.stops_at_limit and not attempt.measures["converged"]
+            late = cut_short and attempt.measures["steps"] != job.dynamics.max_steps
+            yield Attempt(TIMED_OUT, attempt.measures) if late else attempt
+        return
+    model = samplers.model_of(problem.network) if job.dynamics.sampler else None
+    yield None
+    began = time.perf_counter()
+    try:
+        solver = prepare(job, problem.network, starts, model)
+        together = samplers.takes_all_runs(job)
+    except Exception as error:
+        yield from _crashed(job, error, job.runs - first, began)
+        return
+    yield None  # a sampler's warm-up has had a limit of its own
+    deadline = time.perf_counter() + seconds
+    for run in [first] if together else range(first, job.runs):
+        runs = range(run, job.runs if together else run + 1)
+        if (began := time.perf_counter()) >= deadline:
+            return
+        try:
+            made = _finished(*solver(runs, deadline - began))
+        except Exception as error:
+            yield from _crashed(job, error, len(runs), began)
+        else:
+            late = time.perf_counter() >= deadline
+            yield from (Attempt(TIMED_OUT, each.measures) if late else each for each in made)
+
+
+def _finished(states: np.ndarray, columns: dict[str, np.ndarray]) -> list[Attempt]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    pairs = zip(rows, states, strict=True)
+    return [Attempt(OK, dict(zip(columns, row, strict=True)), state) for row, state in pairs]
+
+
+def _crashed(job: Job, error: Exception, runs: int, began: float) -> list[Attempt]:
+    spent = time.perf_counter() - began
+    traceback.print_exception(error)
+    cause = str(error) if isinstance(error, HopbenchError) else f"{type(error).__name__}: {error}"
+    if job.dynamics.plugin and not isinstance(error, InputError):
+        cause = f"{job.dynamics.plugin}: {cause}"
+    return [Attempt(CRASHED, {"time": spent / runs}, cause=cause)] * runs
+
+
+def starting_states(job: Job, problem: Problem) -> np.ndarray:
+    with blamed_on(problem_source(job.instance.problem)):
+        given = initial_states(problem, job.runs, job.seed)
+    return random_states(problem.network.size, job.runs, job.seed) if given is None else given
+
+
+def prepare(job: Job, network: Network, starts: np.ndarray, model: Any = None) -> Solver:
+    """Do all that a job needs before it can be timed. `model` is a sampler's, if it is at hand."""
+    if job.dynamics.sampler:
+        return samplers.prepare(job, samplers.model_of(network) if model is None else model, starts)
+
+    def solver(runs: range, seconds: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        result = solve_runs(job, network, starts, runs, seconds)
+        return result.states, {
+            "time": result.times,
+            "cpu_time": result.cpu_times,
+            "steps": result.steps,
+            "flips": result.flips,
+            "work": result.work,
+            "converged": result.converged,
+        }
+
+    return solver
+
+
+def solve_runs(
+    job: Job, network: Network, starts: np.ndarray, runs: range, seconds: float, trace: bool = False
+) -> Result:
+    """Only a plugin's runs can begin at another than the first."""
+    options: dict[str, Any] = job.dynamics.options | {"ties": job.ties, "trace": trace}
+    options |= {"seed": job.seed, "time_limit": None if seconds == math.inf else seconds}
+    states = starts[runs.start : runs.stop]
+    if (kind := dynamics_kind(job.dynamics)) != "plugin":
+        result = solve(network, kind, engine=job.engine, initial_states=states, **options)
+    else:
+        from hopbench.dynamics.reference.engine import run
+
+        module = step_module(job.dynamics)
+        step = partial(module.step, **job.dynamics.parameters)
+        with blamed_on(module.__file__):
+            result = run(Request(network, step, states.copy(), **options), runs.start)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
