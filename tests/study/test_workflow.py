@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from base64 import urlsafe_b64encode
 from contextlib import suppress
 from pathlib import Path
 
@@ -163,6 +164,9 @@ def test_a_killed_study_is_finished_and_a_live_one_is_left_alone(folder):
         first.kill()
         first.wait()
         hold.unlink()
+    # As if the kill had come between the end of these jobs and Snakemake's note of it.
+    for name in finished:
+        folder.write(f".snakemake/incomplete/{urlsafe_b64encode(name.encode()).decode()}", "{}")
     folder.shell(TO_TABLE)
     assert len(finished) == 4
     assert finished.items() <= _written(folder).items()
@@ -239,7 +243,9 @@ def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder, root):
     output = folder.ask("--configfile other.yaml", succeeds=False)
     assert output == "error: other.yaml: problems: this key is required\n"
     assert folder.ask("-n --configfile other.yaml", succeeds=False) == output
-    plain = folder.shell(f"snakemake -n -s '{root}/Snakefile' --configfile other.yaml", succeeds=False)
+    plain = folder.shell(
+        f"snakemake -n -s '{root}/Snakefile' --configfile other.yaml", succeeds=False
+    )
     assert plain.endswith(output) and "File " not in plain
     assert not (folder.path / "results").exists()
 

@@ -74,6 +74,8 @@ def needs(task_of):
         with ending_on_a_fault():
             task = task_of(**dict(wildcards.items()))
             outdated = freshness and freshness.is_outdated(task)
+        if freshness and not outdated and task.sealed_in.exists():
+            internals.count_as_complete(workflow, task.outputs)
         return [*task.inputs, CHANGED if outdated else ancient(str(CHANGED))]
 
     return inputs

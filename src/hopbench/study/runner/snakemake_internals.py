@@ -6,6 +6,7 @@ substitute, so pyproject.toml caps Snakemake's version.
 """
 
 import os
+from collections.abc import Iterable
 from heapq import nlargest
 from operator import attrgetter
 from pathlib import Path
@@ -76,6 +77,14 @@ def schedule_in_batches(workflow: Any) -> bool:
         scheduler.__class__ = _in_batches(type(scheduler))
         scheduler.batch = []
     return possible
+
+
+def count_as_complete(workflow: Any, outputs: Iterable[Path]) -> None:
+    """A shortcut: a job that ended just as Snakemake was interrupted would be run once more."""
+    memory: Any = getattr(workflow, "persistence", None)
+    if _has(memory, "_filter_incomplete_keys", "_unmark_incomplete"):
+        for key in memory._filter_incomplete_keys(list(map(str, outputs))):
+            memory._unmark_incomplete(key)
 
 
 def planned_jobs(workflow: Any) -> dict[int, tuple[str, Any]]:
