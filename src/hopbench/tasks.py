@@ -74,7 +74,7 @@ class Tasks:
             list(records),
             solved,
             outlives_inputs=True,
-            sources={name: value for task in solved for name, value in task.sources.items()},
+            sources=list({file for task in solved for file in task.sources}),
         )
 
     def confirm(self, problem: str, size: str) -> Task:
@@ -96,7 +96,7 @@ class Tasks:
             plan.job_files,
             [self._part(problem) / "replay.json" for problem in plan.problems],
             [self._part(problem) / f"confirm.{size}.json" for problem, size in plan.confirmations],
-            {name: value for each in plan.sources.values() for name, value in each.items()},
+            list(dict.fromkeys(file for files in plan.sources.values() for file in files)),
             plan.config_files,
         )
 

@@ -52,6 +52,8 @@ def _run(folder, call, fault, wrong=(2,), **entry):
         ("return [99]", "rule.py: the neurons that step() returns"),
         ("ctypes.string_at(0)", "Segmentation fault"),
         ("os._exit(0)", "exit status 0"),
+        ("raise KeyboardInterrupt", "rule.py: KeyboardInterrupt"),
+        ("os.chdir('/'); 1 / 0", "ZeroDivisionError"),
         (KILL, "want of memory"),
     ],
 )
@@ -61,6 +63,14 @@ def test_a_crash_costs_just_its_run(folder, in_worker, fault, cause):
     assert not faulty["valid"][2]
     assert faulty[["energy", "steps"]].drop(2).equals(sound[["energy", "steps"]].drop(2))
     assert cause in study.meta["dynamics"]["faulty"]["failure"]
+
+
+def test_what_a_plugin_does_at_its_first_call_is_not_timed(folder, in_worker):
+    # The clock jumps by an hour, so no real time is measured.
+    jump = "now = time.perf_counter; time.perf_counter = lambda: now() + 3600"
+    once = f"if time.perf_counter.__name__ == 'perf_counter': {jump}"
+    _, faulty, _ = _run(folder, in_worker, once, wrong=[0])
+    assert faulty["time"].max() < 3600
 
 
 def test_a_worker_killed_once_from_outside_is_no_crash(folder, in_worker):

@@ -137,3 +137,14 @@ def test_every_file_that_a_step_runs_is_in_its_fingerprint(folder):
         root = imports.Symbol(imports.own_module(step.__module__), (step.__name__,))
         assert len(ours) > 3
         assert ours - imports.reach([root]) == set()
+
+
+def test_a_sampler_in_the_studys_folder_counts_like_a_plugin(folder, snapshot, in_worker):
+    source = "from dwave.samplers import RandomSampler as Mine\n"
+    folder.write("own_sampler.py", source)
+    keys = {"dynamics": ["sd-ddf", {"name": "mine", "sampler": "own_sampler.Mine"}]}
+    study = folder.run_in_process(in_worker, **keys)
+    assert (set(study.runs["status"]), list(study.meta["sources"])) == ({"ok"}, ["own_sampler.py"])
+    before = snapshot(**keys)
+    folder.write("own_sampler.py", source + "# edited\n")
+    assert _changed(before, snapshot(**keys)) == _matching(before, ["mine"])

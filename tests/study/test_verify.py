@@ -136,3 +136,16 @@ def test_it_does_not_pass_when_it_checked_nothing(folder):
     assert "no run could be compared" in str(_verify().exception)
     Path("results/tiny/study.json").unlink()
     assert "without study.json" in str(_verify().exception)
+
+
+def test_stored_code_has_the_modules_behind_a_link_and_on_a_path_of_its_own(folder):
+    folder.write("shared/far_helper.py", "MOST = 1\n")
+    folder.write("real/near_helper.py", "from far_helper import MOST\n")
+    path = "import os, sys\nsys.path.append(os.path.abspath('shared'))\n"
+    folder.write("real/rule.py", path + RULE.replace("verified_helper", "near_helper"))
+    Path("link.py").symlink_to("real/rule.py")
+    sources = folder.run_in_process(dynamics=[MINE | {"plugin": "link.py"}]).meta["sources"]
+    assert set(sources) == {"link.py", "real/near_helper.py", "shared/far_helper.py"}
+    for name in ("shared", "real"):
+        shutil.rmtree(name)
+    assert "1 of 1 jobs match" in _verify("results/tiny", "--stored-code").output

@@ -247,6 +247,8 @@ def test_a_config_file_inherits_nothing_and_a_fault_starts_no_job(folder, root):
         f"snakemake -n -s '{root}/Snakefile' --configfile other.yaml", succeeds=False
     )
     assert plain.endswith(output) and "File " not in plain
+    with pytest.raises(HopbenchError, match="write KEY=VALUE"):
+        folder.ask("-n --config analysis.alpha=0.1")
     assert not (folder.path / "results").exists()
 
 

@@ -11,7 +11,7 @@ from hopbench.analysis.model import Analysis, Scenario
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
 from hopbench.report.study.lookups import Matchup
-from hopbench.report.study.names import dynamics_name, time_name
+from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
 
@@ -233,8 +233,9 @@ def validity(analysis: Analysis) -> str:
     if not invalid:
         return ""
     where = dict.fromkeys(p.title for p, _, cell in cells if cell.valid < cell.runs)
+    engine = f" compared on the {engine_name(analysis.engines[0])}" * (len(analysis.engines) > 1)
     text = (
-        f"{invalid:,} of {sum(cell.runs for *_, cell in cells):,} runs gave no valid solution "
+        f"{invalid:,} of {sum(x.runs for *_, x in cells):,} runs{engine} gave no valid solution "
         f"({wording.listing(where, 3)}) and are left out of means. Tests of quality rank them last."
     )
     for dynamics in analysis.dynamics:
@@ -246,25 +247,22 @@ def validity(analysis: Analysis) -> str:
 
 
 def failures(analysis: Analysis) -> list[str]:
-    """A sentence on each dynamics with runs that timed out or crashed."""
+    """A sentence on each dynamics and engine with runs that timed out or crashed."""
     found = []
     for label, about in analysis.dynamics.items():
         # A plugin or sampler stands beside every engine, with the same runs.
-        apart = about.origin not in ("plugin", "sampler")
-        cells = {
-            (problem.label, scenario.neurons, engine * apart): scenario.cells[label]
-            for problem in analysis.problems
-            for engine, scenario in lookups.scenarios_of(problem)
-            if label in scenario.cells
-        }.values()
-        counts = {
-            "timed out": sum(cell.timed_out for cell in cells),
-            "crashed": sum(cell.crashed for cell in cells),
-        }
-        if how := " and ".join(f"{what} in {count:,}" for what, count in counts.items() if count):
-            text = f"{wording.name(label)} {how} of {sum(cell.runs for cell in cells):,} runs."
-            cause = about.failure and f" The first crash: {textwrap.shorten(about.failure, 300)}"
-            found.append(f"{text} Such runs rank last.{cause}")
+        engines = analysis.engines[: 1 if about.origin in ("plugin", "sampler") else None]
+        for engine in engines:
+            cells = [x.cells[label] for _, x in analysis.scenarios(engine) if label in x.cells]
+            counts = {
+                "timed out": sum(cell.timed_out for cell in cells),
+                "crashed": sum(cell.crashed for cell in cells),
+            }
+            if how := " and ".join(f"{what} in {n:,}" for what, n in counts.items() if n):
+                where = f" on the {engine_name(engine)}" * (len(engines) > 1)
+                text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
+                cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
+                found.append(f"{text} Such runs rank last.{cause}")
     return found
 
 

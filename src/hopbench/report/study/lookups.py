@@ -49,7 +49,9 @@ def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[
 
 def noise_floor(timed: Iterable[Matchup]) -> float:
     """The median, as a factor of 1 or more; NaN if there was no control."""
-    floors = [duel.ratio.floor for duel in timed if not math.isnan(duel.ratio.floor)]
+    # Beside failed runs, few are left to measure it on.
+    whole = (duel for duel in timed if math.isnan(duel.pair.failures.value))
+    floors = [duel.ratio.floor for duel in whole if not math.isnan(duel.ratio.floor)]
     return median(floors) if floors else math.nan
 
 

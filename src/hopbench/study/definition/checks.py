@@ -1,9 +1,11 @@
 """What a config's types cannot say: that its names exist, its files load and its sizes fit."""
 
 import inspect
+import logging
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Timer
 from typing import Any
 
 from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, taking
@@ -20,6 +22,10 @@ from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, list_jobs
 from hopbench.study.definition.loading import Place
 from hopbench.study.definition.resources import Footprint
+
+log = logging.getLogger(__name__)
+
+_SLOW_TO_LOAD = 10
 
 
 class Fault(HopbenchError):
@@ -65,6 +71,19 @@ def _at(*place: str | int) -> Iterator[None]:
         raise Fault(place, str(error)) from None
 
 
+@contextmanager
+def _named_if_slow(source: str) -> Iterator[None]:
+    """No time limit applies yet, and a script that does its work on import would just hang."""
+    text = "warning: still loading %s; whatever it does outside its functions must end first"
+    alarm = Timer(_SLOW_TO_LOAD, log.warning, [text, source])
+    alarm.daemon = True
+    alarm.start()
+    try:
+        yield
+    finally:
+        alarm.cancel()
+
+
 def _check_extent(config: StudyConfig) -> None:
     """Count without listing the jobs, as if every dynamics ran on every engine."""
     jobs = len(config.engines) * sum(
@@ -85,7 +104,7 @@ def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) ->
     kind = plugins.dynamics_kind(entry)
     if entry.name in DYNAMICS and entry.name != kind:
         raise Fault(place, f"{entry.name!r} is a built-in dynamics; give yours another name")
-    with _at(*place):
+    with _at(*place), _named_if_slow(entry.plugin or entry.sampler or entry.name):
         if kind == "plugin":
             _check_parameters(plugins.step_module(entry).step, 3, entry.parameters)
         elif kind == "sampler":
@@ -142,7 +161,7 @@ def _check_file(entry: ProblemConfig, place: Place) -> Footprint:
 
 
 def _check_generator(config: StudyConfig, entry: ProblemConfig, place: Place) -> None:
-    with _at(*place):
+    with _at(*place), _named_if_slow(entry.plugin or entry.name):
         module = plugins.generator_module(entry)
     with _at(*place, "parameters"):
         _check_parameters(module.generate, 2, entry.parameters)

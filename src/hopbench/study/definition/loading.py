@@ -10,7 +10,7 @@ import yaml
 from pydantic import ValidationError
 
 from hopbench.errors import HopbenchError, InputError, unknown_choice
-from hopbench.formats.text import read_text
+from hopbench.formats.text import read_bytes, read_text
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.definition import config as models
 from hopbench.study.definition.config import StudyConfig
@@ -108,11 +108,12 @@ class ConfigSource:
 
 def check_readable(path: Path) -> None:
     """Refuse a file that Snakemake's own reader would stumble on without naming the place."""
-    _values(path, _compose(path))
     try:
+        read_bytes(path)  # names a file that cannot be read
         path.read_text(encoding="utf-8")
     except UnicodeDecodeError:
         raise InputError(path, "Snakemake reads a config only as UTF-8; save it so") from None
+    _values(path, _compose(path))
 
 
 def _compose(path: Path) -> yaml.MappingNode:

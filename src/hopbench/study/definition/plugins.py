@@ -5,7 +5,7 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from functools import cache
 from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
@@ -90,12 +90,23 @@ def initial_states(problem: Problem, runs: int, seed: int) -> State | None:
     return np.array([checked_states(name, start, size) for start in starts])
 
 
-def sampler_class(dotted_name: str) -> Callable[[], Any]:
-    """Import a sampler class from a name such as dwave.samplers.TabuSampler."""
+def sampler_module(dotted_name: str) -> ModuleType:
+    """Import a sampler's module, which is installed or in the study's folder."""
     module_name, _, name = dotted_name.rpartition(".")
     if not module_name:
         raise HopbenchError(f"name the sampler with its module, as in dwave.samplers.{name}")
-    module = _import(module_name)
+    return _import_beside(module_name, Path.cwd())
+
+
+@cache
+def _import_beside(name: str, folder: Path) -> ModuleType:
+    with _beside(folder):
+        return _import(name)
+
+
+def sampler_class(dotted_name: str) -> Callable[[], Any]:
+    """Import a sampler class from a name such as dwave.samplers.TabuSampler."""
+    module, name = sampler_module(dotted_name), dotted_name.rpartition(".")[2]
     found = getattr(module, name, None)
     if not hasattr(found, "sample"):
         choices = [key for key, value in vars(module).items() if hasattr(value, "sample")]
@@ -176,7 +187,8 @@ def _beside(folder: Path) -> Iterator[None]:
     importlib.invalidate_caches()
     was, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        yield
+        with chdir(Path.cwd()):  # and back, wherever it goes
+            yield
     finally:
         sys.dont_write_bytecode = was
 

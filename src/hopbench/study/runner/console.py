@@ -53,7 +53,8 @@ def forecast(study: StudyPlan, jobs: Mapping[int, tuple[str, Any]], full_log: st
     text = f"{len(jobs)} {'job' if len(jobs) == 1 else 'jobs'} to run" if jobs else "Running"
     if full_log:
         text += f"; the full log is {os.path.relpath(full_log)}"
-    logger.info(text, extra={"seconds": seconds, "later": later})
+    rules = {rule for rule, _ in jobs.values()}
+    logger.info(text, extra={"seconds": seconds, "later": later, "rules": rules})
 
 
 class _Stderr:
@@ -133,6 +134,7 @@ class LogHandler(LogHandlerBase):
         LogHandler.latest = self
         self.findings: Findings | None = None
         self.executing = self.worked = self.interrupted = False
+        self.rules: set[str] = set()
         self._study = ""
         self._progress: ProgressDisplay | None = None
         self._notices: dict[int, list[str]] = {logging.WARNING: [], logging.ERROR: []}
@@ -147,7 +149,9 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.WORKFLOW_STARTED:
             self.executing = True
         elif "seconds" in facts:
-            _say(f"{self._study}: {text}")
+            self.rules = facts["rules"]
+            published = self.rules and all("published" in rule for rule in self.rules)
+            _say(f"{'The published study' if published else self._study}: {text}")
             self.worked, self._progress = True, ProgressDisplay(facts["seconds"], facts["later"])
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._progress.finish(facts["job_id"])

@@ -4,6 +4,8 @@ Snakemake does not see imported modules. With these hashes in its seals, an edit
 what it can affect and nothing else.
 """
 
+import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -16,12 +18,19 @@ from hopbench.dynamics.registry import DYNAMICS
 from hopbench.problems import GENERATORS
 from hopbench.study.bundle import PACKAGE
 from hopbench.study.definition.jobs import Job
-from hopbench.study.definition.plugins import dynamics_kind, generator_module, step_module
-from hopbench.study.runner.imports import Symbol, own_module, reach
+from hopbench.study.definition.plugins import (
+    dynamics_kind,
+    generator_module,
+    problem_kind,
+    sampler_module,
+    step_module,
+)
+from hopbench.study.runner.imports import Symbol, locate, own_module, reach
 from hopbench.study.running.execute import write_job
 from hopbench.study.running.supervise import supervised
 from hopbench.study.stored import provenance
 from hopbench.study.stored.seals import digest, file_hash
+from hopbench.study.stored.sources import UserFile
 
 # The config chooses among these, the generators and the dynamics. Each counts only for its jobs.
 _READERS = "hopbench.formats.loader"
@@ -47,26 +56,39 @@ def job_fingerprint(job: Job) -> str:
     return digest(job.settings, code, _problem(job), _dynamics(job))
 
 
-def user_files(job: Job) -> dict[str, str]:
-    """Hash the job's instance file, plugins and the modules beside those, by the config's paths."""
-    problem, files = job.instance.problem, {}
+def user_files(job: Job) -> list[UserFile]:
+    """The job's instance file, and all the code behind it that is not ours or a library's."""
+    problem, dynamics, files = job.instance.problem, job.dynamics, []
     if problem.file is not None:
-        files[str(Path(problem.file))] = file_hash(Path(problem.file).expanduser())
-    for plugin in filter(None, (problem.plugin, job.dynamics.plugin)):
-        files |= _plugin_files(plugin)
+        files.append(UserFile(str(Path(problem.file)), file_hash(Path(problem.file).expanduser())))
+    elif problem_kind(problem) == "plugin":
+        files += _code_files(generator_module(problem), problem.plugin)
+    if dynamics.sampler:
+        files += _code_files(sampler_module(dynamics.sampler), None)
+    elif dynamics_kind(dynamics) == "plugin":
+        files += _code_files(step_module(dynamics), dynamics.plugin)
     return files
 
 
-def _plugin_files(plugin: str) -> dict[str, str]:
-    file = Path(plugin).expanduser().resolve()
-    names = {file: Path(plugin)}
-    for module in map(Path, reach([Symbol(file)], beside=file.parent) - {file}):
-        if file.parent in module.parents and PACKAGE not in module.parents:
-            names[module] = Path(plugin).parent / module.relative_to(file.parent)
-            # Python trusts bytecode by the source's date and size, which an edit may keep.
-            with suppress(OSError):
-                Path(cache_from_source(str(module))).unlink()
-    return {str(name): file_hash(path) for path, name in names.items()}
+def _code_files(module: ModuleType, plugin: str | None) -> Iterator[UserFile]:
+    """`plugin` is the module's path, if the config gives one."""
+    if plugin is None and not isinstance(locate(module.__name__, None), Path):
+        return
+    file = Path(str(module.__file__)).resolve()
+    roots = {file.parent, *(Path(folder).resolve() for folder in sys.path)}
+    for path in sorted(x for x in reach([Symbol(file)], beside=file.parent) if isinstance(x, Path)):
+        if PACKAGE in path.parents:
+            continue
+        # Python trusts bytecode by the source's date and size, which an edit may keep.
+        with suppress(OSError):
+            Path(cache_from_source(str(path))).unlink()
+        name, places = (
+            os.path.relpath(path),
+            [path.relative_to(x) for x in path.parents if x in roots],
+        )
+        if plugin and path == file:
+            name, places = str(Path(plugin)), [Path(Path(plugin).name)]
+        yield UserFile(name, file_hash(path), True, plugin, tuple(map(str, places)))
 
 
 def _problem(job: Job) -> Any:
@@ -80,7 +102,9 @@ def _problem(job: Job) -> Any:
 def _dynamics(job: Job) -> Any:
     kind = dynamics_kind(job.dynamics)
     if kind == "sampler":
-        return _modules(_SAMPLERS), provenance.sampler_versions(str(job.dynamics.sampler))
+        module = sampler_module(name := str(job.dynamics.sampler))
+        own = isinstance(locate(module.__name__, None), Path) and _plugin(module)
+        return _modules(_SAMPLERS), provenance.sampler_versions(name), own
     if kind == "plugin":
         return _modules(_STEP_RUNNER), _plugin(step_module(job.dynamics))
     runner = [_STEP_RUNNER] if job.engine == "reference" else []

@@ -7,16 +7,16 @@ that merely look old are touched.
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
 from hopbench.study.running.pool import Call
 from hopbench.study.stored.seals import Seal, digest, file_hash, read_sealed, write_sealed
-from hopbench.study.stored.sources import edited_files
+from hopbench.study.stored.sources import UserFile, edited_files
 
 #: `snakemake -n` gives this name as the reason for a job.
 CHANGED = Path(".snakemake/hopbench/settings-code-or-files-changed")
@@ -37,8 +37,8 @@ class Task:
     after: Sequence["Task"] = ()
     #: Whether its fingerprint vouches for inputs that are gone, and that only a solver could make.
     outlives_inputs: bool = False
-    #: The hashes of the user's files that it runs or reads, as its fingerprint took them.
-    sources: Mapping[str, str] = field(default_factory=dict)
+    #: The user's files that it runs or reads, as they were when its fingerprint was taken.
+    sources: Sequence[UserFile] = ()
 
     def perform(self, call: Call) -> None:
         """Do the work, and seal its outputs."""
@@ -70,7 +70,7 @@ class Task:
         return digest(*map(file_hash, self.inputs))
 
     def _check_sources(self) -> None:
-        for name in edited_files(self.sources):
+        for name in edited_files({file.name: file.sha256 for file in self.sources}):
             raise InputError(name, "it was changed while the study ran; run the study again")
 
 

@@ -137,20 +137,20 @@ def _imported(node: ast.AST, file: Path, beside: Path | None) -> Iterator[tuple[
     match node:
         case ast.Import(aliases):
             for alias in aliases:
-                yield alias.asname or alias.name, Symbol(_locate(alias.name, beside))
+                yield alias.asname or alias.name, Symbol(locate(alias.name, beside))
         case ast.ImportFrom(source, aliases, level) if level <= len(file.parents):
             dotted = source or ""
             at = file.parents[level - 1] / dotted.replace(".", "/") if level else None
             for alias in aliases:
                 names = () if alias.name == "*" else (alias.name,)
-                yield alias.asname or alias.name, Symbol(at or _locate(dotted, beside), names)
+                yield alias.asname or alias.name, Symbol(at or locate(dotted, beside), names)
         case ast.Call(function, [ast.Constant(str(dotted)), *_]):
             if _chain(function)[-1:] in (("import_module",), ("__import__",)):
-                yield dotted, Symbol(_locate(dotted, beside))
+                yield dotted, Symbol(locate(dotted, beside))
 
 
 @cache
-def _locate(dotted_name: str, beside: Path | None) -> Path | str:
+def locate(dotted_name: str, beside: Path | None) -> Path | str:
     """Return a module's place, a library's name, or nothing for Python's own and the missing."""
     top, *rest = dotted_name.split(".")
     if top == "hopbench":

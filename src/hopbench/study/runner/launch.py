@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import signal
 import sys
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from threading import Event
 
+from hopbench.errors import HopbenchError
 from hopbench.study import bundle
 from hopbench.study.definition.loading import check_readable
 from hopbench.study.runner import console
@@ -25,6 +27,10 @@ def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool)
     given = read_options(arguments)
     for path in given.configfile or configfiles:
         check_readable(Path(os.path.relpath(path)))
+    for word in given.config or []:
+        if not re.match(r"[A-Za-z_][\w-]*=", word):
+            advice = "write KEY=VALUE, as in runs=10 or 'analysis={alpha: 0.01}'; targets go first"
+            raise HopbenchError(f"--config {word}: {advice}")
     # --configfile takes all that follows it, so it goes before an option and not before a target.
     ours = ["--configfile", *(str(path.absolute()) for path in configfiles)] if configfiles else []
     console.LogHandler.latest = None
@@ -91,3 +97,5 @@ def _conclude(seen: console.LogHandler, succeeded: bool) -> None:
         contents, page = found
         print("", *json.loads(contents.read_bytes())["summary"], sep="\n")
         print(f"\nReport: {os.path.relpath(page)}")
+    elif "aggregate" in seen.rules:
+        print("Any earlier report went with its runs. Run with no target for a new one.")

@@ -57,8 +57,8 @@ class StudyPlan:
         self.confirmations = list_confirmations(self.config)
         # Taken now, so that an edit during the run cannot pass for the code that ran.
         kinds = {_kind(job): job for job in self.jobs.values()}
-        hashes = {kind: user_files(job) for kind, job in kinds.items()}
-        self.sources = {label: hashes[_kind(job)] for label, job in self.jobs.items()}
+        used = {kind: user_files(job) for kind, job in kinds.items()}
+        self.sources = {label: used[_kind(job)] for label, job in self.jobs.items()}
         #: Each job's file and fingerprint, in the order of the run table.
         self.job_files = {self.record(x): job_fingerprint(job) for x, job in self.jobs.items()}
 

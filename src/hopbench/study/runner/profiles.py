@@ -48,6 +48,7 @@ def read_options(arguments: Sequence[str]) -> Namespace:
     parser.add_argument("--workflow-profile", nargs="?")
     parser.add_argument("--jobs", "-j", nargs="?")
     parser.add_argument("--configfile", "--configfiles", nargs="*")
+    parser.add_argument("--config", "-C", nargs="*")
     given = parser.parse_known_args(arguments)[0]
     given.own_output = any(map(_OWN_OUTPUT.match, arguments))
     return given

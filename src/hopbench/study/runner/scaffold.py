@@ -13,6 +13,7 @@ _RENAMED = {
     "config/starter.yaml": "config/config.yaml",
     "config/config.yaml": "config/paper.yaml",
 }
+_IGNORED = b".snakemake/\n__pycache__/\n/logs/\n/results/*/.lock\n"
 _SNAKEFILE = b"""\
 # The workflow of the installed hopbench, for the study in config/config.yaml.
 
@@ -41,5 +42,7 @@ def write_study(folder: Path) -> None:
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
             raise InputError(path, "already exists, so nothing was written; choose another folder")
+    if not (folder / ".gitignore").exists():
+        files[folder / ".gitignore"] = _IGNORED
     for path, content in files.items():
         write_atomically(path, content)

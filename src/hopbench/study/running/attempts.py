@@ -4,8 +4,10 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import chdir, suppress
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,7 @@ from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
 Solver = Callable[[range, float], tuple[np.ndarray, dict[str, np.ndarray]]]
 
 last_instance = LastInstance()
+_warmed_up: set[tuple[object, str]] = set()
 
 
 @dataclass(frozen=True)
@@ -57,16 +60,21 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
             late = cut_short and attempt.measures["steps"] != job.dynamics.max_steps
             yield Attempt(TIMED_OUT, attempt.measures) if late else attempt
         return
+    # Code that passed the config's check and cannot be loaded here is no result, but an error.
+    together = samplers.takes_all_runs(job)
     model = samplers.model_of(problem.network) if job.dynamics.sampler else None
+    source = None if job.dynamics.sampler else step_module(job.dynamics)
     yield None
     began = time.perf_counter()
     try:
         solver = prepare(job, problem.network, starts, model)
-        together = samplers.takes_all_runs(job)
+        if source and (source, job.dynamics.name) not in _warmed_up:
+            _warmed_up.add((source, job.dynamics.name))
+            _warm_up(job, problem.network, starts, first)
     except Exception as error:
         yield from _crashed(job, error, job.runs - first, began)
         return
-    yield None  # a sampler's warm-up has had a limit of its own
+    yield None  # the warm-up has had a limit of its own
     deadline = time.perf_counter() + seconds
     for run in [first] if together else range(first, job.runs):
         runs = range(run, job.runs if together else run + 1)
@@ -74,11 +82,18 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
             return
         try:
             made = _finished(*solver(runs, deadline - began))
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:  # Ctrl-C ends a worker without raising
             yield from _crashed(job, error, len(runs), began)
         else:
             late = time.perf_counter() >= deadline
             yield from (Attempt(TIMED_OUT, each.measures) if late else each for each in made)
+
+
+def _warm_up(job: Job, network: Network, starts: np.ndarray, run: int) -> None:
+    """Take one step of a plugin, which may compile something. If it fails, so will its run."""
+    brief = replace(job, dynamics=job.dynamics.model_copy(update={"max_steps": 1}))
+    with suppress(Exception, KeyboardInterrupt):
+        solve_runs(brief, network, starts, range(run, run + 1), math.inf)
 
 
 def _finished(states: np.ndarray, columns: dict[str, np.ndarray]) -> list[Attempt]:
@@ -87,7 +102,7 @@ def _finished(states: np.ndarray, columns: dict[str, np.ndarray]) -> list[Attemp
     return [Attempt(OK, dict(zip(columns, row, strict=True)), state) for row, state in pairs]
 
 
-def _crashed(job: Job, error: Exception, runs: int, began: float) -> list[Attempt]:
+def _crashed(job: Job, error: BaseException, runs: int, began: float) -> list[Attempt]:
     spent = time.perf_counter() - began
     traceback.print_exception(error)
     cause = str(error) if isinstance(error, HopbenchError) else f"{type(error).__name__}: {error}"
@@ -135,7 +150,7 @@ def solve_runs(
 
         module = step_module(job.dynamics)
         step = partial(module.step, **job.dynamics.parameters)
-        with blamed_on(module.__file__):
+        with blamed_on(module.__file__), chdir(Path.cwd()):
             result = run(Request(network, step, states.copy(), **options), runs.start)
     if result.interrupted:
         raise KeyboardInterrupt

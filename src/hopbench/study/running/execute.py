@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, InputError
 from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study.definition.jobs import Job
@@ -51,9 +51,9 @@ def run_job(job: Job, made: Made | None = None) -> JobRecord:
         _judge(network, states, ended, job.ties)
     # Dropping the runs of a solver that never promised a stable state would handicap it.
     may_be_unstable = not promises_stability(job.dynamics)
-    with blamed_on(problem_source(job.instance.problem)):
+    with blamed_on(source := problem_source(job.instance.problem)):
         for state, run in zip(states, ended, strict=True):
-            run.update(_scores(problem, state, run["converged"] or may_be_unstable))
+            run.update(_scores(problem, state, run["converged"] or may_be_unstable, source))
         baselines = problem.baselines()
         picture = _picture(problem, states, ended) if job.instance.index == 0 else None
     return JobRecord(
@@ -94,12 +94,17 @@ def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], tie
         run["converged"] &= not network.unstable(state, ties, own_fields).size
 
 
-def _scores(problem: Problem, state: np.ndarray, finished: bool) -> dict[str, Any]:
+def _scores(
+    problem: Problem, state: np.ndarray, finished: bool, source: str | None
+) -> dict[str, Any]:
     scores = problem.score(state)
     if not isinstance(scores, dict):
-        raise HopbenchError(f"{type(problem).__name__}.score must return a dict")
+        raise InputError(str(source), f"{type(problem).__name__}.score must return a dict")
     named = {score_column(str(name)): value for name, value in scores.items() if name != "valid"}
-    numbers = {name: _score(name, value) for name, value in named.items()}
+    try:
+        numbers = {name: _score(name, value) for name, value in named.items()}
+    except HopbenchError as error:
+        raise InputError(str(source), str(error)) from None
     return {"valid": finished and bool(scores.get("valid", True)), **numbers}
 
 

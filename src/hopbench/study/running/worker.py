@@ -6,7 +6,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import chdir, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -39,9 +39,10 @@ def _answer(
         with log.open("ab") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
-        if isinstance(result := function(*arguments), Iterator):
-            yield from (("item", item) for item in result)
-            result = None
+        with chdir(Path.cwd()):  # and back, wherever a plugin goes
+            if isinstance(result := function(*arguments), Iterator):
+                yield from (("item", item) for item in result)
+                result = None
     except Exception as error:
         expected = isinstance(error, HopbenchError | OSError)
         cause = str(error) if expected else f"{type(error).__name__}: {error}"

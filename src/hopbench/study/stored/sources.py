@@ -1,24 +1,47 @@
-"""The user's files behind a study: the hash of each, and the text of its plugins."""
+"""The user's files behind a study: the hash of each, and the text of its code."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
 
 from hopbench.errors import HopbenchError
 from hopbench.files import write_atomically
 from hopbench.formats.text import read_text
-from hopbench.study.definition.config import StudyConfig
 from hopbench.study.stored.seals import file_hash
 
 
-def stored_sources(config: StudyConfig, hashes: Mapping[str, str]) -> dict[str, dict[str, str]]:
-    """Return the `sources` of study.json. `hashes` has each file's, by its name."""
-    data = {str(Path(entry.file)) for entry in config.problems if entry.file is not None}
-    sources = {name: {"sha256": hashed} for name, hashed in sorted(hashes.items())}
-    for name in sources.keys() - data:
-        with suppress(HopbenchError):  # a compiled module has no text
-            sources[name]["text"] = read_text(Path(name).expanduser())
-    return sources
+class UserFile(NamedTuple):
+    """`name` is its path from the study's folder."""
+
+    name: str
+    sha256: str
+    is_code: bool = False
+    #: The plugin's file that needs it, and where beside that it could be imported as it is now.
+    plugin: str | None = None
+    places: tuple[str, ...] = ()
+
+
+class StoredFile(BaseModel):
+    """An entry of `sources` in study.json. `beside` has its places, for each plugin."""
+
+    sha256: str
+    text: str | None = None
+    beside: dict[str, list[str]] = {}
+
+
+def stored_sources(files: Iterable[UserFile]) -> dict[str, Any]:
+    sources: dict[str, StoredFile] = {}
+    for file in files:
+        stored = sources.setdefault(file.name, StoredFile(sha256=file.sha256))
+        if file.is_code:
+            with suppress(HopbenchError):  # a compiled module has no text
+                stored.text = read_text(Path(file.name).expanduser())
+        if file.plugin:
+            stored.beside[file.plugin] = list(file.places)
+    return {name: sources[name].model_dump(exclude_defaults=True) for name in sorted(sources)}
 
 
 def edited_files(hashes: Mapping[str, str]) -> list[str]:
@@ -27,13 +50,12 @@ def edited_files(hashes: Mapping[str, str]) -> list[str]:
     return [name for name, x in paths.items() if x.is_file() and file_hash(x) != hashes[name]]
 
 
-def unpack_plugin(plugin: str, texts: Mapping[str, str], folder: Path) -> Path | None:
-    """Write a plugin's stored code, and the modules beside it, into `folder`. Return its file."""
-    home = Path(plugin).parent
-    for name, text in texts.items():
-        if Path(name).is_relative_to(home):
-            inside = Path(name).relative_to(home)
-            if inside.parts and not inside.is_absolute() and ".." not in inside.parts:
-                write_atomically(folder / inside, text)
+def unpack_plugin(plugin: str, sources: Iterable[StoredFile], folder: Path) -> Path | None:
+    """Write a plugin's stored code, with the modules that it imports, and return its file."""
+    for source in sources:
+        for place in map(Path, source.beside.get(plugin, [])):
+            inside = place.parts and not place.is_absolute() and ".." not in place.parts
+            if inside and source.text is not None:
+                write_atomically(folder / place, source.text)
     file = folder / Path(plugin).name
     return file if file.is_file() else None

@@ -4,7 +4,7 @@ import inspect
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ from hopbench.study.stored.columns import (
 )
 from hopbench.study.stored.records import JobRecord, read_records
 from hopbench.study.stored.seals import Seal, read_sealed, write_sealed
-from hopbench.study.stored.sources import stored_sources
+from hopbench.study.stored.sources import UserFile, stored_sources
 
 _Results = list[tuple[Job, JobRecord]]
 
@@ -39,7 +39,7 @@ class Parts:
     replays: Sequence[Path] = ()
     confirmations: Sequence[Path] = ()
     #: The user's code and instance files, and the config's files.
-    sources: Mapping[str, str] = field(default_factory=dict)
+    sources: Sequence[UserFile] = ()
     config_files: Sequence[str] = ()
 
     def files_in(self, folder: Path) -> list[Path]:
@@ -142,7 +142,7 @@ def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
             if entry.name in maximize
         },
         "dynamics": dynamics,
-        "sources": stored_sources(config, parts.sources),
+        "sources": stored_sources(parts.sources),
     }
 
 

@@ -8,7 +8,7 @@ from random import Random
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from hopbench.errors import HopbenchError, InputError
 from hopbench.study.definition.config import StudyConfig
@@ -22,12 +22,13 @@ from hopbench.study.stored import provenance
 from hopbench.study.stored.columns import SINCE, TIMED_OUT, TIMES
 from hopbench.study.stored.difference import changes
 from hopbench.study.stored.reading import load_study
-from hopbench.study.stored.sources import edited_files, unpack_plugin
+from hopbench.study.stored.sources import StoredFile, edited_files, unpack_plugin
 from hopbench.study.stored.table import table_rows
 
 _MAY_DIFFER = (*TIMES, "hardware", "format_version")
 # Another processor may add the same numbers in another order.
 _ROUNDING = 1e-12
+_SOURCES = TypeAdapter(dict[str, StoredFile])
 _ASK = "--stored-code runs"
 
 _Rows = list[dict[Any, Any]]
@@ -36,14 +37,6 @@ _Rows = list[dict[Any, Any]]
 class Rerun(NamedTuple):
     verdict: Literal["matches", "DIFFERS", "unknown"]
     reason: str = ""
-
-
-class _StoredFile(BaseModel):
-    sha256: str
-    text: str | None = None
-
-
-_SOURCES = TypeAdapter(dict[str, _StoredFile])
 
 
 class Verifier:
@@ -65,7 +58,7 @@ class Verifier:
             place = ".".join(map(str, fault["loc"]))
             raise InputError(path, f"study.json is damaged at {place}: {fault['msg']}") from None
         self._trusting = unpack_into is not None
-        used = {x: f for x, f in self._files.items() if not self._trusting or f.text is None}
+        used = {x: f for x, f in self._files.items() if not (self._trusting and f.beside)}
         #: The user's files that are to be run or read, and are not as the study had them.
         self.edited = edited_files({name: file.sha256 for name, file in used.items()})
         #: Whether the study's own files are as it wrote them, as far as its format can tell.
@@ -131,14 +124,14 @@ class Verifier:
         ]
 
     def _unpacked(self, folder: Path) -> StudyConfig:
-        texts = {name: file.text for name, file in self._files.items() if file.text is not None}
+        sources = self._files.values()
         sections: dict[str, list[Any]] = {
             "problems": self._config.problems,
             "dynamics": self._config.dynamics,
         }
 
         def moved(entry: Any, home: Path) -> Any:
-            file = entry.plugin and unpack_plugin(entry.plugin, texts, home / entry.name)
+            file = entry.plugin and unpack_plugin(entry.plugin, sources, home / entry.name)
             return entry.model_copy(update={"plugin": str(file)}) if file else entry
 
         update = {key: [moved(x, folder / key) for x in each] for key, each in sections.items()}
@@ -153,7 +146,7 @@ class Verifier:
         for name in filter(None, (problem.file, problem.plugin, dynamics.plugin)):
             path, stored = Path(name).expanduser(), self._files.get(str(Path(name)))
             if not path.is_file():
-                hint = f"; {_ASK} the study's copy" if stored and stored.text else ""
+                hint = f"; {_ASK} the study's copy" if stored and stored.beside else ""
                 return f"they need {name}, which is not here{hint}"
             within = path.resolve().is_relative_to(self._folder.resolve())
             if within and name != problem.file and not self._trusting:
