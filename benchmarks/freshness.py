@@ -14,7 +14,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -280,20 +280,24 @@ EVENTS: dict[str, Callable[[History], None]] = {
 }
 
 
+def rounds_of(rng: Random, count: int) -> Iterator[list[str]]:
+    """Deal events from shuffled packs, so that a few rounds see most kinds."""
+    yield []
+    yield ["copy", "touch"]  # by itself, since any edit would hide what dates alone bring about
+    pack: list[str] = []
+    for _ in range(count):
+        pack = pack or rng.sample(list(EVENTS), len(EVENTS))
+        events = [pack.pop() for _ in range(min(len(pack), rng.choice([1, 2, 3, 4])))]
+        yield sorted(events, key=INTERRUPTIONS.__contains__)  # last, when there is work to stop
+
+
 def faults_of(seed: int, rounds: int, whole: bool) -> list[str]:
-    """Events are dealt from shuffled packs, so that a few rounds see every kind."""
-    rng, pack = Random(seed), []
     with TemporaryDirectory() as work:
-        history = History(Path(work), rng, whole)
-        if faults := history.check():
-            return faults
-        for _ in range(rounds):
-            pack = pack or rng.sample(list(EVENTS), len(EVENTS))
-            events = [pack.pop() for _ in range(min(len(pack), rng.choice([1, 2, 3, 4])))]
-            events.sort(key=INTERRUPTIONS.__contains__)  # last, when there is work to interrupt
+        history = History(Path(work), Random(seed), whole)
+        for events in rounds_of(Random(seed), rounds):
             for event in events:
                 EVENTS[event](history)
-            print(f"seed {seed}: {', '.join(events)}", flush=True)
+            print(f"seed {seed}: {', '.join(events) or 'the first run'}", flush=True)
             if faults := history.check():
                 return faults
     return []
