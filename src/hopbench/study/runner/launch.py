@@ -98,4 +98,4 @@ def _conclude(seen: console.LogHandler, succeeded: bool) -> None:
         print("", *json.loads(contents.read_bytes())["summary"], sep="\n")
         print(f"\nReport: {os.path.relpath(page)}")
     elif "aggregate" in seen.rules:
-        print("Any earlier report went with its runs. Run with no target for a new one.")
+        print("The runs are new, so any old report is gone. Run with no target to make one.")
