@@ -1,5 +1,6 @@
 """The workflow through Snakemake itself. Each start takes seconds, so a test tells a story."""
 
+import os
 import re
 import shutil
 import signal
@@ -75,8 +76,14 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     assert len(run) < 40
     assert run[-1] == "Report: reports/smoke/index.html"
 
-    # Plain Snakemake makes a deleted table and one of two deleted figures, and nothing else.
+    # A copy whose files' dates run backwards is still finished.
     monkeypatch.chdir(study)
+    shutil.rmtree(".snakemake")
+    for age, path in enumerate(sorted(Path().glob("re*ts/**/*"), key=os.path.getmtime)):
+        os.utime(path, (time.time() - age,) * 2)
+    assert "Nothing to be done" in folder.ask("-n --configfile config/smoke.yaml")
+
+    # Plain Snakemake makes a deleted table and one of two deleted figures, and nothing else.
     table, figure, other = (
         Path("reports/smoke", name)
         for name in ("tables/bp.means.tex", "figures/bp.time.svg", "figures/rg.time.svg")

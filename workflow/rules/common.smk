@@ -114,6 +114,9 @@ def listed(kind, endings):
 
 
 def pages_once_listed():
+    # Snakemake notes the pages' dates before it turns to the checkpoint, so set them right first.
+    if freshness and tasks.contents().is_current():
+        freshness.is_outdated(tasks.pages())
     checkpoints.contents.get()
     return tasks.pages()
 
