@@ -26,7 +26,7 @@ quick: setup
 	$(BIN)/pytest --numprocesses auto --dist loadfile $(QUICK)
 
 test: setup
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

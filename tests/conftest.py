@@ -23,6 +23,11 @@ def heeding_ctrl_c():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file goes first, so that no core is left to finish it alone."""
+    items.sort(key=lambda item: item.path.name != "test_workflow.py")
+
+
 def pytest_terminal_summary(terminalreporter):
     skipped = terminalreporter.stats.get("skipped", [])
     if count := sum(NO_SHARED_DATA in str(report.longrepr) for report in skipped):
