@@ -3,6 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,13 @@ def takes_all_runs(job: Job) -> bool:
     They share its time: a call for each run would charge it for its set-up every time.
     """
     name = job.dynamics.sampler
-    return name is not None and "num_reads" in sampler_parameters(sampler_class(name)())
+    return name is not None and _takes_num_reads(name)
+
+
+@cache
+def _takes_num_reads(name: str) -> bool:
+    """Only an instance can say, and making one may be slow."""
+    return "num_reads" in sampler_parameters(sampler_class(name)())
 
 
 def why_unrepeatable(entry: DynamicsConfig) -> str | None:

@@ -11,9 +11,9 @@ from hopbench.study.stored.columns import KEY, TIMES
 from hopbench.study.stored.confirm_table import COSTS
 from hopbench.study.stored.reading import StoredStudy
 
-_OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
+OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 # Columns that a study stored by an earlier release may lack.
 _LATER = ("work", *COSTS.values())
 ABSENT = "(none)"
@@ -81,7 +81,7 @@ def run_tables(study: StoredStudy) -> dict[str, pd.DataFrame]:
 def compare_rows(a: pd.DataFrame, b: pd.DataFrame) -> RowDifference:
     """Match rows by their keys, whatever their order."""
     key = [column for column in KEY if column in a and column in b]
-    a, b = (t.drop(columns=_OF_THE_MACHINE, errors="ignore").set_index(key) for t in (a, b))
+    a, b = (t.drop(columns=OF_THE_MACHINE, errors="ignore").set_index(key) for t in (a, b))
     shared = a.index.intersection(b.index, sort=False)
     only_a, only_b = len(a) - len(shared), len(b) - len(shared)
     a, b = a.loc[shared], b.loc[shared]
@@ -104,5 +104,5 @@ def compare_rows(a: pd.DataFrame, b: pd.DataFrame) -> RowDifference:
 
 def _equal(a: pd.Series, b: pd.Series) -> np.ndarray:
     if a.dtype.kind == b.dtype.kind == "f":
-        return np.isclose(a, b, rtol=_ROUNDING, atol=_ROUNDING, equal_nan=True)
+        return np.isclose(a, b, rtol=ROUNDING, atol=ROUNDING, equal_nan=True)
     return ((a == b) | (a.isna() & b.isna())).to_numpy()

@@ -19,15 +19,12 @@ from hopbench.study.running.execute import run_job
 from hopbench.study.running.pool import Call, Interrupted
 from hopbench.study.running.supervise import supervised
 from hopbench.study.stored import provenance
-from hopbench.study.stored.columns import SINCE, TIMED_OUT, TIMES
-from hopbench.study.stored.difference import changes
+from hopbench.study.stored.columns import SINCE, TIMED_OUT
+from hopbench.study.stored.difference import OF_THE_MACHINE, ROUNDING, changes
 from hopbench.study.stored.reading import load_study
 from hopbench.study.stored.sources import StoredFile, edited_files, unpack_plugin
 from hopbench.study.stored.table import table_rows
 
-_MAY_DIFFER = (*TIMES, "hardware", "format_version")
-# Another processor may add the same numbers in another order.
-_ROUNDING = 1e-12
 _SOURCES = TypeAdapter(dict[str, StoredFile])
 _ASK = "--stored-code runs"
 
@@ -178,7 +175,11 @@ def _difference(stored: _Rows, fresh: _Rows) -> str:
     for old, new in _in_time(stored, fresh):
         for column in ("status", *old):
             recorded = column != "work" or old["format_version"] >= SINCE["work"]
-            if recorded and column not in _MAY_DIFFER and not _same(old[column], new.get(column)):
+            if (
+                recorded
+                and column not in OF_THE_MACHINE
+                and not _same(old[column], new.get(column))
+            ):
                 return f"run {new['run']} has {column} {new.get(column)}, stored as {old[column]}"
     return ""
 
@@ -187,5 +188,5 @@ def _same(stored: Any, fresh: Any) -> bool:
     if pd.isna(stored) or fresh is None:
         return pd.isna(stored) and fresh is None
     if isinstance(fresh, float):
-        return math.isclose(stored, fresh, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
+        return math.isclose(stored, fresh, rel_tol=ROUNDING, abs_tol=ROUNDING)
     return stored == fresh
