@@ -111,7 +111,7 @@ def test_the_published_study_is_the_default_one_and_is_small():
     assert (study.name, len(cells["fast"]), len(cells["reference"])) == ("published", 60, 53)
     assert set(cells) == {150}
     default = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
-    assert study.meta["config"] == StudyConfig.model_validate(default).model_dump(mode="json")
+    assert StudyConfig.model_validate(study.meta["config"]) == StudyConfig.model_validate(default)
     shipped = (path for path in ROOT.glob("re*ts/published/**/*") if path.name != "analysis.json")
     assert sum(path.stat().st_size for path in shipped) < 10e6
 

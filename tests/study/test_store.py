@@ -33,7 +33,7 @@ def test_a_study_of_format_1_opens():
     assert math.isnan(queens["tour_length"].iloc[0])
     expected = pd.read_csv(FORMAT_1 / "runs.csv")
     pd.testing.assert_frame_equal(
-        study.runs.drop(columns=["work", "status"]), expected, rtol=1e-12, atol=0
+        study.runs.drop(columns=["work", "status", "file", "setting"]), expected, rtol=1e-12, atol=0
     )
     assert study.runs["work"].isna().all()
     assert study.timings.empty
@@ -50,7 +50,7 @@ def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
     study = load_study(SNAPSHOT)
     expected = pd.read_csv(SNAPSHOT / "runs.csv.gz")
     pd.testing.assert_frame_equal(
-        study.runs.drop(columns=["work", "status"]), expected, rtol=1e-12, atol=0
+        study.runs.drop(columns=["work", "status", "file", "setting"]), expected, rtol=1e-12, atol=0
     )
     assert study.meta == json.loads((SNAPSHOT / "study.json").read_text())
     ratio = _time_ratio(study, "tsp", "seq", "sd-ddf")
@@ -77,7 +77,7 @@ def test_a_score_with_the_name_of_a_later_column_stays_a_score(tmp_path, stored,
 def test_a_study_of_format_2_opens():
     study = load_study(FORMAT_2)
     for table, name in (
-        (study.runs.drop(columns="status"), "runs.csv"),
+        (study.runs.drop(columns=["status", "file", "setting"]), "runs.csv"),
         (study.timings, "timings.csv"),
     ):
         pd.testing.assert_frame_equal(
@@ -176,7 +176,8 @@ def test_damaged_metadata_is_named(tmp_path, text, message):
 def test_a_study_of_format_3_opens_with_its_unfinished_runs():
     study = load_study(FORMAT_3)
     expected = pd.read_csv(FORMAT_3 / "runs.csv")
-    pd.testing.assert_frame_equal(study.runs, expected, rtol=1e-12, atol=0, check_dtype=False)
+    runs = study.runs.drop(columns=["file", "setting"])
+    pd.testing.assert_frame_equal(runs, expected, rtol=1e-12, atol=0, check_dtype=False)
     assert set(study.runs["status"]) == {"ok", "timeout", "crashed"}
     assert study.cautions == ()
 

@@ -9,13 +9,12 @@ from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy, unfinished
 from hopbench.analysis.model import Growth, Measurements, Race, Summary
 from hopbench.analysis.timing import curvature
+from hopbench.metrics import COSTS
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
 from hopbench.stats.targets import best_against_time, time_to_target
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import CRASHED, TIMED_OUT
-
-_COSTS = ["time", "cpu_time", "steps", "flips", "work"]
 
 
 def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Measurements:
@@ -32,7 +31,7 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
         timed_out=(runs["status"] == TIMED_OUT).sum(),
         crashed=(runs["status"] == CRASHED).sum(),
         results={metric: _summary(tidy(runs, metric), settings) for metric in known},
-        effort={cost: runs[cost].mean() for cost in _COSTS},
+        effort={cost: runs[cost].mean() for cost in COSTS},
         centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),
         race=_race(started, settings) if "_gap" in runs and len(started) else None,
         hardware=sorted(set(runs["hardware"])),
@@ -76,7 +75,7 @@ def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growt
     if len(times) < 2:
         return None
     fit = fit_quadratic(times.index, times)
-    means = valid.groupby(["neurons", "instance"])[["time", "steps", "flips", "work"]].mean()
+    means = valid.groupby(["neurons", "instance"])[list(COSTS)].mean()
     sizes = means.index.get_level_values("neurons")
     exponents = {cost: fit_exponent(sizes, means[cost], settings.alpha) for cost in means}
     return Growth(

@@ -10,22 +10,22 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis import timing
-from hopbench.analysis.frames import failures_last, is_own_score, tidy, unfinished
+from hopbench.analysis.frames import failures_last, tidy, unfinished
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
+from hopbench.metrics import Metric
 from hopbench.stats.results import Comparison
 from hopbench.study.definition.config import AnalysisConfig
 
 
 def compare_sizes(
-    sizes: Mapping[int, pd.DataFrame], metric: str, maximize: bool, settings: AnalysisConfig
+    sizes: Mapping[int, pd.DataFrame], metric: Metric, settings: AnalysisConfig
 ) -> dict[int, MetricTests]:
     """One metric at every size that has something to compare. All these pairs are one family."""
-    tables = {n: tidy(runs, metric).assign(failed=~runs["valid"]) for n, runs in sizes.items()}
+    tables = {n: tidy(runs, metric.name).assign(failed=~runs["valid"]) for n, runs in sizes.items()}
     tables = {n: table for n, table in tables.items() if _comparable(table)}
     options = settings.model_dump(include={"alpha", "margin", "seed", "resamples"})
-    scale = "auto" if is_own_score(metric) else "linear"
-    compare = partial(stats.compare_paired, maximize=maximize, scale=scale, **options)
+    compare = partial(stats.compare_paired, maximize=metric.maximize, scale=metric.scale, **options)
     family = stats.adjust_family([_failures_worst(table, compare) for table in tables.values()])
     other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
@@ -34,7 +34,7 @@ def compare_sizes(
             scheme=stats.paper_scheme(table, settings.alpha, settings.blocks),
             other_scheme=(
                 stats.paper_scheme(table, settings.alpha, other_blocks)
-                if metric == "energy"
+                if metric.name == "energy"
                 else None
             ),
         )

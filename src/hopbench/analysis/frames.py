@@ -4,14 +4,9 @@ import math
 
 import pandas as pd
 
-from hopbench.study.stored.columns import OK, PAPER_SCORES
+from hopbench.study.stored.columns import OK
 
 EXTERNAL = "external"
-
-
-def is_own_score(metric: str) -> bool:
-    """Whether it is a plugin's score, of which nothing is known but its direction."""
-    return metric not in ("energy", "objective", *PAPER_SCORES)
 
 
 def on_engine(runs: pd.DataFrame, engine: str) -> pd.DataFrame:

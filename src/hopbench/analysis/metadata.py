@@ -6,6 +6,7 @@ from pydantic import Field, ValidationError
 
 from hopbench.analysis.model import DynamicsInfo, Example, Stored
 from hopbench.errors import InputError
+from hopbench.metrics import Metric
 from hopbench.study.stored.reading import StoredStudy
 
 
@@ -26,6 +27,7 @@ class About(Stored):
     kind: str = ""
     paper_parameters: bool = False
     maximize: list[str] = Field(default_factory=list)
+    metrics: list[Metric] = Field(default_factory=list)
 
 
 class Provenance(Stored):

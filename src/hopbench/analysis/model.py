@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
+from hopbench.metrics import Metric, built_in
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.definition.config import AnalysisConfig
 
@@ -185,12 +186,19 @@ class ProblemFindings(Stored):
     label: str
     title: str
     paper: str
-    scores: list[str]
-    maximize: list[str]
+    #: Those of its solutions, by name.
+    metrics: dict[str, Metric]
     objective: str
     relative_gap: bool
     engines: dict[str, Series]
     examples: list[Example]
+
+    @property
+    def scores(self) -> list[str]:
+        return [name for name in self.metrics if name != "energy"]
+
+    def metric(self, name: str) -> Metric:
+        return self.metrics.get(name) or built_in(name)
 
     def main_scenarios(self) -> list[Scenario]:
         return next(iter(self.engines.values())).scenarios
@@ -343,6 +351,10 @@ class Analysis(Stored):
     energy_gaps: list[EnergyGap] = []
     #: Where the stored tables contradict each other.
     cautions: list[str] = []
+
+    def metric(self, name: str) -> Metric:
+        """As the first problem that has it declares it."""
+        return next((p.metrics[name] for p in self.problems if name in p.metrics), built_in(name))
 
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]

@@ -1,6 +1,7 @@
 """Analyse one problem, on every engine and at every size."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,12 @@ from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
+from hopbench.metrics import Metric, built_in, objective_of
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.stored.reading import StoredStudy
 
 _INSTANCE = ["neurons", "instance"]
-# The energy of these problems is mostly a constant, so a share of it would mean nothing.
-_OBJECTIVES = ("objective", "tour_length", "nq_cal_rel")
 
 
 def analyse_problem(
@@ -33,14 +33,18 @@ def analyse_problem(
     maximize = about.maximize
     if not maximize and not meta.config.problems:
         maximize = _rising_as_energy_falls(runs, scores)
-    objective = next((score for score in _OBJECTIVES if score in scores), "energy")
+    declared = {metric.name: metric for metric in about.metrics}
+    metrics = {
+        name: replace(declared.get(name) or built_in(name), maximize=name in maximize)
+        for name in ("energy", *scores)
+    }
+    objective = objective_of(scores, about.metrics)
     energies = runs["energy"].where(runs["valid"])
     runs = runs.assign(_centred=energies - _by_instance(energies, runs, "mean"))
     relative = True
     with_targets = any(meta.dynamics[label].origin in ("extension", "sampler") for label in ran)
     if with_targets or runs["best_known"].notna().any():
         runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
-    metrics = {metric: metric in maximize for metric in ("energy", *scores)}
     timings = study.timings[study.timings["problem"] == label]
     series = {
         e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
@@ -51,8 +55,7 @@ def analyse_problem(
         label=label,
         title=about.title or label,
         paper=about.kind if theirs else "",
-        scores=scores,
-        maximize=maximize,
+        metrics=metrics,
         objective=objective,
         relative_gap=relative,
         engines=series,
@@ -88,11 +91,11 @@ def _with_gaps(
 def _series(
     runs: pd.DataFrame,
     timings: pd.DataFrame,
-    metrics: dict[str, bool],
+    metrics: dict[str, Metric],
     settings: AnalysisConfig,
 ) -> Series:
     sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
-    compared = {m: compare_sizes(sizes, m, maximize, settings) for m, maximize in metrics.items()}
+    compared = {name: compare_sizes(sizes, metric, settings) for name, metric in metrics.items()}
     compared["time"], ratios = compare_times(sizes, timings, settings)
     scenarios = [
         Scenario(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.analysis.comparisons import ranking
-from hopbench.analysis.frames import EXTERNAL, is_own_score, on_engine
+from hopbench.analysis.frames import EXTERNAL, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
 from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
 from hopbench.analysis.paper import published
@@ -16,6 +16,7 @@ from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
+from hopbench.metrics import SCORES
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY
 from hopbench.study.stored.reading import StoredStudy
@@ -72,8 +73,9 @@ def _rankings(
     """On energy, on each score that a plugin adds, and on each engine's times."""
     main = on_engine(runs, engines[0])
     yield ranking(main, "energy", engines[0], alpha)
-    for score in dict.fromkeys(s for each in problems for s in each.scores if is_own_score(s)):
-        signs = {each.label: -1 if score in each.maximize else 1 for each in problems}
+    scores = (score for each in problems for score in each.scores if score not in SCORES)
+    for score in dict.fromkeys(score for score in scores if score in runs):
+        signs = {each.label: -1 if each.metric(score).maximize else 1 for each in problems}
         losses = main[score].where(np.isfinite(main[score])) * main["problem"].map(signs)
         yield ranking(main.assign(**{score: losses}), score, engines[0], alpha)
     for engine in reversed(engines):

@@ -69,8 +69,9 @@ def _listed(study: StoredStudy, analysis: Analysis) -> VerdictList:
 
 
 def _source(study: StoredStudy) -> str:
-    # Without the status, which `valid` reflects, so that an earlier format keeps its hash.
-    kept = (table.drop(columns="status", errors="ignore") for table in run_tables(study).values())
+    # Without the columns that others reflect, so that an earlier format keeps its hash.
+    later = ["status", "file", "setting"]
+    kept = (table.drop(columns=later, errors="ignore") for table in run_tables(study).values())
     tables = "".join(table.to_csv(index=False) for table in kept)
     settings = json.dumps(study.meta["config"].get("analysis"), sort_keys=True)
     return hashlib.sha256((tables + settings).encode()).hexdigest()[:16]

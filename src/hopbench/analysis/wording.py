@@ -4,26 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 
 from hopbench.dynamics.registry import PAPER_DYNAMICS
+from hopbench.metrics import SECONDS, SHARE, Metric
 from hopbench.stats.results import Interval
 
 UNKNOWN = "–"
 _BUILT_IN = (*PAPER_DYNAMICS, "bp", "rg", "nq", "tsp")
-_METRICS = {
-    "normalized_cut": "normalised cut",
-    "nq_cal_rel": "faults per queen",
-    "tour_length": "tour length",
-    "cpu_time": "CPU time",
-    "work": "weights read",
-}
 
 
 def name(label: str) -> str:
     """The paper's dynamics and problems in capitals, and any other label as it was given."""
     return label.upper() if label in _BUILT_IN else label
-
-
-def metric_name(metric: str) -> str:
-    return _METRICS.get(metric, metric)
 
 
 def _written(value: float, form: str) -> str:
@@ -99,6 +89,13 @@ def seconds(value: float) -> str:
         return number(value)
     scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
     return f"{number(value * scale, 3)} {unit}"
+
+
+def form_of(metric: Metric) -> Callable[[float], str]:
+    """How its values are written."""
+    if metric.unit == SHARE:
+        return lambda share: f"{number(100 * share, 3)}%" if math.isfinite(share) else number(share)
+    return seconds if metric.unit == SECONDS else number
 
 
 def p_value(p: float) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 import psutil
 
 from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.metrics import Metric
 from hopbench.problems.base import Problem
 from hopbench.problems.generated import bipartition, queens, random_network, tsp
 from hopbench.validation import whole_number
 
-__all__ = ["GENERATORS", "Problem", "generate", "instance_rng"]
+__all__ = ["GENERATORS", "Metric", "Problem", "generate", "instance_rng"]
 
 GENERATORS: dict[str, ModuleType] = {
     "bp": bipartition,

@@ -1,11 +1,13 @@
 """What every problem offers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
+from hopbench.metrics import Metric
 from hopbench.network import Network
 from hopbench.validation import State, checked_states
 
@@ -13,7 +15,9 @@ from hopbench.validation import State, checked_states
 class Problem:
     """A network, and how to read its states in the terms of the task that it encodes."""
 
-    # The scores for which larger is better.
+    #: Its scores, the one that runs aim at first.
+    metrics: Sequence[Metric] = ()
+    #: Further scores for which larger is better.
     maximize: frozenset[str] = frozenset()
 
     def __init__(self, network: Network) -> None:

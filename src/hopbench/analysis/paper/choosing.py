@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from hopbench.analysis import wording
 from hopbench.analysis.model import ColumnFit, Misfit, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.entries import TableEntry
 from hopbench.analysis.paper.scenarios import Sampled
+from hopbench.metrics import built_in
 from hopbench.study.definition import readings
 from hopbench.study.definition.readings import CHOICES, Choice, Reading
 
@@ -96,7 +96,7 @@ def _misfit(entries: Iterable[TableEntry], reading: Reading) -> Misfit:
 
 
 def _title(entry: TableEntry) -> str:
-    return f"{entry.scenario.title()}, {wording.metric_name(entry.metric)}"
+    return f"{entry.scenario.title()}, {built_in(entry.metric).label}"
 
 
 def _kept(column: Sequence[ColumnFit]) -> list[ColumnFit]:

@@ -11,6 +11,7 @@ from hopbench.analysis.paper.entries import METRICS, TableEntry
 from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
 from hopbench.analysis.paper.multiverse import Question
 from hopbench.analysis.paper.scenarios import basis
+from hopbench.metrics import built_in
 from hopbench.stats.results import Interval
 from hopbench.study.definition import readings
 from hopbench.study.definition.readings import RANDOM, Reading
@@ -34,7 +35,7 @@ def questions(entries: Sequence[TableEntry], found: Readings, engine: str) -> It
         statement = checks.Statement(
             f"{problem}-{metric.removeprefix('nq_').replace('_', '-')}",
             "tables",
-            f"{problem.upper()}: {what or f'mean {wording.metric_name(metric)}'}",
+            f"{problem.upper()}: {what or f'mean {built_in(metric).label}'}",
             f"4.{number}, Table {number + 1}",
             _RULE,
             _FITTED * (problem != "bp"),

@@ -86,7 +86,7 @@ def overview(analysis: Analysis) -> Figure:
         title = (
             time_name(analysis, engine).capitalize()
             if timed
-            else f"Final {wording.metric_name(metric)}"
+            else f"Final {analysis.metric(metric).label}"
         )
         panels.label(axes, title, y=_axis_name(analysis, metric))
         focus = panels.short(wording.name(analysis.focus))
@@ -138,7 +138,7 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
 
 
 def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    views = [(metric, next(iter(problem.engines))) for metric in ("energy", *problem.scores)]
+    views = [(metric, next(iter(problem.engines))) for metric in problem.metrics]
     views += [("time", engine) for engine in reference_first(problem.engines)]
     places = [(problem, size) for size in problem.sizes()]
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 5 else 2)
@@ -146,7 +146,9 @@ def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
     for axes, (metric, engine) in zip(row, views, strict=True):
         shown += _draw(axes, analysis, places, metric, engine)
         panels.categories(axes, [str(size) for size in problem.sizes()])
-        title = wording.metric_name(metric) + " (larger is better)" * (metric in problem.maximize)
+        title = problem.metric(metric).label + " (larger is better)" * (
+            problem.metric(metric).maximize
+        )
         title += f", {engine_name(engine)}" * (metric == "time")
         panels.label(axes, title, "neurons", _axis_name(analysis, metric))
     panels.legend(figure, analysis, shown)
@@ -166,7 +168,9 @@ def ranks(analysis: Analysis) -> Figure:
     column = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     for axes, ranking, diagram in zip(column, analysis.rankings, diagrams, strict=True):
         draw_diagram(axes, *diagram)
-        title = f"{wording.metric_name(ranking.metric).capitalize()}, {engine_name(ranking.engine)}"
+        title = (
+            f"{analysis.metric(ranking.metric).label.capitalize()}, {engine_name(ranking.engine)}"
+        )
         over = wording.counted(ranking.instances, "instance")
         axes.set_xlabel(f"{title}: mean rank over {over}", color=style.INK, weight="bold", size=9.5)
     return figure

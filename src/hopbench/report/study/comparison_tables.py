@@ -22,7 +22,7 @@ def _each_comparison(
     """With the cells that say where it belongs."""
     for engine, scenario in scenarios_of(problem):
         for metric, tests in scenario.comparisons.items():
-            place = [Cell(engine), count(scenario.neurons), Cell(wording.metric_name(metric))]
+            place = [Cell(engine), count(scenario.neurons), Cell(problem.metric(metric).label)]
             yield place, scenario, metric, tests
 
 

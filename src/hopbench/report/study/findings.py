@@ -53,7 +53,7 @@ def background(analysis: Analysis) -> Text:
 def answers(analysis: Analysis) -> list[Reply]:
     main, found = analysis.engines[0], []
     for score, best in lookups.main_scores(analysis).items():
-        found.append(_contest(analysis, main, score, f"the {best} {wording.metric_name(score)}"))
+        found.append(_contest(analysis, main, score, f"the {best} {analysis.metric(score).label}"))
     found.append(_contest(analysis, main, "energy", "the lowest energy"))
     for engine in lookups.reference_first(analysis.engines):
         prize = f"the shortest {time_name(analysis, engine)}"
@@ -70,7 +70,7 @@ def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Reply:
     scenarios = [scenario for _, scenario in analysis.scenarios(engine)]
     compared = [scenario for scenario in scenarios if metric in scenario.comparisons]
     if not compared:
-        name = wording.metric_name(metric)
+        name = analysis.metric(metric).label
         return Reply(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
     short, text = _tested_leader(analysis, engine, metric, compared)
     fought = lookups.against_focus(analysis, engine, metric)
@@ -177,7 +177,7 @@ def _time_caveats(analysis: Analysis, engine: str) -> str:
 
 
 def _alone(analysis: Analysis, scenarios: Sequence[Scenario], metric: str) -> str:
-    form = wording.seconds if metric == "time" else wording.number
+    form = wording.form_of(analysis.metric(metric))
     means = {d: [each.mean(d, metric).value for each in scenarios] for d in analysis.dynamics}
     spans = [
         f"{wording.span(values, form)} for {wording.name(dynamics)}"
@@ -272,7 +272,7 @@ def head_to_head(analysis: Analysis) -> Table:
     measures = [(main, metric) for metric in (*lookups.scores(analysis), "energy")]
     measures += [(engine, "time") for engine in lookups.reference_first(analysis.engines)]
     for engine, metric in measures:
-        name = time_name(analysis, engine) if metric == "time" else wording.metric_name(metric)
+        name = time_name(analysis, engine) if metric == "time" else analysis.metric(metric).label
         for rival in lookups.rivals(analysis):
             if fought := lookups.duels(analysis, engine, metric, rival, analysis.focus):
                 rows.append([name, dynamics_name(analysis, rival), *_scoreline(fought, metric)])

@@ -89,7 +89,7 @@ def main_scores(analysis: Analysis) -> dict[str, Best]:
     """
     found: dict[str, Best] = {}
     for score in scores(analysis):
-        rising = [score in each.maximize for each in analysis.problems if score in each.scores]
+        rising = [x.metrics[score].maximize for x in analysis.problems if score in x.metrics]
         if score not in PAPER_SCORES or 2 * len(rising) >= len(analysis.problems):
             found[score] = "highest" if all(rising) else "best" if any(rising) else "lowest"
     return dict(list(found.items())[:2])

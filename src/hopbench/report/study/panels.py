@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
+from hopbench.metrics import SHARE, Metric
 from hopbench.report import style
 from hopbench.report.escape import one_line
 from hopbench.report.study.names import dynamics_name
@@ -153,6 +154,14 @@ def time_axis(axes: Axes, which: str = "y") -> None:
     if axes.has_data() and axis.get_data_interval()[1] > 0:
         style.log_axis(axes, which)
         axis.set_major_formatter(FuncFormatter(lambda value, _: _round_time(value)))
+
+
+def axis_for(axes: Axes, metric: Metric) -> None:
+    """Give the y axis a metric's scale and unit. Call it after drawing the data."""
+    if metric.scale == "log" and axes.has_data() and axes.dataLim.y0 > 0:
+        style.log_axis(axes)
+    if metric.unit == SHARE:
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
 
 
 def _round_time(seconds: float) -> str:

@@ -8,12 +8,14 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.dynamics.registry import PAPER_DYNAMICS
+from hopbench.metrics import Metric
 from hopbench.report.study.lookups import PROPOSED, reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
-from hopbench.report.study.result_tables import BOLD, Form, cell, count, form_of
+from hopbench.report.study.result_tables import BOLD, Form, cell, count
 from hopbench.report.tables import Cell, Table
 
-Measure = tuple[str, str]
+Measure = tuple[Metric, str]
+_VALID = Metric("valid")
 
 
 def number(problem: ProblemFindings) -> int:
@@ -59,12 +61,12 @@ def beside_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
     ran = published.unaltered(analysis)
     rows = [
         [
-            Cell(f"mean {wording.metric_name(metric)}"),
+            Cell(f"mean {metric.label}"),
             count(scenario.neurons),
             *_theirs(problem, scenario, (metric, "mean"), brief=True),
             *_ours(scenario, ran, (metric, "mean"), brief=True),
         ]
-        for metric in ("energy", "time", *problem.scores)
+        for metric in _metrics(problem)
         for scenario in _shared(problem)
     ]
     left, right = (list(map(wording.name, each)) for each in (PAPER_DYNAMICS, ran))
@@ -96,43 +98,46 @@ def _shared(problem: ProblemFindings) -> list[Scenario]:
     return [each for each in scenarios if each.neurons in published.sizes(problem.paper)]
 
 
+def _metrics(problem: ProblemFindings) -> list[Metric]:
+    first, *rest = problem.metrics.values()
+    return [first, problem.metric("time"), *rest]
+
+
 def _measures(problem: ProblemFindings) -> Iterator[Measure]:
-    for metric in ("energy", "time", *problem.scores):
-        extreme = "max" if metric in problem.maximize else "min"
+    for metric in _metrics(problem):
+        extreme = "max" if metric.maximize else "min"
         yield from ((metric, statistic) for statistic in ("mean", extreme, "std"))
-    yield "valid", "count"
+    yield _VALID, "count"
 
 
 def _name(measure: Measure) -> Cell:
     metric, statistic = measure
-    return Cell(
-        "valid cases" if metric == "valid" else f"{wording.metric_name(metric)} ({statistic})"
-    )
+    return Cell("valid cases" if metric == _VALID else f"{metric.label} ({statistic})")
 
 
-def _form(metric: str, brief: bool) -> Form:
-    if metric == "valid":
+def _form(metric: Metric, brief: bool) -> Form:
+    if metric == _VALID:
         return lambda value: wording.fixed(value, 0)
-    if metric == "energy" and not brief:
+    if metric.name == "energy" and not brief:
         return lambda value: wording.fixed(value) if abs(value) >= 10 else wording.number(value)
-    return form_of(metric)
+    return wording.form_of(metric)
 
 
 def _theirs(
     problem: ProblemFindings, scenario: Scenario, measure: Measure, brief: bool = False
 ) -> list[Cell]:
-    values = (published.value(problem.paper, scenario.neurons, d, *measure) for d in PAPER_DYNAMICS)
-    return [cell(value, _form(measure[0], brief)) for value in values]
+    (metric, statistic), place = measure, (problem.paper, scenario.neurons)
+    values = (published.value(*place, d, metric.name, statistic) for d in PAPER_DYNAMICS)
+    return [cell(value, _form(metric, brief)) for value in values]
 
 
 def _ours(
     scenario: Scenario, ran: Iterable[str], measure: Measure, brief: bool = False
 ) -> list[Cell]:
     metric, statistic = measure
-    leaders = scenario.leaders(metric) if statistic == "mean" else set()
-    return [
-        cell(_statistic(scenario, d, *measure), _form(metric, brief), d in leaders) for d in ran
-    ]
+    leaders = scenario.leaders(metric.name) if statistic == "mean" else set()
+    form = _form(metric, brief)
+    return [cell(_statistic(scenario, d, metric.name, statistic), form, d in leaders) for d in ran]
 
 
 def _statistic(scenario: Scenario, dynamics: str, metric: str, statistic: str) -> float:

@@ -103,9 +103,7 @@ def _box(scenario: Scenario, dynamics: str, metric: str) -> list[float]:
 
 
 def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    views = [
-        (m, wording.metric_name(m), problem.main_scenarios()) for m in ("energy", *problem.scores)
-    ]
+    views = [(m, problem.metric(m).label, problem.main_scenarios()) for m in problem.metrics]
     for engine in reference_first(problem.engines):
         views.append(("time", f"time, {engine_name(engine)}", problem.engines[engine].scenarios))
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 4 else 2)
@@ -117,6 +115,8 @@ def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
         panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
         if metric == "time":
             panels.time_axis(axes)
+        elif metric != "energy":
+            panels.axis_for(axes, problem.metric(metric))
         if metric == "tour_length":
             _draw_random_tours(axes, scenarios)
         panels.label(

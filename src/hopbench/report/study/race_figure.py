@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
 
-from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report import style
 from hopbench.report.study import panels
@@ -46,7 +45,7 @@ def _draw_gaps(
             axes.yaxis.set_major_locator(ticks)
             axes.set_ylim(1.5 * min(0, axes.dataLim.y0) - _LINEAR_GAP / 5, 1.5 * axes.dataLim.y1)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
-    gap = f"gap in {wording.metric_name(problem.objective)}"
+    gap = f"gap in {problem.metric(problem.objective).label}"
     panels.label(axes, f"{scenario.neurons} neurons", "time spent on restarts", gap)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
+from hopbench.analysis.wording import form_of
+from hopbench.metrics import COSTS, SECONDS, Metric
 from hopbench.report.study.lookups import scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
@@ -13,12 +15,10 @@ from hopbench.stats.results import Interval, Quadratic
 
 BOLD = "A mean of ours is bold where the tests show it better than the rest."
 
+_COUNTS = [name for name, cost in COSTS.items() if cost.unit != SECONDS]
+
 Form = Callable[[float], str]
 _Placed = tuple[list[Cell], Measurements]
-
-
-def form_of(metric: str) -> Form:
-    return wording.seconds if metric in ("time", "cpu_time") else wording.number
 
 
 def cell(value: float, form: Form = wording.number, bold: bool = False) -> Cell:
@@ -50,8 +50,8 @@ def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: s
 def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     """The table to read first: one row for each size and dynamics."""
     header = ["neurons", "dynamics"]
-    for metric in ("energy", *problem.scores):
-        header += [wording.metric_name(metric), f"paper's {wording.metric_name(metric)}"]
+    for metric in problem.metrics:
+        header += [problem.metric(metric).label, f"paper's {problem.metric(metric).label}"]
     header += ["random tour", "best known", "mean gap", "best gap"]
     header += [f"time, {engine_name(engine)}" for engine in problem.engines] + [
         "paper's time",
@@ -81,15 +81,15 @@ def _means_row(
     kind = problem.paper if dynamics in published.unaltered(analysis) else ""
     result = scenario.cells[dynamics]
     row = [count(scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
-    for metric in ("energy", *problem.scores):
-        row.append(_mean(scenario, dynamics, metric))
+    for metric in problem.metrics:
+        row.append(_mean(scenario, dynamics, problem.metric(metric)))
         row.append(cell(published.value(kind, scenario.neurons, dynamics, metric)))
     row += [cell(scenario.random_tour_length), cell(scenario.best_known)]
     race = None if math.isnan(scenario.best_known) else result.race
     gaps = (race.mean_gap.value, race.best_gap) if race else (math.nan, math.nan)
     row += [cell(gap, gap_form(problem)) for gap in gaps]
     for same in (scenario_at(problem, scenario.neurons, engine) for engine in problem.engines):
-        row.append(_mean(same, dynamics, "time") if same else cell(math.nan))
+        row.append(_mean(same, dynamics, COSTS["time"]) if same else cell(math.nan))
     row.append(cell(published.value(kind, scenario.neurons, dynamics, "time"), wording.seconds))
     share = wording.interval(result.valid_share, lambda x: wording.percent(x, 0))
     return [*row, Cell(share, result.valid_share.value)]
@@ -99,21 +99,22 @@ def gap_form(problem: ProblemFindings) -> Form:
     return (lambda gap: wording.percent(gap, 2)) if problem.relative_gap else wording.number
 
 
-def _mean(scenario: Scenario, dynamics: str, metric: str) -> Cell:
-    value = scenario.mean(dynamics, metric).value
-    return cell(value, form_of(metric), dynamics in scenario.leaders(metric))
+def _mean(scenario: Scenario, dynamics: str, metric: Metric) -> Cell:
+    value = scenario.mean(dynamics, metric.name).value
+    return cell(value, form_of(metric), dynamics in scenario.leaders(metric.name))
 
 
 def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [
             *place,
-            Cell(wording.metric_name(metric)),
+            Cell(metric.label),
             *with_interval(summary.mean, form_of(metric)),
             *(cell(value, form_of(metric)) for value in (summary.std, *summary.box)),
         ]
         for place, result in _each_cell(analysis, problem)
-        for metric, summary in result.results.items()
+        for name, summary in result.results.items()
+        for metric in [problem.metric(name)]
     ]
     header = ["engine", "neurons", "dynamics", "metric", "mean", "low", "high", "std"]
     header += ["min", "first quartile", "median", "third quartile", "max"]
@@ -122,20 +123,19 @@ def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 
 def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
-    costs = ("time", "cpu_time", "work", "steps", "flips")
     cells = list(_each_cell(analysis, problem))
     failures = [x for x in ("timed_out", "crashed") if any(getattr(each, x) for _, each in cells)]
     counts = ["runs", *failures, "converged", "valid"]
     rows = [
         [
             *place,
-            *(cell(result.effort[cost], form_of(cost)) for cost in costs),
+            *(cell(result.effort[name], form_of(cost)) for name, cost in COSTS.items()),
             *(count(getattr(result, name)) for name in counts),
             *with_interval(result.valid_share, wording.percent),
         ]
         for place, result in cells
     ]
-    header = ["engine", "neurons", "dynamics", *map(wording.metric_name, costs)]
+    header = ["engine", "neurons", "dynamics", *(cost.label for cost in COSTS.values())]
     header += [*(name.replace("_", " ") for name in counts), "valid share", "low", "high"]
     caption = (
         f"{problem.title}: mean cost of a run, valid or not. Any bounds are at {level(analysis)}."
@@ -148,7 +148,7 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
     for engine, series in problem.engines.items():
         for each in series.growth:
             exponents = with_interval(each.exponents.get("time", Interval()), wording.fixed)
-            for count_name in ("work", "steps", "flips"):
+            for count_name in _COUNTS:
                 exponent = each.exponents.get(count_name, Interval())
                 exponents.append(Cell(wording.interval(exponent, wording.fixed), exponent.value))
             names = [Cell(engine), Cell(dynamics_name(analysis, each.dynamics))]
@@ -156,9 +156,9 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
     for (kind, dynamics), fit in published.fits().items() if rows else ():
         if kind == problem.paper:
             names = [Cell("paper"), Cell(wording.name(dynamics))]
-            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * 6])
+            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * (3 + len(_COUNTS))])
     header = ["source", "dynamics", "a", "b", "c", "R²", "caveat"]
-    header += ["time exponent", "low", "high", "work exponent", "steps exponent", "flips exponent"]
+    header += ["time exponent", "low", "high", *(f"{name} exponent" for name in _COUNTS)]
     caption = (
         f"{problem.title}: mean seconds fitted as a n² + b n + c for n neurons, and log-log "
         f"exponents with {level(analysis)} intervals. A parabola passes through any three points."
@@ -203,7 +203,7 @@ def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 def target_name(problem: ProblemFindings) -> str:
     known = any(not math.isnan(scenario.best_known) for _, scenario in scenarios_of(problem))
-    objective = wording.metric_name(problem.objective)
+    objective = problem.metric(problem.objective).label
     return f"the best known {objective}" if known else f"the best {objective} found in this study"
 
 

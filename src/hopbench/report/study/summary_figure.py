@@ -122,7 +122,7 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
                 for name, fought in by_rival(main, score).items()
             ]
             ends = ("worse", "better") if best == "highest" else ("better", "worse")
-            name = panels.short(wording.metric_name(score), 24)
+            name = panels.short(analysis.metric(score).label, 24)
             found.append(_Panel(f"Mean {name}, minus {focus}'s", "difference", ends, strips))
     margin = analysis.settings.margin
     strips = [

@@ -15,6 +15,7 @@ import numpy as np
 from hopbench.dynamics import Result, random_states, solve
 from hopbench.dynamics.request import Request
 from hopbench.errors import HopbenchError, InputError
+from hopbench.metrics import COSTS
 from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study.definition.instances import LastInstance
@@ -124,14 +125,8 @@ def prepare(job: Job, network: Network, starts: np.ndarray, model: Any = None) -
 
     def solver(runs: range, seconds: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         result = solve_runs(job, network, starts, runs, seconds)
-        return result.states, {
-            "time": result.times,
-            "cpu_time": result.cpu_times,
-            "steps": result.steps,
-            "flips": result.flips,
-            "work": result.work,
-            "converged": result.converged,
-        }
+        costs = {name: getattr(result, cost.attribute) for name, cost in COSTS.items()}
+        return result.states, costs | {"converged": result.converged}
 
     return solver
 

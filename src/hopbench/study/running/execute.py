@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hopbench.errors import HopbenchError, InputError
+from hopbench.errors import HopbenchError, InputError, unknown_choice
+from hopbench.metrics import Metric
 from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study.definition.jobs import Job
@@ -54,12 +56,16 @@ def run_job(job: Job, made: Made | None = None) -> JobRecord:
     with blamed_on(source := problem_source(job.instance.problem)):
         for state, run in zip(states, ended, strict=True):
             run.update(_scores(problem, state, run["converged"] or may_be_unstable, source))
+        metrics = _declared(problem, ended, str(source))
         baselines = problem.baselines()
         picture = _picture(problem, states, ended) if job.instance.index == 0 else None
     return JobRecord(
         neurons=network.size,
         weights=network.weights.size,
-        maximize=sorted(map(score_column, problem.maximize)),
+        maximize=sorted(
+            {*map(score_column, problem.maximize), *(x.name for x in metrics if x.maximize)}
+        ),
+        metrics=[vars(metric) for metric in metrics],
         random_tour_length=_finite(baselines.get("random_tour_length", math.nan)),
         hardware=hardware(),
         runs=runs,
@@ -92,6 +98,21 @@ def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], tie
     for run, state, energy, own_fields in zip(runs, states, energies, fields, strict=True):
         run["energy"] = energy
         run["converged"] &= not network.unstable(state, ties, own_fields).size
+
+
+def _declared(problem: Problem, runs: list[dict[str, Any]], source: str) -> list[Metric]:
+    """The problem's metrics, named as their columns."""
+    whose, given = f"{type(problem).__name__}.metrics", problem.metrics
+    if not isinstance(given, list | tuple) or not all(type(x) is Metric for x in given):
+        raise InputError(source, f"{whose} must be a list of hopbench.problems.Metric")
+    metrics = [replace(metric, name=score_column(metric.name)) for metric in given]
+    scored = {name for run in runs if run["valid"] for name in run} - {*MEASURES, *TRAILING}
+    for metric in metrics:
+        if metric.name == "energy" and metric.maximize:
+            raise InputError(source, f"{whose}: energy cannot be maximised")
+        if metric.name not in (*scored, "energy") and any(run["valid"] for run in runs):
+            raise InputError(source, f"{whose}: {unknown_choice('score', metric.name, scored)}")
+    return metrics
 
 
 def _scores(

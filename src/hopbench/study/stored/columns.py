@@ -1,5 +1,7 @@
 """The stored format of a study's tables. A later release must still read every earlier format."""
 
+from hopbench.metrics import COSTS, SECONDS
+
 FORMAT_VERSION = 3
 
 JOB_KEY = ("problem", "neurons", "instance", "dynamics", "engine")
@@ -8,16 +10,19 @@ MEASURES = ("seed", "energy", "time", "steps", "flips", "converged", "valid")
 PAPER_SCORES = ("normalized_cut", "nq_cal_rel", "tour_length")
 LEADING = KEY + MEASURES + PAPER_SCORES
 TRAILING = (
-    *("size", "cpu_time", "work", "status"),
+    "size",
+    *(cost for cost in COSTS if cost not in MEASURES),
+    *("status", "file", "setting"),
     *("random_tour_length", "best_known", "hardware", "format_version"),
 )
 
-TIMES = ("time", "cpu_time")
+TIMES = tuple(name for name, cost in COSTS.items() if cost.unit == SECONDS)
 #: How a run ended. Only one that is OK has an energy and scores, and can be valid.
 OK, TIMED_OUT, CRASHED = "ok", "timeout", "crashed"
 STATUSES = (OK, TIMED_OUT, CRASHED)
 #: The format with which a column came. Before it, a plugin's score could have that name.
-SINCE = {"work": 2, "status": 3}
+SINCE = {name: cost.since for name, cost in COSTS.items() if cost.since > 1}
+SINCE |= dict.fromkeys(("status", "file", "setting"), 3)
 
 TIMING_KEY = (*JOB_KEY, "visit", "round", "copy")
 TIMING_COLUMNS = (*TIMING_KEY, "runs", "time", "stored_time")

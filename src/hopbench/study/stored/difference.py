@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hopbench.study.stored.columns import KEY, TIMES
+from hopbench.study.stored.columns import KEY, SINCE, TIMES
 from hopbench.study.stored.confirm_table import COSTS
 from hopbench.study.stored.reading import StoredStudy
 
@@ -15,7 +15,7 @@ OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.
 ROUNDING = 1e-12
 # Columns that a study stored by an earlier release may lack.
-_LATER = ("work", *COSTS.values())
+_LATER = (*SINCE, *COSTS.values())
 ABSENT = "(none)"
 
 

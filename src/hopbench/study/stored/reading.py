@@ -135,7 +135,8 @@ def _read_runs(path: Path, version: Any) -> pd.DataFrame:
     runs = read_table(path, "run", KEY, KEY + MEASURES)
     if runs.empty:
         raise InputError(path, "the table holds no runs")
-    absent = {"size": runs["neurons"], "status": OK, "hardware": "", "format_version": version}
+    absent = {"size": runs["neurons"], "status": OK, "format_version": version}
+    absent |= dict.fromkeys(("hardware", "file", "setting"), "")
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
             runs[column] = absent.get(column, math.nan)

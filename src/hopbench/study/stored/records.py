@@ -16,6 +16,7 @@ class JobRecord:
     neurons: int
     weights: int
     maximize: list[str]
+    metrics: list[dict[str, Any]]
     random_tour_length: float | None
     hardware: dict[str, str]
     runs: list[dict[str, Any]]

@@ -110,6 +110,8 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     shared = job_cells(job, record) | {
         "seed": job.seed,
         "size": job.instance.size or record.neurons,
+        "file": "",
+        "setting": "",
         "random_tour_length": record.random_tour_length,
         "best_known": job.instance.problem.best_known,
         "hardware": record.hardware["fingerprint"],
@@ -121,7 +123,10 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
 def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
     """The resolved config, the provenance, and what each label stands for."""
     config = parts.config
-    maximize = {job.instance.problem.name: record.maximize for job, record in results}
+    scores = {
+        job.instance.problem.name: {"maximize": record.maximize, "metrics": record.metrics}
+        for job, record in results
+    }
     machines = {x.hardware["fingerprint"]: x.hardware["description"] for _, x in results}
     dynamics = {d.name: _describe_dynamics(d, config.ties) for d in config.dynamics}
     for name, (cause, _) in _first_failures(results).items():
@@ -137,9 +142,9 @@ def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
             "config_files": list(parts.config_files),
         },
         "problems": {
-            entry.name: _describe_problem(entry) | {"maximize": maximize[entry.name]}
+            entry.name: _describe_problem(entry) | scores[entry.name]
             for entry in config.problems
-            if entry.name in maximize
+            if entry.name in scores
         },
         "dynamics": dynamics,
         "sources": stored_sources(parts.sources),

@@ -10,6 +10,7 @@ import pandas as pd
 from hopbench.errors import InputError
 from hopbench.formats.delimited import Delimited, with_point
 from hopbench.formats.text import read_text
+from hopbench.metrics import COSTS
 from hopbench.study.stored.columns import (
     FORMAT_VERSION,
     LEADING,
@@ -82,6 +83,10 @@ def _score(cell: str) -> float:
     return math.nan if cell in ("", "NA") else float(cell)
 
 
+def _cost(cell: str) -> float:
+    return math.nan if cell in ("", "NA") else _not_negative(cell)
+
+
 _Reader = tuple[Callable[[str], Any], str]
 _SCORE: _Reader = (_score, "a number or nothing")
 _READERS: dict[str, _Reader] = {
@@ -90,17 +95,17 @@ _READERS: dict[str, _Reader] = {
         ("neurons", "instance", "run", "seed", "size", "format_version"), (_count, "a whole number")
     ),
     **dict.fromkeys(("converged", "valid"), (_boolean, "True or False")),
+    **dict.fromkeys(COSTS, (_cost, "an amount or nothing")),
     **dict.fromkeys(("steps", "flips"), (lambda c: _count(c) if c else math.nan, "a whole number")),
     "energy": (_finite, "a finite number"),
-    "work": (lambda c: _score(c) if c in ("", "NA") else _not_negative(c), "a count or nothing"),
     "time": (_not_negative, "a time in seconds"),
-    "hardware": (str, "text"),
+    **dict.fromkeys(("hardware", "file", "setting"), (lambda c: "" if c == "NA" else c, "text")),
     "status": (lambda c: STATUSES[STATUSES.index(c.lower())], " or ".join(STATUSES)),
 }
 # A run that timed out or crashed has no energy, and one that never started has no time.
 _OF_FAILURES: dict[str, _Reader] = {
     "energy": _SCORE,
-    "time": (lambda c: _score(c) if c in ("", "NA") else _not_negative(c), "seconds or nothing"),
+    "time": (_cost, "seconds or nothing"),
     "valid": (lambda c: bool(("false",).index(c.lower())), "False, since the run did not end"),
 }
 # In a run table, these may be the names of a plugin's scores.

@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from hopbench.errors import HopbenchError, InputError
+from hopbench.metrics import COSTS
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.definition.loading import ConfigSource
@@ -174,7 +175,7 @@ def _in_time(stored: _Rows, fresh: _Rows) -> list[tuple[dict[Any, Any], dict[Any
 def _difference(stored: _Rows, fresh: _Rows) -> str:
     for old, new in _in_time(stored, fresh):
         for column in ("status", *old):
-            recorded = column != "work" or old["format_version"] >= SINCE["work"]
+            recorded = column not in COSTS or old["format_version"] >= COSTS[column].since
             if (
                 recorded
                 and column not in OF_THE_MACHINE
