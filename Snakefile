@@ -7,6 +7,7 @@ min_version("9.27")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/tune.smk"
 include: "workflow/rules/confirm.smk"
 include: "workflow/rules/timing.smk"
 include: "workflow/rules/aggregate.smk"

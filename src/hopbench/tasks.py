@@ -11,6 +11,7 @@ from typing import Any
 
 from hopbench.analysis import stages
 from hopbench.analysis.tidy_scheme import STEPS, write_step
+from hopbench.analysis.tuning import write_tuning
 from hopbench.report import study as report
 from hopbench.study.runner.fingerprints import code_of, job_fingerprint
 from hopbench.study.runner.freshness import Task
@@ -20,7 +21,7 @@ from hopbench.study.running.execute import write_job
 from hopbench.study.running.pool import Call
 from hopbench.study.running.replay import write_replay
 from hopbench.study.running.supervise import replay_supervised, supervised
-from hopbench.study.stored.seals import Seal, digest
+from hopbench.study.stored.seals import Seal, digest, read_sealed
 from hopbench.study.stored.table import Parts, store_study
 
 TABLE_ENDINGS = (".csv", ".md", ".tex")
@@ -43,21 +44,54 @@ class Tasks:
         self._results, self._reports = plan.results, plan.reports
         self._settings = plan.config.analysis.model_dump(exclude={"figure_formats"})
         # A task is judged once, however many others come after it.
-        for name in ("solve_job", "replay", "confirm", "aggregate", "analyse", "combine", "figure"):
+        for name in (
+            *("solve_job", "tune", "replay", "confirm"),
+            *("aggregate", "analyse", "combine", "figure"),
+        ):
             setattr(self, name, cache(getattr(self, name)))
 
     def solve(self, **wildcards: str) -> Task:
         return self.solve_job(self._plan.job(wildcards).label)
 
     def solve_job(self, label: str) -> Task:
-        job, path = self._plan.jobs[label], self._plan.record(label)
+        plan = self._plan
+        job, path = plan.solves[label], plan.record(label)
+        place = {"scenario": job.instance.scenario, "dynamics": job.dynamics.name}
+        tuning = [self.tune(**place)] if job.dynamics.grid else []
 
         def work(call: Call, seal: Seal) -> None:
-            call = partial(call, instance=job.instance.label, memory=self._plan.job_mb(job))
-            call(write_job, job, path, seal, supervised(call, job))
+            call = partial(call, instance=job.instance.label, memory=plan.job_mb(job))
+            ready = job.at(read_sealed(tuning[0].sealed_in)[0]["chosen"]) if tuning else job
+            call(write_job, ready, path, seal, supervised(call, ready))
 
-        fingerprint = self._plan.job_files[path]
-        return Task(work, fingerprint, [path], path, sources=self._plan.sources[label])
+        return Task(
+            work,
+            plan.fingerprints[label],
+            [path],
+            path,
+            [task.sealed_in for task in tuning],
+            tuning,
+            outlives_inputs=True,
+            sources=plan.sources[label],
+        )
+
+    def tune(self, scenario: str, dynamics: str) -> Task:
+        trials = self._plan.trials[scenario, dynamics]
+        solved = [self.solve_job(job.label) for job in trials]
+        records = {task.sealed_in: task.fingerprint for task in solved}
+        (entry,) = (each for each in self._config.dynamics if each.name == dynamics)
+        gap, path = self._config.analysis.target_gap, self._results / "tuning" / scenario
+        path /= f"{dynamics}.json"
+        targets = gap, [job.instance.problem.best_known for job in trials]
+        return Task(
+            lambda call, seal: call(write_tuning, entry, trials, records, gap, path, seal),
+            digest(code_of(write_tuning), list(records.values()), entry.tune_for, targets),
+            [path],
+            path,
+            list(records),
+            solved,
+            outlives_inputs=True,
+        )
 
     def replay(self, problem: str) -> Task:
         jobs = self._plan.jobs_of(problem)
@@ -98,11 +132,13 @@ class Tasks:
             [self._part(problem) / f"confirm.{size}.json" for problem, size in plan.confirmations],
             list(dict.fromkeys(file for files in plan.sources.values() for file in files)),
             plan.config_files,
+            [task.sealed_in for task in self._tunings()],
         )
 
     def aggregate(self) -> Task:
         plan = self._plan
         after = [*map(self.solve_job, plan.jobs), *(self.replay(problem=p) for p in plan.problems)]
+        after += self._tunings()
         after += [self.confirm(problem=p, size=str(size)) for p, size in plan.confirmations]
         code, files = code_of(store_study, runs_jobs=True), self.parts.files_in(self._results)
 
@@ -194,6 +230,9 @@ class Tasks:
 
     def _part(self, problem: str) -> Path:
         return self._results / "problems" / problem
+
+    def _tunings(self) -> list[Task]:
+        return [self.tune(scenario=where, dynamics=name) for where, name in self._plan.trials]
 
     def _analysed(self) -> list[Task]:
         return [self.analyse(problem=problem) for problem in self._plan.problems]

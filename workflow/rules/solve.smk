@@ -15,7 +15,7 @@ rule solve:
         study.logs / f"jobs/{JOB_PATTERN}.log",
     wildcard_constraints:
         size=r"\d+|file",
-        instance=r"\d+",
+        instance=r"[\w-]+",
         dynamics="[^/]+",
         engine="fast|reference|external",
     priority: study.priority

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
+import numpy as np
 import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy, unfinished
-from hopbench.analysis.model import Growth, Measurements, Race, Summary
+from hopbench.analysis.model import Growth, Measurements, Race, Scaling, Summary
 from hopbench.analysis.timing import curvature
 from hopbench.metrics import COSTS
 from hopbench.stats.growth import fit_exponent, fit_quadratic
 from hopbench.stats.results import Interval
-from hopbench.stats.targets import best_against_time, time_to_target
+from hopbench.stats.targets import SolutionTime, best_against_time, growth_rate
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import CRASHED, TIMED_OUT
 
@@ -49,15 +51,45 @@ def _summary(table: pd.DataFrame, settings: AnalysisConfig) -> Summary:
     return Summary(mean=_mean(table, settings), std=found.std, box=box)
 
 
+def _attempts(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[["instance", "time"]].assign(value=runs["_gap"], reached=runs["_reached"])
+
+
+def _median(runs: pd.DataFrame, settings: AnalysisConfig) -> SolutionTime:
+    """Each size has draws of its own."""
+    rng = np.random.default_rng([settings.seed, runs["_neurons"].max()])
+    return SolutionTime.of(_attempts(runs), rng)
+
+
+def scaling(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Scaling | None:
+    """The fit ends before the first size that is not reached: any after it may be mere luck."""
+    if "_gap" not in runs or (started := runs[runs["time"].notna()]).empty:
+        return None
+    by_size = started.groupby("_neurons")
+    medians = {int(size): _median(own, settings) for size, own in by_size}
+    fitted = list(takewhile(lambda size: math.isfinite(medians[size].value), medians))
+    fits = {
+        name: growth_rate({scale(size): medians[size] for size in fitted}, settings.alpha)
+        for name, scale in (("exponent", math.log), ("rate", float))
+        if len(fitted) > 1 and not mixed_hardware(started)
+    }
+    return Scaling(
+        dynamics=dynamics,
+        times={size: median.interval(settings.alpha) for size, median in medians.items()},
+        fitted=fitted if fits else [],
+        fewest_instances=by_size["instance"].nunique().min(),
+        **fits,
+    )
+
+
 def _race(runs: pd.DataFrame, settings: AnalysisConfig) -> Race:
-    table = runs[["instance", "time"]].assign(value=runs["_gap"], reached=runs["_reached"])
-    needed = time_to_target(table, settings.alpha)
+    table = _attempts(runs)
     times, gaps = best_against_time(table)
     scored = runs["_gap"].notna().any()
     return Race(
-        time_to_target=Interval(needed.value, needed.low, needed.high),
-        hits=needed.hits,
-        instances_reached=needed.instances_reached,
+        time_to_solution=_median(runs, settings).interval(settings.alpha),
+        hits=table["reached"].sum(),
+        instances_reached=table.loc[table["reached"], "instance"].nunique(),
         mean_gap=_mean(tidy(runs, "_gap"), settings) if scored else Interval(),
         best_gap=runs["_gap"].min() if scored else math.nan,
         times=times,

@@ -13,7 +13,7 @@ from hopbench.analysis import timing
 from hopbench.analysis.frames import failures_last, tidy, unfinished
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
-from hopbench.metrics import Metric
+from hopbench.metrics import GAP, RANK, Metric
 from hopbench.stats.results import Comparison
 from hopbench.study.definition.config import AnalysisConfig
 
@@ -25,6 +25,8 @@ def compare_sizes(
     tables = {n: tidy(runs, metric.name).assign(failed=~runs["valid"]) for n, runs in sizes.items()}
     tables = {n: table for n, table in tables.items() if _comparable(table)}
     options = settings.model_dump(include={"alpha", "margin", "seed", "resamples"})
+    # A set of files is itself the question, so they are the units as soon as there are enough.
+    options["scope"] = "auto" if metric in (GAP, RANK) else "instances"
     compare = partial(stats.compare_paired, maximize=metric.maximize, scale=metric.scale, **options)
     family = stats.adjust_family([_failures_worst(table, compare) for table in tables.values()])
     other_blocks = "runs" if settings.blocks == "instances" else "instances"

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field, ValidationError
 
 from hopbench.analysis.model import DynamicsInfo, Example, Stored
+from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.metrics import Metric
 from hopbench.study.stored.reading import StoredStudy
@@ -20,6 +21,7 @@ class Order(Stored):
 
     problems: list[Entry] = Field(default_factory=list)
     dynamics: list[Entry] = Field(default_factory=list)
+    focus: str | None = None
 
 
 class About(Stored):
@@ -42,6 +44,7 @@ class Metadata(Stored):
     dynamics: dict[str, DynamicsInfo]
     provenance: Provenance
     examples: list[Example]
+    tuning: list[Tuning] = Field(default_factory=list)
 
 
 def read_metadata(study: StoredStudy) -> Metadata:

@@ -1,16 +1,17 @@
 """What analysis.json holds: every number that the report shows. An unknown number is NaN."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from os import PathLike
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
+from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.formats.text import read_text
-from hopbench.metrics import Metric, built_in
+from hopbench.metrics import GAP, RANK, Metric, built_in
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.definition.config import AnalysisConfig
 
@@ -63,13 +64,35 @@ class Growth(Stored):
 class Race(Stored):
     """What restarts achieve. `gaps` against `times` is the typical best so far."""
 
-    time_to_target: Interval
+    time_to_solution: Interval
     hits: int
     instances_reached: int
     mean_gap: Interval
     best_gap: float
     times: list[float]
     gaps: list[float]
+
+
+class Scaling(Stored):
+    """One dynamics' time to solution at each size, and its growth over the `fitted` ones."""
+
+    dynamics: str
+    times: dict[int, Interval]
+    fitted: list[int]
+    #: The k of a time that grows as n^k, and the r of one that grows as exp(r n).
+    exponent: Interval = Interval()
+    rate: Interval = Interval()
+    fewest_instances: int
+
+
+class FileResult(Stored):
+    """One file of a set. `gaps` has each dynamics' mean gap to the best."""
+
+    name: str
+    neurons: int
+    best_known: float
+    best_found: float
+    gaps: dict[str, float]
 
 
 class Measurements(Stored):
@@ -124,9 +147,10 @@ class Scenario(Stored):
             return None
         return self.comparisons[metric].strong.pair(a, b)
 
-    def leaders(self, metric: str) -> set[str]:
+    def leaders(self, metric: str, among: Collection[str] | None = None) -> set[str]:
         """The fewest dynamics of which each is shown better than all the rest, if any are."""
         ran = [name for name, cell in self.cells.items() if metric in cell.results]
+        ran = [name for name in ran if among is None or name in among]
         beaten = {
             a: {b for b in ran if (pair := self.pair(metric, a, b)) and pair.verdict == "better"}
             for a in ran
@@ -152,6 +176,7 @@ class Series(Stored):
 
     scenarios: list[Scenario]
     growth: list[Growth]
+    scalings: list[Scaling]
 
 
 class StoredTrace(Stored):
@@ -179,8 +204,8 @@ class Example(Stored):
 class ProblemFindings(Stored):
     """`paper` is the paper's name for it where it has the paper's parameters, and else empty.
 
-    `objective` is the metric on which targets and gaps are set; gaps are shares of the best value
-    if `relative_gap`, and differences from it where that is zero.
+    `objective` is the metric on which targets and gaps are set, and may be `maximized`. Gaps are
+    shares of the best value if `relative_gap`, and differences from it where that is zero.
     """
 
     label: str
@@ -189,9 +214,24 @@ class ProblemFindings(Stored):
     #: Those of its solutions, by name.
     metrics: dict[str, Metric]
     objective: str
+    maximized: bool
     relative_gap: bool
     engines: dict[str, Series]
     examples: list[Example]
+    #: A set of files is one scenario, whose `neurons` are those of its middle file.
+    files: list[FileResult]
+    tunings: list[Tuning]
+
+    @property
+    def quality(self) -> Metric:
+        """What says whose solutions are better."""
+        on_set = (metric for metric in (GAP, RANK) if self.files and metric.name in self.metrics)
+        return next(on_set, self.metric(self.objective))
+
+    def size_name(self, neurons: int) -> str:
+        """The size of a scenario, which for a set of files may be a range."""
+        sizes = sorted(file.neurons for file in self.files) or [neurons]
+        return "–".join(dict.fromkeys(map(str, (sizes[0], sizes[-1]))))
 
     @property
     def scores(self) -> list[str]:
@@ -213,6 +253,11 @@ class DynamicsInfo(Stored):
     options: dict[str, Any] = {}
     #: Why its first run to crash did.
     failure: str = ""
+
+    def code(self, engine: str) -> str:
+        """How it runs beside an engine. Only equals make a fair race."""
+        codes = {"plugin": "reference", "sampler": "fast", "command": "command"}
+        return codes.get(self.origin, engine)
 
 
 class Ranking(Stored):
@@ -332,7 +377,8 @@ class EnergyGap(Stored):
 class Analysis(Stored):
     """`engines` starts with the one that stands for all in questions of quality.
 
-    `focus` is the dynamics against which figures and summaries set the others.
+    `focus` is the dynamics against which figures and summaries set the others. If `focused`, the
+    study is about that one, and otherwise it is merely the likeliest.
     """
 
     name: str
@@ -340,6 +386,7 @@ class Analysis(Stored):
     runs: int
     engines: list[str]
     focus: str
+    focused: bool
     dynamics: dict[str, DynamicsInfo]
     problems: list[ProblemFindings]
     rankings: list[Ranking]
@@ -355,6 +402,12 @@ class Analysis(Stored):
     def metric(self, name: str) -> Metric:
         """As the first problem that has it declares it."""
         return next((p.metrics[name] for p in self.problems if name in p.metrics), built_in(name))
+
+    def alike(self, engine: str, a: str, b: str) -> bool:
+        """Whether the times of two, beside this engine, speak of their rules and not their code."""
+        code = self.dynamics[a].code(engine)
+        home = code if code in self.engines else self.engines[0]
+        return code == self.dynamics[b].code(engine) and home == engine
 
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]

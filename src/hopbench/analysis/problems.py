@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median_low
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes, compare_times
 from hopbench.analysis.frames import on_engine
+from hopbench.analysis.gaps import with_gaps
 from hopbench.analysis.metadata import Metadata
-from hopbench.analysis.model import ProblemFindings, Scenario, Series
+from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
 from hopbench.analysis.paper import published
-from hopbench.metrics import Metric, built_in, objective_of
+from hopbench.metrics import GAP, RANK, Metric, built_in, objective_of
+from hopbench.stats.tuning import ranks_on_instances
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
 from hopbench.study.stored.reading import StoredStudy
@@ -41,11 +44,18 @@ def analyse_problem(
     objective = objective_of(scores, about.metrics)
     energies = runs["energy"].where(runs["valid"])
     runs = runs.assign(_centred=energies - _by_instance(energies, runs, "mean"))
-    relative = True
-    with_targets = any(meta.dynamics[label].origin in ("extension", "sampler") for label in ran)
-    if with_targets or runs["best_known"].notna().any():
-        runs, relative = _with_gaps(runs, objective, objective in maximize, settings.target_gap)
+    runs, relative, files = runs.assign(_neurons=runs["neurons"]), True, []
     timings = study.timings[study.timings["problem"] == label]
+    tunings = [each for each in meta.tuning if each.problem == label]
+    is_set = (runs["file"] != "").all()
+    # The paper's descents and their variants are not after the best.
+    seekers = any(meta.dynamics[name].origin not in ("paper", "variant") for name in ran)
+    if seekers or tunings or is_set or runs["best_known"].notna().any():
+        runs, relative = with_gaps(runs, metrics[objective], settings.target_gap)
+    if is_set:
+        files = _files(on_engine(runs, engines[0]), metrics[objective])
+        runs, metric = _as_one_scenario(runs, relative)
+        metrics, timings = {metric.name: metric}, timings.assign(neurons=runs["neurons"].iloc[0])
     series = {
         e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
         for e in engines
@@ -57,9 +67,12 @@ def analyse_problem(
         paper=about.kind if theirs else "",
         metrics=metrics,
         objective=objective,
+        maximized=objective in maximize,
         relative_gap=relative,
         engines=series,
         examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
+        files=files,
+        tunings=tunings,
     )
 
 
@@ -74,18 +87,29 @@ def _rising_as_energy_falls(runs: pd.DataFrame, scores: list[str]) -> list[str]:
     return [s for s in scores if s not in PAPER_SCORES and (valid[s] * energy).sum() < 0]
 
 
-def _with_gaps(
-    runs: pd.DataFrame, objective: str, maximize: bool, target_gap: float
-) -> tuple[pd.DataFrame, bool]:
-    """Add each run's gap to the best known value, or else to the best run on its instance."""
-    values = runs[objective].where(runs["valid"])
-    best = runs["best_known"].fillna(_by_instance(values, runs, "max" if maximize else "min"))
-    shortfall = best - values if maximize else values - best
-    # Equal values summed in another order differ in their last digits.
-    shortfall = shortfall.mask(shortfall.abs() <= 1e-12 * best.abs(), 0)
-    relative = objective != "nq_cal_rel" and not (best == 0).any()
-    gaps = shortfall / best.abs() if relative else shortfall
-    return runs.assign(_gap=gaps, _reached=shortfall <= target_gap * best.abs()), relative
+def _as_one_scenario(runs: pd.DataFrame, relative: bool) -> tuple[pd.DataFrame, Metric]:
+    """Put a set's files on one scale: their gaps, or where those are no shares, their ranks."""
+    metric, values = GAP, runs["_gap"]
+    if not relative:
+        ranks = ranks_on_instances(runs.assign(value=values).dropna(subset="value"))
+        metric, values = RANK, ranks.reindex(runs.index)
+    middle = median_low(runs.groupby("instance")["neurons"].first())
+    return runs.assign(neurons=middle, **{metric.name: values}), metric
+
+
+def _files(runs: pd.DataFrame, objective: Metric) -> list[FileResult]:
+    return [
+        FileResult(
+            name=own["file"].iloc[0],
+            neurons=own["_neurons"].iloc[0],
+            best_known=own["best_known"].iloc[0],
+            best_found=own[objective.name][own["valid"]].agg(
+                "max" if objective.maximize else "min"
+            ),
+            gaps=own.groupby("dynamics", observed=True)["_gap"].mean().to_dict(),
+        )
+        for _, own in runs.groupby("instance")
+    ]
 
 
 def _series(
@@ -111,8 +135,9 @@ def _series(
         )
         for neurons, group in sizes.items()
     ]
-    growths = (
-        cells.growth(dynamics, own, settings)
-        for dynamics, own in runs.groupby("dynamics", observed=True)
+    each = list(runs.groupby("dynamics", observed=True))
+    return Series(
+        scenarios=scenarios,
+        growth=[found for name, own in each if (found := cells.growth(name, own, settings))],
+        scalings=[x for name, own in each if (x := cells.scaling(name, own, settings))],
     )
-    return Series(scenarios=scenarios, growth=[growth for growth in growths if growth])

@@ -34,6 +34,7 @@ def write_findings(
     fingerprint = digest(
         [table.dropna(axis="columns", how="all").to_csv(index=False) for table in (runs, timings)],
         [example for example in study.examples if example["problem"] == problem],
+        [each for each in study.meta.get("tuning", []) if each["problem"] == problem],
         [study.meta["problems"][problem], *study.meta["dynamics"].items()],
         [settings.model_dump(exclude={"figure_formats"}), code],
     )

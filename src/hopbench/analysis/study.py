@@ -15,7 +15,7 @@ from hopbench.analysis.paper.claims import judged
 from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.metrics import SCORES
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY
@@ -49,14 +49,19 @@ def combine(
     engines = _engines(runs)
     found = {problem.label: _engines_in_order(problem, engines) for problem in problems}
     labels = _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
-    rankings = _rankings(runs, [found[label] for label in labels], engines, settings.alpha)
+    rankings = _rankings(runs, [found[x] for x in labels], dynamics, engines, settings.alpha)
+    own = [label for label, each in dynamics.items() if each.origin in ("plugin", "command")]
+    if (focus := meta.config.focus) is not None and focus not in dynamics:
+        raise HopbenchError(f"focus: {unknown_choice('dynamics', focus, dynamics)}")
+    focus = focus or (own[0] if len(own) == 1 else None)
     machines = meta.provenance.hardware
     analysis = Analysis(
         name=study.name,
         settings=settings,
         runs=len(runs),
         engines=engines,
-        focus=_focus(runs, dynamics),
+        focus=focus or _likely_focus(runs, dynamics),
+        focused=focus is not None and len(dynamics) > 1,
         dynamics=dynamics,
         problems=[found[label] for label in labels],
         rankings=[held_to_verdicts(each, problems) for each in rankings if each],
@@ -68,7 +73,11 @@ def combine(
 
 
 def _rankings(
-    runs: pd.DataFrame, problems: list[ProblemFindings], engines: list[str], alpha: float
+    runs: pd.DataFrame,
+    problems: list[ProblemFindings],
+    dynamics: dict[str, DynamicsInfo],
+    engines: list[str],
+    alpha: float,
 ) -> Iterator[Ranking | None]:
     """On energy, on each score that a plugin adds, and on each engine's times."""
     main = on_engine(runs, engines[0])
@@ -79,7 +88,9 @@ def _rankings(
         losses = main[score].where(np.isfinite(main[score])) * main["problem"].map(signs)
         yield ranking(main.assign(**{score: losses}), score, engines[0], alpha)
     for engine in reversed(engines):
-        yield ranking(on_engine(runs, engine), "time", engine, alpha)
+        alike = [label for label, each in dynamics.items() if each.code(engine) == engine]
+        timed = runs if engine == EXTERNAL else runs[runs["dynamics"].isin(alike)]
+        yield ranking(on_engine(timed, engine), "time", engine, alpha)
 
 
 def _in_order(runs: pd.DataFrame, meta: Metadata) -> pd.DataFrame:
@@ -106,7 +117,7 @@ def _engines(runs: pd.DataFrame) -> list[str]:
     return sorted(counts.index, key=lambda engine: (-counts[engine], engine)) or [EXTERNAL]
 
 
-def _focus(runs: pd.DataFrame, dynamics: dict[str, DynamicsInfo]) -> str:
+def _likely_focus(runs: pd.DataFrame, dynamics: dict[str, DynamicsInfo]) -> str:
     """The dynamics that a study is most likely about. It needs valid runs to be compared."""
     valid = set(runs.loc[runs["valid"], "dynamics"])
     usable = [label for label in dynamics if label in valid] or list(dynamics)

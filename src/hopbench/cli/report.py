@@ -18,6 +18,7 @@ def report(
     out: Annotated[
         Path | None, typer.Option(help="The folder to write.", show_default="reports/NAME")
     ] = None,
+    focus: Annotated[str | None, _setting("The dynamics that the report is about.")] = None,
     alpha: Annotated[float | None, _setting("The significance level.")] = None,
     blocks: Annotated[
         str | None, _setting("What the paper's scheme pairs: runs or instances.")

@@ -21,7 +21,7 @@ def verify(
         bool,
         typer.Option(
             "--stored-code",
-            help="Run the plugins stored in study.json, not those on disk. Only if you trust them.",
+            help="Run the plugins and commands in study.json. Only if you trust them.",
         ),
     ] = False,
 ) -> None:

@@ -1,68 +1,102 @@
-"""What restarts buy: the time to reach a target, and the best value after a given time."""
+"""What restarts buy: the time to solution, its growth, and the best value after a given time.
+
+The tables here hold one algorithm's runs, with the columns `instance`, `time` and the boolean
+`reached`. A failed run costs its time too.
+"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv
+
+from hopbench.stats.results import Interval
+from hopbench.stats.rounding import Floats
+
+CERTAINTY = 0.99
+_DRAWS = 2000
 
 
-@dataclass(frozen=True)
-class TimeToTarget:
-    """Seconds of restarts until the target is reached, as a median over instances.
+def restarts_needed(success: ArrayLike) -> Floats:
+    """Independent runs until one has succeeded with 99% certainty; never less than one.
 
-    Where no run got there, `value` and `high` are infinite and `low` is all that is known.
+    >>> restarts_needed([0.5, 1, 0]).round(2).tolist()
+    [6.64, 1.0, inf]
+    """
+    with np.errstate(divide="ignore"):
+        return np.maximum(math.log1p(-CERTAINTY) / -np.abs(np.log1p(-np.asarray(success))), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class SolutionTime:
+    """The median over instances of the time to solution, and what else it may be.
+
+    `lows` and `highs` are draws of its bounds, in two rows, of which an interval takes the wider.
+    The first asks what these instances' chances of success may be, by the beta distributions behind
+    exact binomial limits; so no success still gives a lower bound. The second asks which instance
+    lies next to the median of all such instances, as the sign test does.
     """
 
     value: float
-    low: float
-    high: float
-    hits: int
-    runs: int
-    instances_reached: int
-    instances: int
+    lows: Floats
+    highs: Floats
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, rng: np.random.Generator) -> "SolutionTime":
+        by_instance = table.groupby("instance")
+        hits, runs = by_instance["reached"].sum().to_numpy(), by_instance.size().to_numpy()
+        # A clock may be too coarse, and a job may never have started.
+        times = np.fmax(by_instance["time"].mean().to_numpy(), 1e-12)
+        errors = np.nan_to_num(by_instance["time"].sem().to_numpy()) / times
+        count, misses = len(runs), runs - hits
+        drift = errors * rng.standard_t(np.maximum(runs - 1, 1), (_DRAWS, count))
+        spans = times * np.exp(drift.clip(-9, 9))
+        place = (rng.binomial(count, 0.5, _DRAWS) - rng.integers(2, size=_DRAWS)).clip(0, count - 1)
+
+        def bound(wins: Floats, losses: Floats) -> Floats:
+            drawn = rng.beta(wins.clip(1), losses.clip(1), spans.shape)
+            typical = betaincinv(wins.clip(1), losses.clip(1), 0.5)
+            drawn, typical = (
+                restarts_needed(np.where(wins * losses, chance, wins > 0))
+                for chance in (drawn, typical)
+            )
+            return np.array([np.median(spans * drawn, axis=1), np.sort(times * typical)[place]])
+
+        value = float(np.median(times * restarts_needed(hits / runs)))
+        return cls(value, bound(hits + 1, misses), bound(hits, misses + 1))
+
+    def interval(self, alpha: float) -> Interval:
+        """Where most instances were never solved, only `low` is finite."""
+        return _between(self.value, self.lows, self.highs, alpha)
 
 
-def restarts_needed(success: float, certainty: float = 0.99) -> float:
-    """Independent runs until one has succeeded with this certainty; never less than one.
-
-    >>> round(restarts_needed(0.5), 2), restarts_needed(1), restarts_needed(0)
-    (6.64, 1.0, inf)
-    """
-    if success <= 0:
-        return math.inf
-    return 1.0 if success >= certainty else math.log1p(-certainty) / math.log1p(-success)
+def time_to_solution(table: pd.DataFrame, alpha: float = 0.05, seed: int = 0) -> Interval:
+    """Seconds of restarts until the target is reached, as a median over instances."""
+    return SolutionTime.of(table, np.random.default_rng(seed)).interval(alpha)
 
 
-def time_to_target(
-    table: pd.DataFrame, alpha: float = 0.05, certainty: float = 0.99
-) -> TimeToTarget:
-    """From one algorithm's runs, with columns `instance`, `time` and the boolean `reached`.
+def growth_rate(medians: Mapping[float, SolutionTime], alpha: float = 0.05) -> Interval:
+    """The least-squares slope of the logarithm of these finite medians against their keys."""
+    x = np.array(list(medians), float)
+    weights = (x - x.mean()) / np.sum((x - x.mean()) ** 2)
+    value, lows, highs = 0.0, np.zeros((2, _DRAWS)), np.zeros((2, _DRAWS))
+    for weight, median in zip(weights, medians.values(), strict=True):
+        # The middle of evenly spaced sizes has no say, even if it may be infinite.
+        if abs(weight) > 1e-9 * np.abs(weights).max():
+            ends = weight * np.log([median.lows, median.highs])
+            lows += ends[int(weight < 0)]
+            highs += ends[int(weight > 0)]
+            value += weight * math.log(median.value)
+    return _between(float(value), lows, highs, alpha)
 
-    Failed runs cost their time too. The interval holds for these instances: it carries each
-    one's exact binomial interval through, at alpha shared among them, and takes the mean time of
-    a run as known.
-    """
-    counts = table.groupby("instance").agg(
-        hits=("reached", "sum"), runs=("reached", "size"), time=("time", "mean")
-    )
-    level = 1 - alpha / len(counts)
-    times = []
-    for hits, runs, time in counts.itertuples(index=False):
-        bounds = stats.binomtest(int(hits), int(runs)).proportion_ci(level)
-        needed = [restarts_needed(p, certainty) for p in (hits / runs, bounds.high, bounds.low)]
-        times.append([count if math.isinf(count) else count * time for count in needed])
-    value, low, high = np.median(times, axis=0).tolist()
-    return TimeToTarget(
-        value,
-        low,
-        high,
-        hits=int(counts["hits"].sum()),
-        runs=len(table),
-        instances_reached=int((counts["hits"] > 0).sum()),
-        instances=len(counts),
-    )
+
+def _between(value: float, lows: Floats, highs: Floats, alpha: float) -> Interval:
+    low = np.quantile(lows, alpha / 2, axis=1, method="lower").min()
+    high = np.quantile(highs, 1 - alpha / 2, axis=1, method="higher").max()
+    return Interval(value, min(float(low), value), max(float(high), value))
 
 
 def best_against_time(table: pd.DataFrame, points: int = 12) -> tuple[list[float], list[float]]:

@@ -114,17 +114,19 @@ def write_report(analysis_json: Place, report_dir: Place) -> None:
 
 
 def redraw(
-    stored_study: Place, report_dir: Place | None = None, **settings: Any
+    stored_study: Place, report_dir: Place | None = None, focus: str | None = None, **settings: Any
 ) -> tuple[Path, list[str]]:
     """Analyse stored runs and write their whole report. Return its page, and its findings as lines.
 
-    `settings` override those stored with the study. The folder is reports/NAME by default.
+    `focus` and `settings` override the study's own. The folder is reports/NAME by default.
     """
     from hopbench.analysis.study import analyse
     from hopbench.report.study import contents, names
     from hopbench.study.stored.reading import load_study
 
     study = load_study(stored_study)
+    if focus is not None:
+        study.meta["config"]["focus"] = focus
     chosen = _settings(study.meta["config"].get("analysis") or {}, settings)
     folder = Path(report_dir or Path("reports", names.folder_name(study.name)))
     folder.mkdir(parents=True, exist_ok=True)

@@ -15,6 +15,7 @@ from hopbench.report.study import (
     comparison_figures,
     comparison_tables,
     findings,
+    focus,
     lookups,
     paper_tables,
     problem_figures,
@@ -22,7 +23,9 @@ from hopbench.report.study import (
     readings_figure,
     readings_text,
     result_tables,
+    solution_time,
     summary_figure,
+    tuning,
     work_figure,
 )
 from hopbench.report.study.names import dynamics_name, level, slug
@@ -33,7 +36,10 @@ _PROBLEM_TABLES = {
     "descriptives": result_tables.descriptives,
     "effort": result_tables.effort,
     "growth": result_tables.growth,
-    "targets": result_tables.targets,
+    "files": result_tables.files,
+    "targets": solution_time.targets,
+    "scaling": solution_time.scalings,
+    "tuning": tuning.table,
     "pairs": comparison_tables.pairs,
     "time-ratios": comparison_tables.time_ratios,
     "global-tests": comparison_tables.global_tests,
@@ -49,6 +55,7 @@ def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
         "claims": partial(claim_tables.verdicts, analysis),
         "claim-checks": partial(claim_tables.checks, analysis),
         "readings": partial(readings_text.fits, analysis),
+        "focus": partial(focus.in_full, analysis),
         "head-to-head": partial(findings.head_to_head, analysis),
     }
     for problem in analysis.problems:
@@ -100,30 +107,24 @@ def problem_plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plo
     scenarios = [scenario for _, scenario in lookups.scenarios_of(problem)]
     cells = [cell for scenario in scenarios for cell in scenario.cells.values()]
     drawings = {
-        "race": (race_figure.race, any(cell.race for cell in cells)),
         "time": (problem_figures.times, any(each.growth for each in problem.engines.values())),
         "effects": (comparison_figures.effects, any(each.comparisons for each in scenarios)),
         "distributions": (problem_figures.distributions, any(cell.results for cell in cells)),
         "work": (problem_figures.work, True),
     }
     captions = _captions(analysis, problem)
-    return {
+    own = {
         kind: Plot(
             f"{slug(problem.label)}.{kind}", captions[kind], partial(draw, analysis, problem)
         )
         for kind, (draw, has_data) in drawings.items()
         if has_data
     }
+    return race_figure.plots(analysis, problem) | own | tuning.plots(analysis, problem)
 
 
 def _captions(analysis: Analysis, problem: ProblemFindings) -> dict[str, str]:
     captions = {
-        "race": (
-            f"Quality against time. Each curve is the typical gap to "
-            f"{result_tables.target_name(problem)} after restarts, from one run (the marker) to "
-            f"all. Time to target has its {level(analysis)} interval; where the target was not "
-            "reached, a dotted line rises from the least time that the runs leave possible."
-        ),
         "time": (
             f"{problem.title}: mean time against size. Dotted lines are the rising part of the fit "
             "a n² + b n + c. A ratio of times is the same distance in every panel."
@@ -139,11 +140,6 @@ def _captions(analysis: Analysis, problem: ProblemFindings) -> dict[str, str]:
         ),
         "work": "Mean steps and flips, which need no clock.",
     }
-    if any(dynamics.origin == "extension" for dynamics in analysis.dynamics.values()):
-        captions["race"] += (
-            " Our annealers do many runs at once, and a run's time is its share of the batch: an "
-            "answer comes no sooner than one whole batch."
-        )
     if problem_figures.traces(problem):
         captions["work"] += " The energy traces are one run of each dynamics on the first instance."
     if example := problem_figures.solution(analysis, problem):

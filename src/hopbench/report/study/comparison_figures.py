@@ -28,7 +28,7 @@ def _against_focus(
     scenarios = [scenario_at(*place, engine) for place in places]
     for rival in analysis.dynamics:
         estimates = [_estimate(s, metric, rival, analysis.focus) if s else None for s in scenarios]
-        if any(estimates):
+        if any(estimates) and (metric != "time" or analysis.alike(engine, rival, analysis.focus)):
             series.append(panels.Marks(rival, estimates))
     return series
 
@@ -77,9 +77,11 @@ def overview(analysis: Analysis) -> Figure:
     rows = [("time", engine) for engine in reference_first(analysis.engines)]
     scores = {score: best for score, best in main_scores(analysis).items() if best != "best"}
     rows += [(metric, analysis.engines[0]) for metric in ("energy", *scores)]
+    rows = [row for row in rows if _against_focus(analysis, places, *row)] or rows[-1:]
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
-    shown, beside = [], _draw_published(column[0], analysis, places, rows[0][1])
+    shown: list[str] = []
+    beside = rows[0][0] == "time" and _draw_published(column[0], analysis, places, rows[0][1])
     for axes, (metric, engine) in zip(column, rows, strict=True):
         shown += _draw(axes, analysis, places, metric, engine)
         timed = metric == "time"
@@ -125,7 +127,7 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
     if len({problem.label for problem, _ in places}) == len(places):
         panels.categories(axes, [panels.short(wording.name(p.label), 24) for p, _ in places])
         return
-    slanted = panels.categories(axes, [str(neurons) for _, neurons in places])
+    slanted = panels.categories(axes, [problem.size_name(size) for problem, size in places])
     middles, names = [], []
     for label, group in groupby(range(len(places)), key=lambda index: places[index][0].label):
         indices = list(group)
@@ -139,13 +141,14 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
 
 def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
     views = [(metric, next(iter(problem.engines))) for metric in problem.metrics]
-    views += [("time", engine) for engine in reference_first(problem.engines)]
     places = [(problem, size) for size in problem.sizes()]
+    timed = [("time", engine) for engine in reference_first(problem.engines)]
+    views += [view for view in timed if _against_focus(analysis, places, *view)]
     figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 5 else 2)
     shown = []
     for axes, (metric, engine) in zip(row, views, strict=True):
         shown += _draw(axes, analysis, places, metric, engine)
-        panels.categories(axes, [str(size) for size in problem.sizes()])
+        panels.categories(axes, list(map(problem.size_name, problem.sizes())))
         title = problem.metric(metric).label + " (larger is better)" * (
             problem.metric(metric).maximize
         )

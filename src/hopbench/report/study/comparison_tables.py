@@ -8,7 +8,7 @@ from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindin
 from hopbench.analysis.paper import published
 from hopbench.report.study.lookups import reference_first, scenarios_of
 from hopbench.report.study.names import dynamics_name, level
-from hopbench.report.study.result_tables import cell, count, with_interval
+from hopbench.report.study.result_tables import cell, count, size_cell, with_interval
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
 from hopbench.stats.results import Comparison, Normality, Omnibus, Pair, PaperScheme
@@ -22,7 +22,8 @@ def _each_comparison(
     """With the cells that say where it belongs."""
     for engine, scenario in scenarios_of(problem):
         for metric, tests in scenario.comparisons.items():
-            place = [Cell(engine), count(scenario.neurons), Cell(problem.metric(metric).label)]
+            size = size_cell(problem, scenario.neurons)
+            place = [Cell(engine), size, Cell(problem.metric(metric).label)]
             yield place, scenario, metric, tests
 
 
@@ -32,6 +33,13 @@ def _names(analysis: Analysis, *labels: str) -> list[Cell]:
 
 def _towards_focus(analysis: Analysis, tests: MetricTests) -> Iterator[Pair]:
     return (pair.reversed() if pair.a == analysis.focus else pair for pair in tests.strong.pairs)
+
+
+def _on_these_instances(tests: MetricTests, pair: Pair) -> Cell:
+    if not (narrower := tests.strong.in_scope("instances")):
+        return Cell(wording.UNKNOWN)
+    found = narrower.pair(pair.a, pair.b)
+    return badge(found.verdict, found.note)
 
 
 def _on_the_problem(tests: MetricTests, pair: Pair) -> list[Cell]:
@@ -52,7 +60,7 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
                 *_names(analysis, pair.a, pair.b),
                 *with_interval(pair.effect, wording.signed),
                 cell(pair.p_adjusted, wording.p_value),
-                badge(pair.verdict, pair.note),
+                _on_these_instances(tests, pair),
                 *_on_the_problem(tests, pair),
             ]
             for pair in _towards_focus(analysis, tests)
@@ -83,6 +91,13 @@ def pairs_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
     return _with_focus(analysis, own).without("engine")
 
 
+def _unlike(analysis: Analysis, engine: str, pair: Pair) -> str:
+    codes = {analysis.dynamics[name].code(engine) for name in (pair.a, pair.b)}
+    if len(codes) == 1:
+        return ""
+    return "One includes starting a program." if "command" in codes else "Only one is compiled."
+
+
 def time_ratios_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
     return _with_focus(analysis, time_ratios(analysis, problem))
 
@@ -95,7 +110,7 @@ def time_ratios(analysis: Analysis, problem: ProblemFindings) -> Table:
             *with_interval(ratio, wording.factor),
             Cell(wording.noise(ratio.floor), ratio.floor - 1),
             Cell(ratio.method),
-            badge(pair.verdict, pair.note),
+            badge(pair.verdict, f"{pair.note} {_unlike(analysis, place[0].text, pair)}"),
         ]
         for place, scenario, metric, tests in _each_comparison(problem)
         for pair in _towards_focus(analysis, tests)

@@ -13,12 +13,15 @@ from hopbench.report.study import (
     claim_tables,
     comparison_tables,
     findings,
+    focus,
     lookups,
     method,
     paper_answers,
     paper_tables,
     readings_text,
     result_tables,
+    solution_time,
+    tuning,
     work_figure,
 )
 from hopbench.report.study.lookups import about_the_paper
@@ -44,8 +47,13 @@ def summary_lines(analysis: Analysis) -> list[str]:
     else:
         answers = [answer for answer in findings.answers(analysis) if answer.short.text]
         lines = [title(analysis), *(f"- {answer.in_short()}" for answer in answers)]
-        lines += [findings.NO_CLAIMS] * (not lookups.tested_claims(analysis))
-    lines += findings.failures(analysis)
+        if analysis.focused:
+            headline = focus.headline(analysis)
+            lines[0] += f" {headline.head} {headline.text}"
+        lines += [findings.NO_CLAIMS] * (
+            not lookups.tested_claims(analysis) and not analysis.focused
+        )
+    lines += [*findings.failures(analysis), *tuning.warnings(analysis)]
     return [piece for line in lines for piece in textwrap.wrap(line, _LINE, break_on_hyphens=False)]
 
 
@@ -109,13 +117,17 @@ def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
         answers = paper_answers.answers(analysis)
     else:
         parts, answers = [findings.background(analysis)], findings.answers(analysis)
+        if analysis.focused:
+            glance = focus.at_a_glance(analysis)
+            parts = [focus.headline(analysis), *[glance] * bool(glance.rows), *parts]
     if len(analysis.hardware) > 1:
         warning = (
             f"These runs were timed on {len(analysis.hardware)} kinds of hardware. Comparisons and "
             "fits of time that span them are marked in the tables, and decide nothing."
         )
         parts.append(Text(warning, "warning"))
-    parts += [Text(text, "warning") for text in (*analysis.cautions, *findings.failures(analysis))]
+    doubts = *analysis.cautions, *findings.failures(analysis), *tuning.warnings(analysis)
+    parts += [Text(text, "warning") for text in doubts]
     return [*parts, Answers(answers, figures.get("summary"))]
 
 
@@ -188,6 +200,7 @@ def _fast(analysis: Analysis, figures: Figures) -> list[Part]:
 
 def _overview(analysis: Analysis, figures: Figures) -> list[Part]:
     parts: list[Part] = [table] if (table := findings.head_to_head(analysis)).rows else []
+    parts += _folded("The numbers behind the opening", [focus.in_full(analysis)])
     parts += [figures["overview"]] if "overview" in figures else []
     if "ranks" in figures:
         warnings = dict.fromkeys(text for ranking in analysis.rankings for text in ranking.warnings)
@@ -207,7 +220,10 @@ def _problem_details(analysis: Analysis, problem: ProblemFindings) -> Part:
     growth: list[Part] = []
     if (times := plots.pop("time", None)) and not published.overlaps(analysis, problem):
         growth = [times, result_tables.growth(analysis, problem)]
+    tuned: list[Part] = [plots.pop("tuning")] if problem.tunings else []
     parts += plots.values()
+    parts += _folded("Tuning", [*tuned, tuning.table(analysis, problem)])
+    parts += _folded("File by file", [result_tables.files(analysis, problem)])
     warnings = Points([("", text) for text in comparison_tables.warnings(problem)])
     pairs = comparison_tables.pairs_in_brief(analysis, problem)
     parts += _folded("Tests of each difference", [pairs, *([warnings] if warnings.items else [])])
@@ -215,7 +231,10 @@ def _problem_details(analysis: Analysis, problem: ProblemFindings) -> Part:
         "Ratios of times, and their noise floors",
         [comparison_tables.time_ratios_in_brief(analysis, problem)],
     )
-    parts += _folded("Time to target", [result_tables.targets(analysis, problem)])
+    parts += _folded(
+        "Time to solution",
+        [solution_time.targets(analysis, problem), solution_time.scalings(analysis, problem)],
+    )
     parts += _folded(
         "Time, work, steps, flips and valid runs",
         [result_tables.effort(analysis, problem).without("CPU time", "valid share", "low", "high")],

@@ -3,13 +3,14 @@
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Scenario
+from hopbench.analysis.model import Analysis, FileResult, ProblemFindings, Scenario
+from hopbench.metrics import SCORES, SHARE
 from hopbench.report.document import Reply, Text
-from hopbench.report.study import lookups
+from hopbench.report.study import focus, lookups, solution_time, tuning
 from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.report.tables import Cell, Table
@@ -22,11 +23,13 @@ _RIVALS_IN_PROSE = 2
 
 
 def question(analysis: Analysis) -> str:
-    focus, rivals = wording.name(analysis.focus), list(map(wording.name, lookups.rivals(analysis)))
+    if analysis.focused:
+        return focus.question(analysis)
+    name, rivals = wording.name(analysis.focus), list(map(wording.name, lookups.rivals(analysis)))
     if not rivals:
-        return f"How does {focus} do?"
+        return f"How does {name} do?"
     who = wording.listing(rivals) if len(rivals) <= _RIVALS_IN_PROSE else f"{len(rivals)} dynamics"
-    return f"How {'does' if len(rivals) == 1 else 'do'} {who} compare with {focus}?"
+    return f"How {'does' if len(rivals) == 1 else 'do'} {who} compare with {name}?"
 
 
 def background(analysis: Analysis) -> Text:
@@ -45,12 +48,32 @@ def background(analysis: Analysis) -> Text:
         text += f", and {wording.listing(single)} one at a time." if single else "."
     if len(analysis.engines) > 1:
         text += " Only the reference engine recomputes every neuron's input at each step."
-    if not lookups.tested_claims(analysis):
+    if not lookups.tested_claims(analysis) and not analysis.focused:
         text += f" {NO_CLAIMS}"
+    for name in (d for d, about in analysis.dynamics.items() if about.origin == "command"):
+        text += f" The time of {name} includes starting the program."
     return Text(text, "quiet")
 
 
 def answers(analysis: Analysis) -> list[Reply]:
+    if analysis.focused:
+        found = [*focus.answers(analysis), *_further_scores(analysis)]
+    else:
+        found = _contests(analysis)
+    found += [solution_time.answer(analysis), _best_known(analysis), tuning.answer(analysis)]
+    return [answer for answer in (*found, _validity(analysis)) if answer.text]
+
+
+def _further_scores(analysis: Analysis) -> list[Reply]:
+    judged = {problem.quality.name for problem in analysis.problems}
+    return [
+        _contest(analysis, analysis.engines[0], score, f"the {best} {analysis.metric(score).label}")
+        for score, best in lookups.main_scores(analysis).items()
+        if score not in judged and score not in SCORES
+    ]
+
+
+def _contests(analysis: Analysis) -> list[Reply]:
     main, found = analysis.engines[0], []
     for score, best in lookups.main_scores(analysis).items():
         found.append(_contest(analysis, main, score, f"the {best} {analysis.metric(score).label}"))
@@ -58,21 +81,17 @@ def answers(analysis: Analysis) -> list[Reply]:
     for engine in lookups.reference_first(analysis.engines):
         prize = f"the shortest {time_name(analysis, engine)}"
         found.append(_contest(analysis, engine, "time", prize))
-    found += [_first_to_target(analysis), _best_known(analysis), _validity(analysis)]
-    return [answer for answer in found if answer.text]
-
-
-def _main(analysis: Analysis) -> list[Scenario]:
-    return [scenario for _, scenario in analysis.scenarios(analysis.engines[0])]
+    return found
 
 
 def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Reply:
     scenarios = [scenario for _, scenario in analysis.scenarios(engine)]
     compared = [scenario for scenario in scenarios if metric in scenario.comparisons]
-    if not compared:
+    among = [d for d in analysis.dynamics if metric != "time" or _races(analysis, engine, d)]
+    if not compared or len(among) < 2:
         name = analysis.metric(metric).label
         return Reply(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
-    short, text = _tested_leader(analysis, engine, metric, compared)
+    short, text = _tested_leader(analysis, engine, metric, compared, among)
     fought = lookups.against_focus(analysis, engine, metric)
     if any(duel.pair.verdict in ("better", "worse") for duel in fought):
         text += f" Against {wording.name(analysis.focus)}, {_records(fought, metric)}."
@@ -81,6 +100,12 @@ def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Reply:
     if metric == "time":
         text += _time_caveats(analysis, engine)
     return Reply(f"Which has {prize}?", short, text.strip(), "overview")
+
+
+def _races(analysis: Analysis, engine: str, dynamics: str) -> bool:
+    """Whether it runs as the engine does. Where no engine ran, the focus sets the kind."""
+    own = analysis.dynamics[analysis.focus].code(engine) if engine == "external" else engine
+    return analysis.dynamics[dynamics].code(engine) == own
 
 
 def _most_often(analysis: Analysis, leaders: Sequence[set[str]]) -> tuple[list[str], int]:
@@ -96,10 +121,10 @@ def _named(labels: Sequence[str]) -> str:
 
 
 def _tested_leader(
-    analysis: Analysis, engine: str, metric: str, compared: Sequence[Scenario]
+    analysis: Analysis, engine: str, metric: str, compared: Sequence[Scenario], among: Sequence[str]
 ) -> tuple[Cell, str]:
     """A leader is ahead in most scenarios, and has a losing record against none."""
-    leaders = [scenario.leaders(metric) for scenario in compared]
+    leaders = [scenario.leaders(metric, among) for scenario in compared]
     best, most = _most_often(analysis, leaders)
     if not best:
         return _NO_LEADER, ""
@@ -147,17 +172,19 @@ def _by(fought: Sequence[Matchup], metric: str) -> str:
         factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
         size = f"{wording.rough(max(factors))} times"
     else:
-        size = wording.rough(max(abs(duel.pair.difference) for duel in fought))
+        largest = max(abs(duel.pair.difference) for duel in fought)
+        share = fought[0].problem.metric(metric).unit == SHARE
+        size = f"{wording.rough(100 * largest)}%" if share else wording.rough(largest)
     return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
 
 
 def _no_difference(analysis: Analysis, fought: Sequence[Matchup], metric: str) -> str:
     """No difference found is not the same as none there."""
     unsettled = [duel for duel in fought if duel.pair.verdict == "inconclusive"]
-    focus = wording.name(analysis.focus)
+    name = wording.name(analysis.focus)
     if not unsettled:
-        return f"Every comparison with {focus} shows the two to be equivalent." if fought else ""
-    text = f"No other is shown to differ from {focus}, but the runs leave "
+        return f"Every comparison with {name} shows the two to be equivalent." if fought else ""
+    text = f"No other is shown to differ from {name}, but the runs leave "
     text += f"{wording.share_of(len(unsettled), len(fought), 'comparison')} open"
     wider = (duel.scenario.comparisons[metric].strong.in_scope("problem") for duel in unsettled)
     pairs = (w.pair(d.pair.a, d.pair.b) for w, d in zip(wider, unsettled, strict=True) if w)
@@ -170,9 +197,8 @@ def _no_difference(analysis: Analysis, fought: Sequence[Matchup], metric: str) -
 def _time_caveats(analysis: Analysis, engine: str) -> str:
     floor = lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
     text = "" if math.isnan(floor) else f" The clock's noise is typically {wording.noise(floor)}."
-    origins = {dynamics.origin for dynamics in analysis.dynamics.values()}
-    if engine == "fast" and "plugin" in origins and origins - {"plugin", "sampler"}:
-        text += " Plug-ins run in Python, and the built-in dynamics on the fast engine."
+    if apart := [wording.name(d) for d in analysis.dynamics if not _races(analysis, engine, d)]:
+        text += f" This leaves out {wording.listing(apart, 3)}, whose code is of another kind."
     return text
 
 
@@ -187,29 +213,13 @@ def _alone(analysis: Analysis, scenarios: Sequence[Scenario], metric: str) -> st
     return f"The mean of a run is {wording.listing(spans)}." if spans else ""
 
 
-def _first_to_target(analysis: Analysis) -> Reply:
-    def soonest(times: Mapping[str, float]) -> set[str]:
-        return {d for d, time in times.items() if time == min(times.values()) < math.inf}
-
-    races = [
-        {d: cell.race.time_to_target.value for d, cell in scenario.cells.items() if cell.race}
-        for scenario in _main(analysis)
-    ]
-    contested = [soonest(race) for race in races if len(race) > 1]
-    best, most = _most_often(analysis, contested)
-    where = wording.share_of(most, len(contested), "scenario")
-    text = f"With restarts, {_named(best)} in {where}. That is an estimate, and no test." * bool(
-        best
-    )
-    gap = 100 * analysis.settings.target_gap
-    return Reply(f"Which comes within {gap:g}% of the best soonest?", Cell(""), text, "details")
-
-
 def _best_known(analysis: Analysis) -> Reply:
     clauses = []
     for problem, scenario in analysis.scenarios(analysis.engines[0]):
         races = {d: cell.race for d, cell in scenario.cells.items() if cell.race and cell.valid}
-        if races and not math.isnan(scenario.best_known):
+        if known := [file for file in problem.files if not math.isnan(file.best_known)]:
+            clauses.append(f"{wording.name(problem.label)}: {_files_reached(problem, known)}")
+        elif races and not math.isnan(scenario.best_known):
             gap = min(race.best_gap for race in races.values())
             who = [d for d, race in races.items() if race.best_gap == gap]
             size = (
@@ -219,6 +229,17 @@ def _best_known(analysis: Analysis) -> Reply:
             clauses.append(f"{wording.name(problem.label)}: {how}, by {_named(who)}")
     text = "; ".join(clauses) + "." if clauses else ""
     return Reply("Are the best known values reached?", Cell(""), text, "details")
+
+
+def _files_reached(problem: ProblemFindings, known: Sequence[FileResult]) -> str:
+    sign = 1 if problem.maximized else -1
+    same = [math.isclose(file.best_found, file.best_known, rel_tol=1e-12) for file in known]
+    over = [sign * (file.best_found - file.best_known) > 0 for file in known]
+    beaten = sum(more and not equal for more, equal in zip(over, same, strict=True))
+    text = f"reached on {wording.share_of(sum(same), len(known), 'file')}"
+    text += f", and beaten on {beaten}, so check those values" * bool(beaten)
+    unknown = len(problem.files) - len(known)
+    return text + f" ({unknown} more had none)" * bool(unknown)
 
 
 def _validity(analysis: Analysis) -> Reply:
@@ -251,7 +272,9 @@ def failures(analysis: Analysis) -> list[str]:
     found = []
     for label, about in analysis.dynamics.items():
         # A plugin or sampler stands beside every engine, with the same runs.
-        engines = analysis.engines[: 1 if about.origin in ("plugin", "sampler") else None]
+        engines = analysis.engines[
+            : 1 if about.origin in ("plugin", "sampler", "command") else None
+        ]
         for engine in engines:
             cells = [x.cells[label] for _, x in analysis.scenarios(engine) if label in x.cells]
             counts = {
@@ -289,6 +312,7 @@ def _scoreline(fought: Sequence[Matchup], metric: str) -> list[str]:
     counts = [str(verdicts[each]) for each in _VERDICTS]
     if metric != "time":
         differences = (duel.pair.difference for duel in fought)
-        return [*counts, wording.span(differences, lambda x: wording.number(x, 3)), ""]
+        form = wording.form_of(fought[0].problem.metric(metric))
+        return [*counts, wording.span(differences, form), ""]
     ratios = wording.span((duel.ratio.value for duel in fought), wording.factor)
     return [*counts, ratios, wording.noise(lookups.noise_floor(fought))]

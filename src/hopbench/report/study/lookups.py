@@ -40,6 +40,9 @@ class Matchup:
 
 
 def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Matchup]:
+    """On time, only those that are fair."""
+    if metric == "time" and not analysis.alike(engine, a, b):
+        return []
     return [
         Matchup(problem, scenario, pair)
         for problem, scenario in analysis.scenarios(engine)

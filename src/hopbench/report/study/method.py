@@ -13,13 +13,15 @@ _ORIGINS = {
     "paper": "from the paper",
     "variant": "a variant",
     "extension": "our extension; not in the paper",
-    "plugin": "a plug-in",
+    "plugin": "a plugin",
     "sampler": "a dimod sampler",
+    "command": "a program, whose time includes starting",
 }
 _ENGINES = (
     "Both run the same random process. The reference engine is NumPy that recomputes every "
     "neuron's input at each step. The fast engine is compiled, and updates the inputs as neurons "
-    "flip. Plug-ins and samplers are timed as they are, and shown beside each."
+    "flip. A plugin is like the first, and a sampler like the second. Summaries compare only "
+    "like times."
 )
 _READINGS = (
     "The paper gives neither its code nor its instances. A claim is judged under every reading in "

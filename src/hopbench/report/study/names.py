@@ -27,6 +27,11 @@ def problem_name(problem: ProblemFindings) -> str:
     return problem.title if short in problem.title else f"{problem.title} ({short})"
 
 
+def scenario_name(problem: ProblemFindings, neurons: int) -> str:
+    """Such as "RG 100". A problem that has only one scenario needs no size."""
+    return wording.name(problem.label) + f" {neurons}" * (len(problem.sizes()) > 1)
+
+
 def level(analysis: Analysis) -> str:
     """The coverage of every interval, such as 95%."""
     return f"{100 * (1 - analysis.settings.alpha):g}%"

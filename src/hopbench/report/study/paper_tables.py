@@ -11,7 +11,7 @@ from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.metrics import Metric
 from hopbench.report.study.lookups import PROPOSED, reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
-from hopbench.report.study.result_tables import BOLD, Form, cell, count
+from hopbench.report.study.result_tables import BOLD, Form, cell, count, size_cell
 from hopbench.report.tables import Cell, Table
 
 Measure = tuple[Metric, str]
@@ -33,7 +33,7 @@ def layout(analysis: Analysis, problem: ProblemFindings, engine: str) -> Table:
     for scenario in scenarios:
         for measure in _measures(problem):
             ours = _ours(scenario, ran, measure)
-            place = [count(scenario.neurons), _name(measure)]
+            place = [size_cell(problem, scenario.neurons), _name(measure)]
             rows.append([*place, *ours, *_variations(ours, ran, analysis.focus)])
     caption = f"{problem.title}, {engine_name(engine)}. {BOLD}"
     return Table(header, rows, caption, "ll" + "r" * (len(header) - 2), grouped=True)

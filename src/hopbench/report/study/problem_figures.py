@@ -112,7 +112,7 @@ def distributions(analysis: Analysis, problem: ProblemFindings) -> Figure:
         ran = analysis.dynamics_in(scenarios)
         series_of_boxes = [_boxes(d, [_box(s, d, metric) for s in scenarios]) for d in ran]
         panels.draw_marks(axes, series_of_boxes, style.looks(analysis.dynamics))
-        panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+        panels.categories(axes, [problem.size_name(each.neurons) for each in scenarios])
         if metric == "time":
             panels.time_axis(axes)
         elif metric != "energy":
@@ -158,7 +158,7 @@ def work(analysis: Analysis, problem: ProblemFindings) -> Figure:
     for axes, cost in zip(row, ("steps", "flips"), strict=False):
         series = [panels.Marks(d, [_spent(s, d, cost) for s in scenarios]) for d in ran]
         panels.draw_marks(axes, series, looks)
-        panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+        panels.categories(axes, [problem.size_name(each.neurons) for each in scenarios])
         if axes.has_data():
             style.log_axis(axes)
         panels.label(axes, f"{cost} in a run", "neurons")

@@ -1,42 +1,73 @@
-"""Quality against time, and time to target."""
+"""Quality against time, and time to solution against size."""
 
 import math
-from collections.abc import Mapping, Sequence
+from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
 
-from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, ProblemFindings, Race, Scaling
 from hopbench.report import style
+from hopbench.report.document import Plot
 from hopbench.report.study import panels
-from hopbench.stats.results import Interval
+from hopbench.report.study.names import dynamics_name, level, slug
+from hopbench.report.study.solution_time import fairest, target_name, unlike_note
 
 _LINEAR_GAP = 0.01
 
 
-def race(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    """One panel for each size, and a last one for the time to target."""
-    scenarios, looks = problem.main_scenarios(), style.looks(analysis.dynamics)
-    figure, row = panels.grid(len(scenarios) + 1, 2.9, most_columns=3)
-    for axes, scenario in zip(row, scenarios, strict=False):
-        _draw_gaps(axes, problem, scenario, looks)
-    ran = analysis.dynamics_in(scenarios)
-    _draw_times_to_target(row[-1], ran, scenarios, looks)
-    panels.legend(figure, analysis, ran, hollow="target not reached", lines=True)
+def plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:
+    if not _scalings(analysis, problem):
+        return {}
+    note = unlike_note(analysis, problem)
+    if any(dynamics.origin == "extension" for dynamics in analysis.dynamics.values()):
+        note += (
+            " Our annealers do many runs at once, and a run's time is its share of the batch: an "
+            "answer comes no sooner than one whole batch."
+        )
+    race = (
+        f"Quality against budget. Each curve is the typical gap to {target_name(problem)} after "
+        "restarts, from one run (the marker) to all."
+    )
+    scaling = (
+        f"Median time to come within {100 * analysis.settings.target_gap:g}% of "
+        f"{target_name(problem)} with 99% certainty, with {level(analysis)} intervals. A line is "
+        "the fit of a power of the neurons. Where the target was not reached, a dotted line "
+        "rises from the least time that the runs leave possible."
+    )
+    return {
+        kind: Plot(f"{slug(problem.label)}.{kind}", text + note, partial(draw, analysis, problem))
+        for kind, text, draw in (("race", race, _race), ("scaling", scaling, _scaling))
+    }
+
+
+def _race(analysis: Analysis, problem: ProblemFindings) -> Figure:
+    races: dict[int, dict[str, Race]] = {size: {} for size in problem.sizes()}
+    for name, _, series in fairest(analysis, problem):
+        for scenario in series.scenarios:
+            if (cell := scenario.cells.get(name)) and cell.race and cell.race.times:
+                races[scenario.neurons][name] = cell.race
+    figure, row = panels.grid(len(races), 2.9)
+    looks = style.looks(analysis.dynamics)
+    for axes, (size, own) in zip(row, races.items(), strict=True):
+        for name, race in own.items():
+            marks = panels.marker(looks[name])
+            axes.plot(race.times, race.gaps, ls=looks[name].linestyle, markevery=[0], **marks)
+        _gap_axes(axes, problem)
+        gap = f"gap in {problem.metric(problem.objective).label}"
+        panels.label(axes, f"{problem.size_name(size)} neurons", "time spent on restarts", gap)
+    panels.legend(figure, analysis, [name for own in races.values() for name in own], lines=True)
     return figure
 
 
-def _draw_gaps(
-    axes: Axes, problem: ProblemFindings, scenario: Scenario, looks: Mapping[str, style.Look]
-) -> None:
-    for dynamics, cell in scenario.cells.items():
-        if cell.race and cell.race.times:
-            look, curve = looks[dynamics], (cell.race.times, cell.race.gaps)
-            axes.plot(*curve, ls=look.linestyle, markevery=[0], **panels.marker(look))
+def _gap_axes(axes: Axes, problem: ProblemFindings) -> None:
     panels.time_axis(axes, "x")
     if axes.get_xscale() == "log" and axes.dataLim.x1 > 20 * axes.dataLim.x0:
-        axes.xaxis.set_major_locator(LogLocator(numticks=6))
+        axes.xaxis.set_major_locator(LogLocator(numticks=4))
     if problem.relative_gap and axes.has_data():
         # Good solvers differ by tenths of a percent, where plain descent is tens of percent off.
         if axes.dataLim.y1 > 5 * _LINEAR_GAP:
@@ -45,32 +76,47 @@ def _draw_gaps(
             axes.yaxis.set_major_locator(ticks)
             axes.set_ylim(1.5 * min(0, axes.dataLim.y0) - _LINEAR_GAP / 5, 1.5 * axes.dataLim.y1)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
-    gap = f"gap in {problem.metric(problem.objective).label}"
-    panels.label(axes, f"{scenario.neurons} neurons", "time spent on restarts", gap)
 
 
-def _draw_times_to_target(
-    axes: Axes, ran: list[str], scenarios: Sequence[Scenario], looks: Mapping[str, style.Look]
-) -> None:
+def _scalings(analysis: Analysis, problem: ProblemFindings) -> list[Scaling]:
+    return [
+        each
+        for name, _, series in fairest(analysis, problem)
+        for each in series.scalings
+        if each.dynamics == name
+    ]
+
+
+def _scaling(analysis: Analysis, problem: ProblemFindings) -> Figure:
     """Those that never got there stand at the top, so that none looks quick for failing quickly."""
-    found = {
-        d: [c.race.time_to_target if (c := s.cells.get(d)) and c.race else None for s in scenarios]
-        for d in ran
-    }
-    ends = [x for row in found.values() for e in row if e for x in (e.value, e.low, e.high)]
-    ceiling = 5 * max((end for end in ends if math.isfinite(end)), default=1)
-    for reached, line in ((True, "-"), (False, ":")):
-        series = [
-            panels.Marks(d, [_capped(e, reached, ceiling) for e in row], not reached, line=line)
-            for d, row in found.items()
-        ]
-        panels.draw_marks(axes, series, looks)
-    panels.categories(axes, [str(scenario.neurons) for scenario in scenarios])
+    scalings, looks = _scalings(analysis, problem), style.looks(analysis.dynamics)
+    figure = style.new_figure(8.5, max(3.6, 0.24 * len(scalings)))
+    axes = figure.subplots()
+    ends = [end for each in scalings for time in each.times.values() for end in time.limits()]
+    ceiling = 5 * max(filter(math.isfinite, ends), default=1)
+    sizes = sorted({size for each in scalings for size in each.times})
+    step = (sizes[-1] / sizes[0] if len(sizes) > 1 else 2) ** min(0.014, 0.1 / len(scalings))
+    entries = {}
+    for place, each in enumerate(scalings):
+        look, shift = looks[each.dynamics], step ** (place - (len(scalings) - 1) / 2)
+        for size, time in each.times.items():
+            never, (value, low, high) = math.isinf(time.value), np.minimum(time.limits(), ceiling)
+            axes.vlines(size * shift, low, high, color=look.color, lw=1, ls=":" if never else "-")
+            axes.plot(size * shift, value, **panels.marker(look, never))
+        name = panels.short(dynamics_name(analysis, each.dynamics), 30)
+        if each.fitted:
+            x, y = np.log([(size, each.times[size].value) for size in each.fitted]).T
+            fit = y.mean() + each.exponent.value * (x - x.mean())
+            axes.plot(np.exp(x) * shift, np.exp(fit), color=look.color, lw=1, ls=look.linestyle)
+            name += f": exponent {wording.interval(each.exponent, lambda k: wording.fixed(k, 1))}"
+        entries[name] = Line2D([], [], lw=1, ls=look.linestyle, **panels.marker(look))
+    if any(math.isinf(time.value) for each in scalings for time in each.times.values()):
+        hollow = panels.marker(style.Look(style.GREY, "o", ""), hollow=True)
+        entries["target not reached"] = Line2D([], [], ls="", **hollow)
+    style.log_axis(axes, "x")
+    if len(sizes) <= 6:
+        axes.set_xticks(sizes)
     panels.time_axis(axes)
-    panels.label(axes, "time to target", "neurons")
-
-
-def _capped(time: Interval | None, reached: bool, ceiling: float) -> Interval | None:
-    if time is None or math.isfinite(time.value) != reached:
-        return None
-    return Interval(value=min(time.value, ceiling), low=time.low, high=min(time.high, ceiling))
+    panels.label(axes, problem.title, "neurons", "time to solution")
+    figure.legend(entries.values(), entries.keys(), loc="outside right center")
+    return figure

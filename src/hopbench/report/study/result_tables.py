@@ -29,6 +29,10 @@ def count(value: float) -> Cell:
     return cell(value, lambda whole: wording.fixed(whole, 0))
 
 
+def size_cell(problem: ProblemFindings, neurons: int) -> Cell:
+    return Cell(problem.size_name(neurons)) if problem.files else count(neurons)
+
+
 def with_interval(estimate: Interval, form: Form = wording.number) -> list[Cell]:
     """Three cells, so that each end is a number of its own in CSV."""
     return [cell(value, form) for value in (estimate.value, estimate.low, estimate.high)]
@@ -38,10 +42,10 @@ def _each_cell(analysis: Analysis, problem: ProblemFindings) -> Iterator[_Placed
     for engine, scenario in scenarios_of(problem):
         for dynamics, result in scenario.cells.items():
             name = Cell(dynamics_name(analysis, dynamics))
-            yield [Cell(engine), count(scenario.neurons), name], result
+            yield [Cell(engine), size_cell(problem, scenario.neurons), name], result
 
 
-def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
+def without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
     keep = [i for i in range(len(header)) if any(row[i].text != wording.UNKNOWN for row in rows)]
     shown = [[row[i] for i in keep] for row in rows]
     return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
@@ -72,7 +76,7 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     )
     if len(problem.engines) > 1:
         caption += f" All but the times are from the {engine_name(next(iter(problem.engines)))}."
-    return _without_empty_columns(header, rows, caption)
+    return without_empty_columns(header, rows, caption)
 
 
 def _means_row(
@@ -80,12 +84,14 @@ def _means_row(
 ) -> list[Cell]:
     kind = problem.paper if dynamics in published.unaltered(analysis) else ""
     result = scenario.cells[dynamics]
-    row = [count(scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
+    row = [size_cell(problem, scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
     for metric in problem.metrics:
         row.append(_mean(scenario, dynamics, problem.metric(metric)))
         row.append(cell(published.value(kind, scenario.neurons, dynamics, metric)))
-    row += [cell(scenario.random_tour_length), cell(scenario.best_known)]
-    race = None if math.isnan(scenario.best_known) else result.race
+    # A mean over files of their best values would say nothing.
+    best_known = math.nan if problem.files else scenario.best_known
+    row += [cell(math.nan if problem.files else scenario.random_tour_length), cell(best_known)]
+    race = None if math.isnan(best_known) else result.race
     gaps = (race.mean_gap.value, race.best_gap) if race else (math.nan, math.nan)
     row += [cell(gap, gap_form(problem)) for gap in gaps]
     for same in (scenario_at(problem, scenario.neurons, engine) for engine in problem.engines):
@@ -163,7 +169,7 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
         f"{problem.title}: mean seconds fitted as a n² + b n + c for n neurons, and log-log "
         f"exponents with {level(analysis)} intervals. A parabola passes through any three points."
     )
-    return _without_empty_columns(header, rows, caption)
+    return without_empty_columns(header, rows, caption)
 
 
 def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:
@@ -176,36 +182,23 @@ def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:
     ]
 
 
-def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
+def files(analysis: Analysis, problem: ProblemFindings) -> Table:
+    ran = analysis.dynamics_in(problem.main_scenarios())
     rows = [
         [
-            *place,
-            Cell(f"{race.hits} of {result.runs}"),
-            Cell(f"{race.instances_reached} of {result.instances}"),
-            Cell(_time_or_never(race.time_to_target.value), race.time_to_target.value),
-            *with_interval(race.time_to_target, wording.seconds)[1:],
-            Cell(wording.interval(race.mean_gap, gap_form(problem)), race.mean_gap.value),
-            cell(race.best_gap, gap_form(problem)),
+            *(Cell(file.name), count(file.neurons)),
+            *(cell(value, _exactly) for value in (file.best_known, file.best_found)),
+            *(cell(file.gaps.get(name, math.nan), gap_form(problem)) for name in ran),
         ]
-        for place, result in _each_cell(analysis, problem)
-        if (race := result.race)
+        for file in problem.files
     ]
-    header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
-    header += ["time to target", "low", "high", "mean gap", "best gap"]
-    gap = analysis.settings.target_gap
+    header = ["file", "neurons", "best known", "best found"]
     caption = (
-        f"{problem.title}: time for restarts to come within {100 * gap:g}% of "
-        f"{target_name(problem)} with 99% certainty, as a median over instances. Low and high "
-        f"bound it at {level(analysis)}; where it was not reached, only low is known."
+        f"{problem.title}: each dynamics' mean gap to the best known value of each file, or where "
+        "there is none, to the best found."
     )
-    return Table(header, rows, caption, "lrl" + "r" * 7, grouped=True)
+    return Table([*header, *(dynamics_name(analysis, name) for name in ran)], rows, caption)
 
 
-def target_name(problem: ProblemFindings) -> str:
-    known = any(not math.isnan(scenario.best_known) for _, scenario in scenarios_of(problem))
-    objective = problem.metric(problem.objective).label
-    return f"the best known {objective}" if known else f"the best {objective} found in this study"
-
-
-def _time_or_never(seconds: float) -> str:
-    return "not reached" if math.isinf(seconds) else wording.seconds(seconds)
+def _exactly(value: float) -> str:
+    return wording.fixed(value, 0) if value.is_integer() else wording.number(value, 8)

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
+from hopbench.metrics import SHARE
 from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups, panels
@@ -117,13 +118,15 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
     found = []
     for score, best in lookups.main_scores(analysis).items():
         if best != "best":
+            factor = 100 if analysis.metric(score).unit == SHARE else 1
             strips = [
-                _Strip(name, _dots(fought, [duel.pair.difference for duel in fought]))
+                _Strip(name, _dots(fought, [factor * duel.pair.difference for duel in fought]))
                 for name, fought in by_rival(main, score).items()
             ]
             ends = ("worse", "better") if best == "highest" else ("better", "worse")
             name = panels.short(analysis.metric(score).label, 24)
-            found.append(_Panel(f"Mean {name}, minus {focus}'s", "difference", ends, strips))
+            title = f"Mean {name}{' (%)' * (factor > 1)}, minus {focus}'s"
+            found.append(_Panel(title, "difference", ends, strips))
     margin = analysis.settings.margin
     strips = [
         _Strip(name, _dots(fought, [duel.pair.effect.value for duel in fought]), margin)

@@ -76,7 +76,7 @@ def _figure(analysis: Analysis, problems: list[ProblemFindings]) -> Figure:
             axes.yaxis.set_major_locator(LogLocator(numticks=8))
             axes.yaxis.set_major_formatter(FuncFormatter(_power))
         axes.set_xscale("log")
-        axes.set_xticks(problem.sizes(), map(str, problem.sizes()))
+        axes.set_xticks(problem.sizes(), map(problem.size_name, problem.sizes()))
         axes.set_xticks([], minor=True)
         panels.label(axes, problem.title, "neurons", "weights read by a run" * (axes is row[0]))
     filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")

@@ -5,12 +5,16 @@ import logging
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from threading import Timer
 from typing import Any
+
+from pydantic import ValidationError
 
 from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, taking
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study.definition import plugins, resources
+from hopbench.study.definition.command_line import check_command
 from hopbench.study.definition.config import (
     MOST_JOBS,
     MOST_ROWS,
@@ -19,9 +23,11 @@ from hopbench.study.definition.config import (
     StudyConfig,
 )
 from hopbench.study.definition.instances import build
-from hopbench.study.definition.jobs import Instance, list_jobs
-from hopbench.study.definition.loading import Place
+from hopbench.study.definition.jobs import Instance, list_jobs, running_on
+from hopbench.study.definition.loading import Place, cause_of
 from hopbench.study.definition.resources import Footprint
+from hopbench.study.definition.settings import is_option, settings_of, variant
+from hopbench.study.stored.seals import file_hash
 
 log = logging.getLogger(__name__)
 
@@ -36,35 +42,41 @@ class Fault(HopbenchError):
         self.place = place
 
 
-def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int], Footprint]:
-    """Raise the first Fault, or return the footprint of each problem and size.
+def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int | str], Footprint]:
+    """Raise the first Fault, or return the footprint of each problem and size, or file.
 
     `budget` is the memory that a job may take, or None to allow any.
     """
     _check_extent(config)
     for index, dynamics in enumerate(config.dynamics):
-        _check_dynamics(config, dynamics, ("dynamics", index))
-    footprints = {}
+        for each in _variants(dynamics, ("dynamics", index)):
+            _check_dynamics(config, each, ("dynamics", index))
+    labels = [dynamics.name for dynamics in config.dynamics]
+    footprints: dict[tuple[str, int | str], Footprint] = {}
     for index, problem in enumerate(config.problems):
         place = ("problems", index)
         for name in problem.dynamics:
-            if name not in (labels := [dynamics.name for dynamics in config.dynamics]):
+            if name not in labels:
                 raise Fault((*place, "dynamics"), unknown_choice("dynamics", name, labels))
-        if problem.file is not None:
-            footprints[problem.name, 0] = _check_file(problem, place)
+        if plugins.problem_kind(problem) == "file":
+            found = _check_files(config, problem, place)
+            footprints |= {(problem.name, file): each for file, each in found.items()}
             continue
         _check_generator(config, problem, place)
         for size in problem.sizes:
-            with _at(*place, "sizes"):
+            with at(*place, "sizes"):
                 _check_size(config, problem, size, budget)
                 footprints[problem.name, size] = resources.generated_footprint(problem, size)
-    if not list_jobs(config):
+    if not (running := dict.fromkeys(job.dynamics.name for job in list_jobs(config))):
         raise Fault(("engines",), "reference_up_to leaves the reference engine nothing to run")
+    if config.focus is not None and config.focus not in running:
+        raise Fault(("focus",), unknown_choice("dynamics that runs", config.focus, running))
     return footprints
 
 
 @contextmanager
-def _at(*place: str | int) -> Iterator[None]:
+def at(*place: str | int) -> Iterator[None]:
+    """Turn an error into a Fault at this place."""
     try:
         yield
     except HopbenchError as error:
@@ -87,8 +99,8 @@ def _named_if_slow(source: str) -> Iterator[None]:
 def _check_extent(config: StudyConfig) -> None:
     """Count without listing the jobs, as if every dynamics ran on every engine."""
     jobs = len(config.engines) * sum(
-        (len(problem.sizes) * (problem.instances or config.instances) or 1)
-        * len(problem.dynamics or config.dynamics)
+        (len(problem.sizes) * (problem.instances or config.instances) or len(problem.files or [0]))
+        * sum(1 + len(settings_of(d.grid)) if d.grid else 1 for d in running_on(config, problem))
         for problem in config.problems
     )
     if jobs > MOST_JOBS:
@@ -100,20 +112,43 @@ def _check_extent(config: StudyConfig) -> None:
         )
 
 
+def _variants(entry: DynamicsConfig, place: Place) -> Iterator[DynamicsConfig]:
+    """Itself, or else one variant for each value in its grid."""
+    if entry.grid is None:
+        yield entry
+        return
+    for key in entry.grid:
+        here = (*place, "grid", key)
+        if key in (entry.options if is_option(entry, key) else entry.parameters):
+            raise Fault(here, f"{key} is also given one fixed value; drop that")
+        kind = plugins.dynamics_kind(entry)
+        if kind in DYNAMICS and key not in DYNAMICS[kind].options:
+            raise Fault(here, unknown_choice("option", key, DYNAMICS[kind].options))
+    first = settings_of(entry.grid)[0]
+    for setting in (first | {key: value} for key in entry.grid for value in entry.grid[key]):
+        try:
+            yield variant(entry, setting)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise Fault((*place, "grid", *fault["loc"]), cause_of(fault)) from None
+
+
 def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) -> None:
     kind = plugins.dynamics_kind(entry)
     if entry.name in DYNAMICS and entry.name != kind:
         raise Fault(place, f"{entry.name!r} is a built-in dynamics; give yours another name")
-    with _at(*place), _named_if_slow(entry.plugin or entry.sampler or entry.name):
+    with at(*place), _named_if_slow(entry.plugin or entry.sampler or entry.name):
         if kind == "plugin":
             _check_parameters(plugins.step_module(entry).step, 3, entry.parameters)
         elif kind == "sampler":
             _check_sampler(entry)
+        elif kind == "command":
+            check_command(entry)
     if entry.parameters and kind in DYNAMICS:
         raise Fault((*place, "parameters"), f"{kind} takes its options beside its name, not here")
     for option in entry.options:
         users = [*taking(option), *["plugin"] * (option in DESCENT_OPTIONS)]
-        users += ["sampler"] * (option == "time_limit")
+        users += [*plugins.BLACK_BOXES] * (option == "time_limit")
         if kind not in users:
             cause = f"this does not apply to {kind}, only to {', '.join(users)}"
             raise Fault((*place, option), cause)
@@ -151,19 +186,40 @@ def _check_parameters(function: Callable[..., Any], fixed: int, given: dict[str,
         raise HopbenchError(f"cannot call {function.__name__}: {error}") from None
 
 
-def _check_file(entry: ProblemConfig, place: Place) -> Footprint:
+def _check_files(config: StudyConfig, entry: ProblemConfig, place: Place) -> dict[str, Footprint]:
+    """Read each file, which also shows that it can be read."""
     from hopbench.formats import load_problem
 
-    with _at(*place, "parameters"):
+    with at(*place, "parameters"):
         _check_parameters(load_problem, 2, entry.parameters)
-    with _at(*place, "file"):
-        return resources.file_footprint(entry)
+    files, key = entry.files or [str(entry.file)], "files" if entry.files else "file"
+    for tuned in (d.name for d in running_on(config, entry) if d.grid and len(files) < 2):
+        cause = f"{tuned} has a grid, and must be tuned on other files than it is judged on"
+        raise Fault((*place, key), f"{cause}; give two or more `files`, or leave it out here")
+    for name in entry.best_known if isinstance(entry.best_known, dict) else ():
+        if name not in files:
+            raise Fault((*place, "best_known", name), f"{name} is not among the files")
+    footprints: dict[str, Footprint] = {}
+    kinds: dict[str, str] = {}
+    contents: dict[str, str] = {}
+    for file in files:
+        with at(*place, key):
+            problem = load_problem(Path(file).expanduser(), entry.problem, **entry.parameters)
+        footprints[file] = resources.file_footprint(problem.network)
+        kinds.setdefault(f"{problem.kind} ({problem.sense})", file)
+        if len(kinds) > 1:
+            mixed = " and ".join(f"{name} is {kind}" for kind, name in kinds.items())
+            raise Fault((*place, key), f"{mixed}; the files of one problem must be of one kind")
+        # A copy would count twice, and could be tuned on as well as judged on.
+        if (same := contents.setdefault(file_hash(Path(file).expanduser()), file)) != file:
+            raise Fault((*place, key), f"{file} is a copy of {same}; leave one out")
+    return footprints
 
 
 def _check_generator(config: StudyConfig, entry: ProblemConfig, place: Place) -> None:
-    with _at(*place), _named_if_slow(entry.plugin or entry.name):
+    with at(*place), _named_if_slow(entry.plugin or entry.name):
         module = plugins.generator_module(entry)
-    with _at(*place, "parameters"):
+    with at(*place, "parameters"):
         _check_parameters(module.generate, 2, entry.parameters)
         if entry.parameters and hasattr(module, "MIN_SIZE"):
             _try_parameters(Instance(entry, module.MIN_SIZE, 0, config.seed))
@@ -187,10 +243,11 @@ def _check_size(config: StudyConfig, entry: ProblemConfig, size: int, budget: in
     smallest = getattr(plugins.generator_module(entry), "MIN_SIZE", 1)
     if size < smallest:
         raise HopbenchError(f"size {size} is too small; the smallest {entry.name} is {smallest}")
-    sampler = any(dynamics.sampler for dynamics in config.dynamics)
+    black_box = any(plugins.dynamics_kind(d) in plugins.BLACK_BOXES for d in config.dynamics)
 
     def needed(size: int) -> int:
-        return resources.job_bytes(resources.generated_footprint(entry, size), config.runs, sampler)
+        footprint = resources.generated_footprint(entry, size)
+        return resources.job_bytes(footprint, config.runs, black_box)
 
     if budget is not None and needed(size) > budget:
         fitting = bisect_right(range(smallest, min(size, 2**62)), budget, key=needed)

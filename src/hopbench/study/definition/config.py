@@ -1,9 +1,18 @@
 """The config of a study. workflow/schemas/config.schema.json is generated from these models."""
 
+import math
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
 
 from hopbench.dynamics.registry import DYNAMICS, PAPER_DYNAMICS
 
@@ -12,6 +21,7 @@ NAME_PATTERN = r"\w[\w.+-]{0,63}"
 DEFAULT_FILTER_LIMIT = 100
 # Beyond these, listing or gathering the jobs alone would take hours or all of the memory.
 MOST_JOBS, MOST_RUNS, MOST_ROWS, MOST_RESAMPLES, MOST_SIZES = 10**5, 10**6, 10**8, 10**6, 1000
+MOST_SETTINGS = 1000
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS = {"true": True, "false": False, "null": None}
@@ -59,6 +69,36 @@ def _literals(value: Any) -> Any:
     return _WORDS.get(value, value) if isinstance(value, str) else value
 
 
+def _patterns(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _best_known(value: Any) -> Any:
+    """A number, a table's path, or the table itself."""
+    if value is None or isinstance(value := _literals(value), str):
+        return value
+    for number in value.values() if isinstance(value, dict) else [value]:
+        if not isinstance(_not_boolean(number), int | float) or not math.isfinite(number):
+            raise ValueError(f"expected a finite number, not {number!r}")
+    return {str(k): float(x) for k, x in value.items()} if isinstance(value, dict) else float(value)
+
+
+def _check_grid(grid: dict[str, Any]) -> dict[str, Any]:
+    if not grid:
+        raise ValueError("name a parameter and its values, as in {share: [0.1, 0.5]}")
+    for key, values in grid.items():
+        if not key.isidentifier():
+            raise ValueError(f"{key!r} cannot name a parameter")
+        if not isinstance(values, list) or not values:
+            raise ValueError(f"list the values of {key} to try, as in {key}: [1, 2, 4]")
+        for place, value in enumerate(values):
+            if value in values[:place]:
+                raise ValueError(f"{key} lists {value!r} twice")
+    if (count := math.prod(map(len, grid.values()))) > MOST_SETTINGS:
+        raise ValueError(f"this makes {count:,} settings, and a grid may have {MOST_SETTINGS:,}")
+    return grid
+
+
 def _none_by_name(value: Any) -> Any:
     return None if str(value).lower() in ("none", "null") else value
 
@@ -74,6 +114,15 @@ Seed = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
 Parameters = Annotated[dict[str, Any], BeforeValidator(_literals)]
+SettingsGrid = Annotated[Parameters, AfterValidator(_check_grid)]
+Patterns = Annotated[
+    list[str],
+    Field(min_length=1),
+    BeforeValidator(_patterns, json_schema_input_type=str | list[str]),
+]
+_Known = float | str | dict[str, float] | None
+BestKnown = Annotated[_Known, PlainValidator(_best_known, json_schema_input_type=_Known)]
+TuningAim = Literal["quality", "time"]
 Ties = Literal["keep", "up", "literal"]
 FilterCounts = Literal["changes", "picks"]
 Engine = Literal["fast", "reference"]
@@ -98,7 +147,7 @@ class _Model(BaseModel):
 
 
 class ProblemConfig(_Model):
-    """A family of generated instances, or one instance file."""
+    """A family of generated instances, an instance file, or a set of them."""
 
     name: Name
     """The label in results; also the generator (bp, rg, nq, tsp) unless another source is given."""
@@ -110,10 +159,12 @@ class ProblemConfig(_Model):
     """A Python file that defines generate(size, rng, **parameters)."""
     file: str | None = None
     """An instance file in any format that `hopbench solve` reads."""
+    files: Patterns | None = None
+    """Instance files that make one problem: a pattern such as data/*.txt, or a list of them."""
     problem: str | None = None
     """What the file holds, as for `hopbench solve --problem`."""
-    best_known: Number | None = None
-    """The file's best known objective."""
+    best_known: BestKnown = None
+    """A file's best known objective. For files, a CSV with the columns file and value."""
     sizes: Annotated[list[Count], Field(max_length=MOST_SIZES), _LISTED, _DISTINCT] = []
     """Vertices, queens or cities."""
     instances: Instances | None = None
@@ -127,13 +178,18 @@ class ProblemConfig(_Model):
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        self._at_most_one("generator", "plugin", "file")
-        if self.file is not None and (self.sizes or self.instances or self.reference_up_to):
+        self._at_most_one("generator", "plugin", "file", "files")
+        read = self.file is not None or self.files is not None
+        if read and (self.sizes or self.instances or self.reference_up_to):
             raise ValueError("a file is one instance: drop sizes, instances and reference_up_to")
-        if self.file is None and not self.sizes:
-            raise ValueError("give sizes, or a file")
-        if self.file is None and (self.problem is not None or self.best_known is not None):
+        if not read and not self.sizes:
+            raise ValueError("give sizes, or a file, or files")
+        if not read and (self.problem is not None or self.best_known is not None):
             raise ValueError("problem and best_known describe a file, and there is none")
+        if self.file is not None and isinstance(self.best_known, str | dict):
+            raise ValueError(f"best_known of one file is a number, not {self.best_known!r}")
+        if self.files is not None and isinstance(self.best_known, float):
+            raise ValueError("best_known of files is a CSV with the columns file and value")
         return self
 
 
@@ -148,8 +204,14 @@ class DynamicsConfig(_Model):
     """A Python file that defines step(network, state, rng, **parameters)."""
     sampler: str | None = None
     """A dimod sampler class, such as dwave.samplers.TabuSampler."""
+    command: str | None = None
+    """A program and its arguments, as in: ./mysolver {instance} {seed} {solution}"""
     parameters: Parameters = {}
-    """Keyword arguments of a plugin's step or of a sampler's sample."""
+    """Keyword arguments of a plugin's step or a sampler's sample, or a command's placeholders."""
+    grid: SettingsGrid | None = None
+    """Values to try for some parameters or options. The best are chosen on other instances."""
+    tune_for: TuningAim | None = None
+    """What is best: quality, or time to solution, which is the default for a grid of efforts."""
     ties: Ties | None = None
     """The tie rule, if not the study's."""
     filter_limit: Annotated[Count | None, BeforeValidator(_none_by_name)] = DEFAULT_FILTER_LIMIT
@@ -174,7 +236,9 @@ class DynamicsConfig(_Model):
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        self._at_most_one("base", "plugin", "sampler")
+        self._at_most_one("base", "plugin", "sampler", "command")
+        if self.tune_for and not self.grid:
+            raise ValueError("tune_for needs a grid")
         if self.replay and self.time_limit:
             raise ValueError("a job with a time limit cannot be replayed: the limit sets its time")
         return self
@@ -223,7 +287,9 @@ class StudyConfig(_Model):
     runs: Annotated[Count, Field(le=MOST_RUNS)] = 30
     """Runs of each dynamics on each instance."""
     engines: Annotated[list[Engine], Field(min_length=1), _LISTED, _DISTINCT] = ["fast"]
-    """The implementations to run."""
+    """The implementations to run. With a plugin, both by default, so that it meets its like."""
+    focus: Name | None = None
+    """The dynamics that the report is about; by default the one plugin or command, if so."""
     ties: Ties = "keep"
     """What a zero field does: keep the state, move it up to +1, or follow the paper literally."""
     confirm: Annotated[

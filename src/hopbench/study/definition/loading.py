@@ -29,6 +29,7 @@ _CHOICES: dict[Any, tuple[str, tuple[str, ...]]] = {
     "engines": ("engine", get_args(models.Engine)),
     "ties": ("tie rule", get_args(models.Ties)),
     "filter_counts": ("thing to count", get_args(models.FilterCounts)),
+    "tune_for": ("aim", get_args(models.TuningAim)),
     "figure_formats": ("figure format", get_args(models.FigureFormat)),
     "blocks": ("kind of block", get_args(models.AnalysisConfig.model_fields["blocks"].annotation)),
 }
@@ -64,7 +65,7 @@ class ConfigSource:
         try:
             return StudyConfig.model_validate({"name": name} | self._as_written())
         except ValidationError as error:
-            faults = [self.word(fault["loc"], _cause(fault)) for fault in error.errors()]
+            faults = [self.word(fault["loc"], cause_of(fault)) for fault in error.errors()]
             raise HopbenchError("\n".join(faults)) from None
 
     def word(self, place: Place, cause: str) -> str:
@@ -184,7 +185,8 @@ def _follow(node: yaml.Node, place: Place) -> tuple[yaml.Node, yaml.Node]:
     return marker, node
 
 
-def _cause(fault: Mapping[str, Any]) -> str:
+def cause_of(fault: Mapping[str, Any]) -> str:
+    """Word one of Pydantic's errors."""
     kind, place, given = fault["type"], fault["loc"], fault["input"]
     if kind == "extra_forbidden":
         model = _SECTIONS[place[0]] if len(place) > 1 else StudyConfig

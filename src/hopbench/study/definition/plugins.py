@@ -23,21 +23,24 @@ from hopbench.problems import GENERATORS, Problem
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig
 from hopbench.validation import State, checked_states
 
+#: The kinds of dynamics that only hand back a state: no steps, no counts, no promise of stability.
+BLACK_BOXES = ("sampler", "command")
+
 _folders: list[Path] = []
 
 
 def problem_kind(entry: ProblemConfig) -> str:
     """Return bp, rg, nq, tsp, file or plugin."""
-    if entry.file is not None:
+    if entry.file is not None or entry.files is not None:
         return "file"
     name = entry.generator or entry.name
     return name if entry.plugin is None and name in GENERATORS else "plugin"
 
 
 def dynamics_kind(entry: DynamicsConfig) -> str:
-    """Return the name of a built-in dynamics, or plugin or sampler."""
-    if entry.sampler is not None:
-        return "sampler"
+    """Return the name of a built-in dynamics, or plugin, sampler or command."""
+    if entry.sampler is not None or entry.command is not None:
+        return "sampler" if entry.command is None else "command"
     name = entry.base or entry.name
     return name if entry.plugin is None and name in DYNAMICS else "plugin"
 
@@ -75,7 +78,7 @@ def promises_stability(entry: DynamicsConfig) -> bool:
     kind = dynamics_kind(entry)
     if kind == "plugin":
         return bool(getattr(step_module(entry), "ENDS_STABLE", True))
-    return kind != "sampler"
+    return kind not in BLACK_BOXES
 
 
 def initial_states(problem: Problem, runs: int, seed: int) -> State | None:

@@ -7,10 +7,15 @@ from pathlib import Path
 import psutil
 
 from hopbench.dynamics.registry import DYNAMICS
+from hopbench.network import Network
 from hopbench.study.definition.config import ProblemConfig, StudyConfig
-from hopbench.study.definition.instances import build
-from hopbench.study.definition.jobs import Instance, Job
-from hopbench.study.definition.plugins import blamed_on, dynamics_kind, generator_module
+from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.plugins import (
+    BLACK_BOXES,
+    blamed_on,
+    dynamics_kind,
+    generator_module,
+)
 
 # Python, NumPy and the compiler, and on a cluster Snakemake beside them.
 PROCESS_BYTES = 800_000_000
@@ -38,23 +43,21 @@ def generated_footprint(entry: ProblemConfig, size: int) -> Footprint:
     return Footprint(neurons, min(neurons**2, memory // 8), memory)
 
 
-def file_footprint(entry: ProblemConfig) -> Footprint:
-    """Read the file, which also shows that it can be read."""
-    network = build(Instance(entry, 0, 0, 0)).network
+def file_footprint(network: Network) -> Footprint:
     weights = getattr(network.weights, "nnz", network.weights.size)
     return Footprint(network.size, weights, 400 * network.size + 80 * weights)
 
 
-def job_bytes(footprint: Footprint, runs: int, sampler: bool) -> int:
-    """Return the peak memory of a job. A sampler holds several copies of the model."""
-    copies = 100 * footprint.weights if sampler else 0
+def job_bytes(footprint: Footprint, runs: int, black_box: bool) -> int:
+    """Return the peak memory of a job. A sampler or command needs several copies of the model."""
+    copies = 100 * footprint.weights if black_box else 0
     return PROCESS_BYTES + footprint.memory + copies + runs * (40 * footprint.neurons + 2000)
 
 
 def job_seconds(job: Job, footprint: Footprint) -> float:
     """Bound a job's time, from how often it passes over the weights."""
     kind, neurons = dynamics_kind(job.dynamics), footprint.neurons
-    if kind == "sampler" or (kind in DYNAMICS and DYNAMICS[kind].anneals):
+    if kind in BLACK_BOXES or (kind in DYNAMICS and DYNAMICS[kind].anneals):
         passes = float(job.dynamics.sweeps or _DEFAULT_SWEEPS)
     elif job.engine == "fast":
         passes = 5

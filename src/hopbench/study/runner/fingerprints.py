@@ -17,6 +17,8 @@ from typing import Any
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.problems import GENERATORS
 from hopbench.study.bundle import PACKAGE
+from hopbench.study.definition.command_line import installed_program, named_files
+from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import (
     dynamics_kind,
@@ -35,6 +37,7 @@ from hopbench.study.stored.sources import UserFile
 # The config chooses among these, the generators and the dynamics. Each counts only for its jobs.
 _READERS = "hopbench.formats.loader"
 _SAMPLERS = "hopbench.study.running.samplers"
+_COMMANDS = "hopbench.study.running.commands"
 _STEP_RUNNER = "hopbench.dynamics.reference.engine"
 
 
@@ -44,7 +47,8 @@ def code_of(function: Callable[..., Any], runs_jobs: bool = False) -> str:
 
     A function that `runs_jobs` leaves their problems and dynamics to `job_fingerprint`.
     """
-    chosen = [_READERS, _SAMPLERS, _STEP_RUNNER, *(each.__name__ for each in GENERATORS.values())]
+    chosen = [_READERS, _SAMPLERS, _COMMANDS, _STEP_RUNNER]
+    chosen += [each.__name__ for each in GENERATORS.values()]
     root = Symbol(own_module(function.__module__), (function.__name__,))
     return _hashed(reach([root], {*map(own_module, chosen)} if runs_jobs else ()))
 
@@ -63,11 +67,23 @@ def user_files(job: Job) -> list[UserFile]:
         files.append(UserFile(str(Path(problem.file)), file_hash(Path(problem.file).expanduser())))
     elif problem_kind(problem) == "plugin":
         files += _code_files(generator_module(problem), problem.plugin)
-    if dynamics.sampler:
+    if dynamics.command:
+        files += _command_files(dynamics)
+    elif dynamics.sampler:
         files += _code_files(sampler_module(dynamics.sampler), None)
     elif dynamics_kind(dynamics) == "plugin":
         files += _code_files(step_module(dynamics), dynamics.plugin)
     return files
+
+
+def _command_files(entry: DynamicsConfig) -> list[UserFile]:
+    """Those that its words name, with the modules that a Python script imports from beside it."""
+    files = dict.fromkeys(named_files(entry))
+    for script in [file.resolve() for file in files if file.suffix == ".py"]:
+        found = reach([Symbol(script)], beside=script.parent)
+        beside = (x for x in found if isinstance(x, Path) and x.is_relative_to(script.parent))
+        files |= dict.fromkeys(Path(os.path.relpath(x)) for x in sorted(beside))
+    return [UserFile(str(file), file_hash(file)) for file in files]
 
 
 def _code_files(module: ModuleType, plugin: str | None) -> Iterator[UserFile]:
@@ -101,6 +117,10 @@ def _problem(job: Job) -> Any:
 
 def _dynamics(job: Job) -> Any:
     kind = dynamics_kind(job.dynamics)
+    if kind == "command":
+        program = installed_program(job.dynamics)
+        named = [file.sha256 for file in _command_files(job.dynamics)]
+        return _modules(_COMMANDS), program and file_hash(program), named
     if kind == "sampler":
         module = sampler_module(name := str(job.dynamics.sampler))
         own = isinstance(locate(module.__name__, None), Path) and _plugin(module)

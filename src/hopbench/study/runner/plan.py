@@ -9,11 +9,16 @@ from typing import Any
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study.definition import resources
 from hopbench.study.definition.checks import Fault, check_study
+from hopbench.study.definition.completion import completed
 from hopbench.study.definition.config import StudyConfig
-from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.definition.jobs import Job, list_jobs, list_trials
 from hopbench.study.definition.loading import ConfigSource
+from hopbench.study.definition.plugins import BLACK_BOXES, dynamics_kind
+from hopbench.study.definition.settings import settings_of
 from hopbench.study.runner.fingerprints import job_fingerprint, user_files
 from hopbench.study.running.confirm import list_confirmations
+from hopbench.study.stored.seals import digest
+from hopbench.study.stored.sources import UserFile
 
 JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 # On a cluster, jobs below this estimate share an allocation.
@@ -40,15 +45,18 @@ class StudyPlan:
         paths = [_shortened(Path(file)) for file in files]
         self.config_files = [str(path) for path in paths if not path.is_absolute()]
         source = ConfigSource(paths, values, typed)
-        self.config = source.validate()
-        self.memory_budget = resources.memory_budget(self.config)
         try:
+            self.config = completed(source.validate())
+            self.memory_budget = resources.memory_budget(self.config)
             self._footprints = check_study(
                 self.config, self.memory_budget if check_memory else None
             )
         except Fault as fault:
             raise HopbenchError(source.word(fault.place, str(fault))) from None
         self.jobs = {job.label: job for job in list_jobs(self.config)}
+        self.trials = list_trials(self.config)
+        #: Those jobs and these trials, by label.
+        self.solves = self.jobs | {job.label: job for own in self.trials.values() for job in own}
         self.results = Path("results", self.config.name)
         self.problems = list(dict.fromkeys(job.instance.problem.name for job in self.jobs.values()))
         self.part = self.results / "problems" / "{problem}"
@@ -56,11 +64,27 @@ class StudyPlan:
         self.logs = Path("logs", self.config.name)
         self.confirmations = list_confirmations(self.config)
         # Taken now, so that an edit during the run cannot pass for the code that ran.
-        kinds = {_kind(job): job for job in self.jobs.values()}
-        used = {kind: user_files(job) for kind, job in kinds.items()}
-        self.sources = {label: used[_kind(job)] for label, job in self.jobs.items()}
+        used: dict[object, list[UserFile]] = {}
+        self.sources: dict[str, list[UserFile]] = {}
+        for label, job in self.solves.items():
+            kind = (
+                job.instance.problem.name,
+                job.instance.member,
+                job.dynamics.name,
+                str(job.setting),
+            )
+            if kind not in used:
+                used[kind] = list({file: 0 for each in _possible(job) for file in user_files(each)})
+            self.sources[label] = used[kind]
+        self.fingerprints = {
+            x: job_fingerprint(_possible(job)[0]) for x, job in self.solves.items()
+        }
+        for label, job in self.jobs.items():
+            if trials := self.trials.get((job.instance.scenario, job.dynamics.name)):
+                settings = [self.fingerprints[trial.label] for trial in trials]
+                self.fingerprints[label] = digest(self.fingerprints[label], settings)
         #: Each job's file and fingerprint, in the order of the run table.
-        self.job_files = {self.record(x): job_fingerprint(job) for x, job in self.jobs.items()}
+        self.job_files = {self.record(label): self.fingerprints[label] for label in self.jobs}
 
     def record(self, label: str) -> Path:
         return self.results / "jobs" / f"{label}.json"
@@ -90,9 +114,9 @@ class StudyPlan:
 
     def job(self, wildcards: Wildcards) -> Job:
         label = JOB_PATTERN.format(**dict(wildcards.items()))
-        if label not in self.jobs:
-            raise HopbenchError(unknown_choice("job", label, self.jobs).partition(" Choices")[0])
-        return self.jobs[label]
+        if label not in self.solves:
+            raise HopbenchError(unknown_choice("job", label, self.solves).partition(" Choices")[0])
+        return self.solves[label]
 
     def priority(self, wildcards: Wildcards) -> int:
         """Run an instance's jobs together, so it is built less often, and large ones first."""
@@ -109,7 +133,8 @@ class StudyPlan:
         return 1 if self.config.run_alone else self._share_of_memory(self.mem_mb(wildcards))
 
     def job_mb(self, job: Job, attempt: int = 1) -> int:
-        needed = resources.job_bytes(self._footprint(job), job.runs, bool(job.dynamics.sampler))
+        black_box = dynamics_kind(job.dynamics) in BLACK_BOXES
+        needed = resources.job_bytes(self._footprint(job), job.runs, black_box)
         return min(attempt * needed, self.memory_budget) // 10**6
 
     def runtime(self, wildcards: Wildcards, attempt: int = 1) -> int:
@@ -134,18 +159,21 @@ class StudyPlan:
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
-        jobs = sorted(self.jobs.values(), key=lambda job: self._footprint(job).weights)
+        jobs = sorted(self.solves.values(), key=lambda job: self._footprint(job).weights)
         return {job.instance.label: rank for rank, job in enumerate(jobs)}
 
     def _footprint(self, job: Job) -> resources.Footprint:
-        return self._footprints[job.instance.problem.name, job.instance.size]
+        return self._footprints[
+            job.instance.problem.name, job.instance.problem.file or job.instance.size
+        ]
 
     def _seconds(self, job: Job) -> float:
-        return resources.job_seconds(job, self._footprint(job))
+        return max(resources.job_seconds(each, self._footprint(job)) for each in _possible(job))
 
 
-def _kind(job: Job) -> tuple[str, str]:
-    return job.instance.problem.name, job.dynamics.name
+def _possible(job: Job) -> list[Job]:
+    """The job at each setting that tuning may choose."""
+    return [job.at(setting) for setting in settings_of(job.dynamics.grid or {})]
 
 
 def _shortened(path: Path) -> Path:

@@ -6,7 +6,13 @@ from hopbench.errors import InputError
 from hopbench.files import write_atomically
 from hopbench.study.bundle import ROOT
 
-_COPIED = ("config/*.yaml", "examples/*.py", "examples/*.yaml", "profiles/*/*.yaml")
+_COPIED = (
+    "config/*.yaml",
+    "examples/*.py",
+    "examples/*.yaml",
+    "examples/graphs/*",
+    "profiles/*/*.yaml",
+)
 _SCHEMA = "workflow/schemas/config.schema.json"
 # A new study starts small; the checkout's default study is the paper's.
 _RENAMED = {

@@ -8,6 +8,7 @@ from contextlib import chdir, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from subprocess import TimeoutExpired
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ from hopbench.study.definition.plugins import (
     problem_source,
     step_module,
 )
-from hopbench.study.running import samplers
+from hopbench.study.running import commands, samplers
 from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
 
 # Makes some of a job's runs within so many seconds. Returns their final states, and their columns.
@@ -55,7 +56,7 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
     problem = last_instance.get(job.instance)
     starts = starting_states(job, problem)
     if job.engine != "external":
-        states, columns = prepare(job, problem.network, starts)(range(job.runs), seconds)
+        states, columns = prepare(job, problem, starts)(range(job.runs), seconds)
         for attempt in _finished(states, columns):
             cut_short = job.stops_at_limit and not attempt.measures["converged"]
             late = cut_short and attempt.measures["steps"] != job.dynamics.max_steps
@@ -63,17 +64,17 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
         return
     # Code that passed the config's check and cannot be loaded here is no result, but an error.
     together = samplers.takes_all_runs(job)
-    model = samplers.model_of(problem.network) if job.dynamics.sampler else None
-    source = None if job.dynamics.sampler else step_module(job.dynamics)
+    model = _model(job, problem)
+    source = step_module(job.dynamics) if model is None else None
     yield None
     began = time.perf_counter()
     try:
-        solver = prepare(job, problem.network, starts, model)
+        solver = prepare(job, problem, starts, model)
         if source and (source, job.dynamics.name) not in _warmed_up:
             _warmed_up.add((source, job.dynamics.name))
             _warm_up(job, problem.network, starts, first)
     except Exception as error:
-        yield from _crashed(job, error, job.runs - first, began)
+        yield from _failed(job, error, job.runs - first, began)
         return
     yield None  # the warm-up has had a limit of its own
     deadline = time.perf_counter() + seconds
@@ -84,7 +85,7 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
         try:
             made = _finished(*solver(runs, deadline - began))
         except (Exception, KeyboardInterrupt) as error:  # Ctrl-C ends a worker without raising
-            yield from _crashed(job, error, len(runs), began)
+            yield from _failed(job, error, len(runs), began)
         else:
             late = time.perf_counter() >= deadline
             yield from (Attempt(TIMED_OUT, each.measures) if late else each for each in made)
@@ -103,9 +104,14 @@ def _finished(states: np.ndarray, columns: dict[str, np.ndarray]) -> list[Attemp
     return [Attempt(OK, dict(zip(columns, row, strict=True)), state) for row, state in pairs]
 
 
-def _crashed(job: Job, error: BaseException, runs: int, began: float) -> list[Attempt]:
+def _failed(job: Job, error: BaseException, runs: int, began: float) -> list[Attempt]:
     spent = time.perf_counter() - began
-    traceback.print_exception(error)
+    if job.dynamics.command and isinstance(error, TimeoutExpired):
+        return [Attempt(TIMED_OUT, {"time": spent})]
+    if job.dynamics.command and isinstance(error, HopbenchError):
+        print(f"failed: {error}")
+    else:
+        traceback.print_exception(error)
     cause = str(error) if isinstance(error, HopbenchError) else f"{type(error).__name__}: {error}"
     if job.dynamics.plugin and not isinstance(error, InputError):
         cause = f"{job.dynamics.plugin}: {cause}"
@@ -118,13 +124,20 @@ def starting_states(job: Job, problem: Problem) -> np.ndarray:
     return random_states(problem.network.size, job.runs, job.seed) if given is None else given
 
 
-def prepare(job: Job, network: Network, starts: np.ndarray, model: Any = None) -> Solver:
-    """Do all that a job needs before it can be timed. `model` is a sampler's, if it is at hand."""
-    if job.dynamics.sampler:
-        return samplers.prepare(job, samplers.model_of(network) if model is None else model, starts)
+def _model(job: Job, problem: Problem) -> Any:
+    """The instance as a sampler or command takes it; None for any other."""
+    if job.dynamics.command:
+        return commands.Handover(job, problem)
+    return samplers.model_of(problem.network) if job.dynamics.sampler else None
+
+
+def prepare(job: Job, problem: Problem, starts: np.ndarray, model: Any = None) -> Solver:
+    """Do all that a job needs before it can be timed. `model` is given if it is at hand."""
+    if (model := _model(job, problem) if model is None else model) is not None:
+        return (commands if job.dynamics.command else samplers).prepare(job, model, starts)
 
     def solver(runs: range, seconds: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        result = solve_runs(job, network, starts, runs, seconds)
+        result = solve_runs(job, problem.network, starts, runs, seconds)
         costs = {name: getattr(result, cost.attribute) for name, cost in COSTS.items()}
         return result.states, costs | {"converged": result.converged}
 

@@ -71,6 +71,7 @@ def _bears_on_claims(job: Job) -> bool:
         and problem_kind(job.instance.problem) in GENERATORS
         and job.dynamics.name == dynamics_kind(job.dynamics)
         and job.dynamics.name in PAPER_DYNAMICS
+        and not job.dynamics.grid
         and set(job.dynamics.options) <= {"ties"}
     )
 

@@ -13,7 +13,13 @@ from hopbench.metrics import Metric
 from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study.definition.jobs import Job
-from hopbench.study.definition.plugins import blamed_on, problem_source, promises_stability
+from hopbench.study.definition.plugins import (
+    BLACK_BOXES,
+    blamed_on,
+    dynamics_kind,
+    problem_source,
+    promises_stability,
+)
 from hopbench.study.running.attempts import (
     Attempt,
     attempts,
@@ -60,6 +66,7 @@ def run_job(job: Job, made: Made | None = None) -> JobRecord:
         baselines = problem.baselines()
         picture = _picture(problem, states, ended) if job.instance.index == 0 else None
     return JobRecord(
+        setting=job.setting,
         neurons=network.size,
         weights=network.weights.size,
         maximize=sorted(
@@ -151,7 +158,7 @@ def _picture(problem: Problem, states: np.ndarray, runs: list[dict[str, Any]]) -
 
 def trace_job(job: Job) -> dict[str, list[float]] | None:
     """Trace a run of its own on the first instance, so that tracing costs no timed run anything."""
-    if job.instance.index or job.dynamics.sampler or job.dynamics.time_limit:
+    if job.instance.index or job.dynamics.time_limit or dynamics_kind(job.dynamics) in BLACK_BOXES:
         return None
     problem = last_instance.get(job.instance)
     starts = starting_states(job, problem)

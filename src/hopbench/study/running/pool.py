@@ -58,6 +58,17 @@ class WorkerDied(HopbenchError):
         super().__init__(f"the worker process {end}")
 
 
+def signal_family(parent: "subprocess.Popen[bytes]", number: int) -> None:
+    """Reach a process, and whatever it has started."""
+    family = []
+    with suppress(psutil.Error):
+        family = psutil.Process(parent.pid).children(recursive=True)
+    parent.send_signal(number)
+    for process in family:
+        with suppress(psutil.Error):
+            process.send_signal(number)
+
+
 class _Worker:
     def __init__(self) -> None:
         self.instance: str | None = None
@@ -81,16 +92,6 @@ class _Worker:
             if time.monotonic() >= deadline:
                 raise Overrun
         return self.connection.recv()
-
-    def send_signal(self, number: int) -> None:
-        """Reach whatever it has started too."""
-        family = []
-        with suppress(psutil.Error):
-            family = psutil.Process(self.process.pid).children(recursive=True)
-        self.process.send_signal(number)
-        for process in family:
-            with suppress(psutil.Error):
-                process.send_signal(number)
 
     def stop(self) -> int:
         """Close the worker's lifeline, and return its exit status."""
@@ -136,7 +137,7 @@ class WorkerPool:
                 raise Interrupted("the worker process was interrupted") from None
             raise WorkerDied(status) from None
         except BaseException:
-            worker.send_signal(signal.SIGKILL)
+            signal_family(worker.process, signal.SIGKILL)
             worker.stop()
             raise
         finally:
@@ -158,7 +159,7 @@ class WorkerPool:
         """End the calls that are under way, and take no more."""
         self._interrupted = True
         for worker in list(self._busy):
-            worker.send_signal(signal.SIGTERM)
+            signal_family(worker.process, signal.SIGTERM)
 
     def _take(self, instance: str | None) -> _Worker:
         """Prefer the worker that holds this instance, then the one with the most to let go."""

@@ -17,12 +17,13 @@ import psutil
 
 from hopbench.problems.base import Problem
 from hopbench.study.definition.config import StudyConfig
-from hopbench.study.definition.jobs import Instance, Job, list_jobs
+from hopbench.study.definition.jobs import Instance, Job
+from hopbench.study.definition.plugins import dynamics_kind
 from hopbench.study.running.attempts import last_instance, prepare, starting_states
 from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.stored.columns import TIMES
 from hopbench.study.stored.provenance import hardware
-from hopbench.study.stored.records import JobRecord, read_records
+from hopbench.study.stored.records import JobRecord, read_results
 from hopbench.study.stored.seals import Seal, write_sealed
 from hopbench.study.stored.table import job_cells
 
@@ -67,7 +68,7 @@ def write_replay(
     `files` maps each job's file to its fingerprint. `failure` is why an attempt with plugins and
     samplers failed, which are then left out.
     """
-    results = list(zip(list_jobs(config), read_records(files), strict=True))
+    results = read_results(config, files)
     if failure:
         print(f"warning: the replay failed, and leaves out plugins and samplers: {failure}")
     taking_part = [each for each in results if not (failure and each[0].engine == "external")]
@@ -88,7 +89,6 @@ def write_replay(
 
 def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing]:
     """Visit each instance, and there time the dynamics of each engine against each other."""
-    # Plugins and samplers are compared with the dynamics of every engine.
     engines = sorted({job.engine for job, _ in results} - {"external"}) or ["external"]
     shuffler = Random()  # unseeded, so that no order can favour one dynamics in every study
     warm: set[tuple[str, str]] = set()
@@ -96,7 +96,7 @@ def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing
     for visit, instance, entrants in _visits(results):
         problem = last_instance.get(instance)
         for engine in engines:
-            rivals = [each for each in entrants if each.job.engine in (engine, "external")]
+            rivals = [each for each in entrants if _timed_beside(each.job, engines) == engine]
             place = {"engine": engine, "visit": visit}
             compiled = all(each.job.engine == "fast" for each in rivals)
             if not rivals or (len(rivals) == 1 and not compiled):
@@ -105,6 +105,14 @@ def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing
             with _on_one_core() if compiled else nullcontext():
                 timings += _rounds(problem, rivals, place, seconds, shuffler, warm)
     return timings
+
+
+def _timed_beside(job: Job, engines: list[str]) -> str:
+    """A plugin meets the reference engine, and a sampler or command the fast one, if that ran."""
+    if job.engine != "external":
+        return job.engine
+    like = "reference" if dynamics_kind(job.dynamics) == "plugin" else "fast"
+    return like if like in engines else engines[0]
 
 
 @contextmanager
@@ -153,7 +161,7 @@ def _rounds(
 ) -> Iterator[Timing]:
     """A round times each rival twice, all in random order. One that has had its seconds leaves."""
     starts = starting_states(rivals[0].job, problem)
-    solvers = {entrant: prepare(entrant.job, problem.network, starts) for entrant in rivals}
+    solvers = {entrant: prepare(entrant.job, problem, starts) for entrant in rivals}
     for entrant, solver in solvers.items():
         if (code := (entrant.job.dynamics.name, entrant.job.engine)) not in warm:
             solver(range(1), math.inf)

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import InputError
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.stored.seals import read_sealed
 
 
@@ -13,6 +15,7 @@ from hopbench.study.stored.seals import read_sealed
 class JobRecord:
     """What one job measured. `failure` is why its first run to crash did."""
 
+    setting: dict[str, Any]
     neurons: int
     weights: int
     maximize: list[str]
@@ -35,3 +38,9 @@ def read_records(fingerprints: Mapping[Path, str]) -> list[JobRecord]:
             raise InputError(path, "made with other settings or code; run the study again")
         records.append(JobRecord(**content))
     return records
+
+
+def read_results(config: StudyConfig, files: Mapping[Path, str]) -> list[tuple[Job, JobRecord]]:
+    """Each job of a study, at the setting with which it ran, and its record."""
+    results = zip(list_jobs(config), read_records(files), strict=True)
+    return [(job.at(record.setting), record) for job, record in results]

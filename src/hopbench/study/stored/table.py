@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from typing import Any
 from hopbench.dynamics.registry import DYNAMICS
 from hopbench.files import write_atomically, write_csv
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
-from hopbench.study.definition.jobs import Job, list_jobs
+from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
 from hopbench.study.definition.readings import PAPER_GRAPH_SEED
+from hopbench.study.definition.settings import setting_name
 from hopbench.study.stored import confirm_table, provenance
 from hopbench.study.stored.columns import (
     CRASHED,
@@ -23,7 +25,7 @@ from hopbench.study.stored.columns import (
     TIMING_COLUMNS,
     TRAILING,
 )
-from hopbench.study.stored.records import JobRecord, read_records
+from hopbench.study.stored.records import JobRecord, read_results
 from hopbench.study.stored.seals import Seal, read_sealed, write_sealed
 from hopbench.study.stored.sources import UserFile, stored_sources
 
@@ -41,6 +43,7 @@ class Parts:
     #: The user's code and instance files, and the config's files.
     sources: Sequence[UserFile] = ()
     config_files: Sequence[str] = ()
+    tunings: Sequence[Path] = ()
 
     def files_in(self, folder: Path) -> list[Path]:
         """The stored study's files. The last one seals the others."""
@@ -51,7 +54,7 @@ class Parts:
 
 def store_study(parts: Parts, folder: Path, seal: Seal) -> None:
     """Write the stored study. Until study.json is there, the other files count for nothing."""
-    results = list(zip(list_jobs(parts.config), read_records(parts.records), strict=True))
+    results = read_results(parts.config, parts.records)
     replays = [read_sealed(path)[0] for path in parts.replays]
     steadied = {label: runs for each in replays for label, runs in each["steadied"].items()}
     rows = [
@@ -71,7 +74,7 @@ def store_study(parts: Parts, folder: Path, seal: Seal) -> None:
     *tables, last = parts.files_in(folder)
     write_sealed(last, _metadata(parts, results), seal, tables, indent=2)
     print(f"{len(rows)} runs of {len(results)} jobs")
-    _warn_of_failures(rows, _first_failures(results))
+    _warn_of_failures(rows, _first_failures(results), Path("logs", parts.config.name, "jobs"))
     _warn_of_identical_runs(results)
 
 
@@ -79,7 +82,9 @@ def _first_failures(results: _Results) -> dict[str, tuple[str, Job]]:
     return {job.dynamics.name: (x.failure, job) for job, x in reversed(results) if x.failure}
 
 
-def _warn_of_failures(rows: list[dict[str, Any]], first: dict[str, tuple[str, Job]]) -> None:
+def _warn_of_failures(
+    rows: list[dict[str, Any]], first: dict[str, tuple[str, Job]], logs: Path
+) -> None:
     runs = Counter(row["dynamics"] for row in rows)
     for (name, status), count in Counter((row["dynamics"], row["status"]) for row in rows).items():
         if status == TIMED_OUT:
@@ -87,7 +92,7 @@ def _warn_of_failures(rows: list[dict[str, Any]], first: dict[str, tuple[str, Jo
         elif status == CRASHED:
             cause, job = first[name]
             said = f"{name} crashed in {count:,} of {runs[name]:,} runs, first in {job.label}"
-            print(f"warning: {said}: {' '.join(cause.split())}")
+            print(f"warning: {said}: {' '.join(cause.split())} (log: {logs / job.label}.log)")
 
 
 def _warn_of_identical_runs(results: _Results) -> None:
@@ -110,8 +115,9 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     shared = job_cells(job, record) | {
         "seed": job.seed,
         "size": job.instance.size or record.neurons,
-        "file": "",
-        "setting": "",
+        # So that no spreadsheet takes it for a formula.
+        "file": re.sub("^(?=[=+@-])", "./", job.instance.member),
+        "setting": setting_name(job.setting),
         "random_tour_length": record.random_tour_length,
         "best_known": job.instance.problem.best_known,
         "hardware": record.hardware["fingerprint"],
@@ -147,6 +153,7 @@ def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
             if entry.name in scores
         },
         "dynamics": dynamics,
+        "tuning": [read_sealed(path)[0] for path in parts.tunings],
         "sources": stored_sources(parts.sources),
     }
 
@@ -187,9 +194,9 @@ def _describe_dynamics(entry: DynamicsConfig, study_ties: str) -> dict[str, Any]
     kind, options = dynamics_kind(entry), entry.options | entry.parameters
     origin = DYNAMICS[kind].origin if kind in DYNAMICS else kind
     # The paper leaves the tie rule open, so either is its dynamics; the config says which.
-    if origin == "paper" and (entry.name != kind or set(options) - {"ties"}):
+    if origin == "paper" and (entry.name != kind or entry.grid or set(options) - {"ties"}):
         origin = "variant"
     if entry.ties is None and study_ties != "keep":
         options["ties"] = study_ties
-    base = entry.sampler or entry.base or entry.name
+    base = entry.sampler or entry.command or entry.base or entry.name
     return {"base": base, "origin": origin, "options": options}

@@ -12,9 +12,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from hopbench.errors import HopbenchError, InputError
 from hopbench.metrics import COSTS
+from hopbench.study.definition.command_line import check_command
+from hopbench.study.definition.completion import completed
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.definition.loading import ConfigSource
+from hopbench.study.definition.settings import setting_name, settings_of
 from hopbench.study.running import samplers
 from hopbench.study.running.execute import run_job
 from hopbench.study.running.pool import Call, Interrupted
@@ -62,6 +65,7 @@ class Verifier:
         #: Whether the study's own files are as it wrote them, as far as its format can tell.
         self.intact = not self._study.cautions or meta["format_version"] < SINCE["status"]
         jobs = list_jobs(self._unpacked(unpack_into) if unpack_into else config)
+        jobs = [self._as_tuned(job) if job.dynamics.grid else job for job in jobs]
         self.total = len(jobs)
         self.skipped = {job.label: reason for job in jobs if (reason := self._obstacle(job))}
         self._repeatable = [job for job in jobs if job.label not in self.skipped]
@@ -100,7 +104,7 @@ class Verifier:
         names = self._study.meta["provenance"].get("config_files")
         files = [Path(str(name)) for name in names] if isinstance(names, list) else []
         try:
-            now = ConfigSource(files).validate()
+            now = completed(ConfigSource(files).validate())
         except HopbenchError:
             return []
         if now.name != self._config.name:  # another study's file, of the same name
@@ -135,8 +139,22 @@ class Verifier:
         update = {key: [moved(x, folder / key) for x in each] for key, each in sections.items()}
         return self._config.model_copy(update=update)
 
+    def _as_tuned(self, job: Job) -> Job:
+        named = {setting_name(each): each for each in settings_of(job.dynamics.grid or {})}
+        stored = (row["setting"] for row in self._stored_rows(job))
+        return job.at(named.get(next(stored, ""), {}))
+
     def _obstacle(self, job: Job) -> str | None:
         problem, dynamics = job.instance.problem, job.dynamics
+        if dynamics.grid:
+            return "the table names no setting of their grid"
+        if dynamics.command and not self._trusting:
+            return f"their command comes from study.json; {_ASK} it"
+        if dynamics.command:
+            try:
+                check_command(dynamics)
+            except HopbenchError as error:
+                return f"their command fails: {error}"
         if dynamics.time_limit and not job.stops_at_limit:
             return "a time limit sets their effort"
         if dynamics.time_limit and self._study.meta["format_version"] < SINCE["status"]:

@@ -1,0 +1,54 @@
+"""What tuning found, as study.json and analysis.json store it.
+
+It is apart from `model`, since an edit here must rerun the jobs that were tuned.
+"""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from hopbench.stats.results import Interval
+from hopbench.study.definition.config import TuningAim
+
+
+class Response(BaseModel, frozen=True, ser_json_inf_nan="strings"):
+    """How one setting did on the tuning instances."""
+
+    setting: dict[str, Any]
+    rank: Interval
+    time_to_solution: Interval
+    mean_gap: float
+    mean_time: float
+    runs: int
+    valid: int
+
+
+class Tuning(BaseModel, frozen=True, ser_json_inf_nan="strings"):
+    """One dynamics' grid in one scenario. `files` are those tuned on, if it is a set's."""
+
+    problem: str
+    neurons: int
+    dynamics: str
+    aim: TuningAim
+    instances: int
+    files: list[str]
+    grid: dict[str, list[Any]]
+    responses: list[Response]
+    chosen: dict[str, Any]
+
+    def loss(self, response: Response) -> Interval:
+        return response.rank if self.aim == "quality" else response.time_to_solution
+
+    def along(self, key: str) -> list[Response]:
+        """With every other parameter as chosen."""
+        return [x for x in self.responses if x.setting | {key: self.chosen[key]} == self.chosen]
+
+    def edges(self) -> list[str]:
+        """The parameters whose chosen value is the least or the greatest that was tried."""
+        found = []
+        for key, values in self.grid.items():
+            numbers = [value for value in values if type(value) in (int, float)]
+            # A limit of null is beyond the greatest.
+            ends = [min(numbers), *[max(numbers)] * (None not in values)] if numbers else []
+            found += [key] * (len(values) > 1 and self.chosen[key] in ends)
+        return found

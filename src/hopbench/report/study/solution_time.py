@@ -1,0 +1,152 @@
+"""Time to solution in words and tables."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, ProblemFindings, Scaling, Series
+from hopbench.report.document import Reply
+from hopbench.report.study import lookups
+from hopbench.report.study.names import dynamics_name, level
+from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_interval
+from hopbench.report.tables import Cell, Table
+from hopbench.stats.results import Interval
+
+# The sign test needs this many to bound a median.
+_ENOUGH_INSTANCES = 5
+
+
+def target_name(problem: ProblemFindings) -> str:
+    known = [file.best_known for file in problem.files]
+    known = known or [scenario.best_known for _, scenario in lookups.scenarios_of(problem)]
+    objective = problem.metric(problem.objective).label
+    if all(map(math.isnan, known)):
+        return f"the best {objective} found in this study"
+    return f"the best known {objective}" + ", or else the best found" * any(map(math.isnan, known))
+
+
+def fairest(analysis: Analysis, problem: ProblemFindings) -> Iterator[tuple[str, str, Series]]:
+    """Each dynamics once, with its engine: one that is like the focus, if it ran on such."""
+    for name in analysis.dynamics:
+        ran = [e for e, x in problem.engines.items() if name in analysis.dynamics_in(x.scenarios)]
+        alike = [engine for engine in ran if analysis.alike(engine, name, analysis.focus)]
+        for engine in (alike or ran)[:1]:
+            yield name, engine, problem.engines[engine]
+
+
+def unlike_note(analysis: Analysis, problem: ProblemFindings) -> str:
+    """Empty if all that a figure shows run as the same kind of code."""
+    kinds: dict[str, list[str]] = {}
+    for name, engine, _ in fairest(analysis, problem):
+        kinds.setdefault(analysis.dynamics[name].code(engine), []).append(wording.name(name))
+    how = {"reference": "in NumPy", "fast": "compiled", "command": "as a program, start included"}
+    listed = "; ".join(f"{wording.listing(who)} {how.get(x, x)}" for x, who in kinds.items())
+    return f" They do not run alike: {listed}." * (len(kinds) > 1)
+
+
+def answer(analysis: Analysis) -> Reply:
+    """Only intervals that do not overlap count, and only between code of one kind."""
+    clauses = []
+    for rival in lookups.rivals(analysis):
+        signs = Counter(_signs(analysis, rival))
+        found = [f"{word} in {signs[sign]}" for sign, word in ((1, "sooner"), (-1, "later"))]
+        if said := [text for text, sign in zip(found, (1, -1), strict=True) if signs[sign]]:
+            of = wording.counted(signs.total(), "scenario")
+            clauses.append(f"than {wording.name(rival)}, {' and '.join(said)} of {of}")
+        elif signs:
+            clauses.append("")
+    focus, gap = wording.name(analysis.focus), 100 * analysis.settings.target_gap
+    text = "No difference in time to solution is shown." * bool(clauses)
+    if shown := list(filter(None, clauses)):
+        text = f"With restarts: {'; '.join(shown)}."
+        text += " No other difference is shown." * (len(shown) < len(clauses))
+    return Reply(
+        f"Does {focus} come within {gap:g}% of the best sooner?", Cell(""), text, "details"
+    )
+
+
+def _signs(analysis: Analysis, rival: str) -> Iterator[int]:
+    for engine in analysis.engines:
+        for duel in lookups.duels(analysis, engine, "time", analysis.focus, rival):
+            ours, theirs = (duel.scenario.cells[name].race for name in (analysis.focus, rival))
+            if ours and theirs and not duel.scenario.mixed_hardware(analysis.focus, rival):
+                a, b = ours.time_to_solution, theirs.time_to_solution
+                yield (a.high < b.low) - (b.high < a.low)
+
+
+def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
+    rows = [
+        [
+            *(
+                Cell(engine),
+                size_cell(problem, scenario.neurons),
+                Cell(dynamics_name(analysis, name)),
+            ),
+            Cell(f"{race.hits} of {result.runs}"),
+            Cell(f"{race.instances_reached} of {result.instances}"),
+            Cell(_time_or_never(race.time_to_solution.value), race.time_to_solution.value),
+            *with_interval(race.time_to_solution, wording.seconds)[1:],
+            Cell(wording.interval(race.mean_gap, gap_form(problem)), race.mean_gap.value),
+            cell(race.best_gap, gap_form(problem)),
+        ]
+        for engine, scenario in lookups.scenarios_of(problem)
+        for name, result in scenario.cells.items()
+        if (race := result.race)
+    ]
+    header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
+    header += ["time to solution", "low", "high", "mean gap", "best gap"]
+    gap = analysis.settings.target_gap
+    caption = (
+        f"{problem.title}: time for restarts to come within {100 * gap:g}% of "
+        f"{target_name(problem)} with 99% certainty, as a median over instances. Low and high "
+        f"bound it at {level(analysis)}; where it was not reached, only low is known."
+    )
+    return Table(header, rows, caption, "lrl" + "r" * 7, grouped=True)
+
+
+def _time_or_never(seconds: float) -> str:
+    return "not reached" if math.isinf(seconds) else wording.seconds(seconds)
+
+
+def scalings(analysis: Analysis, problem: ProblemFindings) -> Table:
+    rows = [
+        [
+            *(Cell(engine), Cell(dynamics_name(analysis, each.dynamics))),
+            Cell(wording.span(each.fitted, lambda size: wording.fixed(size, 0))),
+            *with_interval(each.exponent, wording.fixed),
+            *with_interval(_for_a_hundred(each.rate), wording.factor),
+            Cell(", ".join(_caveats(analysis, problem, each))),
+        ]
+        for engine, series in problem.engines.items()
+        for each in series.scalings
+        if len(each.times) > 1
+    ]
+    header = ["engine", "dynamics", "fitted on", "exponent", "low", "high"]
+    header += ["factor for 100 neurons", "low", "high", "caveat"]
+    caption = (
+        f"{problem.title}: growth of the median time to solution, as a power of the neurons and as "
+        f"an exponential, each bounded at {level(analysis)}. Neither predicts beyond these sizes. "
+        "An effort that is fixed wastes time on small sizes, and so flatters the growth."
+    )
+    return Table(header, rows, caption, "llr" + "r" * 6 + "l", grouped=True)
+
+
+def _for_a_hundred(rate: Interval) -> Interval:
+    return Interval(*(math.inf if x > 7 else math.exp(100 * x) for x in rate.limits()))
+
+
+def _caveats(analysis: Analysis, problem: ProblemFindings, scaling: Scaling) -> Iterator[str]:
+    if missed := [size for size, time in scaling.times.items() if math.isinf(time.value)]:
+        yield f"not reached at {missed[0]:,}"
+    tunings = [each for each in problem.tunings if each.dynamics == scaling.dynamics]
+    origin = analysis.dynamics[scaling.dynamics].origin
+    if problem.files or not any(each.aim == "time" for each in tunings):
+        if tunings or origin not in ("paper", "variant"):
+            yield "effort not tuned by size"
+    elif any(each.edges() for each in tunings):
+        yield "effort at its grid's edge"
+    if origin == "command":
+        yield "includes starting"
+    if scaling.fewest_instances < _ENOUGH_INSTANCES:
+        yield "for these instances only"

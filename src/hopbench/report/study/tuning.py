@@ -1,0 +1,156 @@
+"""What tuning tried and chose, and where a reader should doubt it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis, ProblemFindings
+from hopbench.analysis.tuned import Tuning
+from hopbench.report import style
+from hopbench.report.document import Plot, Reply
+from hopbench.report.study import lookups, panels
+from hopbench.report.study.names import dynamics_name, scenario_name, slug
+from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_interval
+from hopbench.report.tables import Cell, Table
+from hopbench.study.definition.settings import as_text, setting_name
+
+_AIMS = {"quality": "quality", "time": "time to solution"}
+
+
+def _of(analysis: Analysis, dynamics: str) -> list[tuple[ProblemFindings, Tuning]]:
+    return [(p, x) for p in analysis.problems for x in p.tunings if x.dynamics == dynamics]
+
+
+def answer(analysis: Analysis) -> Reply:
+    sentences = []
+    for name in analysis.dynamics:
+        if own := _of(analysis, name):
+            chosen = dict.fromkeys(setting_name(each.chosen) for _, each in own)
+            tried = wording.counted(len(own[0][1].responses), "setting")
+            sentences.append(
+                f"{wording.name(name)} tried {tried} for {_AIMS[own[0][1].aim]}, and took "
+                f"{wording.listing(chosen, 3)}{', by scenario' * (len(chosen) > 1)}."
+            )
+    if sentences:
+        sentences.append("The choice was made on instances that no verdict rests on.")
+    for problem in (each for each in analysis.problems if each.files and each.tunings):
+        used = len(problem.tunings[0].files)
+        sentences.append(
+            f"The study's seed set {used} of the {used + len(problem.files)} files of "
+            f"{problem.title} aside for that."
+        )
+    return Reply("What was tuned?", Cell(""), " ".join(sentences), "details")
+
+
+def warnings(analysis: Analysis) -> Iterator[str]:
+    edges: dict[tuple[str, str], list[str]] = {}
+    efforts = dict.fromkeys(analysis.dynamics, 1)
+    for name in analysis.dynamics:
+        for problem, tuning in _of(analysis, name):
+            efforts[name], where = len(tuning.responses), scenario_name(problem, tuning.neurons)
+            if not any(response.valid for response in tuning.responses):
+                yield f"No setting of {name} gave a valid run on {where}, so none was the best."
+                continue
+            for key in tuning.edges():
+                value = setting_name({key: tuning.chosen[key]})
+                edges.setdefault((wording.name(name), value), []).append(where)
+    if edges:
+        found = (f"{x} for {who} on {wording.listing(at, 3)}" for (who, x), at in edges.items())
+        yield f"A better setting may lie beyond the edge of the grid: {'; '.join(found)}."
+    own, focus = efforts[analysis.focus], wording.name(analysis.focus)
+    others = {
+        "less": [name for name in lookups.rivals(analysis) if efforts[name] < own],
+        "more": [name for name in lookups.rivals(analysis) if efforts[name] > own],
+    }
+    for how, names in others.items():
+        if names:
+            tried = wording.span((efforts[name] for name in names), lambda n: wording.fixed(n, 0))
+            yield (
+                f"{wording.listing(map(wording.name, names))} had {how} tuning effort than "
+                f"{focus}: {tried} against {wording.counted(own, 'setting')}."
+            )
+
+
+def table(analysis: Analysis, problem: ProblemFindings) -> Table:
+    rows = [
+        [
+            *(size_cell(problem, each.neurons), Cell(dynamics_name(analysis, each.dynamics))),
+            Cell(setting_name(response.setting), bold=response.setting == each.chosen),
+            Cell("yes" if response.setting == each.chosen else ""),
+            *with_interval(response.rank, wording.percent),
+            cell(response.mean_gap, gap_form(problem)),
+            Cell(f"{response.valid} of {response.runs}"),
+            cell(response.mean_time, wording.seconds),
+            cell(response.time_to_solution.value, wording.seconds),
+        ]
+        for each in problem.tunings
+        for response in each.responses
+    ]
+    header = ["neurons", "dynamics", "setting", "chosen", "mean rank", "low", "high", "mean gap"]
+    header += ["valid runs", "mean time", "time to solution"]
+    caption = (
+        f"{problem.title}: each setting on the tuning instances. The chosen one's figures include "
+        f"its luck, so no verdict uses them. {_split(problem)}"
+    )
+    return Table(header, rows, caption.strip(), "rlll" + "r" * 7, grouped=True)
+
+
+def _split(problem: ProblemFindings) -> str:
+    files = [file for each in problem.tunings[:1] for file in each.files]
+    how = "the third of the files that come first by a hash of the seed and their names"
+    return f"They are {how}: {wording.listing(files, 40)}." * bool(files)
+
+
+def plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:
+    if not problem.tunings:
+        return {}
+    caption = (
+        "The response to each parameter on the tuning instances, with the others as chosen, and "
+        "95% intervals. Lower is better, and a ring marks the choice. A run's rank is the share of "
+        "the runs of all settings that beat it on its instance."
+    )
+    return {"tuning": Plot(f"{slug(problem.label)}.tuning", caption, partial(_figure, problem))}
+
+
+def _figure(problem: ProblemFindings) -> Figure:
+    views = list(dict.fromkeys((x.dynamics, key) for x in problem.tunings for key in x.grid))
+    figure, row = panels.grid(len(views), 3, most_columns=3)
+    for axes, (name, key) in zip(row, views, strict=True):
+        _draw(axes, problem, [each for each in problem.tunings if each.dynamics == name], key)
+    entries: dict[str, Artist] = {}
+    for axes in row:
+        handles, names = axes.get_legend_handles_labels()
+        entries |= dict(zip(names, handles, strict=True))
+    figure.legend(
+        entries.values(), entries.keys(), loc="outside lower center", ncols=min(5, len(entries))
+    )
+    return figure
+
+
+def _draw(axes: Axes, problem: ProblemFindings, tunings: Sequence[Tuning], key: str) -> None:
+    first, looks = tunings[0], style.looks(str(each.neurons) for each in problem.tunings)
+    for place, tuning in enumerate(tunings):
+        look, losses = looks[str(tuning.neurons)], list(map(tuning.loss, tuning.along(key)))
+        x = [at + 0.05 * (place - (len(tunings) - 1) / 2) for at in range(len(losses))]
+        value, low, high = (
+            [end if math.isfinite(end) else math.nan for end in ends]
+            for ends in zip(*(loss.limits() for loss in losses), strict=True)
+        )
+        size = "the tuning files" if tuning.files else f"{tuning.neurons} neurons"
+        axes.plot(x, value, lw=1, label=size, **panels.marker(look))
+        axes.vlines(x, low, high, color=look.color, lw=1)
+        best = tuning.grid[key].index(tuning.chosen[key])
+        axes.plot(x[best], value[best], "o", ms=11, mfc="none", mec=look.color)
+    panels.categories(axes, [panels.short(as_text(value), 14) for value in first.grid[key]])
+    if first.aim == "quality":
+        axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    elif math.isfinite(axes.dataLim.y1):
+        panels.time_axis(axes)
+    measure = "mean rank" if first.aim == "quality" else "time to solution"
+    panels.label(axes, wording.name(first.dynamics), key, measure)

@@ -1,0 +1,74 @@
+"""A `command`: its words, the placeholders in them, and the files behind it. No shell reads it."""
+
+import os
+import re
+import shlex
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.study.definition.config import DynamicsConfig
+from hopbench.study.definition.settings import as_text
+
+#: The placeholders that a run fills in. The first two are required.
+OF_A_RUN = ("instance", "solution", "seed", "start")
+
+_PLACEHOLDER = re.compile(r"\{(\{[^\W\d]\w*\})\}|\{([^\W\d]\w*)\}")
+_OF_A_SHELL = re.compile(r"\d?>.*|<.*|\|{1,2}|&{1,2}|;")
+
+
+def words_of(entry: DynamicsConfig, run: Mapping[str, object]) -> list[str]:
+    """Split first and fill in afterwards, so that a value is never more than one argument."""
+    values = {name: as_text(value) for name, value in entry.parameters.items()}
+    values |= {name: str(run.get(name, f"{{{name}}}")) for name in OF_A_RUN}
+    program, *arguments = (
+        _PLACEHOLDER.sub(lambda found: found[1] or values[found[2]], word)
+        for word in shlex.split(str(entry.command))
+    )
+    return [os.path.expanduser(program), *arguments]  # noqa: PTH111 (a Path would drop ./)
+
+
+def check_command(entry: DynamicsConfig) -> None:
+    """Refuse what could never give an answer."""
+    try:
+        words = shlex.split(str(entry.command))
+    except ValueError as error:
+        raise HopbenchError(f"the command cannot be split into words: {error}") from None
+    for word in filter(_OF_A_SHELL.fullmatch, words):
+        if f" {word}" in str(entry.command):  # and not in quotes
+            raise HopbenchError(f"no shell reads a command, so put {word} in a script of your own")
+    used = {name for word in words for _, name in _PLACEHOLDER.findall(word) if name}
+    for name in sorted(used - {*OF_A_RUN, *entry.parameters}):
+        wrong = unknown_choice("placeholder", name, [*OF_A_RUN, *entry.parameters])
+        raise HopbenchError(f"{wrong}. For the braces themselves, double them")
+    for name in entry.parameters.keys() & OF_A_RUN:
+        raise HopbenchError(f"{name} is filled in for each run, so it cannot be a parameter")
+    for name in (name for name in (*OF_A_RUN[:2], *entry.parameters) if name not in used):
+        raise HopbenchError(f"the command lacks {{{name}}}")
+    if not shutil.which(program := words_of(entry, {})[0]):
+        raise HopbenchError(f"cannot run {program}: {_why_not(Path(program), os.sep in program)}")
+
+
+def _why_not(program: Path, as_path: bool) -> str:
+    if not program.is_file():
+        return "there is no such file" if as_path else "it is not on the PATH"
+    if not as_path:
+        return f"it is not on the PATH; for the file here, write ./{program}"
+    return "it is not executable; chmod +x it, or put its interpreter first"
+
+
+def installed_program(entry: DynamicsConfig) -> Path | None:
+    """The program, if the command leaves it to the PATH."""
+    program = words_of(entry, {})[0]
+    return Path(found) if os.sep not in program and (found := shutil.which(program)) else None
+
+
+def named_files(entry: DynamicsConfig) -> Iterator[Path]:
+    """The files that its words name: the program, a script, a module after -m, or an input."""
+    words = words_of(entry, {})
+    for before, word in zip(["", *words], words, strict=False):
+        module = word.replace(".", "/")
+        names = [f"{module}.py", f"{module}/__main__.py"] if before == "-m" else []
+        names += [word, word.partition("=")[2]]
+        yield from map(Path, filter(os.path.isfile, names))  # a word may be too long for a Path

@@ -1,0 +1,111 @@
+"""A set of instance files: which they are, their best known values, and which are for tuning."""
+
+import glob
+import hashlib
+import math
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from hopbench.errors import HopbenchError, InputError
+from hopbench.formats.delimited import Delimited, Row, number_pattern
+from hopbench.formats.text import read_text
+
+_TITLES = {"file": ("file", "instance", "name"), "value": ("value", "best_known", "best")}
+
+
+def find_files(patterns: Sequence[str], without: str | None) -> list[str]:
+    """In natural order, so G2 precedes G10. `without` is the table of values, if it lies there."""
+    found: dict[Path, str] = {}
+    for pattern in patterns:
+        path = os.path.expanduser(pattern)  # noqa: PTH111 (an unknown user is no error)
+        if Path(path).exists():
+            path = glob.escape(path) + "/*" * Path(path).is_dir()
+        matches = map(Path, sorted(glob.glob(path, recursive=True)))  # noqa: PTH207 (absolute too)
+        if not (files := [match for match in matches if match.is_file()]):
+            raise HopbenchError(f"no file matches {pattern}")
+        for file in files:
+            found.setdefault(file.resolve(), str(file))
+    if without:
+        found.pop(Path(without).expanduser().resolve(), None)
+    if not found:
+        raise HopbenchError("only the table of best known values matches")
+    return sorted(found.values(), key=_natural)
+
+
+def _natural(name: str) -> tuple[list[str], str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+
+
+def split_files(files: Sequence[str], seed: int) -> tuple[list[str], list[str]]:
+    """Return those to tune on, and the rest: a third, by a hash of the seed and the file's name."""
+
+    def draw(file: str) -> bytes:
+        return hashlib.sha256(os.fsencode(f"{seed}/{Path(file).name}")).digest()
+
+    tuning = set(sorted(files, key=draw)[: math.ceil(len(files) / 3)])
+    return [x for x in files if x in tuning], [x for x in files if x not in tuning]
+
+
+def read_best_known(table: str, files: Sequence[str]) -> dict[str, float]:
+    """A row may name a file by its path, or any end of that, with or without its endings."""
+    path, meanings = Path(table).expanduser(), defaultdict(set)
+    for file in files:
+        for name in _names(file):
+            meanings[name].add(file)
+    values: dict[str, float] = {}
+    listed = False
+    for line, name, value in _rows(path):
+        meant = {name} & {*files} or meanings[str(Path(name))]
+        if len(meant) > 1:
+            raise InputError(path, f"{name} may be {' or '.join(sorted(meant)[:2])}", line)
+        for file in meant:
+            listed = True
+            if value is not None and values.setdefault(file, value) != value:
+                raise InputError(path, f"{name} is listed again, with another value", line)
+    if not listed:
+        raise InputError(path, f"no row names one of the files, such as {Path(files[0]).name}")
+    return {file: values[file] for file in files if file in values}
+
+
+def _names(file: str) -> Iterator[str]:
+    path = Path(file)
+    for _ in range(3):  # as in G1.txt.gz
+        yield from (str(Path(*path.parts[start:])) for start in range(len(path.parts)))
+        path = path.with_suffix("")
+    yield str(Path(file).absolute())
+
+
+def _rows(path: Path) -> Iterator[tuple[int, str, float | None]]:
+    text = Delimited(path, re.sub(r"(?m)^#.*", "", read_text(path)))
+    if not (rows := list(text.rows())):
+        raise InputError(path, "the file is empty; it needs the columns file and value")
+    mark, width = text.decimal_mark, len(rows[0].cells)
+    number = re.compile(number_pattern(mark or ".")).fullmatch
+    if width == 2 and number(rows[0].cells[1]):
+        file, value = 0, 1
+    else:
+        file, value = _columns(path, rows.pop(0))
+    for line, cells in rows:
+        if any(cells[width:]) or len(cells) <= file:
+            raise InputError(path, f"this row has {len(cells)} cells, and the first {width}", line)
+        cell = cells[value].replace("−", "-") if value < len(cells) else ""
+        if cell in ("", "NA"):
+            yield line, cells[file], None
+            continue
+        if mark is None and "," in cell:
+            raise InputError(path, f"the comma in {cell} may mark decimals or thousands", line)
+        plain = re.sub("[.' ]" if mark == "," else "[,' ]", "", cell).replace(",", ".")
+        if not number(cell) or not math.isfinite(float(plain)):
+            raise InputError(path, f"expected a number, not {cell[:40]!r}", line)
+        yield line, cells[file], float(plain)
+
+
+def _columns(path: Path, header: Row) -> list[int]:
+    titles = [cell.lower().replace(" ", "_") for cell in header.cells]
+    found = [[titles.index(x) for x in names if x in titles] for names in _TITLES.values()]
+    if not all(found):
+        raise InputError(path, "the header must name the columns file and value", header.line)
+    return [places[0] for places in found]
