@@ -4,7 +4,6 @@ name: starter
 seed: 0
 instances: 5
 runs: 30
-engines: [fast]  # add reference for the plain NumPy engine
 
 dynamics:
   - seq
@@ -12,13 +11,15 @@ dynamics:
   - sd-ddf
   # - {name: sd-ddf-10, base: sd-ddf, filter_limit: 10}
   # - {name: parallel, plugin: examples/parallel_update.py}
+  # - {name: tuned, base: sd-ddf, grid: {filter_limit: [1, 10, 100]}}
+  # - {name: program, command: "python3 examples/local_search.py {instance} {seed} {solution}"}
   # - {name: tabu, sampler: dwave.samplers.TabuSampler}
 
 problems:
   - {name: rg, sizes: [50, 100, 200]}
   - {name: nq, sizes: [6, 8, 10]}
   # - {name: memory, plugin: examples/hebbian_memory.py, sizes: [50, 100, 200]}
-  # - {name: G1, file: data/G1.txt, problem: maxcut, best_known: 11624}
+  # - {name: graphs, files: examples/graphs/*.txt, problem: maxcut, best_known: examples/graphs/best.csv}
 
 analysis:
   alpha: 0.05

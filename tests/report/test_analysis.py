@@ -71,7 +71,7 @@ def test_gaps_are_to_the_best_known_value_in_either_sense(analysed, make_runs, s
     race = analysed(runs).problems[0].main_scenarios()[0].cells["annealed-ddf"].race
     assert (race.hits, race.best_gap) == (2, 0)
     assert race.mean_gap.value == pytest.approx(31 / 4 / 200)
-    assert race.time_to_target.value == pytest.approx(math.log(0.01) / math.log(0.5))
+    assert race.time_to_solution.value == pytest.approx(math.log(0.01) / math.log(0.5))
 
 
 def test_the_stored_analysis_is_strict_json_and_damage_is_named(tours, tmp_path):

@@ -76,6 +76,10 @@ class Folder:
         """Do what the rules do up to the stored study, without Snakemake's start-up."""
         plan = StudyPlan([self.configure(**keys)])
         tasks = Tasks(plan)
+        for (scenario, dynamics), trials in plan.trials.items():
+            for trial in trials:
+                tasks.solve_job(trial.label).perform(call)
+            tasks.tune(scenario=scenario, dynamics=dynamics).perform(call)
         for label in plan.jobs:
             tasks.solve_job(label).perform(call)
         store_study(replace(tasks.parts, replays=[], confirmations=[]), plan.results, Seal(""))
@@ -86,6 +90,11 @@ class Folder:
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Folder(tmp_path)
+
+
+@pytest.fixture
+def call_in_process():
+    return call_here
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
+import yaml
 from snakemake.cli import parse_args
 
 from hopbench.errors import HopbenchError
@@ -113,14 +114,25 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     assert (planned["solve"], planned["replay"]) == (12, 1)
 
 
-def test_the_researchers_walk_through(folder, code_blocks):
-    folder.shell(code_blocks("extending.md", "sh")[0])
-    runs = load_study(folder.path / "my-rule/results/examples").runs
-    converged = runs.query("problem == 'rg'").groupby("dynamics")["converged"].mean()
-    assert converged["parallel"] < 0.9
-    assert converged["sd-ddf"] == 1
-    report = (folder.path / "my-rule/reports/examples/report.md").read_text(encoding="utf-8")
-    assert all(word in report.lower() for word in ("parallel", "hebbian memory", "recall"))
+def test_the_tutorial(folder, code_blocks):
+    """As it stands, but for fewer runs, and figures in one format."""
+    start, *commands = code_blocks("tutorial.md", "sh")
+    folder.shell(start)
+    folder.write("my-study/rule.py", code_blocks("tutorial.md", "python")[0])
+    config = yaml.safe_load(code_blocks("tutorial.md", "yaml")[0])
+    config |= {"instances": 1, "runs": 3, "replay_seconds": 0.001}
+    config["problems"][0]["sizes"] = [20, 30]
+    config["problems"][1]["files"] = config["problems"][1]["files"].replace("*", "*64")
+    config["analysis"] |= {"figure_formats": ["pdf"], "resamples": 50}
+    folder.write("my-study/config/config.yaml", yaml.safe_dump(config))
+    output = folder.shell("\n".join(["cd my-study", *commands]))
+    assert "Is my-rule better, and where?" in output and "Is SD-DDF better, and where?" in output
+    runs = load_study(folder.path / "my-study/results/mine").runs
+    assert runs["valid"].all()
+    assert set(runs.query("dynamics == 'sd-ddf'")["engine"]) == {"fast", "reference"}
+    assert runs.query("dynamics == 'my-rule'")["setting"].str.startswith("share=").all()
+    assert (folder.path / "my-study/rg.scaling.pdf").read_bytes().startswith(b"%PDF")
+    assert "my-program" in (folder.path / "my-study/focus.tex").read_text(encoding="utf-8")
 
 
 def test_cores_change_nothing_and_edits_rerun_only_their_jobs(folder):

@@ -1,5 +1,6 @@
 """Effect sizes of one algorithm against another, taken within each instance and then averaged."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,11 @@ import numpy as np
 from hopbench.stats.bootstrap import Estimate, bootstrap, bootstrap_mean
 from hopbench.stats.grid import Sample
 from hopbench.stats.rank_tests import ranks_within
+from hopbench.stats.results import Interval
 from hopbench.stats.rounding import Floats, differences
 from hopbench.stats.shifts import combined
+
+FEWEST_RUNS = 5
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,15 @@ class Effect:
     infinite: int = 0
     #: The standard deviation of the true g between instances, with sampling error taken out.
     heterogeneity: float = 0.0
+    #: The runs of each on a typical instance, and how far heavy tails may have inflated g.
+    runs: float = math.inf
+    bias: float = 0.0
+
+    def interval(self, alpha: float) -> Interval:
+        """Without bounds where they would not hold; benchmarks/intervals.py shows where that is."""
+        if self.runs < FEWEST_RUNS or self.bias > self.estimate.error / 2:
+            return Interval(self.estimate.value)
+        return self.estimate.interval(alpha)
 
 
 def a12_by_instance(x: Sample, y: Sample) -> Floats:
@@ -55,7 +68,20 @@ def hedges_g(
             standardised=True,
         )
     excess = np.var(by_instance) - np.mean(1 / x.counts + 1 / y.counts)
-    return Effect(estimate, int(infinite.sum()), max(float(excess), 0) ** 0.5)
+    runs, bias = float(np.median(x.counts + y.counts)) / 2, abs(estimate.value) * _inflation(x, y)
+    return Effect(estimate, int(infinite.sum()), max(float(excess), 0) ** 0.5, runs, bias)
+
+
+def _inflation(x: Sample, y: Sample) -> float:
+    """Roughly, by what share g is too large, for standardised samples.
+
+    Few runs mostly miss a heavy tail, so their deviation is too small on every instance alike, and
+    more instances narrow the interval around the wrong value. The factor is from simulation.
+    """
+    count, varying = x.counts + y.counts, x.ranges + y.ranges > 0
+    fourth = sum(s.sums((s.values - s.means[s.strata]) ** 4) for s in (x, y))
+    if_normal = 3 * (count - 2) ** 3 / count**2
+    return float(np.mean((25 * (fourth / if_normal - 1) / count**1.5)[varying]))
 
 
 def _g_of_summaries(x: Sample, y: Sample, scope: str, seed: int, resamples: int) -> Effect:

@@ -58,7 +58,7 @@ class Duel:
             difference=self._shift(self.evidence.raw).value if sign else shift.value,
             shift=Interval() if sign else interval,
             ratio=_ratio(interval, sign),
-            effect=self._effect.estimate.interval(self.settings.alpha),
+            effect=self._effect.interval(self.settings.alpha),
             a12=self._a12(interval),
             failures=self._failure_shift(),
             wins=int(np.sum(gains > 0)),
@@ -146,8 +146,13 @@ class Duel:
         if self.evidence.binary:
             return Interval(*np.clip((np.array(shift.limits()) + 1) / 2, 0, 1).tolist())
         by_instance = a12_by_instance(*self._ranked)
-        # Instances that all agree would give an interval of no width.
-        if self.scope == "instances" or not np.ptp(by_instance):
+        # Where all instances agree, or all but a few are at an end, the interval is too narrow.
+        inside = min(np.sum(by_instance > 0), np.sum(by_instance < 1))
+        if (
+            self.scope == "instances"
+            or not np.ptp(by_instance)
+            or inside < min(3, len(by_instance))
+        ):
             return Interval(float(by_instance.mean()))
         estimate = bootstrap_mean(by_instance, self.settings.seed, self.settings.resamples)
         return estimate.interval(self.settings.alpha, limits=(0, 1))
@@ -184,6 +189,8 @@ class Duel:
         margin, effect = self.evidence.margin, self._effect
         if not isnan(margin.deviations):
             p = nan if effect.infinite else effect.estimate.p_within(margin.deviations)
+            if effect.runs < 3 and self.scope == "instances":
+                p = 1.0  # two runs leave nothing to resample
             tests += [p] if margin.decides or not isnan(p) else []
         return float(np.max(tests))
 
@@ -206,7 +213,7 @@ class Duel:
 
     def _notes(self, test: Outcome) -> list[str]:
         effect, alpha, notes = self._effect, self.settings.alpha, []
-        size, interval = effect.estimate.value, effect.estimate.interval(alpha)
+        size, interval = effect.estimate.value, effect.interval(alpha)
         if self._failed:
             notes.append(FAILURES_NOTE)
         if effect.infinite and not isnan(size):

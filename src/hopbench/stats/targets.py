@@ -56,17 +56,19 @@ class SolutionTime:
         spans = times * np.exp(drift.clip(-9, 9))
         place = (rng.binomial(count, 0.5, _DRAWS) - rng.integers(2, size=_DRAWS)).clip(0, count - 1)
 
-        def bound(wins: Floats, losses: Floats) -> Floats:
+        def bound(wins: Floats, losses: Floats, side: int) -> Floats:
             drawn = rng.beta(wins.clip(1), losses.clip(1), spans.shape)
             typical = betaincinv(wins.clip(1), losses.clip(1), 0.5)
             drawn, typical = (
                 restarts_needed(np.where(wins * losses, chance, wins > 0))
                 for chance in (drawn, typical)
             )
-            return np.array([np.median(spans * drawn, axis=1), np.sort(times * typical)[place]])
+            # Where many instances need just one run, the noise of its time alone moves the median.
+            each = times * np.exp(2 * side * errors) * typical
+            return np.array([np.median(spans * drawn, axis=1), np.sort(each)[place]])
 
         value = float(np.median(times * restarts_needed(hits / runs)))
-        return cls(value, bound(hits + 1, misses), bound(hits, misses + 1))
+        return cls(value, bound(hits + 1, misses, -1), bound(hits, misses + 1, 1))
 
     def interval(self, alpha: float) -> Interval:
         """Where most instances were never solved, only `low` is finite."""

@@ -62,7 +62,8 @@ def _estimates(entry: MetricComparison, seed: int) -> list[str]:
     if result.scope == "problem" or (has_g and not entry.summarised):
         sentences.append(
             f"Its interval is Student's, on a bootstrap standard error ({result.resamples:,} "
-            f"resamples of {resampled}, seed {seed})."
+            f"resamples of {resampled}, seed {seed}). It is left out where runs are too few or too "
+            "skewed for it to hold."
         )
     if any(not math.isnan(own.iqm.low) for own in entry.summary.values()):
         sentences.append(

@@ -1,8 +1,8 @@
 """Figures that set the dynamics against each other."""
 
 import math
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Collection, Sequence
+from itertools import combinations, groupby
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -38,9 +38,10 @@ def _estimate(scenario: Scenario, metric: str, a: str, b: str) -> Interval | Non
     return scenario.time_ratio(a, b) if metric == "time" else pair.effect if pair else None
 
 
-def _floor(scenario: Scenario | None) -> float:
-    """The widest noise floor of any pair."""
-    ratios = [r for row in scenario.time_ratios.values() for r in row.values()] if scenario else []
+def _floor(scenario: Scenario | None, among: Collection[str] = ()) -> float:
+    """The widest noise floor of any pair, or of any among these."""
+    pairs = combinations(among or scenario.cells, 2) if scenario else ()
+    ratios = [ratio for pair in pairs if scenario and (ratio := scenario.time_ratio(*pair))]
     return max((r.floor for r in ratios if not math.isnan(r.floor)), default=math.nan)
 
 
@@ -59,7 +60,8 @@ def _draw(
     series = _against_focus(analysis, places, metric, engine)
     panels.draw_marks(axes, series, style.looks(analysis.dynamics))
     if metric == "time":
-        panels.noise_bands(axes, [_floor(scenario_at(*place, engine)) for place in places])
+        shown = [analysis.focus, *(marks.dynamics for marks in series)]
+        panels.noise_bands(axes, [_floor(scenario_at(*place, engine), shown) for place in places])
         panels.ratio_axis(axes)
     else:
         panels.margin_band(axes, analysis.settings.margin)

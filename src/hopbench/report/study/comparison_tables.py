@@ -72,7 +72,8 @@ def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
         f"{problem.title}: the effect is a − b in standard deviations of the runs on one instance, "
         f"bounded at {level(analysis)}. Holm's family is every pair at every size, for one metric "
         f"and engine. The margin is {analysis.settings.margin:g}. The effect is of valid runs, "
-        "while the tests rank an invalid one last."
+        "while the tests rank an invalid one last. It has no bounds where runs are too few or too "
+        "skewed for them."
     )
     return Table(header, rows, caption, "lrlllrrrrllr", grouped=True)
 

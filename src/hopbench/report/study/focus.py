@@ -49,8 +49,9 @@ class Bout:
 
     @property
     def work(self) -> float:
+        """The fast engine keeps its fields between steps, so this too needs like code."""
         ours, theirs = self.spent("work")
-        return ours / theirs if theirs else math.nan
+        return ours / theirs if theirs and self.timed else math.nan
 
 
 def bouts(analysis: Analysis) -> list[Bout]:
@@ -191,6 +192,8 @@ def at_a_glance(analysis: Analysis) -> Table:
         "that ran, and with ✓ for further ones like them. SD is the standard deviation of the runs "
         "on one instance."
     )
+    if analysis.dynamics[analysis.focus].origin == "plugin" and "reference" in analysis.engines:
+        caption += " Built-in rules are timed in plain NumPy, as it is."
     caption += " Work is the ratio of weights read." * ("work" in header)
     if len(columns) == 1:
         header, spans = ["scenario", *map(wording.name, rivals)], []
@@ -201,9 +204,8 @@ def _quality_cell(bout: Bout) -> Cell:
     pair, note = bout.quality, ""
     if pair.verdict in ("better", "worse"):
         size = wording.form_of(bout.problem.quality)(abs(pair.difference))
-        note = f"by {size}" + f", {wording.rough(abs(pair.effect.value))} SD" * (
-            abs(pair.effect.value) > 0
-        )
+        effect = abs(pair.effect.value)
+        note = f"by {size}" + f", {wording.rough(effect)} SD" * (effect > 0)
         if pair.failures.value and not math.isnan(pair.failures.value):
             more = "more" if pair.failures.value > 0 else "fewer"
             note = f"{wording.percent(abs(pair.failures.value), 0)} {more} runs invalid"
@@ -250,7 +252,7 @@ def in_full(analysis: Analysis) -> Table:
     header += ["verdict", "time ratio", "low", "high", "work ratio"]
     caption = (
         f"{wording.name(analysis.focus)} minus each rival, over valid runs, and its cost over the "
-        f"rival's. Bounds are at {level(analysis)}. Times have a ratio only between like code."
+        f"rival's. Bounds are at {level(analysis)}. Costs have a ratio only between like code."
     )
     return Table(header, rows, caption, "lrllrrrrlrrrr", grouped=True)
 

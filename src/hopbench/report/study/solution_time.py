@@ -50,16 +50,16 @@ def answer(analysis: Analysis) -> Reply:
     clauses = []
     for rival in lookups.rivals(analysis):
         signs = Counter(_signs(analysis, rival))
-        found = [f"{word} in {signs[sign]}" for sign, word in ((1, "sooner"), (-1, "later"))]
-        if said := [text for text, sign in zip(found, (1, -1), strict=True) if signs[sign]]:
-            of = wording.counted(signs.total(), "scenario")
-            clauses.append(f"than {wording.name(rival)}, {' and '.join(said)} of {of}")
+        rest = f"than {wording.name(rival)} in"
+        found = {"sooner": signs[1], "later": signs[-1]}
+        if said := [f"{word} {rest} {count}" for word, count in found.items() if count]:
+            clauses.append(f"{' and '.join(said)} of {wording.counted(signs.total(), 'scenario')}")
         elif signs:
             clauses.append("")
     focus, gap = wording.name(analysis.focus), 100 * analysis.settings.target_gap
     text = "No difference in time to solution is shown." * bool(clauses)
     if shown := list(filter(None, clauses)):
-        text = f"With restarts: {'; '.join(shown)}."
+        text = f"With restarts it gets there {'; '.join(shown)}."
         text += " No other difference is shown." * (len(shown) < len(clauses))
     return Reply(
         f"Does {focus} come within {gap:g}% of the best sooner?", Cell(""), text, "details"
@@ -92,7 +92,7 @@ def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
         ]
         for engine, scenario in lookups.scenarios_of(problem)
         for name, result in scenario.cells.items()
-        if (race := result.race)
+        if (race := result.race) and _is_own(analysis, problem, engine, name)
     ]
     header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
     header += ["time to solution", "low", "high", "mean gap", "best gap"]
@@ -120,7 +120,7 @@ def scalings(analysis: Analysis, problem: ProblemFindings) -> Table:
         ]
         for engine, series in problem.engines.items()
         for each in series.scalings
-        if len(each.times) > 1
+        if len(each.times) > 1 and _is_own(analysis, problem, engine, each.dynamics)
     ]
     header = ["engine", "dynamics", "fitted on", "exponent", "low", "high"]
     header += ["factor for 100 neurons", "low", "high", "caveat"]
@@ -130,6 +130,12 @@ def scalings(analysis: Analysis, problem: ProblemFindings) -> Table:
         "An effort that is fixed wastes time on small sizes, and so flatters the growth."
     )
     return Table(header, rows, caption, "llr" + "r" * 6 + "l", grouped=True)
+
+
+def _is_own(analysis: Analysis, problem: ProblemFindings, engine: str, dynamics: str) -> bool:
+    """Others' code stands beside every engine with the same runs, and needs only one row."""
+    code = analysis.dynamics[dynamics].code(engine)
+    return engine == (code if code in problem.engines else next(iter(problem.engines)))
 
 
 def _for_a_hundred(rate: Interval) -> Interval:

@@ -138,6 +138,8 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
         strips = [_time_strip(*entry) for entry in by_rival(engine, "time").items()]
         where = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
         found.append(_Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
+    if analysis.focused:  # the reader is thinking of the focus, so say who is meant
+        return [replace(x, ends=(f"rival {x.ends[0]}", f"rival {x.ends[1]}")) for x in found]
     return found
 
 

@@ -1,0 +1,83 @@
+"""The report on one rule says what was planted, and compares only like times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hopbench.report import document
+from hopbench.report.study import contents, focus
+
+
+def opening(analysis):
+    return document.markdown(contents.title(analysis), contents.sections(analysis)[:1])
+
+
+@pytest.fixture
+def planted(make_runs):
+    """The plugin is better at 50 neurons and worse at 100, and 3 or 600 times as slow as SEQ."""
+    rng, cells = np.random.default_rng(0), []
+    for size, shift in {50: -9, 100: 9}.items():
+        for name, engine, mean, time in (
+            ("seq", "fast", 0, 1 / 200),
+            ("seq", "reference", 0, 1),
+            ("mine", "external", shift, 3),
+        ):
+            columns = {"energy": rng.normal(mean - 100, 1, 40), "work": 7 * time}
+            columns["time"] = time * rng.normal(1, 0.001, 40)
+            cells.append(make_runs("own", size, name, 8, 5, engine, **columns))
+    return pd.concat(cells)
+
+
+def test_the_one_plugin_is_the_focus_and_meets_the_reference_engine(analysed, planted):
+    analysis = analysed(planted)
+    text = opening(analysis)
+    assert text.startswith("# Is mine better, and where?\n\n**In part.**")
+    assert "Better on own 50. Worse on own 100." in text
+    assert "3.0× slower" in text and "reads 3.0 times as many weights" in text
+    assert "600" not in text + "".join(contents.summary_lines(analysis))
+
+
+def test_no_ratio_across_engines_opens_the_report(analysed, planted):
+    analysis = analysed(planted.query("engine != 'reference'"))
+    assert "600" not in opening(analysis)
+    assert "Only one of them ran compiled" in opening(analysis)
+    page = document.markdown("", contents.sections(analysis))
+    assert "Only one is compiled" in page
+
+
+@pytest.mark.parametrize(
+    ("shift", "time", "word"),
+    [(-9, 3, "Yes."), (9, 3, "No."), (0, 0.1, "Only in speed."), (0, 3, "Not shown.")],
+)
+def test_the_headline_follows_the_planted_truth(analysed, make_runs, shift, time, word):
+    rng = np.random.default_rng(1)
+    cells = [
+        make_runs("own", 50, name, 3, 5, engine, energy=rng.normal(mean, 1, 15), time=seconds)
+        for name, engine, mean, seconds in (
+            ("seq", "reference", 0, 1),
+            ("mine", "external", shift, time),
+        )
+    ]
+    assert focus.headline(analysed(pd.concat(cells))).head == word
+
+
+@pytest.mark.parametrize("best_of_first", [-10, 0])
+def test_one_huge_file_does_not_outvote_a_set(analysed, make_runs, best_of_first):
+    """Mine is 1% better on eleven files, and 0.2% worse on one whose values are vast."""
+    rng, cells = np.random.default_rng(0), []
+    for index in range(12):
+        scale, own = (1e9, 0.022) if index == 11 else (10.0, 0.01)
+        best = best_of_first if index == 0 else -scale
+        for name, engine, gap in (("seq", "reference", 0.02), ("mine", "external", own)):
+            values = best + scale * rng.normal(gap, 1e-4, 6)
+            columns = {"energy": values, "objective": values, "best_known": best, "time": 1.0}
+            runs = make_runs("set", 10 + index, name, 6, 1, engine, file=f"f{index}", **columns)
+            cells.append(runs.assign(instance=index))
+    analysis = analysed(pd.concat(cells))
+    (bout,) = focus.bouts(analysis)
+    assert bout.problem.quality.name == ("gap" if best_of_first else "rank")
+    assert (bout.quality.verdict, bout.in_scope("problem"), bout.quality.wins) == (
+        "better",
+        "better",
+        11,
+    )
