@@ -14,13 +14,13 @@ dynamics:
   - {name: auto, grid: {sweeps: *sweeps}}
   - name: dwave-sa
     sampler: dwave.samplers.SimulatedAnnealingSampler
-    grid: {num_sweeps: *sweeps}
+    grid: {num_sweeps: &longer [30, 100, 300, 1000, 3000]}
   - name: dwave-tabu
     sampler: dwave.samplers.TabuSampler
     grid: {timeout: [1, 2, 5, 10, 20]}  # milliseconds a run
   - name: openjij-sa
     sampler: openjij.SASampler
-    grid: {num_sweeps: *sweeps}
+    grid: {num_sweeps: *longer}
 
 problems:
   - {name: bp, sizes: [100, 200, 400]}

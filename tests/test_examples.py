@@ -32,7 +32,7 @@ def test_an_example_imports_only_public_names(path):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("hopbench")
         for alias in node.names
     ]
-    assert ours
+    assert ours or "hopbench" not in path.read_text()  # a program for `command` needs none
     assert [name for module, name in ours if name not in public.get(module, [])] == []
 
 

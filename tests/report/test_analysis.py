@@ -60,7 +60,8 @@ def test_a_competitor_meets_every_engine_and_ranks_last_if_it_never_solves(analy
     for engine in analysis.engines:
         ((_, scenario),) = analysis.scenarios(engine)
         assert scenario.pair("energy", "rival", "sd-ddf").verdict == "worse"
-    assert [ranking.ranks["rival"] for ranking in analysis.rankings] == [4, 4, 4]
+    ranks = {(x.metric, x.engine): x.ranks.get("rival") for x in analysis.rankings}
+    assert ranks == {("energy", "fast"): 4, ("time", "reference"): 4, ("time", "fast"): None}
 
 
 @pytest.mark.parametrize("sign", [1, -1], ids=["maximised", "minimised"])

@@ -7,9 +7,11 @@ import pytest
 import yaml
 
 import hopbench
+from hopbench.analysis.study import analyse
 from hopbench.errors import HopbenchError
+from hopbench.report.study import catalogue
 from hopbench.study.definition import plugins
-from hopbench.study.definition.config import DynamicsConfig
+from hopbench.study.definition.config import AnalysisConfig, DynamicsConfig
 
 STEP = "def step(network, state, rng):\n"
 PROBLEM = """
@@ -27,13 +29,31 @@ def test_the_manuals_rule_and_problem_run(folder, code_blocks):
     folder.write("share.py", rule)
     folder.write("ring.py", problem)
     study = folder.run_in_process(
-        **yaml.safe_load("".join(code_blocks("extending.md", "yaml")[:2]))
+        **yaml.safe_load("".join(code_blocks("extending.md", "yaml")[0:3:2]))
     )
     own = study.runs.query("dynamics == 'third'")
     assert set(own["engine"]) == {"external"}
     assert own["valid"].all()
     assert own["agreement"].between(0.5, 1).all()
     assert study.meta["problems"]["ring"]["maximize"] == ["agreement"]
+
+
+def test_a_metric_declared_once_shows_in_tests_and_tables(folder):
+    declared = 'Metric("reach", title="cable", unit="km", maximize=True, scale="log")'
+    source = PROBLEM.format(score='{"other": 1, "reach": 10.0 ** state.sum()}')
+    source = source.replace(
+        "    def score", f"    metrics = [hopbench.problems.{declared}]\n    def score"
+    )
+    folder.write("p.py", source)
+    study = folder.run_in_process(problems=[{"name": "p", "plugin": "p.py", "sizes": [2]}], runs=9)
+    analysis = analyse(study, AnalysisConfig(resamples=20))
+    (problem,) = analysis.problems
+    tested = problem.main_scenarios()[0].comparisons["reach"].strong
+    assert (problem.quality.name, tested.scale, tested.maximize) == ("reach", "log", True)
+    assert "cable (km)" in catalogue.tables(analysis)["p.means"]().header
+    folder.write("p.py", source.replace('Metric("reach"', 'Metric("raech"'))
+    with pytest.raises(HopbenchError, match="unknown score 'raech'; did you mean 'reach'"):
+        folder.run_in_process(problems=[{"name": "p", "plugin": "p.py", "sizes": [2]}])
 
 
 def test_the_parallel_update_oscillates_on_two_neurons_that_disagree(folder, root):

@@ -40,14 +40,13 @@ def test_each_round_times_every_dynamics_twice_in_random_order(folder):
     )
     rounds = study.timings.groupby(["engine", "visit", "round"])["dynamics"].agg(tuple)
     assert len(rounds) == 2 * 6  # both engines, and three visits to each instance
-    assert {tuple(sorted(order)) for order in rounds} == {
-        ("c-seq",) * 2 + ("own",) * 2 + ("peer",) * 2
-    }
+    for engine, like in {"reference": "own", "fast": "peer"}.items():
+        assert {tuple(sorted(order)) for order in rounds[engine]} == {("c-seq",) * 2 + (like,) * 2}
     assert rounds.nunique() > 3
     assert os.sched_getaffinity(0) == cores
     (problem,) = analyse(study, AnalysisConfig(resamples=20)).problems
-    for series in problem.engines.values():
-        ratio = series.scenarios[0].time_ratio("own", "peer")
+    for engine, like in {"reference": "own", "fast": "peer"}.items():
+        ratio = problem.engines[engine].scenarios[0].time_ratio("c-seq", like)
         assert (ratio.method, ratio.floor > 1) == ("replay", True)
 
 

@@ -8,7 +8,7 @@ from itertools import product
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report.document import Reply, Text
-from hopbench.report.study import lookups
+from hopbench.report.study import lookups, solution_time
 from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import dynamics_name, level, scenario_name
 from hopbench.report.study.result_tables import cell, size_cell, with_interval
@@ -86,7 +86,7 @@ def _in_a_word(fought: Sequence[Bout]) -> Cell:
     verdicts = {bout.quality.verdict for bout in fought}
     if "better" in verdicts:
         return badge("Yes" if verdicts == {"better"} else "In part")
-    if any(bout.speed == "better" for bout in fought):
+    if any(x.speed == "better" or (x.timed and x.timed.sooner == 1) for x in fought):
         return Cell("Only in speed", tone="mixed")
     return (
         badge("No")
@@ -114,7 +114,10 @@ def headline(analysis: Analysis) -> Text:
         text = (
             f"Its solutions are {'as good as' if same else 'not shown to differ from'} its rivals'."
         )
-    return Text(f"{text} {_cost(fought, whose)}".strip(), "lead", f"{_in_a_word(fought).text}.")
+    # Settings that were chosen for time to solution must be judged on it.
+    raced = any(each.aim == "time" for problem in analysis.problems for each in problem.tunings)
+    cost = (raced and solution_time.in_words(analysis)) or _cost(fought, whose)
+    return Text(f"{text} {cost}".strip(), "lead", f"{_in_a_word(fought).text}.")
 
 
 def _cost(fought: Sequence[Bout], whose: str) -> str:

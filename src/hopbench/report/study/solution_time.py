@@ -1,8 +1,8 @@
 """Time to solution in words and tables."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scaling, Series
@@ -46,33 +46,29 @@ def unlike_note(analysis: Analysis, problem: ProblemFindings) -> str:
 
 
 def answer(analysis: Analysis) -> Reply:
+    gap = 100 * analysis.settings.target_gap
+    question = f"Does {wording.name(analysis.focus)} come within {gap:g}% of the best sooner?"
+    return Reply(question, Cell(""), in_words(analysis), "details")
+
+
+def in_words(analysis: Analysis) -> str:
     """Only intervals that do not overlap count, and only between code of one kind."""
-    clauses = []
-    for rival in lookups.rivals(analysis):
-        signs = Counter(_signs(analysis, rival))
-        rest = f"than {wording.name(rival)} in"
-        found = {"sooner": signs[1], "later": signs[-1]}
-        if said := [f"{word} {rest} {count}" for word, count in found.items() if count]:
-            clauses.append(f"{' and '.join(said)} of {wording.counted(signs.total(), 'scenario')}")
-        elif signs:
-            clauses.append("")
-    focus, gap = wording.name(analysis.focus), 100 * analysis.settings.target_gap
-    text = "No difference in time to solution is shown." * bool(clauses)
-    if shown := list(filter(None, clauses)):
-        text = f"With restarts it gets there {'; '.join(shown)}."
-        text += " No other difference is shown." * (len(shown) < len(clauses))
-    return Reply(
-        f"Does {focus} come within {gap:g}% of the best sooner?", Cell(""), text, "details"
-    )
-
-
-def _signs(analysis: Analysis, rival: str) -> Iterator[int]:
-    for engine in analysis.engines:
+    signs: dict[str, list[int]] = {}
+    for engine, rival in product(analysis.engines, lookups.rivals(analysis)):
         for duel in lookups.duels(analysis, engine, "time", analysis.focus, rival):
-            ours, theirs = (duel.scenario.cells[name].race for name in (analysis.focus, rival))
-            if ours and theirs and not duel.scenario.mixed_hardware(analysis.focus, rival):
-                a, b = ours.time_to_solution, theirs.time_to_solution
-                yield (a.high < b.low) - (b.high < a.low)
+            if duel.sooner is not None:
+                signs.setdefault(rival, []).append(duel.sooner)
+    clauses = []
+    for sign, word in {1: "sooner", -1: "later"}.items():
+        counts = [
+            f"{wording.name(rival)} in {wording.share_of(own.count(sign), len(own))}"
+            for rival, own in signs.items()
+            if sign in own
+        ]
+        clauses += [f"{word} than {wording.listing(counts, 12)}"] * bool(counts)
+    if not clauses:
+        return "No difference in time to solution is shown." * bool(signs)
+    return f"With restarts, scenario by scenario, it is on target {'; '.join(clauses)}."
 
 
 def targets(analysis: Analysis, problem: ProblemFindings) -> Table:

@@ -1,6 +1,7 @@
 """What tuning tried and chose, and where a reader should doubt it."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -20,6 +21,7 @@ from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_
 from hopbench.report.tables import Cell, Table
 from hopbench.study.definition.settings import as_text, setting_name
 
+_IN_FULL = 2
 _AIMS = {"quality": "quality", "time": "time to solution"}
 
 
@@ -28,17 +30,20 @@ def _of(analysis: Analysis, dynamics: str) -> list[tuple[ProblemFindings, Tuning
 
 
 def answer(analysis: Analysis) -> Reply:
+    tuned = {name: own for name in analysis.dynamics if (own := _of(analysis, name))}
     sentences = []
-    for name in analysis.dynamics:
-        if own := _of(analysis, name):
+    for name, own in tuned.items():
+        if len(tuned) <= _IN_FULL or name == analysis.focus:
             chosen = dict.fromkeys(setting_name(each.chosen) for _, each in own)
             tried = wording.counted(len(own[0][1].responses), "setting")
             sentences.append(
                 f"{wording.name(name)} tried {tried} for {_AIMS[own[0][1].aim]}, and took "
                 f"{wording.listing(chosen, 3)}{', by scenario' * (len(chosen) > 1)}."
             )
-    if sentences:
-        sentences.append("The choice was made on instances that no verdict rests on.")
+    if others := len(tuned) - len(sentences):
+        sentences.append(f"Each problem's table of tuning has the choices of {others} more.")
+    if tuned:
+        sentences.append("No verdict rests on the instances that were tuned on.")
     for problem in (each for each in analysis.problems if each.files and each.tunings):
         used = len(problem.tunings[0].files)
         sentences.append(
@@ -61,8 +66,16 @@ def warnings(analysis: Analysis) -> Iterator[str]:
                 value = setting_name({key: tuning.chosen[key]})
                 edges.setdefault((wording.name(name), value), []).append(where)
     if edges:
-        found = (f"{x} for {who} on {wording.listing(at, 3)}" for (who, x), at in edges.items())
+        found = [f"{x} for {who} on {wording.listing(at, 3)}" for (who, x), at in edges.items()]
+        if len(found) > 2 * _IN_FULL:
+            counts = Counter(who for (who, _), at in edges.items() for _ in at)
+            found = [f"for {who} in {wording.counted(n, 'case')}" for who, n in counts.items()]
         yield f"A better setting may lie beyond the edge of the grid: {'; '.join(found)}."
+    if hasty := [x for x in analysis.dynamics if any(t.aim == "time" for _, t in _of(analysis, x))]:
+        yield (
+            f"The effort of {wording.listing(map(wording.name, hasty), 3)} was chosen for time to "
+            "solution, so one run is not the best that it can do. For that, set tune_for: quality."
+        )
     own, focus = efforts[analysis.focus], wording.name(analysis.focus)
     others = {
         "less": [name for name in lookups.rivals(analysis) if efforts[name] < own],
