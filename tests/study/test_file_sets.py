@@ -58,6 +58,7 @@ def test_a_grid_keeps_a_third_of_the_files_from_every_dynamics(folder):
         "\ufeffValue;Nodes;File\r\n11.624,5;800;G1\r\n",
         "# from the literature\nG1.txt 11624.5\n",
         'file,value\n./data/G1.txt,"11,624.5"\nG3,7\n',
+        "Best cuts\n\nfile;value\nG1;11\xa0624,5\nG2;n/a\n",
         ",file,value\n0,G1.txt,1.16245e4\n",
     ],
 )
@@ -78,6 +79,7 @@ def test_best_known_values_are_read_however_they_were_saved(folder, text):
         ({"b.csv": "file,value\nh5,1\n"}, {"best_known": "b.csv"}, "no row names one of the files"),
         ({"b.csv": "file,value\ng5,ten\n"}, {"best_known": "b.csv"}, "line 2: expected a number"),
         ({"b.csv": "file,value\ng5,11,624\n"}, {"best_known": "b.csv"}, "line 2: this row has 3"),
+        ({"b.csv": "file;value\ng5;11.624\n"}, {"best_known": "b.csv"}, "decimals or thousands"),
         ({"b.csv": "g5,1\ng5.txt,2\n"}, {"best_known": "b.csv"}, "line 2: .* another value"),
         ({"b.csv": "g5,1\n", "data/g5.mc": "2 0"}, {"best_known": "b.csv"}, "g5 may be"),
         ({"data/z.txt": path_graph(5)}, {}, "data/z.txt is a copy of data/g5.txt"),

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from hopbench.errors import HopbenchError, InputError
-from hopbench.formats.delimited import Delimited, Row, number_pattern
+from hopbench.formats.delimited import Delimited, Row, decimal_mark, is_number, number_pattern
 from hopbench.formats.text import read_text
 
-_TITLES = {"file": ("file", "instance", "name"), "value": ("value", "best_known", "best")}
+_TITLES = ("file", "instance", "name"), ("value", "best_known", "best")
 
 
 def find_files(patterns: Sequence[str], without: str | None) -> list[str]:
@@ -82,30 +82,36 @@ def _rows(path: Path) -> Iterator[tuple[int, str, float | None]]:
     text = Delimited(path, re.sub(r"(?m)^#.*", "", read_text(path)))
     if not (rows := list(text.rows())):
         raise InputError(path, "the file is empty; it needs the columns file and value")
-    mark, width = text.decimal_mark, len(rows[0].cells)
-    number = re.compile(number_pattern(mark or ".")).fullmatch
-    if width == 2 and number(rows[0].cells[1]):
-        file, value = 0, 1
-    else:
-        file, value = _columns(path, rows.pop(0))
+    file, value, width, rows = _layout(path, rows)
     for line, cells in rows:
         if any(cells[width:]) or len(cells) <= file:
             raise InputError(path, f"this row has {len(cells)} cells, and the first {width}", line)
-        cell = cells[value].replace("−", "-") if value < len(cells) else ""
-        if cell in ("", "NA"):
-            yield line, cells[file], None
-            continue
-        if mark is None and "," in cell:
-            raise InputError(path, f"the comma in {cell} may mark decimals or thousands", line)
-        plain = re.sub("[.' ]" if mark == "," else "[,' ]", "", cell).replace(",", ".")
-        if not number(cell) or not math.isfinite(float(plain)):
-            raise InputError(path, f"expected a number, not {cell[:40]!r}", line)
-        yield line, cells[file], float(plain)
+    numbers = [re.sub(r"\s", " ", "".join(cells[value : value + 1])) for _, cells in rows]
+    numbers = [number.replace("−", "-") for number in numbers]
+    mark = decimal_mark(numbers, text.delimiter)
+    for (line, cells), cell in zip(rows, numbers, strict=True):
+        # Only between semicolons can a point separate thousands.
+        if mark is None and ("," in cell or ("." in cell and text.delimiter == ";")):
+            raise InputError(path, f"{cell} may have decimals or thousands; write it plainly", line)
+        yield line, cells[file], _number(path, line, cell, mark or ".")
 
 
-def _columns(path: Path, header: Row) -> list[int]:
-    titles = [cell.lower().replace(" ", "_") for cell in header.cells]
-    found = [[titles.index(x) for x in names if x in titles] for names in _TITLES.values()]
-    if not all(found):
-        raise InputError(path, "the header must name the columns file and value", header.line)
-    return [places[0] for places in found]
+def _number(path: Path, line: int, cell: str, mark: str) -> float | None:
+    if cell.lower() in ("", "na", "n/a", "nan"):
+        return None
+    plain = re.sub("[.' ]" if mark == "," else "[,' ]", "", cell).replace(",", ".")
+    if not re.fullmatch(number_pattern(mark), cell) or not math.isfinite(float(plain)):
+        raise InputError(path, f"expected a number, not {cell[:40]!r}", line)
+    return float(plain)
+
+
+def _layout(path: Path, rows: list[Row]) -> tuple[int, int, int, list[Row]]:
+    """The places of the file and the value, the number of columns, and the rows of data."""
+    for place, (_, cells) in enumerate(rows):
+        titles = [cell.lower().replace(" ", "_") for cell in cells]
+        file, value = ([titles.index(x) for x in names if x in titles] for names in _TITLES)
+        if file and value:
+            return file[0], value[0], len(cells), rows[place + 1 :]
+    if len(rows[0].cells) == 2 and is_number(rows[0].cells[1]):
+        return 0, 1, 2, rows
+    raise InputError(path, "the header must name the columns file and value", rows[0].line)
