@@ -13,6 +13,7 @@ from hopbench.analysis import stages
 from hopbench.analysis.tidy_scheme import STEPS, write_step
 from hopbench.analysis.tuning import write_tuning
 from hopbench.report import study as report
+from hopbench.study.definition.settings import aim_of
 from hopbench.study.runner.fingerprints import code_of, job_fingerprint
 from hopbench.study.runner.freshness import Task
 from hopbench.study.runner.plan import StudyPlan
@@ -80,12 +81,13 @@ class Tasks:
         solved = [self.solve_job(job.label) for job in trials]
         records = {task.sealed_in: task.fingerprint for task in solved}
         (entry,) = (each for each in self._config.dynamics if each.name == dynamics)
-        gap, path = self._config.analysis.target_gap, self._results / "tuning" / scenario
-        path /= f"{dynamics}.json"
-        targets = gap, [job.instance.problem.best_known for job in trials]
+        gap = self._config.analysis.target_gap
+        path = self._results / "tuning" / scenario / f"{dynamics}.json"
+        known = [job.instance.problem.best_known for job in trials]
+        targets = (gap, known) if aim_of(entry) == "time" else None
         return Task(
             lambda call, seal: call(write_tuning, entry, trials, records, gap, path, seal),
-            digest(code_of(write_tuning), list(records.values()), entry.tune_for, targets),
+            digest(code_of(write_tuning), list(records.values()), targets),
             [path],
             path,
             list(records),

@@ -1,6 +1,7 @@
 """Choose a setting from its trials. Snakemake imports this module, so pandas is loaded late."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from hopbench.analysis.tuned import Response, Tuning
 from hopbench.metrics import Metric, built_in, objective_of
+from hopbench.stats.results import Interval
 from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.settings import Setting, aim_of, setting_name, settings_of
@@ -36,19 +38,19 @@ def write_tuning(
 def tune(
     entry: DynamicsConfig, trials: Sequence[Job], records: Sequence[JobRecord], target_gap: float
 ) -> Tuning:
-    """`trials` are those of one dynamics in one scenario."""
+    """`trials` are those of one dynamics in one scenario. Only a choice by time uses any target."""
     from hopbench.stats.targets import time_to_solution
     from hopbench.stats.tuning import best_setting, mean_run_ranks
 
     grid, aim = entry.grid or {}, aim_of(entry)
     settings = settings_of(grid)
-    table = _table(trials, records, settings, target_gap)
+    table = _table(trials, records, settings, target_gap, aim == "time")
     ranks = mean_run_ranks(table)
     responses = [
         Response(
             setting=setting,
             rank=ranks[place],
-            time_to_solution=time_to_solution(own),
+            time_to_solution=time_to_solution(own) if aim == "time" else Interval(),
             mean_gap=own["value"].mean(),
             mean_time=own["time"].mean(),
             runs=len(own),
@@ -73,7 +75,11 @@ def tune(
 
 
 def _table(
-    trials: Sequence[Job], records: Sequence[JobRecord], settings: list[Setting], target_gap: float
+    trials: Sequence[Job],
+    records: Sequence[JobRecord],
+    settings: list[Setting],
+    target_gap: float,
+    use_best_known: bool,
 ) -> "pd.DataFrame":
     import pandas as pd
 
@@ -91,7 +97,9 @@ def _table(
     scores = [name for name in named - {*MEASURES, *TRAILING} if runs[name].notna().any()]
     name = objective_of(scores, [Metric(**each) for each in records[0].metrics])
     objective = replace(built_in(name), maximize=name in records[0].maximize)
-    runs, _ = with_gaps(runs, objective, target_gap)
+    runs, _ = with_gaps(
+        runs if use_best_known else runs.assign(best_known=math.nan), objective, target_gap
+    )
     columns = {"_setting": "algorithm", "_gap": "value", "_reached": "reached"}
     return runs[["instance", "time", "valid", *columns]].rename(columns=columns)
 

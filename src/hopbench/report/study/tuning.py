@@ -109,15 +109,17 @@ def table(analysis: Analysis, problem: ProblemFindings) -> Table:
     header += ["valid runs", "mean time", "time to solution"]
     caption = (
         f"{problem.title}: each setting on the tuning instances. The chosen one's figures include "
-        f"its luck, so no verdict uses them. {_split(problem)}"
+        f"its luck, so no verdict uses them. For quality, gaps are to the grid's best run. "
+        f"{_split(problem)}"
     )
-    return Table(header, rows, caption.strip(), "rlll" + "r" * 7, grouped=True)
+    whole = Table(header, rows, caption.strip(), "rlll" + "r" * 7, grouped=True)
+    return whole if any(x.aim == "time" for x in problem.tunings) else whole.without(header[-1])
 
 
 def _split(problem: ProblemFindings) -> str:
     files = [file for each in problem.tunings[:1] for file in each.files]
     how = "the third of the files that come first by a hash of the seed and their names"
-    return f"They are {how}: {wording.listing(files, 40)}." * bool(files)
+    return f"The instances are {how}: {wording.listing(files, 40)}." * bool(files)
 
 
 def plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:
