@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 
 from common import against, run, table
 
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.claim_model import Claim
+from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study

@@ -18,7 +18,8 @@ import pandas as pd
 import yaml
 from common import against, run, table
 
-from hopbench.analysis.model import Analysis, Claim
+from hopbench.analysis.claim_model import Claim
+from hopbench.analysis.model import Analysis
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.choosing import weigh_readings
 from hopbench.analysis.paper.claims import sampled_scenarios

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from hopbench import problems, solve
-from hopbench.analysis.model import Claim, Readings
+from hopbench.analysis.claim_model import Claim, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.choosing import made_the_choice, weigh_readings
 from hopbench.analysis.paper.claims import judged, sampled_scenarios

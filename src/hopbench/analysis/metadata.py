@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
-from hopbench.analysis.model import DynamicsInfo, Example, Stored
+from hopbench.analysis.model import DynamicsInfo, Example
+from hopbench.analysis.stored import Stored
 from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.metrics import Metric

@@ -5,13 +5,12 @@ It is apart from `model`, since an edit here must rerun the jobs that were tuned
 
 from typing import Any
 
-from pydantic import BaseModel
-
+from hopbench.analysis.stored import Stored
 from hopbench.stats.results import Interval
 from hopbench.study.definition.config import TuningAim
 
 
-class Response(BaseModel, frozen=True, ser_json_inf_nan="strings"):
+class Response(Stored):
     """How one setting did on the tuning instances."""
 
     setting: dict[str, Any]
@@ -23,7 +22,7 @@ class Response(BaseModel, frozen=True, ser_json_inf_nan="strings"):
     valid: int
 
 
-class Tuning(BaseModel, frozen=True, ser_json_inf_nan="strings"):
+class Tuning(Stored):
     """One dynamics' grid in one scenario. `files` are those tuned on, if it is a set's."""
 
     problem: str

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from hopbench.analysis.model import Analysis, Stored
+from hopbench.analysis.model import Analysis
+from hopbench.analysis.stored import Stored
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
 from hopbench.study.definition.config import AnalysisConfig

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from hopbench import stats
 from hopbench.analysis import wording
-from hopbench.analysis.model import Check, CheckOutcome
+from hopbench.analysis.claim_model import Check, CheckOutcome
 from hopbench.analysis.paper.checks import controlled, outcome
 from hopbench.analysis.paper.evidence import FOUR_IN_FIVE, InstanceMean
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from hopbench.analysis.model import ColumnFit, Misfit, Readings
+from hopbench.analysis.claim_model import ColumnFit, Misfit, Readings
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.entries import TableEntry
 from hopbench.analysis.paper.scenarios import Sampled

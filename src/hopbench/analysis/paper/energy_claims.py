@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Claim, EnergyGap, Readings
+from hopbench.analysis.claim_model import Claim, EnergyGap, Readings
 from hopbench.analysis.paper import checks, published
 from hopbench.analysis.paper.bounds import Bound
 from hopbench.analysis.paper.choosing import made_the_choice

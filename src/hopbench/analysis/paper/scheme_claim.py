@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import ttest_ind_from_stats
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Check, Claim
+from hopbench.analysis.claim_model import Check, Claim
 from hopbench.analysis.paper import checks, published
 from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
 from hopbench.analysis.paper.multiverse import Question

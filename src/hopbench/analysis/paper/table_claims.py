@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Check, Claim, Readings
+from hopbench.analysis.claim_model import Check, Claim, Readings
 from hopbench.analysis.paper import checks, published
 from hopbench.analysis.paper.choosing import made_the_choice
 from hopbench.analysis.paper.entries import METRICS, TableEntry

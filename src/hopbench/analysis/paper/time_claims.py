@@ -7,7 +7,8 @@ from functools import partial
 from itertools import groupby
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, Growth
+from hopbench.analysis.claim_model import Check, Claim
+from hopbench.analysis.model import Analysis, Growth
 from hopbench.analysis.paper import published
 from hopbench.analysis.paper.checks import (
     HALF_THE_SPEED,

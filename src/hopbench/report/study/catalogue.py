@@ -11,24 +11,23 @@ from hopbench.analysis.paper import published
 from hopbench.report.document import Plot
 from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
-    claim_tables,
-    comparison_figures,
     comparison_tables,
     findings,
     focus,
     lookups,
-    paper_tables,
-    problem_figures,
-    race_figure,
-    readings_figure,
-    readings_text,
     result_tables,
     solution_time,
-    summary_figure,
     tuning,
+)
+from hopbench.report.study.figures import (
+    comparison_figures,
+    problem_figures,
+    race_figure,
+    summary_figure,
     work_figure,
 )
 from hopbench.report.study.names import dynamics_name, level, slug
+from hopbench.report.study.paper import claim_tables, paper_tables, readings_figure, readings_text
 from hopbench.report.tables import Table
 
 _PROBLEM_TABLES = {

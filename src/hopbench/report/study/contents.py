@@ -10,22 +10,19 @@ from hopbench.analysis.paper import published
 from hopbench.report.document import Answers, Details, Heading, Part, Plot, Points, Section, Text
 from hopbench.report.study import (
     catalogue,
-    claim_tables,
     comparison_tables,
     findings,
     focus,
     lookups,
     method,
-    paper_answers,
-    paper_tables,
-    readings_text,
     result_tables,
     solution_time,
     tuning,
-    work_figure,
 )
+from hopbench.report.study.figures import work_figure
 from hopbench.report.study.lookups import about_the_paper
 from hopbench.report.study.names import problem_name, slug
+from hopbench.report.study.paper import claim_tables, paper_answers, paper_tables, readings_text
 from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Literal
 
-from hopbench.analysis.model import Analysis, Claim, ProblemFindings, Readings, Scenario
+from hopbench.analysis.claim_model import Claim, Readings
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.stats.results import Pair

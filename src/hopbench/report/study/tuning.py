@@ -15,7 +15,8 @@ from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.analysis.tuned import Tuning
 from hopbench.report import style
 from hopbench.report.document import Plot, Reply
-from hopbench.report.study import lookups, panels
+from hopbench.report.study import lookups
+from hopbench.report.study.figures import panels
 from hopbench.report.study.names import dynamics_name, scenario_name, slug
 from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_interval
 from hopbench.report.tables import Cell, Table

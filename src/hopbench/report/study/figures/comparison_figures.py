@@ -12,7 +12,7 @@ from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
-from hopbench.report.study import panels
+from hopbench.report.study.figures import panels
 from hopbench.report.study.lookups import main_scores, reference_first, scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.stats.results import Interval

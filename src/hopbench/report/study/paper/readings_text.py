@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, ColumnFit, Misfit, Readings
+from hopbench.analysis.claim_model import ColumnFit, Misfit, Readings
+from hopbench.analysis.model import Analysis
 from hopbench.analysis.paper import published
 from hopbench.report.document import Part, Points, Text
 from hopbench.report.study import lookups

@@ -13,7 +13,8 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.report import style
 from hopbench.report.document import Plot, Text
-from hopbench.report.study import lookups, panels
+from hopbench.report.study import lookups
+from hopbench.report.study.figures import panels
 from hopbench.report.study.names import engine_name
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -13,7 +13,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Race, Scaling
 from hopbench.report import style
 from hopbench.report.document import Plot
-from hopbench.report.study import panels
+from hopbench.report.study.figures import panels
 from hopbench.report.study.names import dynamics_name, level, slug
 from hopbench.report.study.solution_time import fairest, target_name, unlike_note
 

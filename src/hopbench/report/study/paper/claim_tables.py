@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Check, Claim, ClaimVerdict
+from hopbench.analysis.claim_model import Check, Claim, ClaimVerdict
+from hopbench.analysis.model import Analysis
 from hopbench.report.document import Details, Part, Points
 from hopbench.report.study.lookups import of_fast_engine
 from hopbench.report.study.names import slug

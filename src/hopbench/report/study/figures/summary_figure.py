@@ -15,7 +15,8 @@ from hopbench.analysis.model import Analysis
 from hopbench.metrics import SHARE
 from hopbench.report import style
 from hopbench.report.document import Plot
-from hopbench.report.study import lookups, panels
+from hopbench.report.study import lookups
+from hopbench.report.study.figures import panels
 from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import engine_name
 

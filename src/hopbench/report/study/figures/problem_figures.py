@@ -15,7 +15,7 @@ from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import InputError
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
-from hopbench.report.study import panels
+from hopbench.report.study.figures import panels
 from hopbench.report.study.lookups import reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.stats.results import Interval, Quadratic

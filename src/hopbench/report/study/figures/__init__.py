@@ -1,0 +1,1 @@
+"""A study's figures, and the panels from which they are made."""

@@ -1,0 +1,1 @@
+"""The parts of a report that set a study beside the paper."""
