@@ -131,6 +131,7 @@ def test_verify_runs_a_stored_command_only_when_asked(folder, call_in_process):
         ("./solver {instanse} {solution}", "did you mean 'instance'"),
         ("./solver '{instance} {solution}", "cannot be split into words"),
         (f"solver {PLACES}", "write ./solver"),
+        (f"sh absent.sh {PLACES}", "absent.sh: there is no such file"),
         (f"./absent {PLACES}", "no such file"),
         (f"./config/config.yaml {PLACES}", "not executable"),
         ("", "lacks {instance}"),

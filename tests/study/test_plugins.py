@@ -53,7 +53,7 @@ def test_a_metric_declared_once_shows_in_tests_and_tables(folder):
     assert "cable (km)" in catalogue.tables(analysis)["p.means"]().header
     folder.write("p.py", source.replace('Metric("reach"', 'Metric("raech"'))
     with pytest.raises(HopbenchError, match="unknown score 'raech'; did you mean 'reach'"):
-        folder.run_in_process(problems=[{"name": "p", "plugin": "p.py", "sizes": [2]}])
+        folder.run_in_process(problems=[{"name": "q", "plugin": "p.py", "sizes": [2]}])
 
 
 def test_the_parallel_update_oscillates_on_two_neurons_that_disagree(folder, root):

@@ -41,7 +41,8 @@ def test_a_planted_best_setting_is_chosen_and_alone_is_judged(folder, call_in_pr
     assert set(runs) == {"mine", "fixed"}
     assert set(runs["mine"]["setting"]) == {"aim=3 idle=1"}
     assert runs["mine"]["energy"].tolist() == runs["fixed"]["energy"].tolist()
-    (warning,) = tuning.warnings(analyse(study, AnalysisConfig(resamples=20)))
+    crashes, warning = tuning.warnings(analyse(study, AnalysisConfig(resamples=20)))
+    assert "24 runs of mine crashed" in crashes and "rule.py, line 4: AssertionError" in crashes
     assert warning == "fixed had less tuning effort than mine: 1 against 12 settings."
     verifier = Verifier(folder.path / "results/tiny")
     reruns = [verifier.rerun(job, call_in_process).verdict for job in verifier.sample(None, 0)]

@@ -71,13 +71,16 @@ class Scaling(Stored):
 
 
 class FileResult(Stored):
-    """One file of a set. `gaps` has each dynamics' mean gap to the best."""
+    """An instance file. `gaps` has each dynamics' mean gap to the best."""
 
     name: str
     neurons: int
     best_known: float
     best_found: float
     gaps: dict[str, float]
+    #: The dynamics that found `best_found`, and whether that beats (1) or misses (-1) the known.
+    finders: list[str]
+    outcome: int
 
 
 class Measurements(Stored):
@@ -152,6 +155,14 @@ class Scenario(Stored):
             return self.time_ratios[b][a].inverted()
         return self.time_ratios.get(a, {}).get(b)
 
+    def sooner(self, a: str, b: str) -> int | None:
+        """1 or -1 if a's time to solution is shown shorter or longer; None if there is none."""
+        ours, theirs = self.cells[a].race, self.cells[b].race
+        if not (ours and theirs) or self.mixed_hardware(a, b):
+            return None
+        x, y = ours.time_to_solution, theirs.time_to_solution
+        return (x.high < y.low) - (y.high < x.low)
+
     def mixed_hardware(self, a: str, b: str) -> bool:
         return len({*self.cells[a].hardware, *self.cells[b].hardware}) > 1
 
@@ -189,8 +200,8 @@ class Example(Stored):
 class ProblemFindings(Stored):
     """`paper` is the paper's name for it where it has the paper's parameters, and else empty.
 
-    `objective` is the metric on which targets and gaps are set, and may be `maximized`. Gaps are
-    shares of the best value if `relative_gap`, and differences from it where that is zero.
+    `objective` is the metric on which targets and gaps are set. Gaps are shares of the best value
+    if `relative_gap`, and differences from it where that is zero.
     """
 
     label: str
@@ -199,12 +210,15 @@ class ProblemFindings(Stored):
     #: Those of its solutions, by name.
     metrics: dict[str, Metric]
     objective: str
-    maximized: bool
     relative_gap: bool
     engines: dict[str, Series]
     examples: list[Example]
     #: A set of files is one scenario, whose `neurons` are those of its middle file.
     files: list[FileResult]
+    #: The instances that have a best known value, in a set or not.
+    known: list[FileResult]
+    #: For each dynamics, its valid runs that have no objective.
+    unscored: dict[str, int]
     tunings: list[Tuning]
 
     @property

@@ -1,5 +1,6 @@
 """Analyse one problem, on every engine and at every size."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median_low
@@ -52,8 +53,11 @@ def analyse_problem(
     seekers = any(meta.dynamics[name].origin not in ("paper", "variant") for name in ran)
     if seekers or tunings or is_set or runs["best_known"].notna().any():
         runs, relative = with_gaps(runs, metrics[objective], settings.target_gap)
+    if is_set or runs["best_known"].notna().any():
+        files = [_file(own, metrics[objective]) for _, own in runs.groupby(["instance", "neurons"])]
+    main = on_engine(runs, engines[0])
+    unscored = main.loc[main["valid"] & main[objective].isna(), "dynamics"].value_counts()
     if is_set:
-        files = _files(on_engine(runs, engines[0]), metrics[objective])
         runs, metric = _as_one_scenario(runs, relative)
         metrics, timings = {metric.name: metric}, timings.assign(neurons=runs["neurons"].iloc[0])
     series = {
@@ -67,11 +71,12 @@ def analyse_problem(
         paper=about.kind if theirs else "",
         metrics=metrics,
         objective=objective,
-        maximized=objective in maximize,
         relative_gap=relative,
         engines=series,
         examples=[e for e in meta.examples if e.problem == label and e.dynamics in ran],
-        files=files,
+        files=files if is_set else [],
+        known=[file for file in files if not math.isnan(file.best_known)],
+        unscored=unscored[unscored > 0].to_dict(),
         tunings=tunings,
     )
 
@@ -97,19 +102,19 @@ def _as_one_scenario(runs: pd.DataFrame, relative: bool) -> tuple[pd.DataFrame, 
     return runs.assign(neurons=middle, **{metric.name: values}), metric
 
 
-def _files(runs: pd.DataFrame, objective: Metric) -> list[FileResult]:
-    return [
-        FileResult(
-            name=own["file"].iloc[0],
-            neurons=own["_neurons"].iloc[0],
-            best_known=own["best_known"].iloc[0],
-            best_found=own[objective.name][own["valid"]].agg(
-                "max" if objective.maximize else "min"
-            ),
-            gaps=own.groupby("dynamics", observed=True)["_gap"].mean().to_dict(),
-        )
-        for _, own in runs.groupby("instance")
-    ]
+def _file(runs: pd.DataFrame, objective: Metric) -> FileResult:
+    first, values = runs.iloc[0], runs[objective.name].where(runs["valid"])
+    known, found = first["best_known"], values.max() if objective.maximize else values.min()
+    beats = (found > known) == objective.maximize and not math.isnan(found)
+    return FileResult(
+        name=first["file"] or first["problem"],
+        neurons=first["neurons"],
+        best_known=known,
+        best_found=found,
+        gaps=runs.groupby("dynamics", observed=True)["_gap"].mean().to_dict(),
+        finders=runs.loc[values == found, "dynamics"].drop_duplicates().sort_values().tolist(),
+        outcome=0 if math.isclose(found, known, rel_tol=1e-12) else 1 if beats else -1,
+    )
 
 
 def _series(

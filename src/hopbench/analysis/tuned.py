@@ -20,6 +20,8 @@ class Response(Stored):
     mean_time: float
     runs: int
     valid: int
+    #: Runs that timed out or crashed.
+    failed: int
 
 
 class Tuning(Stored):
@@ -34,6 +36,8 @@ class Tuning(Stored):
     grid: dict[str, list[Any]]
     responses: list[Response]
     chosen: dict[str, Any]
+    #: Why the first run to crash did.
+    failure: str
 
     def loss(self, response: Response) -> Interval:
         return response.rank if self.aim == "quality" else response.time_to_solution

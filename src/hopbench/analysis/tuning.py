@@ -13,7 +13,7 @@ from hopbench.stats.results import Interval
 from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.settings import Setting, aim_of, setting_name, settings_of
-from hopbench.study.stored.columns import MEASURES, TRAILING
+from hopbench.study.stored.columns import MEASURES, OK, TRAILING
 from hopbench.study.stored.records import JobRecord, read_records
 from hopbench.study.stored.seals import Seal, write_sealed
 
@@ -55,6 +55,7 @@ def tune(
             mean_time=own["time"].mean(),
             runs=len(own),
             valid=own["valid"].sum(),
+            failed=(own["status"] != OK).sum(),
         )
         for place, setting in enumerate(settings)
         for own in [table[table["algorithm"] == place]]
@@ -71,6 +72,7 @@ def tune(
         grid=grid,
         responses=responses,
         chosen=settings[best_setting(table, aim == "time", preferred)],
+        failure=next((record.failure for record in records if record.failure), ""),
     )
 
 
@@ -101,7 +103,7 @@ def _table(
         runs if use_best_known else runs.assign(best_known=math.nan), objective, target_gap
     )
     columns = {"_setting": "algorithm", "_gap": "value", "_reached": "reached"}
-    return runs[["instance", "time", "valid", *columns]].rename(columns=columns)
+    return runs[["instance", "time", "valid", "status", *columns]].rename(columns=columns)
 
 
 def _off_centre(grid: Mapping[str, list[Any]], setting: Setting) -> float:

@@ -13,7 +13,7 @@ from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
     comparison_tables,
     findings,
-    focus,
+    focus_tables,
     lookups,
     result_tables,
     solution_time,
@@ -54,7 +54,7 @@ def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
         "claims": partial(claim_tables.verdicts, analysis),
         "claim-checks": partial(claim_tables.checks, analysis),
         "readings": partial(readings_text.fits, analysis),
-        "focus": partial(focus.in_full, analysis),
+        "focus": partial(focus_tables.in_full, analysis),
         "head-to-head": partial(findings.head_to_head, analysis),
     }
     for problem in analysis.problems:

@@ -13,12 +13,14 @@ from hopbench.report.study import (
     comparison_tables,
     findings,
     focus,
+    focus_tables,
     lookups,
     method,
     result_tables,
     solution_time,
     tuning,
 )
+from hopbench.report.study.doubts import doubts
 from hopbench.report.study.figures import work_figure
 from hopbench.report.study.lookups import about_the_paper
 from hopbench.report.study.names import problem_name, slug
@@ -50,7 +52,7 @@ def summary_lines(analysis: Analysis) -> list[str]:
         lines += [findings.NO_CLAIMS] * (
             not lookups.tested_claims(analysis) and not analysis.focused
         )
-    lines += [*findings.failures(analysis), *tuning.warnings(analysis)]
+    lines += doubts(analysis)
     return [piece for line in lines for piece in textwrap.wrap(line, _LINE, break_on_hyphens=False)]
 
 
@@ -115,7 +117,7 @@ def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
     else:
         parts, answers = [findings.background(analysis)], findings.answers(analysis)
         if analysis.focused:
-            glance = focus.at_a_glance(analysis)
+            glance = focus_tables.at_a_glance(analysis)
             parts = [focus.headline(analysis), *[glance] * bool(glance.rows), *parts]
     if len(analysis.hardware) > 1:
         warning = (
@@ -123,8 +125,7 @@ def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
             "fits of time that span them are marked in the tables, and decide nothing."
         )
         parts.append(Text(warning, "warning"))
-    doubts = *analysis.cautions, *findings.failures(analysis), *tuning.warnings(analysis)
-    parts += [Text(text, "warning") for text in doubts]
+    parts += [Text(text, "warning") for text in (*analysis.cautions, *doubts(analysis))]
     return [*parts, Answers(answers, figures.get("summary"))]
 
 
@@ -197,7 +198,7 @@ def _fast(analysis: Analysis, figures: Figures) -> list[Part]:
 
 def _overview(analysis: Analysis, figures: Figures) -> list[Part]:
     parts: list[Part] = [table] if (table := findings.head_to_head(analysis)).rows else []
-    parts += _folded("The numbers behind the opening", [focus.in_full(analysis)])
+    parts += _folded("The numbers behind the opening", [focus_tables.in_full(analysis)])
     parts += [figures["overview"]] if "overview" in figures else []
     if "ranks" in figures:
         warnings = dict.fromkeys(text for ranking in analysis.rankings for text in ranking.warnings)

@@ -1,13 +1,12 @@
 """What a study of its own found: who leads on each score, on energy and on time."""
 
 import math
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, FileResult, ProblemFindings, Scenario
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.metrics import SCORES, SHARE
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import focus, lookups, solution_time, tuning
@@ -50,8 +49,8 @@ def background(analysis: Analysis) -> Text:
         text += " Only the reference engine recomputes every neuron's input at each step."
     if not lookups.tested_claims(analysis) and not analysis.focused:
         text += f" {NO_CLAIMS}"
-    for name in (d for d, about in analysis.dynamics.items() if about.origin == "command"):
-        text += f" The time of {name} includes starting the program."
+    if programs := [d for d, about in analysis.dynamics.items() if about.origin == "command"]:
+        text += f" The time of {wording.listing(programs)} includes starting the program."
     return Text(text, "quiet")
 
 
@@ -214,32 +213,28 @@ def _alone(analysis: Analysis, scenarios: Sequence[Scenario], metric: str) -> st
 
 
 def _best_known(analysis: Analysis) -> Reply:
-    clauses = []
-    for problem, scenario in analysis.scenarios(analysis.engines[0]):
-        races = {d: cell.race for d, cell in scenario.cells.items() if cell.race and cell.valid}
-        if known := [file for file in problem.files if not math.isnan(file.best_known)]:
-            clauses.append(f"{wording.name(problem.label)}: {_files_reached(problem, known)}")
-        elif races and not math.isnan(scenario.best_known):
-            gap = min(race.best_gap for race in races.values())
-            who = [d for d, race in races.items() if race.best_gap == gap]
-            size = (
-                wording.percent(abs(gap), 2) if problem.relative_gap else wording.number(abs(gap))
-            )
-            how = "reached" if gap == 0 else f"{'missed' if gap > 0 else 'beaten'} by {size}"
-            clauses.append(f"{wording.name(problem.label)}: {how}, by {_named(who)}")
+    clauses = [f"{wording.name(x.label)}: {_reached(x)}" for x in analysis.problems if x.known]
     text = "; ".join(clauses) + "." if clauses else ""
     return Reply("Are the best known values reached?", Cell(""), text, "details")
 
 
-def _files_reached(problem: ProblemFindings, known: Sequence[FileResult]) -> str:
-    sign = 1 if problem.maximized else -1
-    same = [math.isclose(file.best_found, file.best_known, rel_tol=1e-12) for file in known]
-    over = [sign * (file.best_found - file.best_known) > 0 for file in known]
-    beaten = sum(more and not equal for more, equal in zip(over, same, strict=True))
-    text = f"reached on {wording.share_of(sum(same), len(known), 'file')}"
-    text += f", and beaten on {beaten}, so check those values" * bool(beaten)
-    unknown = len(problem.files) - len(known)
-    return text + f" ({unknown} more had none)" * bool(unknown)
+def _reached(problem: ProblemFindings) -> str:
+    if not problem.files:
+        best = min(problem.known, key=lambda file: -file.outcome)
+        size = abs(best.best_found - best.best_known)
+        relative = problem.relative_gap and best.best_known
+        amount = (
+            wording.percent(size / abs(best.best_known), 2) if relative else wording.number(size)
+        )
+        how = ("reached", f"beaten by {amount}", f"missed by {amount}")[best.outcome]
+        return f"{how}, by {_named(best.finders)}" if best.finders else "no run is valid"
+    met = [file for file in problem.known if file.outcome >= 0]
+    text = f"on {wording.share_of(len(met), len(problem.known), 'file')}"
+    finders = Counter(name for file in met for name in file.finders).most_common()
+    each = (wording.name(name) + f" on {n}" * (n < len(met)) for name, n in finders)
+    text += f", by {wording.listing(each, 3)}" * bool(met)
+    unknown = len(problem.files) - len(problem.known)
+    return text + f" ({unknown} more had no such value)" * bool(unknown)
 
 
 def _validity(analysis: Analysis) -> Reply:
@@ -261,32 +256,11 @@ def validity(analysis: Analysis) -> str:
     )
     for dynamics in analysis.dynamics:
         own = [cell for _, d, cell in cells if d == dynamics]
-        if stuck := sum(c.runs - c.converged - c.timed_out - c.crashed for c in own):
+        # Some never promise a stable state, and their runs are valid without one.
+        if stuck := sum(c.runs - max(c.converged, c.valid) - c.timed_out - c.crashed for c in own):
             runs = sum(cell.runs for cell in own)
             text += f" {wording.name(dynamics)} did not converge in {stuck:,} of {runs:,}."
     return text
-
-
-def failures(analysis: Analysis) -> list[str]:
-    """A sentence on each dynamics and engine with runs that timed out or crashed."""
-    found = []
-    for label, about in analysis.dynamics.items():
-        # A plugin or sampler stands beside every engine, with the same runs.
-        engines = analysis.engines[
-            : 1 if about.origin in ("plugin", "sampler", "command") else None
-        ]
-        for engine in engines:
-            cells = [x.cells[label] for _, x in analysis.scenarios(engine) if label in x.cells]
-            counts = {
-                "timed out": sum(cell.timed_out for cell in cells),
-                "crashed": sum(cell.crashed for cell in cells),
-            }
-            if how := " and ".join(f"{what} in {n:,}" for what, n in counts.items() if n):
-                where = f" on the {engine_name(engine)}" * (len(engines) > 1)
-                text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
-                cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
-                found.append(f"{text} Such runs rank last.{cause}")
-    return found
 
 
 def head_to_head(analysis: Analysis) -> Table:

@@ -34,15 +34,6 @@ class Matchup:
         return self.scenario.time_ratio(self.pair.a, self.pair.b) or TimeRatio()
 
     @property
-    def sooner(self) -> int | None:
-        """1 or -1 if a's time to solution is shown shorter or longer; None if it has none."""
-        ours, theirs = (self.scenario.cells[name].race for name in (self.pair.a, self.pair.b))
-        if not (ours and theirs) or self.scenario.mixed_hardware(self.pair.a, self.pair.b):
-            return None
-        a, b = ours.time_to_solution, theirs.time_to_solution
-        return (a.high < b.low) - (b.high < a.low)
-
-    @property
     def published_ratio(self) -> float:
         place = self.problem.paper, self.scenario.neurons
         a, b = (published.value(*place, each, "time") for each in (self.pair.a, self.pair.b))

@@ -194,8 +194,7 @@ def files(analysis: Analysis, problem: ProblemFindings) -> Table:
     ]
     header = ["file", "neurons", "best known", "best found"]
     caption = (
-        f"{problem.title}: each dynamics' mean gap to the best known value of each file, or where "
-        "there is none, to the best found."
+        f"{problem.title}: each dynamics' mean gap to the best value of each file, known or found."
     )
     return Table([*header, *(dynamics_name(analysis, name) for name in ran)], rows, caption)
 

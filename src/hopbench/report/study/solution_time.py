@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scaling, Series
 from hopbench.report.document import Reply
 from hopbench.report.study import lookups
+from hopbench.report.study.bouts import by_rival
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_interval
 from hopbench.report.tables import Cell, Table
@@ -18,12 +18,11 @@ _ENOUGH_INSTANCES = 5
 
 
 def target_name(problem: ProblemFindings) -> str:
-    known = [file.best_known for file in problem.files]
-    known = known or [scenario.best_known for _, scenario in lookups.scenarios_of(problem)]
     objective = problem.metric(problem.objective).label
-    if all(map(math.isnan, known)):
+    if not problem.known:
         return f"the best {objective} found in this study"
-    return f"the best known {objective}" + ", or else the best found" * any(map(math.isnan, known))
+    whole = len(problem.known) >= len(problem.files) and all(x.outcome < 1 for x in problem.known)
+    return f"the best known {objective}" + " (or the best found, if better)" * (not whole)
 
 
 def fairest(analysis: Analysis, problem: ProblemFindings) -> Iterator[tuple[str, str, Series]]:
@@ -48,27 +47,38 @@ def unlike_note(analysis: Analysis, problem: ProblemFindings) -> str:
 def answer(analysis: Analysis) -> Reply:
     gap = 100 * analysis.settings.target_gap
     question = f"Does {wording.name(analysis.focus)} come within {gap:g}% of the best sooner?"
-    return Reply(question, Cell(""), in_words(analysis), "details")
+    text = in_words(analysis, alike=True)
+    if unlike := in_words(analysis, alike=False):
+        text += f" {unlike} But that sets one kind of code against another, and not just the rules."
+    return Reply(question, Cell(""), text.strip(), "details")
 
 
-def in_words(analysis: Analysis) -> str:
-    """Only intervals that do not overlap count, and only between code of one kind."""
-    signs: dict[str, list[int]] = {}
-    for engine, rival in product(analysis.engines, lookups.rivals(analysis)):
-        for duel in lookups.duels(analysis, engine, "time", analysis.focus, rival):
-            if duel.sooner is not None:
-                signs.setdefault(rival, []).append(duel.sooner)
+def in_words(analysis: Analysis, alike: bool) -> str:
+    """Against rivals whose code is like the focus's, or not. Intervals must not overlap."""
+    raced = {
+        wording.name(rival): fought
+        for rival, own in by_rival(analysis).items()
+        if (fought := [x for x in own if x.sooner is not None and bool(x.timed) == alike])
+    }
     clauses = []
     for sign, word in {1: "sooner", -1: "later"}.items():
-        counts = [
-            f"{wording.name(rival)} in {wording.share_of(own.count(sign), len(own))}"
-            for rival, own in signs.items()
-            if sign in own
+        found = [
+            f"{rival} {_where(won, len(own))}"
+            for rival, own in raced.items()
+            if (won := [bout.where for bout in own if bout.sooner == sign])
         ]
-        clauses += [f"{word} than {wording.listing(counts, 12)}"] * bool(counts)
-    if not clauses:
-        return "No difference in time to solution is shown." * bool(signs)
-    return f"With restarts, scenario by scenario, it is on target {'; '.join(clauses)}."
+        clauses += [f"{word} than {wording.listing(found, 12)}"] * bool(found)
+    if clauses:
+        return f"With restarts it is on target {'; '.join(clauses)}."
+    return f"Its time to solution is not told apart from that of {wording.listing(raced)}." * bool(
+        raced
+    )
+
+
+def _where(places: list[str], scenarios: int) -> str:
+    if len(places) == 1:
+        return f"on {places[0]}"
+    return f"in {wording.share_of(len(places), scenarios, 'scenario')}"
 
 
 def targets(analysis: Analysis, problem: ProblemFindings) -> Table:

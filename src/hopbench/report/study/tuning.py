@@ -1,6 +1,7 @@
 """What tuning tried and chose, and where a reader should doubt it."""
 
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -66,6 +67,7 @@ def warnings(analysis: Analysis) -> Iterator[str]:
             for key in tuning.edges():
                 value = setting_name({key: tuning.chosen[key]})
                 edges.setdefault((wording.name(name), value), []).append(where)
+        yield from _crashes(name, [tuning for _, tuning in _of(analysis, name)])
     if edges:
         found = [f"{x} for {who} on {wording.listing(at, 3)}" for (who, x), at in edges.items()]
         if len(found) > 2 * _IN_FULL:
@@ -89,6 +91,17 @@ def warnings(analysis: Analysis) -> Iterator[str]:
                 f"{wording.listing(map(wording.name, names))} had {how} tuning effort than "
                 f"{focus}: {tried} against {wording.counted(own, 'setting')}."
             )
+
+
+def _crashes(name: str, tunings: Sequence[Tuning]) -> Iterator[str]:
+    responses = [response for tuning in tunings for response in tuning.responses]
+    if failing := dict.fromkeys(setting_name(x.setting) for x in responses if x.failed):
+        text = (
+            f"In tuning, {sum(x.failed for x in responses):,} runs of {wording.name(name)} crashed "
+            f"or timed out, with {wording.listing(failing, 3)}."
+        )
+        cause = next((tuning.failure for tuning in tunings if tuning.failure), "")
+        yield text + f" First crash: {textwrap.shorten(cause, 300)}" * bool(cause)
 
 
 def table(analysis: Analysis, problem: ProblemFindings) -> Table:

@@ -203,8 +203,15 @@ def _check_files(config: StudyConfig, entry: ProblemConfig, place: Place) -> dic
     kinds: dict[str, str] = {}
     contents: dict[str, str] = {}
     for file in files:
-        with at(*place, key):
+        try:
             problem = load_problem(Path(file).expanduser(), entry.problem, **entry.parameters)
+        except HopbenchError as error:
+            hint = "\nIn a config, a flag such as --weight none is `parameters: {weight: none}`."
+            hint *= " --" in str(error).replace(" --problem", "")
+            hint += "\nIf it is no instance, narrow the pattern, as in data/*.txt." * (
+                len(files) > 1
+            )
+            raise Fault((*place, key), f"{error}{hint}") from None
         footprints[file] = resources.file_footprint(problem.network)
         kinds.setdefault(f"{problem.kind} ({problem.sense})", file)
         if len(kinds) > 1:

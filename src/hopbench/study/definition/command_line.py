@@ -15,6 +15,7 @@ from hopbench.study.definition.settings import as_text
 OF_A_RUN = ("instance", "solution", "seed", "start")
 
 _PLACEHOLDER = re.compile(r"\{(\{[^\W\d]\w*\})\}|\{([^\W\d]\w*)\}")
+_SCRIPT = re.compile(r"[^-{][^{]{,200}\.(py|sh|jl|js|rb|pl|R)")
 _OF_A_SHELL = re.compile(r"\d?>.*|<.*|\|{1,2}|&{1,2}|;")
 
 
@@ -46,6 +47,9 @@ def check_command(entry: DynamicsConfig) -> None:
         raise HopbenchError(f"{name} is filled in for each run, so it cannot be a parameter")
     for name in (name for name in (*OF_A_RUN[:2], *entry.parameters) if name not in used):
         raise HopbenchError(f"the command lacks {{{name}}}")
+    for script in filter(_SCRIPT.fullmatch, words[1:2]):
+        if not Path(script).is_file():
+            raise HopbenchError(f"cannot run {script}: there is no such file")
     if not shutil.which(program := words_of(entry, {})[0]):
         raise HopbenchError(f"cannot run {program}: {_why_not(Path(program), os.sep in program)}")
 

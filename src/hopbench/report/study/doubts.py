@@ -1,0 +1,63 @@
+"""What a reader must know before trusting a study's opening."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis
+from hopbench.report.study import tuning
+from hopbench.report.study.bouts import answerless
+from hopbench.report.study.names import engine_name
+
+
+def doubts(analysis: Analysis) -> list[str]:
+    broken = [wording.name(name) for name in answerless(analysis) if name != analysis.focus]
+    left_out = f"With no valid run at all, {wording.listing(broken)} cannot serve as a rival."
+    return [
+        *_failures(analysis),
+        *[left_out] * bool(broken and analysis.focused),
+        *_of_objectives(analysis),
+        *tuning.warnings(analysis),
+    ]
+
+
+def _of_objectives(analysis: Analysis) -> Iterator[str]:
+    for problem in analysis.problems:
+        if problem.unscored:
+            counts = (f"{n:,} of {wording.name(name)}'s" for name, n in problem.unscored.items())
+            objective = problem.metric(problem.objective).label
+            yield (
+                f"On {problem.title}, valid runs have no {objective}, and are left out of its "
+                f"tests: {wording.listing(counts)}."
+            )
+        if beaten := [file for file in problem.known if file.outcome > 0]:
+            first, names = beaten[0], wording.listing((file.name for file in beaten), 3)
+            sign = math.copysign(1, first.best_known) != math.copysign(1, first.best_found)
+            yield (
+                f"Runs beat the best known value of {names}, "
+                f"as with {first.best_found:.15g} against {first.best_known:.15g}. Check the "
+                f"value{' and its sign' * sign}; gaps and targets use the best found."
+            )
+
+
+def _failures(analysis: Analysis) -> list[str]:
+    """A sentence on each dynamics and engine with runs that timed out or crashed."""
+    found = []
+    for label, about in analysis.dynamics.items():
+        # A plugin or sampler stands beside every engine, with the same runs.
+        engines = analysis.engines[
+            : 1 if about.origin in ("plugin", "sampler", "command") else None
+        ]
+        for engine in engines:
+            cells = [x.cells[label] for _, x in analysis.scenarios(engine) if label in x.cells]
+            counts = {
+                "timed out": sum(cell.timed_out for cell in cells),
+                "crashed": sum(cell.crashed for cell in cells),
+            }
+            if how := " and ".join(f"{what} in {n:,}" for what, n in counts.items() if n):
+                where = f" on the {engine_name(engine)}" * (len(engines) > 1)
+                text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
+                cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
+                found.append(f"{text} Such runs rank last.{cause}")
+    return found

@@ -1,0 +1,129 @@
+"""The focus against each rival, as tables."""
+
+import math
+from dataclasses import replace
+
+from hopbench.analysis import wording
+from hopbench.analysis.model import Analysis
+from hopbench.report.study.bouts import RIVALS_IN_FULL, Bout, bouts, by_rival
+from hopbench.report.study.names import dynamics_name, level
+from hopbench.report.study.result_tables import cell, size_cell, with_interval
+from hopbench.report.tables import Cell, Table
+from hopbench.report.verdicts import badge
+from hopbench.stats.results import Interval, Pair
+
+_SPEEDS = {"better": "faster", "worse": "slower"}
+# With fewer, the test across instances takes their differences as normal, and two kinds break it.
+_INSTANCES_TO_GENERALISE = 6
+
+
+def at_a_glance(analysis: Analysis) -> Table:
+    """A row for each scenario. Many rivals leave room only for the verdicts on quality."""
+    rivals = by_rival(analysis)
+    columns = ["solutions", "time", "work"][: 3 if len(rivals) <= RIVALS_IN_FULL else 1]
+    shown = {
+        name: [x for x in columns if x != "work" or any(bout.work > 0 for bout in own)]
+        for name, own in rivals.items()
+    }
+    places: dict[tuple[str, int], dict[str, Bout]] = {}
+    for bout in bouts(analysis):
+        places.setdefault((bout.problem.label, bout.scenario.neurons), {})[bout.names[1]] = bout
+    rows = []
+    for row in places.values():
+        first = next(iter(row.values()))
+        count = first.scenario.cells[analysis.focus].instances
+        units = wording.counted(count, "file" if first.problem.files else "instance")
+        cells = [Cell(first.where, note=f"{first.problem.quality.label}, {units}")]
+        for name, titles in shown.items():
+            cells += [_CELLS[title](row[name]) if name in row else Cell("") for title in titles]
+        rows.append(cells)
+    header = ["scenario", *(title for titles in shown.values() for title in titles)]
+    spans = ["", *(f"against {wording.name(x)}" for x, titles in shown.items() for _ in titles)]
+    caption = (
+        f"{wording.name(analysis.focus)} against each rival. A verdict holds for the instances "
+        "that ran; a ✓, which takes six or more, extends it to others like them. SD is the "
+        "standard deviation of the runs on one instance."
+    )
+    if "time" in header:
+        caption += " Ratios of time, and of work (weights read), are between like code only"
+        caption += ", which for a plugin is the reference engine" * (
+            analysis.dynamics[analysis.focus].origin == "plugin"
+        )
+        caption += f"; solutions are from the {analysis.engines[0]} engine" * (
+            len(analysis.engines) > 1
+        )
+        caption += "."
+    if len(columns) == 1:
+        header, spans = ["scenario", *map(wording.name, rivals)], []
+    return Table(header, rows, caption, "l" * len(header), spans=spans)
+
+
+def _quality_cell(bout: Bout) -> Cell:
+    pair, wider = bout.quality, bout.in_scope("problem")
+    general = wider and wider.verdict == pair.verdict != "inconclusive"
+    mark = " ✓" if general and wider and wider.units >= _INSTANCES_TO_GENERALISE else ""
+    return replace(badge(pair.verdict, _how_much(bout)), text=pair.verdict + mark)
+
+
+def _how_much(bout: Bout) -> str:
+    pair, here, metric = bout.quality, bout.in_scope("instances"), bout.problem.quality
+    size, effect = wording.form_of(metric)(abs(pair.difference)), abs(pair.effect.value)
+    if abs(lost := pair.failures.value) > 0:
+        return f"{wording.percent(abs(lost), 0)} {'more' if lost > 0 else 'fewer'} runs invalid"
+    if pair.verdict in ("better", "worse"):
+        return f"by {size}" + f", {wording.rough(effect)} SD" * (effect > 0)
+    if here and here.verdict in ("better", "worse"):
+        return f"{here.verdict} on just these"
+    if here and math.isnan(here.p) and abs(pair.difference) > 0:
+        side = "ahead" if (pair.difference > 0) == metric.maximize else "behind"
+        return f"{side} by {size}; runs do not vary, so add instances"
+    return ""
+
+
+def _time_cell(bout: Bout) -> Cell:
+    if not bout.timed or not (ratio := bout.timed.ratio.value) > 0:
+        ours, theirs = map(wording.seconds, bout.spent("time"))
+        return Cell(ours, note=f"against {theirs}")
+    if not math.isnan(bout.timed.pair.failures.value):
+        return Cell(wording.factor(ratio), note="of runs that ended")
+    if bout.speed in _SPEEDS:
+        return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[bout.speed]}")
+    return Cell(f"{wording.rough(ratio)}×", note=bout.speed)
+
+
+def _work_cell(bout: Bout) -> Cell:
+    return Cell(f"{wording.rough(bout.work)}×" if bout.work > 0 else wording.UNKNOWN)
+
+
+_CELLS = {"solutions": _quality_cell, "time": _time_cell, "work": _work_cell}
+
+
+def in_full(analysis: Analysis) -> Table:
+    """The numbers behind the opening."""
+    rows = [
+        [
+            Cell(wording.name(bout.problem.label)),
+            size_cell(bout.problem, bout.scenario.neurons),
+            *map(Cell, (dynamics_name(analysis, bout.names[1]), bout.problem.quality.label)),
+            *with_interval(_difference(bout.quality), wording.form_of(bout.problem.quality)),
+            cell(bout.quality.p_adjusted, wording.p_value),
+            badge(bout.quality.verdict),
+            *with_interval(bout.timed.ratio if bout.timed else Interval(), wording.factor),
+            cell(bout.work, wording.factor),
+        ]
+        for bout in (bouts(analysis) if analysis.focused else ())
+    ]
+    header = ["problem", "neurons", "rival", "metric", "difference", "low", "high", "Holm p"]
+    header += ["verdict", "time ratio", "low", "high", "work ratio"]
+    caption = (
+        f"{wording.name(analysis.focus)} minus each rival, over valid runs, and its cost over the "
+        f"rival's. Bounds are at {level(analysis)}. Costs have a ratio only between like code. "
+        "Verdicts are from tests corrected for many pairs, mostly on ranks, so they can differ "
+        "from what the plain interval of a mean suggests."
+    )
+    return Table(header, rows, caption, "lrllrrrrlrrrr", grouped=True)
+
+
+def _difference(pair: Pair) -> Interval:
+    """On the log scale the interval is a ratio's, which `P.pairs` has as an effect."""
+    return Interval(pair.difference) if math.isnan(pair.shift.value) else pair.shift
