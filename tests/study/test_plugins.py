@@ -56,6 +56,18 @@ def test_a_metric_declared_once_shows_in_tests_and_tables(folder):
         folder.run_in_process(problems=[{"name": "q", "plugin": "p.py", "sizes": [2]}])
 
 
+def test_a_problem_may_use_the_name_metrics_for_something_else(folder):
+    folder.write(
+        "p.py",
+        PROBLEM.format(score="self.metrics").replace(
+            "(hopbench.problems.Problem):",
+            "(hopbench.problems.Problem):\n    metrics = {'cost': 2}",
+        ),
+    )
+    runs = folder.run_in_process(problems=[{"name": "p", "plugin": "p.py", "sizes": [2]}]).runs
+    assert set(runs["cost"]) == {2}
+
+
 def test_the_parallel_update_oscillates_on_two_neurons_that_disagree(folder, root):
     folder.write("pair.py", PROBLEM.format(score="{}"))
     runs = folder.run_in_process(

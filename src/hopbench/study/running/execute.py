@@ -110,9 +110,9 @@ def _judge(network: Network, states: np.ndarray, runs: list[dict[str, Any]], tie
 def _declared(problem: Problem, runs: list[dict[str, Any]], source: str) -> list[Metric]:
     """The problem's metrics, named as their columns."""
     whose, given = f"{type(problem).__name__}.metrics", problem.metrics
-    if not isinstance(given, list | tuple) or not all(type(x) is Metric for x in given):
-        raise InputError(source, f"{whose} must be a list of hopbench.problems.Metric")
-    metrics = [replace(metric, name=score_column(metric.name)) for metric in given]
+    # A subclass may use this name for something else.
+    listed = given if isinstance(given, list | tuple) else [given]
+    metrics = [replace(x, name=score_column(x.name)) for x in listed if isinstance(x, Metric)]
     scored = {name for run in runs if run["valid"] for name in run} - {*MEASURES, *TRAILING}
     for metric in metrics:
         if metric.name == "energy" and metric.maximize:

@@ -37,7 +37,7 @@ def plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:
         f"Median time to come within {100 * analysis.settings.target_gap:g}% of "
         f"{target_name(problem)} with 99% certainty, with {level(analysis)} intervals. A line is "
         "the fit of a power of the neurons. Where the target was not reached, a dotted line "
-        "rises from the least time that the runs leave possible."
+        "rises from the least time that the runs allow."
     )
     return {
         kind: Plot(f"{slug(problem.label)}.{kind}", text + note, partial(draw, analysis, problem))
@@ -102,6 +102,8 @@ def _scaling(analysis: Analysis, problem: ProblemFindings) -> Figure:
         for size, time in each.times.items():
             never, (value, low, high) = math.isinf(time.value), np.minimum(time.limits(), ceiling)
             axes.vlines(size * shift, low, high, color=look.color, lw=1, ls=":" if never else "-")
+            if math.isinf(time.high) and not never:
+                axes.text(size * shift, high, "∞", color=look.color, ha="center", va="bottom")
             axes.plot(size * shift, value, **panels.marker(look, never))
         name = panels.short(dynamics_name(analysis, each.dynamics), 30)
         if each.fitted:
