@@ -4,7 +4,8 @@
 name: open-questions
 instances: 30
 runs: 2
-replay_seconds: 0.001  # neither question is about time
+engines: [fast]  # neither question is about time
+replay_seconds: 0.001
 
 dynamics:
   - sd-ddf

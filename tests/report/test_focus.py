@@ -47,7 +47,13 @@ def test_no_ratio_across_engines_opens_the_report(analysed, planted):
 
 @pytest.mark.parametrize(
     ("shift", "time", "word"),
-    [(-9, 3, "Yes."), (9, 3, "No."), (0, 0.1, "Only in speed."), (0, 3, "Not shown.")],
+    [
+        (-9, 3, "Yes."),
+        (9, 3, "No."),
+        (9, 0.1, "No."),
+        (0, 0.1, "Only in speed."),
+        (0, 3, "Not shown."),
+    ],
 )
 def test_the_headline_follows_the_planted_truth(analysed, make_runs, shift, time, word):
     rng = np.random.default_rng(1)

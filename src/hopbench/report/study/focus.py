@@ -27,7 +27,9 @@ def _in_a_word(fought: Sequence[Bout]) -> Cell:
     verdicts = {bout.quality.verdict for bout in fought}
     if "better" in verdicts:
         return badge("Yes" if verdicts == {"better"} else "In part")
-    if any(x.speed == "better" or (x.timed and x.sooner == 1) for x in fought):
+    # A quick run is no merit if it is worse; time to solution has counted that already.
+    quicker = "worse" not in verdicts and any(bout.speed == "better" for bout in fought)
+    if quicker or any(bout.timed and bout.sooner == 1 for bout in fought):
         return Cell("Only in speed", tone="mixed")
     settled = "worse" in verdicts or verdicts == {"equivalent"}
     return badge("No") if settled else Cell("Not shown", tone="muted")
@@ -68,7 +70,8 @@ def _cost(fought: Sequence[Bout], whose: str) -> str:
         return ""
     times = wording.span((bout.timed.ratio.value for bout in timed if bout.timed), wording.rough)
     work = wording.span((bout.work for bout in timed), wording.rough)
-    text = f"A run takes {times} times as long as {whose}"
+    lossy = any(abs(bout.quality.failures.value) > 0 for bout in timed)
+    text = f"A {'valid ' * lossy}run takes {times} times as long as {whose}"
     return text + f", and reads {work} times as many weights" * (work != wording.UNKNOWN) + "."
 
 

@@ -87,7 +87,8 @@ def _time_cell(bout: Bout) -> Cell:
     if not math.isnan(bout.timed.pair.failures.value):
         return Cell(wording.factor(ratio), note="of runs that ended")
     if bout.speed in _SPEEDS:
-        return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[bout.speed]}")
+        note = "of valid runs" * (abs(bout.quality.failures.value) > 0)
+        return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[bout.speed]}", note=note)
     return Cell(f"{wording.rough(ratio)}×", note=bout.speed)
 
 
