@@ -258,6 +258,11 @@ class DynamicsInfo(Stored):
         codes = {"plugin": "reference", "sampler": "fast", "command": "command"}
         return codes.get(self.origin, engine)
 
+    def at_home(self, engine: str, engines: Collection[str]) -> bool:
+        """Whether this is the engine that it is like, or else the first of those that ran."""
+        code = self.code(engine)
+        return engine == (code if code in engines else next(iter(engines)))
+
 
 class Ranking(Stored):
     """Mean ranks over the instances that every dynamics ran, and the groups not told apart."""
@@ -301,9 +306,8 @@ class Analysis(Stored):
 
     def alike(self, engine: str, a: str, b: str) -> bool:
         """Whether the times of two, beside this engine, speak of their rules and not their code."""
-        code = self.dynamics[a].code(engine)
-        home = code if code in self.engines else self.engines[0]
-        return code == self.dynamics[b].code(engine) and home == engine
+        first, second = self.dynamics[a], self.dynamics[b]
+        return first.code(engine) == second.code(engine) and first.at_home(engine, self.engines)
 
     def dynamics_in(self, scenarios: Sequence[Scenario]) -> list[str]:
         return [d for d in self.dynamics if any(d in scenario.cells for scenario in scenarios)]

@@ -75,9 +75,9 @@ class SolutionTime:
         return _between(self.value, self.lows, self.highs, alpha)
 
 
-def time_to_solution(table: pd.DataFrame, alpha: float = 0.05, seed: int = 0) -> Interval:
+def time_to_solution(table: pd.DataFrame, alpha: float = 0.05) -> Interval:
     """Seconds of restarts until the target is reached, as a median over instances."""
-    return SolutionTime.of(table, np.random.default_rng(seed)).interval(alpha)
+    return SolutionTime.of(table, np.random.default_rng(0)).interval(alpha)
 
 
 def growth_rate(medians: Mapping[float, SolutionTime], alpha: float = 0.05) -> Interval:

@@ -45,7 +45,7 @@ def _each_cell(analysis: Analysis, problem: ProblemFindings) -> Iterator[_Placed
             yield [Cell(engine), size_cell(problem, scenario.neurons), name], result
 
 
-def without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
+def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
     keep = [i for i in range(len(header)) if any(row[i].text != wording.UNKNOWN for row in rows)]
     shown = [[row[i] for i in keep] for row in rows]
     return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
@@ -76,7 +76,7 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     )
     if len(problem.engines) > 1:
         caption += f" All but the times are from the {engine_name(next(iter(problem.engines)))}."
-    return without_empty_columns(header, rows, caption)
+    return _without_empty_columns(header, rows, caption)
 
 
 def _means_row(
@@ -169,7 +169,7 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
         f"{problem.title}: mean seconds fitted as a n² + b n + c for n neurons, and log-log "
         f"exponents with {level(analysis)} intervals. A parabola passes through any three points."
     )
-    return without_empty_columns(header, rows, caption)
+    return _without_empty_columns(header, rows, caption)
 
 
 def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:

@@ -98,7 +98,7 @@ def targets(analysis: Analysis, problem: ProblemFindings) -> Table:
         ]
         for engine, scenario in lookups.scenarios_of(problem)
         for name, result in scenario.cells.items()
-        if (race := result.race) and _is_own(analysis, problem, engine, name)
+        if (race := result.race) and analysis.dynamics[name].at_home(engine, problem.engines)
     ]
     header = ["engine", "neurons", "dynamics", "runs on target", "instances"]
     header += ["time to solution", "low", "high", "mean gap", "best gap"]
@@ -126,7 +126,7 @@ def scalings(analysis: Analysis, problem: ProblemFindings) -> Table:
         ]
         for engine, series in problem.engines.items()
         for each in series.scalings
-        if len(each.times) > 1 and _is_own(analysis, problem, engine, each.dynamics)
+        if len(each.times) > 1 and analysis.dynamics[each.dynamics].at_home(engine, problem.engines)
     ]
     header = ["engine", "dynamics", "fitted on", "exponent", "low", "high"]
     header += ["factor for 100 neurons", "low", "high", "caveat"]
@@ -136,12 +136,6 @@ def scalings(analysis: Analysis, problem: ProblemFindings) -> Table:
         "An effort that is fixed wastes time on small sizes, and so flatters the growth."
     )
     return Table(header, rows, caption, "llr" + "r" * 6 + "l", grouped=True)
-
-
-def _is_own(analysis: Analysis, problem: ProblemFindings, engine: str, dynamics: str) -> bool:
-    """Others' code stands beside every engine with the same runs, and needs only one row."""
-    code = analysis.dynamics[dynamics].code(engine)
-    return engine == (code if code in problem.engines else next(iter(problem.engines)))
 
 
 def _for_a_hundred(rate: Interval) -> Interval:

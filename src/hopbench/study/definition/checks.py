@@ -250,7 +250,7 @@ def _check_size(config: StudyConfig, entry: ProblemConfig, size: int, budget: in
     smallest = getattr(plugins.generator_module(entry), "MIN_SIZE", 1)
     if size < smallest:
         raise HopbenchError(f"size {size} is too small; the smallest {entry.name} is {smallest}")
-    black_box = any(plugins.dynamics_kind(d) in plugins.BLACK_BOXES for d in config.dynamics)
+    black_box = any(map(plugins.is_black_box, config.dynamics))
 
     def needed(size: int) -> int:
         footprint = resources.generated_footprint(entry, size)

@@ -266,7 +266,7 @@ class AnalysisConfig(_Model):
     seed: Seed = 0
     """The bootstrap's seed."""
     target_gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
-    """Time to target counts a run within this share of the best objective."""
+    """Time to solution counts a run within this share of the best objective."""
     figure_formats: Annotated[list[FigureFormat], Field(min_length=1), _LISTED, _DISTINCT] = [
         "pdf",
         "svg",

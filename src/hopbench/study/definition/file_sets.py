@@ -56,9 +56,9 @@ def read_best_known(table: str, files: Sequence[str]) -> dict[str, float]:
         for name in _names(file):
             meanings[name].add(file)
     values: dict[str, float] = {}
-    listed = False
+    exact, listed = set(files), False
     for line, name, value in _rows(path):
-        meant = {name} & {*files} or meanings[str(Path(name))]
+        meant = {name} & exact or meanings[str(Path(name))]
         if len(meant) > 1:
             raise InputError(path, f"{name} may be {' or '.join(sorted(meant)[:2])}", line)
         for file in meant:

@@ -45,6 +45,10 @@ def dynamics_kind(entry: DynamicsConfig) -> str:
     return name if entry.plugin is None and name in DYNAMICS else "plugin"
 
 
+def is_black_box(entry: DynamicsConfig) -> bool:
+    return dynamics_kind(entry) in BLACK_BOXES
+
+
 def generator_module(entry: ProblemConfig) -> ModuleType:
     """Return the module whose `generate` builds this problem."""
     name = entry.generator or entry.name

@@ -7,7 +7,7 @@ from typing import Any
 
 from hopbench.dynamics.registry import DESCENT_OPTIONS
 from hopbench.study.definition.config import DynamicsConfig, TuningAim
-from hopbench.study.definition.plugins import dynamics_kind
+from hopbench.study.definition.plugins import BLACK_BOXES, dynamics_kind
 
 Setting = dict[str, Any]
 
@@ -40,7 +40,7 @@ def aim_of(entry: DynamicsConfig) -> TuningAim:
 def is_option(entry: DynamicsConfig, key: str) -> bool:
     """Whether a key of its grid would stand beside its name, and not under `parameters`."""
     kind = dynamics_kind(entry)
-    return key in DESCENT_OPTIONS if kind == "plugin" else kind not in ("sampler", "command")
+    return key in DESCENT_OPTIONS if kind == "plugin" else kind not in BLACK_BOXES
 
 
 def variant(entry: DynamicsConfig, setting: Setting) -> DynamicsConfig:

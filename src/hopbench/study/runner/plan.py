@@ -1,7 +1,7 @@
 """A validated study, as the Snakefile sees it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from hopbench.study.definition.completion import completed
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs, list_trials
 from hopbench.study.definition.loading import ConfigSource
-from hopbench.study.definition.plugins import BLACK_BOXES, dynamics_kind
+from hopbench.study.definition.plugins import is_black_box
 from hopbench.study.definition.settings import settings_of
 from hopbench.study.runner.fingerprints import job_fingerprint, user_files
 from hopbench.study.running.confirm import list_confirmations
@@ -77,7 +77,7 @@ class StudyPlan:
                 used[kind] = list({file: 0 for each in _possible(job) for file in user_files(each)})
             self.sources[label] = used[kind]
         self.fingerprints = {
-            x: job_fingerprint(_possible(job)[0]) for x, job in self.solves.items()
+            x: job_fingerprint(next(_possible(job))) for x, job in self.solves.items()
         }
         for label, job in self.jobs.items():
             if trials := self.trials.get((job.instance.scenario, job.dynamics.name)):
@@ -133,8 +133,7 @@ class StudyPlan:
         return 1 if self.config.run_alone else self._share_of_memory(self.mem_mb(wildcards))
 
     def job_mb(self, job: Job, attempt: int = 1) -> int:
-        black_box = dynamics_kind(job.dynamics) in BLACK_BOXES
-        needed = resources.job_bytes(self._footprint(job), job.runs, black_box)
+        needed = resources.job_bytes(self._footprint(job), job.runs, is_black_box(job.dynamics))
         return min(attempt * needed, self.memory_budget) // 10**6
 
     def runtime(self, wildcards: Wildcards, attempt: int = 1) -> int:
@@ -171,9 +170,9 @@ class StudyPlan:
         return max(resources.job_seconds(each, self._footprint(job)) for each in _possible(job))
 
 
-def _possible(job: Job) -> list[Job]:
+def _possible(job: Job) -> Iterator[Job]:
     """The job at each setting that tuning may choose."""
-    return [job.at(setting) for setting in settings_of(job.dynamics.grid or {})]
+    return map(job.at, settings_of(job.dynamics.grid or {}))
 
 
 def _shortened(path: Path) -> Path:

@@ -14,9 +14,8 @@ from hopbench.network import Network
 from hopbench.problems.base import Problem
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import (
-    BLACK_BOXES,
     blamed_on,
-    dynamics_kind,
+    is_black_box,
     problem_source,
     promises_stability,
 )
@@ -158,7 +157,7 @@ def _picture(problem: Problem, states: np.ndarray, runs: list[dict[str, Any]]) -
 
 def trace_job(job: Job) -> dict[str, list[float]] | None:
     """Trace a run of its own on the first instance, so that tracing costs no timed run anything."""
-    if job.instance.index or job.dynamics.time_limit or dynamics_kind(job.dynamics) in BLACK_BOXES:
+    if job.instance.index or job.dynamics.time_limit or is_black_box(job.dynamics):
         return None
     problem = last_instance.get(job.instance)
     starts = starting_states(job, problem)

@@ -7,7 +7,7 @@ and any day. The clock has a say only for others' code, whose cost no count can 
 from statistics import fmean, median
 
 from hopbench.study.definition.jobs import Job
-from hopbench.study.definition.plugins import BLACK_BOXES, dynamics_kind
+from hopbench.study.definition.plugins import is_black_box
 from hopbench.study.stored.columns import OK
 from hopbench.study.stored.records import JobRecord
 
@@ -38,19 +38,15 @@ def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
         affordable = min(affordable, LONGEST_EXTERNAL_TIMING / max(measured, 1e-9))
     # The fast engine and samplers share work between runs, so fewer would each take longer. And
     # without a count of steps, some of a command's runs say nothing of the rest.
-    fewest = job.runs if job.engine == "fast" or _uncounted(job) else 1
+    fewest = job.runs if job.engine == "fast" or is_black_box(job.dynamics) else 1
     if affordable < fewest and not job.dynamics.replay:
         return 0
     return max(fewest, int(min(job.runs, affordable, USUAL_TIMING / nominal)))
 
 
-def _uncounted(job: Job) -> bool:
-    return dynamics_kind(job.dynamics) in BLACK_BOXES
-
-
 def _nominal_seconds(job: Job, record: JobRecord) -> float:
     """Price the mean run of a job."""
-    if _uncounted(job):
+    if is_black_box(job.dynamics):
         return 1e-9
     steps, flips = (fmean(run[count] for run in record.runs) for count in ("steps", "flips"))
     every_weight = (steps + 1) * record.weights

@@ -33,7 +33,6 @@ class Marks:
     estimates: Sequence[Interval | None]
     hollow: bool = False
     boxes: Sequence[Interval | None] = ()
-    line: str = "-"
 
 
 def short(text: str, most: int = 34) -> str:
@@ -106,7 +105,7 @@ def draw_marks(axes: Axes, series: Sequence[Marks], looks: Mapping[str, style.Lo
         for estimates, width in ((marks.estimates, 1.0), (marks.boxes, 3.5)):
             if (points := _points(estimates)).size:
                 x, _, low, high = points.T
-                axes.vlines(x + offset, low, high, color=look.color, lw=width, ls=marks.line)
+                axes.vlines(x + offset, low, high, color=look.color, lw=width)
         if (points := _points(marks.estimates)).size:
             hollow = marks.hollow or bool(marks.boxes)
             axes.plot(points[:, 0] + offset, points[:, 1], ls="", **marker(look, hollow))
@@ -161,7 +160,11 @@ def axis_for(axes: Axes, metric: Metric) -> None:
     if metric.scale == "log" and axes.has_data() and axes.dataLim.y0 > 0:
         style.log_axis(axes)
     if metric.unit == SHARE:
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
+        percent_axis(axes)
+
+
+def percent_axis(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
 
 
 def _round_time(seconds: float) -> str:

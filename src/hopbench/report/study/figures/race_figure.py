@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, SymmetricalLogLocator
+from matplotlib.ticker import LogLocator, SymmetricalLogLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Race, Scaling
@@ -75,7 +75,7 @@ def _gap_axes(axes: Axes, problem: ProblemFindings) -> None:
             ticks = SymmetricalLogLocator(base=10, linthresh=_LINEAR_GAP, subs=[1, 3])
             axes.yaxis.set_major_locator(ticks)
             axes.set_ylim(1.5 * min(0, axes.dataLim.y0) - _LINEAR_GAP / 5, 1.5 * axes.dataLim.y1)
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
+        panels.percent_axis(axes)
 
 
 def _scalings(analysis: Analysis, problem: ProblemFindings) -> list[Scaling]:
