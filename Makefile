@@ -4,23 +4,31 @@ BIN := .venv/bin
 FLAGS ?=
 # Packages are installed uncompiled. If Python kept no bytecode, each start would take seconds more.
 unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable
 QUICK := src tests/stats tests/solver
 
 .PHONY: reproduce smoke setup quick test lint format bench snapshot pin
 
-reproduce: setup
+reproduce: .venv/.product
 	$(BIN)/hopbench run $(FLAGS)
 
-smoke: setup
+smoke: .venv/.product
 	$(BIN)/hopbench run --configfile config/smoke.yaml $(FLAGS)
 
-setup: .venv/.ready
+setup: .venv/.everything
 
-.venv/.ready: pyproject.toml requirements.txt
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hopbench needs Python 3.11 or later; name one with PYTHON=...")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable '.[dev,peers,slurm]'
+	$(PYTHON) -m venv .venv
+
+# A reader of the paper needs neither the tools, nor the peers, nor Slurm.
+.venv/.product: pyproject.toml requirements.txt | $(BIN)/pip
+	$(INSTALL) .
 	touch $@
+
+.venv/.everything: pyproject.toml requirements.txt | $(BIN)/pip
+	$(INSTALL) '.[dev,peers,slurm]'
+	touch $@ .venv/.product
 
 quick: setup
 	$(BIN)/pytest --numprocesses auto --dist loadfile $(QUICK)
@@ -49,6 +57,7 @@ bench: setup
 snapshot: reproduce
 	$(BIN)/python scripts/take-snapshot
 
-# Records the versions in .venv.
-pin:
-	$(BIN)/pip freeze --exclude-editable > requirements.txt
+# Locks the versions for every Python from 3.11 on. Those already locked stay, unless FLAGS=--upgrade.
+pin: setup
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command 'make pin' --output-file requirements.txt $(FLAGS) pyproject.toml

@@ -7,6 +7,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - detect-secrets==1.5.0
       - jinja2==3.1.6
       - liac-arff==2.5.0
       - llvmlite==0.50.0

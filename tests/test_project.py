@@ -26,12 +26,12 @@ from hopbench.study.store import load_study
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT / "results" / "published"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-PINS = {
-    canonicalize_name(name): version
-    for name, version in (
-        line.split("==") for line in (ROOT / "requirements.txt").read_text().splitlines()
-    )
-}
+LOCKED = [
+    Requirement(line)
+    for line in (ROOT / "requirements.txt").read_text().splitlines()
+    if not line.startswith("#")
+]
+PYTHONS = [each.split()[-1] for each in PROJECT["classifiers"] if ":: Python :: 3." in each]
 PAGES = [
     ROOT / "README.md",
     ROOT / "config" / "README.md",
@@ -41,16 +41,37 @@ PAGES = [
 ]
 
 
-def test_every_dependency_is_pinned_within_its_range():
+def _needed_on(python, requirements):
+    environment = {"python_version": python, "python_full_version": f"{python}.0"}
+    return [each for each in requirements if not each.marker or each.marker.evaluate(environment)]
+
+
+def _pins(python):
+    locked = _needed_on(python, LOCKED)
+    return {each.name: str(each.specifier).removeprefix("==") for each in locked}
+
+
+@pytest.mark.parametrize("python", PYTHONS)
+def test_every_dependency_is_pinned_within_its_range(python):
     extras = [each for group in PROJECT["optional-dependencies"].values() for each in group]
-    for requirement in map(Requirement, PROJECT["dependencies"] + extras):
-        assert PINS[canonicalize_name(requirement.name)] in requirement.specifier
+    for requirement in _needed_on(python, map(Requirement, PROJECT["dependencies"] + extras)):
+        assert _pins(python)[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_oldest_and_the_newest_python_are_checked():
+    jobs = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())["jobs"]
+    assert jobs["check"]["strategy"]["matrix"]["python"] == [PYTHONS[0], PYTHONS[-1]]
+
+
+def test_a_reader_of_the_paper_installs_no_extra():
+    planned = subprocess.check_output(["make", "-nB", "smoke", "reproduce"], cwd=ROOT, text=True)
+    assert re.findall(r"--editable (.*)", planned) == ["."]
 
 
 def test_the_conda_environment_lists_the_pinned_dependencies():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
     assert listed == [
-        f"{text.split('>=')[0]}=={PINS[canonicalize_name(Requirement(text).name)]}"
+        f"{text.split('>=')[0]}=={_pins(PYTHONS[0])[canonicalize_name(Requirement(text).name)]}"
         for text in PROJECT["dependencies"]
     ]
 

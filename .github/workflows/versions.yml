@@ -18,10 +18,10 @@ jobs:
       matrix:
         include:
           - { versions: lowest, python: "3.11" }
-          - { versions: newest, python: "3.13" }
+          - { versions: newest, python: "3.15" }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - run: scripts/check-versions ${{ matrix.versions }}
@@ -32,8 +32,8 @@ jobs:
     env:
       HOPBENCH_NO_INTERNALS: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: make smoke
