@@ -119,7 +119,7 @@ def _partition_matrix(axes: Axes, sides: NDArray[np.int64], edges: NDArray[np.in
         shown = np.ma.masked_equal(count, 0)
         axes.imshow(shown, shades, vmin=0, vmax=darkest, extent=(0, size, size, 0))
     for draw_line in (axes.axhline, axes.axvline):
-        draw_line(size - sides.sum(), color=style.INK, linewidth=0.7)
+        draw_line(int(size - sides.sum()), color=style.INK, linewidth=0.7)
     axes.spines[:].set_visible(True)
     return f"adjacency matrix sorted by side;\n{cut.sum():,} of {len(edges):,} edges cross (orange)"
 

@@ -103,7 +103,7 @@ def nemenyi(
 
 def mostly_complete(grid: Grid) -> bool:
     """Whether the blocks in which every algorithm has a value can stand for all."""
-    return 3 * len(grid.complete_blocks()) >= 2 * grid.valid.any(axis=1).sum()
+    return 3 * len(grid.complete_blocks()) >= 2 * int(grid.valid.any(axis=1).sum())
 
 
 def mean_ranks(grid: Grid, maximize: bool, pairwise: bool = False) -> dict[str, float]:

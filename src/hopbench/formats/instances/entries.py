@@ -100,7 +100,7 @@ class Entries:
         again = len(weights) - summed.nnz
         if again and (repeats == "sum" or (ordered and repeats is None)):
             sizes = _summed(first, second, np.abs(weights), size).data
-            self.file.faithful = 4 * rounding_of(sizes).sum() <= equal_within(weights)
+            self.file.faithful = bool(4 * rounding_of(sizes).sum() <= equal_within(weights))
         if repeats == "sum" or not again:
             return summed
         if ordered and repeats is None:

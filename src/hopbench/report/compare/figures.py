@@ -37,7 +37,7 @@ def cactus_plot(entry: MetricComparison) -> Figure:
 def performance_profile(entry: MetricComparison) -> Figure:
     """On what share of instances each algorithm is within each factor of the best."""
     curves = {name: (own[np.isfinite(own)], 1 / len(own)) for name, own in entry.profile.items()}
-    widest = max(own.max(initial=1) for own, _ in curves.values())
+    widest = max(float(own.max(initial=1)) for own, _ in curves.values())
     with style.applied():
         figure = _steps(entry, curves, 1, max(widest**1.05, 1.01), log=widest > 4)
         axes = figure.axes[0]

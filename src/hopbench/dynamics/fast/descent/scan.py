@@ -103,7 +103,8 @@ class Scan(NamedTuple):
 
     def draw_eligible(self, stream: Array) -> int:
         eligible = self.masks[ELIGIBLE]
-        rank, word = int(below(stream, self.counts[FOUND])), 0
+        # Left unsigned, it would change type in the loop, and Numba then takes it for a float.
+        rank, word = np.int64(below(stream, self.counts[FOUND])), 0
         while rank >= count_bits(eligible[word]):
             rank -= count_bits(eligible[word])
             word += 1

@@ -44,7 +44,7 @@ def read_qplib(file: InstanceFile, text: str) -> Entries:
     ends = to_indices(file, pairs[:, :2], labels, quadratic.lines)
     squares = ends[:, 0] == ends[:, 1]
     doubt = 4 * rounding_of(np.append(own[ends[squares, 0]], pairs[squares, 2])).sum()
-    file.faithful = doubt <= equal_within(np.append(own, pairs[:, 2]))
+    file.faithful = bool(doubt <= equal_within(np.append(own, pairs[:, 2])))
     np.add.at(own, ends[squares, 0], pairs[squares, 2] / 2)
     ends = np.vstack([ends[~squares], np.repeat(np.arange(size), 2).reshape(-1, 2)])
     values = np.append(pairs[~squares, 2] / 2, own)
