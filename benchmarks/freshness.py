@@ -111,9 +111,9 @@ class History:
             os.utime(self.folder / name, ns=(before.st_atime_ns, before.st_mtime_ns))
 
     def copy(self, *without: str) -> None:
-        """Go on in a copy that has no hidden files, and whose dates follow the order of copying."""
+        """Go on in a copy without .snakemake/, whose dates follow the order of copying."""
         copy = self.work / f"copy-{self.rng.random()}"
-        ignore = shutil.ignore_patterns(".*", *without)
+        ignore = shutil.ignore_patterns(".snakemake", *without)
         self.folder = shutil.copytree(self.folder, copy, ignore=ignore, copy_function=shutil.copy)
 
     def swap_results(self) -> None:
@@ -127,11 +127,15 @@ class History:
             os.utime(path, (date := time.time() + self.rng.uniform(-YEAR, YEAR / 4), date))
 
     def delete(self) -> None:
-        for path in self._some_results():
+        """One of the stored study's files or the table, and two of any kind."""
+        files = self._files("re*ts/**/[!.]*")
+        main = [path for path in files if path.name in (*STORED, TABLE.name)]
+        for path in {*self._some(files, 2), *self._some(main, self.rng.randint(0, 1))}:
             path.unlink()
 
     def damage(self) -> None:
-        for path in self._some_results():
+        """Working files only. Any other would count as the user's edit, and be kept."""
+        for path in self._some(self._files("results/*/[jp]*/**/*") + self._files("**/*.seal"), 3):
             content = path.read_bytes()
             cut = content[: len(content) // 2]
             path.write_bytes(self.rng.choice([cut, content.replace(b"1", b"2", 1)]))
@@ -188,12 +192,11 @@ class History:
             (folder / name).write_text(text)
         return folder
 
-    def _some_results(self) -> list[Path]:
-        """One of the stored study's or the table, and two of any kind."""
-        files = sorted(path for path in self.folder.glob("re*ts/**/*") if path.is_file())
-        main = [path for path in files if path.name in (*STORED, TABLE.name)]
-        chosen = self.rng.sample(files, min(2, len(files)))
-        return list({*chosen, *self.rng.sample(main, min(self.rng.randint(0, 1), len(main)))})
+    def _files(self, pattern: str) -> list[Path]:
+        return sorted(path for path in self.folder.glob(pattern) if path.is_file())
+
+    def _some(self, files: list[Path], count: int) -> list[Path]:
+        return self.rng.sample(files, min(count, len(files)))
 
     def _start(self, folder: Path, output: int) -> "subprocess.Popen[str]":
         command = [sys.executable, "-m", *self.rng.choice([["snakemake"], ["hopbench", "run"]])]
@@ -234,7 +237,7 @@ class History:
         """Whatever a job of the last run wrote was made from the present definition."""
         logs, results = self.folder / "logs/tiny", self.folder / RESULTS
         made = [(f"jobs/{x}", [self._record(x)], y) for x, y in self.definition.recipes().items()]
-        made.append(("aggregate", [results / name for name in STORED], self.definition))
+        made.append(("gather", [results / name for name in STORED], self.definition))
         for x in ("rg", "cut"):
             made.append(
                 (f"replay/{x}", [results / f"problems/{x}/replay.json"], self._records_of(x))

@@ -8,6 +8,7 @@ retries: 1
 # Jobs estimated under a minute share an allocation, in which they take turns on one core.
 group-components:
   short: 30
+  short-tuned: 30
 resources:
   timer: 1
 

@@ -14,7 +14,7 @@ from hopbench.dynamics import Result, Trace, differential_filter, solve
 from hopbench.errors import HopbenchError
 from hopbench.network import Network
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "HopbenchError",
     "Network",

@@ -5,6 +5,7 @@ Snakemake imports this module, so nothing here loads pandas or Matplotlib.
 
 import json
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from hopbench.analysis import stages
 from hopbench.analysis.tidy_scheme import STEPS, write_step
 from hopbench.analysis.tuning import write_tuning
+from hopbench.ownership import refuse_foreign, remove_own
 from hopbench.report import study as report
 from hopbench.study.definition.settings import aim_of
 from hopbench.study.runner.fingerprints import code_of, job_fingerprint
@@ -22,11 +24,13 @@ from hopbench.study.running.execute import write_job
 from hopbench.study.running.pool import Call
 from hopbench.study.running.replay import write_replay
 from hopbench.study.running.supervise import replay_supervised, supervised
+from hopbench.study.stored.replacing import claim_sealed, move_in, refuse_another_study
 from hopbench.study.stored.seals import Seal, digest, read_sealed
-from hopbench.study.stored.table import Parts, store_study
+from hopbench.study.stored.table import Parts, gather_study
 
 TABLE_ENDINGS = (".csv", ".md", ".tex")
 FIGURE_ENDINGS = (".png", ".pdf", ".svg")
+_PAGES = ("index.html", "report.md")
 _PUBLISHED_RESULTS, _PUBLISHED_REPORT = Path("results/published"), Path("reports/published")
 _PUBLISHED_FILES = (
     "runs.csv.gz",
@@ -63,7 +67,7 @@ class Tasks:
         def work(call: Call, seal: Seal) -> None:
             call = partial(call, instance=job.instance.label, memory=plan.job_mb(job))
             ready = job.at(read_sealed(tuning[0].sealed_in)[0]["chosen"]) if tuning else job
-            call(write_job, ready, path, seal, supervised(call, ready))
+            call(write_job, ready, path, seal, supervised(call, ready), plan.sources[label])
 
         return Task(
             work,
@@ -74,6 +78,8 @@ class Tasks:
             tuning,
             outlives_inputs=True,
             sources=plan.sources[label],
+            # The cause of a crash may be gone by the next run.
+            is_final=lambda record: not record["failure"],
         )
 
     def tune(self, scenario: str, dynamics: str) -> Task:
@@ -142,22 +148,45 @@ class Tasks:
         after = [*map(self.solve_job, plan.jobs), *(self.replay(problem=p) for p in plan.problems)]
         after += self._tunings()
         after += [self.confirm(problem=p, size=str(size)) for p, size in plan.confirmations]
-        code, files = code_of(store_study, runs_jobs=True), self.parts.files_in(self._results)
-
-        def work(call: Call, seal: Seal) -> None:
-            self._remove_findings()
-            call(store_study, self.parts, self._results, seal)
-
+        code, files = code_of(gather_study, runs_jobs=True), self.parts.files_in(self._results)
         return Task(
-            work,
+            lambda call, seal: call(gather_study, self.parts, self.gathered, self._results, seal),
             digest(code, self._config.model_dump(), [task.fingerprint for task in after]),
             files,
             files[-1],
             [task.sealed_in for task in after],
             after,
             outlives_inputs=True,
-            sources=self.parts.sources,
         )
+
+    def gather(self) -> Task:
+        """The work of `aggregate`, with its files written aside."""
+        files, sources = self.parts.files_in(self.gathered), self.parts.sources
+        return replace(self.aggregate(), outputs=files, sealed_in=files[-1], sources=sources)
+
+    def store(self) -> None:
+        """Put what was gathered in place of the old study."""
+        self._remove_findings()
+        move_in(self.gathered, self.aggregate().outputs)
+
+    @property
+    def gathered(self) -> Path:
+        """Named by the fingerprint, so that what a killed run left is not taken for another's."""
+        return self._results / f".gathered-{self.aggregate().fingerprint}"
+
+    def refuse_losses(self, outputs: Iterable[Path]) -> None:
+        """Raise if making these would replace another study, or a file that is not ours.
+
+        Snakemake deletes a job's outputs before it starts, so the job itself would be too late.
+        """
+        outputs = list(outputs)
+        if self.aggregate().sealed_in in outputs and not self.aggregate().is_current():
+            refuse_another_study(self._results, self._plan.config_files)
+        claim_sealed(self._results, self._reports)
+        if any(path.is_relative_to(_PUBLISHED_RESULTS) for path in outputs):
+            claim_sealed(_PUBLISHED_RESULTS, _PUBLISHED_REPORT)
+        working = [self._results / name for name in ("jobs", "tuning", "problems")]
+        refuse_foreign(path for path in outputs if not any(map(path.is_relative_to, working)))
 
     def analyse(self, problem: str) -> Task:
         path, code = self._part(problem) / "findings.json", code_of(stages.write_findings)
@@ -202,7 +231,7 @@ class Tasks:
         analysis, made = self._analysis()
         figures = [self.figure(name=name) for name in self.listed("figures")]
         inputs = [analysis, *(task.outputs[0] for task in figures)]
-        paths = [self._reports / "index.html", self._reports / "report.md"]
+        paths = [self._reports / name for name in _PAGES]
         given = analysis, self._reports
         return _derived(report.write_pages, given, None, [made, *figures], paths, inputs)
 
@@ -247,11 +276,8 @@ class Tasks:
         """What was concluded from earlier runs must not lie beside new ones, even for a while."""
         names = ["analysis.json", "verdicts.json", "contents.json"]
         names += [f"stats/{step}.csv" for step in STEPS]
-        for path in (
-            *(self._results / name for name in names),
-            *(self._reports / name for name in ("index.html", "report.md", "analysis.json")),
-        ):
-            path.unlink(missing_ok=True)
+        remove_own(self._results / name for name in names)
+        remove_own(self._reports / name for name in (*_PAGES, "analysis.json"))
         remove_drawings(self._reports, keep=())
 
 
@@ -278,17 +304,20 @@ def _derived(
 def list_contents(
     analysis: Path, path: Path, reports: Path, tables: Iterable[str], figures: Iterable[str]
 ) -> None:
-    """Store the names of the tables and figures, and delete any that are no longer among them."""
+    """Store the names of the tables and figures, and make way for them."""
     report.write_contents(analysis, path)
     listed, endings = json.loads(path.read_bytes()), {"tables": tables, "figures": figures}
-    keep = {f"{kind}/{n}{end}" for kind in endings for n in listed[kind] for end in endings[kind]}
+    keep = [
+        reports / kind / (name + ending)
+        for kind in endings
+        for name in listed[kind]
+        for ending in endings[kind]
+    ]
+    # Snakemake learns these names only now, and would delete whatever has one.
+    refuse_foreign([*keep, *(reports / name for name in _PAGES)])
     remove_drawings(reports, keep)
 
 
-def remove_drawings(reports: Path, keep: Iterable[str]) -> None:
-    """Delete a report's tables and figures, but for those with these paths within it."""
-    kept = {reports / name for name in keep}
-    for kind, endings in {"tables": TABLE_ENDINGS, "figures": FIGURE_ENDINGS}.items():
-        for path in (reports / kind).glob("*"):
-            if path.suffix in endings and path not in kept:
-                path.unlink()
+def remove_drawings(reports: Path, keep: Iterable[Path]) -> None:
+    """Delete the tables and figures that we wrote, but for some."""
+    remove_own({*reports.glob("tables/*"), *reports.glob("figures/*")} - set(keep))

@@ -18,8 +18,9 @@ from hopbench.study.runner.launch import launch
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.running.pool import WorkerPool
 from hopbench.study.store import load_study
+from hopbench.study.stored.replacing import move_in
 from hopbench.study.stored.seals import Seal
-from hopbench.study.stored.table import store_study
+from hopbench.study.stored.table import gather_study
 from hopbench.tasks import Tasks
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -82,7 +83,10 @@ class Folder:
             tasks.tune(scenario=scenario, dynamics=dynamics).perform(call)
         for label in plan.jobs:
             tasks.solve_job(label).perform(call)
-        store_study(replace(tasks.parts, replays=[], confirmations=[]), plan.results, Seal(""))
+        parts = replace(tasks.parts, replays=[], confirmations=[])
+        gather_study(parts, tasks.gathered, plan.results, Seal(""))
+        move_in(tasks.gathered, parts.files_in(plan.results))
+        tasks.gathered.rmdir()
         return load_study(plan.results)
 
 

@@ -84,7 +84,8 @@ def test_a_fault_costs_only_its_run_and_is_logged(folder, fault, cause, capsys):
 
 def test_one_that_hangs_is_killed_with_its_children(folder):
     dynamics = program(folder, "sleep 300 & echo $! >pid; wait", time_limit=0.5)
-    assert set(folder.run_in_process(dynamics=dynamics).runs["status"]) == {"timeout"}
+    statuses = folder.run_in_process(dynamics=dynamics).runs["status"].tolist()
+    assert statuses == ["timeout"] + ["not_run"] * 3
     child = int((folder.path / "pid").read_text())
     assert not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie"
 

@@ -81,9 +81,8 @@ def test_a_worker_killed_once_from_outside_is_no_crash(folder, in_worker):
 
 
 def test_a_rule_that_always_takes_its_worker_with_it_is_given_up(folder, in_worker):
-    _, faulty, _ = _run(folder, in_worker, "os._exit(1)", wrong=range(6))
-    assert set(faulty["status"]) == {"crashed"}
-    assert faulty["time"].notna().sum() == 3
+    _, faulty, _ = _run(folder, in_worker, "os._exit(1)", wrong=range(1, 6))
+    assert faulty["status"].tolist() == ["ok"] + ["crashed"] * 3 + ["not_run"] * 2
 
 
 @pytest.mark.parametrize(
@@ -97,7 +96,7 @@ def test_a_rule_that_always_takes_its_worker_with_it_is_given_up(folder, in_work
 )
 def test_runs_past_the_limit_are_rows_and_those_before_it_are_kept(folder, in_worker, fault):
     _, faulty, sound = _run(folder, in_worker, fault, time_limit=1, max_steps=10**12)
-    assert faulty["status"].tolist() == ["ok"] * 2 + ["timeout"] * 4
+    assert faulty["status"].tolist() == ["ok"] * 2 + ["timeout"] + ["not_run"] * 3
     assert faulty["valid"].tolist() == [True] * 2 + [False] * 4
     assert faulty["energy"][:2].equals(sound["energy"][:2])
     assert faulty["time"].notna().tolist() == [True] * 3 + [False] * 3
@@ -117,7 +116,7 @@ def test_a_sampler_is_held_to_its_limit(folder, in_worker, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(folder.path / "site"), prepend=":")
     entry = {"name": "peer", "sampler": "sleeper.Sleeper", "time_limit": 0.1}
     runs = folder.run_in_process(in_worker, dynamics=[entry]).runs
-    assert runs["status"].tolist() == ["timeout"] * 4
+    assert runs["status"].tolist() == ["timeout"] + ["not_run"] * 3
 
 
 @pytest.mark.parametrize("engine", ["fast", "reference"])
@@ -128,23 +127,25 @@ def test_a_descent_keeps_a_row_for_each_run_that_it_had_no_time_for(folder, engi
     runs = folder.run_in_process(dynamics=[hurried, stopped], **keys).runs.set_index("dynamics")
     assert len(runs.loc["hurried"]) == 300
     assert (runs.loc["hurried", "valid"] == (runs.loc["hurried", "status"] == "ok")).all()
-    assert "timeout" in set(runs.loc["hurried", "status"])
+    assert (runs.loc["hurried", "status"] == "timeout").sum() <= 1
+    assert "not_run" in set(runs.loc["hurried", "status"])
     assert set(runs.loc["stopped", "status"]) == {"ok"}
 
 
 def test_the_report_shows_unfinished_runs_and_ranks_them_as_compare_does(folder, in_worker):
     folder.write("never.py", "def step(network, state, rng):\n    while True: pass\n")
-    folder.write("broken.py", "def step(network, state, rng):\n    raise ValueError('<b>')\n")
-    never = {"name": "never", "plugin": "never.py", "time_limit": 0.1}
+    step = "def step(network, state, rng):\n    if state[:3].sum() < 3: raise ValueError('<b>')\n"
+    folder.write("broken.py", f"{step}    return []\n")
+    never = {"name": "never", "plugin": "never.py", "time_limit": 0.01}
     dynamics = ["sd-ddf", never, {"name": "broken", "plugin": "broken.py"}]
-    study = folder.run_in_process(in_worker, runs=20, dynamics=dynamics)
+    study = folder.run_in_process(in_worker, instances=9, dynamics=dynamics)
     (scenario,) = analyse(study, AnalysisConfig(resamples=20)).problems[0].main_scenarios()
     for metric in ("energy", "time"):
         verdicts = [scenario.pair(metric, x, "sd-ddf").verdict for x in ("never", "broken")]
         assert verdicts == ["worse", "worse"]
     page, lines = redraw("results/tiny", resamples=20, figure_formats="png")
-    assert "never timed out in 20 of 20 runs. Such runs rank last." in lines
-    assert "never timed out in 20 of 20 runs" in page.read_text()
+    assert "never timed out in 9 of 9 runs. Such runs rank last." in lines
+    assert "27 further runs of never were not run" in page.read_text()
     assert "broken.py, line 2: ValueError: &lt;b&gt;" in page.read_text()
     compared = CliRunner().invoke(app, ["compare", "results/tiny/runs.csv", "--value", "time"])
     said = " ".join(compared.output.split())

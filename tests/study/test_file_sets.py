@@ -21,7 +21,7 @@ def folder(folder):
 
 def test_the_files_are_the_instances_of_one_problem(folder):
     folder.write(
-        "data/best.csv", "file,value\n" + "".join(f"g{n}.txt,{n - 1}\n" for n in range(6, 20))
+        "data/best.csv", "file,value\n" + "".join(f"g{n}.txt,{n - 1}\n" for n in range(6, 14))
     )
     runs = folder.run_in_process(
         problems=[SET | {"best_known": "data/best.csv"}], dynamics=["seq"]
@@ -57,7 +57,7 @@ def test_a_grid_keeps_a_third_of_the_files_from_every_dynamics(folder):
         "file,value\ndata/G1.txt,11624.5\nG2.txt.gz,\n",
         "\ufeffValue;Nodes;File\r\n11.624,5;800;G1\r\n",
         "# from the literature\nG1.txt 11624.5\n",
-        'file,value\n./data/G1.txt,"11,624.5"\nG3,7\n',
+        'file,value\n./data/G1.txt,"11,624.5"\nG2,\nG3,7\n',
         "Best cuts\n\nfile;value\nG1;11\xa0624,5\nG2;n/a\n",
         ",file,value\n0,G1.txt,1.16245e4\n",
     ],

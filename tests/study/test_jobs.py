@@ -162,7 +162,8 @@ def test_a_sampler_that_repeats_one_read_is_named(folder, monkeypatch, capsys):
     folder.write("copier.py", COPIER)
     monkeypatch.syspath_prepend(folder.path)
     honest = {"name": "honest", "sampler": "dwave.samplers.RandomSampler"}
-    folder.run_in_process(dynamics=[{"name": "copier", "sampler": "copier.Copier"}, honest])
+    copier = {"name": "copier", "sampler": "copier.Copier", "batch": True}
+    folder.run_in_process(dynamics=[copier, honest])
     (warning,) = [x for x in capsys.readouterr().out.splitlines() if x.startswith("warning: ")]
     assert "all runs of copier ended in the same state" in warning
 

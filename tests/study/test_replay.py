@@ -14,7 +14,7 @@ from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.store import load_study
 from hopbench.study.stored.records import read_records
 from hopbench.study.stored.seals import Seal
-from hopbench.study.stored.table import Parts, store_study
+from hopbench.study.stored.table import Parts, gather_study
 
 RULE = "def step(network, state, rng): return network.unstable(state)[:1]"
 
@@ -26,8 +26,9 @@ def replayed(folder, between=lambda: None, **keys):
     plan = StudyPlan([folder.configure(**keys)])
     path = plan.results / "replay.json"
     write_replay(plan.config, plan.job_files, path, Seal(""))
-    store_study(Parts(plan.config, plan.job_files, [path]), plan.results, Seal(""))
-    return load_study(plan.results)
+    aside = plan.results / "aside"
+    gather_study(Parts(plan.config, plan.job_files, [path]), aside, aside, Seal(""))
+    return load_study(aside)
 
 
 def test_each_round_times_every_dynamics_twice_in_random_order(folder):

@@ -150,7 +150,7 @@ def _with_cell(column, value):
         (_with_cell("valid", "maybe"), "line 4: damaged row: valid"),
         (_with_cell("neurons", "1.5"), "line 4: damaged row: neurons"),
         (TABLE.replace("energy", "e"), "lacks energy"),
-        (TABLE.replace(",1\n", ",4\n"), "format 4.*upgrade hopbench"),
+        (TABLE.replace(",1\n", ",5\n"), "format 5.*upgrade hopbench"),
         (TABLE.splitlines()[0], "no runs"),
         ("", "empty"),
     ],
@@ -164,7 +164,7 @@ def test_a_damaged_table_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 4}', "upgrade")],
+    [('{"name": ', "damaged"), ('{"config": 3}', "damaged"), ('{"format_version": 5}', "upgrade")],
 )
 def test_damaged_metadata_is_named(tmp_path, text, message):
     (tmp_path / "runs.csv").write_text(TABLE)
@@ -176,9 +176,10 @@ def test_damaged_metadata_is_named(tmp_path, text, message):
 def test_a_study_of_format_3_opens_with_its_unfinished_runs():
     study = load_study(FORMAT_3)
     expected = pd.read_csv(FORMAT_3 / "runs.csv")
+    expected.loc[expected["time"].isna(), "status"] = "not_run"
     runs = study.runs.drop(columns=["file", "setting"])
     pd.testing.assert_frame_equal(runs, expected, rtol=1e-12, atol=0, check_dtype=False)
-    assert set(study.runs["status"]) == {"ok", "timeout", "crashed"}
+    assert set(study.runs["status"]) == {"ok", "timeout", "crashed", "not_run"}
     assert study.cautions == ()
 
 

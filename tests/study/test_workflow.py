@@ -9,6 +9,7 @@ import sys
 import time
 from base64 import urlsafe_b64encode
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
@@ -22,7 +23,6 @@ from hopbench.study.runner.profiles import lowest_profiles
 from hopbench.study.runner.scaffold import write_study
 from hopbench.study.store import load_study
 from hopbench.study.stored.columns import TIMES
-from hopbench.tasks import remove_drawings
 
 TO_TABLE = "hopbench run results/tiny/runs.csv"
 RULE = "def step(network, state, rng):\n    return network.unstable(state)[:1]\n"
@@ -316,12 +316,16 @@ def test_the_workflow_loads_no_heavy_library(folder, root):
     assert not {"pandas", "matplotlib", "numba", "scipy.stats"} & set(loaded)
 
 
-def test_tables_and_figures_of_an_earlier_analysis_are_removed(folder):
-    kept = ["tables/bp.means.csv", "tables/notes.txt", "figures/bp.time.png"]
-    for name in [*kept, "tables/rg.means.csv", "figures/bp.time.pdf", "figures/rg.time.png"]:
-        folder.write(f"report/{name}", "")
-    remove_drawings(Path("report"), ["tables/bp.means.csv", "figures/bp.time.png"])
-    assert set(Path("report").glob("*/*")) == {Path("report", name) for name in kept}
+def test_every_shipped_config_can_be_planned_for_slurm(folder):
+    write_study(folder.path)
+    configs = sorted([*Path("config").glob("*.yaml"), *Path("examples").glob("*.yaml")])
+    assert len(configs) > 8
+    for config in configs:
+        if not find_spec("openjij") and "openjij" in config.read_text():
+            continue
+        # One instance has the same groups as many, and plans far sooner.
+        words = f"-n --profile profiles/slurm --configfile {config} --config instances=1"
+        assert _planned(folder.ask(words))["solve"], config
 
 
 def test_init_never_replaces_a_users_file(folder):

@@ -1,9 +1,22 @@
 # Gather the working files into the stored study. No later rule solves, or reads anything else.
 
 
+# The new study is written aside, since Snakemake deletes a job's outputs before it starts.
+rule gather:
+    input:
+        needs(tasks.aggregate),
+    output:
+        folder=temp(directory(tasks.gathered)),
+    log:
+        study.logs / "gather.log",
+    run:
+        perform(tasks.gather, wildcards, log)
+
+
 rule aggregate:
     input:
         needs(tasks.aggregate),
+        gathered=rules.gather.output.folder,
     output:
         **({"confirm": study.results / "confirm.csv"} if study.confirmations else {}),
         runs=report(
@@ -20,8 +33,9 @@ rule aggregate:
         timings=study.results / "timings.csv",
     log:
         study.logs / "aggregate.log",
+    localrule: True
     run:
-        perform(tasks.aggregate, wildcards, log)
+        tasks.store()
 
 
 # Other names for the same target.

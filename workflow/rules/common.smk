@@ -13,7 +13,7 @@ from hopbench.errors import HopbenchError
 from hopbench.files import remove_partial_files
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.definition.loading import check_readable
-from hopbench.study.runner import console
+from hopbench.study.runner import console, signals
 from hopbench.study.runner import snakemake_internals as internals
 from hopbench.study.runner.freshness import CHANGED, Freshness
 from hopbench.study.runner.lock import lock_study
@@ -52,6 +52,8 @@ tasks = Tasks(study)
 console.announce(study, tasks.findings)
 workers = WorkerPool()
 held = ExitStack()
+# The outputs of every job that Snakemake has considered.
+wanted = set()
 
 
 wildcard_constraints:
@@ -61,6 +63,8 @@ wildcard_constraints:
 def start_study(logs):
     with ending_on_a_fault():
         held.enter_context(lock_study(study.results))
+        tasks.refuse_losses(wanted)
+    signals.end_on_signals(workers)
     remove_partial_files(study.results, study.reports)
     internals.schedule_in_batches(workflow)
     planned = internals.planned_jobs(workflow)
@@ -74,6 +78,7 @@ def needs(task_of):
         with ending_on_a_fault():
             task = task_of(**dict(wildcards.items()))
             outdated = freshness and freshness.is_outdated(task)
+        wanted.update(task.outputs)
         if freshness and not outdated and task.sealed_in.exists():
             internals.count_as_complete(workflow, task.outputs)
         return [*task.inputs, CHANGED if outdated else ancient(str(CHANGED))]

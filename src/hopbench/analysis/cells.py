@@ -16,11 +16,12 @@ from hopbench.stats.results import Interval
 from hopbench.stats.summaries.growth import fit_exponent, fit_quadratic
 from hopbench.stats.summaries.targets import SolutionTime, best_against_time, growth_rate
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.stored.columns import CRASHED, TIMED_OUT
+from hopbench.study.stored.columns import CRASHED, NOT_RUN, TIMED_OUT
 
 
 def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -> Measurements:
     """`runs` are those of one dynamics at one size, with the columns that `problems` adds."""
+    planned, runs = len(runs), runs[runs["status"] != NOT_RUN]
     valid, started = runs[runs["valid"]], runs[runs["time"].notna()]
     share = stats.proportion_interval(len(valid), len(runs), settings.alpha)
     known = [metric for metric in metrics if valid[metric].notna().any()]
@@ -32,6 +33,7 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
         valid_share=share,
         timed_out=(runs["status"] == TIMED_OUT).sum(),
         crashed=(runs["status"] == CRASHED).sum(),
+        not_run=planned - len(runs),
         results={metric: _summary(tidy(runs, metric), settings) for metric in known},
         effort={cost: runs[cost].mean() for cost in COSTS},
         centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from hopbench.study.stored.columns import OK
+from hopbench.study.stored.columns import CRASHED, NOT_RUN, OK
 
 EXTERNAL = "external"
 
@@ -24,6 +24,19 @@ def tidy(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
         "value": runs[metric].where(runs["valid"]).astype(float),
     }
     return pd.DataFrame(columns)
+
+
+def evidence(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs that a verdict may rest on.
+
+    Those that were not run say nothing. Nor do the crashes of a dynamics that did nothing else in
+    a scenario: a missing licence or library looks just the same.
+    """
+    made = runs[runs["status"] != NOT_RUN]
+    # The files of a set are one scenario, whatever their sizes.
+    size = made["neurons"].where(made["file"] == "", 0)
+    scenario = [made["problem"], size, made["dynamics"]]
+    return made[~(made["status"] == CRASHED).groupby(scenario, observed=True).transform("all")]
 
 
 def unfinished(runs: pd.DataFrame) -> pd.Series:

@@ -93,6 +93,8 @@ class Measurements(Stored):
     valid_share: Interval
     timed_out: int = 0
     crashed: int = 0
+    #: Further runs that were planned, and are not among `runs`.
+    not_run: int = 0
     results: dict[str, Summary]
     effort: dict[str, float]
     centred_energy: list[float]

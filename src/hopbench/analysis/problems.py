@@ -10,7 +10,7 @@ import pandas as pd
 
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import compare_sizes, compare_times
-from hopbench.analysis.frames import on_engine
+from hopbench.analysis.frames import evidence, on_engine
 from hopbench.analysis.gaps import with_gaps
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
@@ -124,8 +124,9 @@ def _series(
     settings: AnalysisConfig,
 ) -> Series:
     sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
-    compared = {name: compare_sizes(sizes, metric, settings) for name, metric in metrics.items()}
-    compared["time"], ratios = compare_times(sizes, timings, settings)
+    judged = {int(neurons): group for neurons, group in evidence(runs).groupby("neurons")}
+    compared = {name: compare_sizes(judged, metric, settings) for name, metric in metrics.items()}
+    compared["time"], ratios = compare_times(judged, timings, settings)
     scenarios = [
         Scenario(
             neurons=neurons,
@@ -134,7 +135,7 @@ def _series(
                 for dynamics, own in group.groupby("dynamics", observed=True)
             },
             comparisons={m: found[neurons] for m, found in compared.items() if neurons in found},
-            time_ratios=ratios[neurons],
+            time_ratios=ratios.get(neurons, {}),
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
         )

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hopbench.errors import InputError
-from hopbench.files import write_atomically
+from hopbench.ownership import write_own
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.seals import Seal, digest, read_sealed, write_sealed
 
@@ -56,7 +56,7 @@ def write_as_stored(stored: _File, out: _File) -> None:
 
     study = load_study(stored)
     analysis = analyse(study, AnalysisConfig.model_validate(study.meta["config"]["analysis"]))
-    write_atomically(out, gzip.compress(analysis.model_dump_json().encode(), mtime=0))
+    write_own({Path(out): gzip.compress(analysis.model_dump_json().encode(), mtime=0)})
 
 
 def write_combined(
@@ -69,7 +69,7 @@ def write_combined(
 
     study = load_study(stored)
     analysis = combine(study, [read_findings(path) for path in findings], settings)
-    write_atomically(out, analysis.model_dump_json())
+    write_own({Path(out): analysis.model_dump_json()})
     store_verdicts(study, analysis, verdicts)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.analysis.comparisons import ranking
-from hopbench.analysis.frames import EXTERNAL, on_engine
+from hopbench.analysis.frames import EXTERNAL, evidence, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
 from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
 from hopbench.analysis.paper import published
@@ -18,7 +18,7 @@ from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMIC
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.metrics import SCORES
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.stored.columns import KEY
+from hopbench.study.stored.columns import KEY, NOT_RUN
 from hopbench.study.stored.reading import StoredStudy
 
 _FOCUS = (*(d.name for d in DYNAMICS.values() if d.origin == "extension"), DEFAULT_DYNAMICS)
@@ -49,7 +49,8 @@ def combine(
     engines = _engines(runs)
     found = {problem.label: _engines_in_order(problem, engines) for problem in problems}
     labels = _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
-    rankings = _rankings(runs, [found[x] for x in labels], dynamics, engines, settings.alpha)
+    ordered = [found[label] for label in labels]
+    rankings = _rankings(evidence(runs), ordered, dynamics, engines, settings.alpha)
     own = [label for label, each in dynamics.items() if each.origin in ("plugin", "command")]
     if (focus := meta.config.focus) is not None and focus not in dynamics:
         raise HopbenchError(f"focus: {unknown_choice('dynamics', focus, dynamics)}")
@@ -58,12 +59,12 @@ def combine(
     analysis = Analysis(
         name=study.name,
         settings=settings,
-        runs=len(runs),
+        runs=(runs["status"] != NOT_RUN).sum(),
         engines=engines,
         focus=focus or _likely_focus(runs, dynamics),
         focused=focus is not None and len(dynamics) > 1,
         dynamics=dynamics,
-        problems=[found[label] for label in labels],
+        problems=ordered,
         rankings=[held_to_verdicts(each, problems) for each in rankings if each],
         commit=meta.provenance.commit,
         versions=meta.provenance.versions,

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hopbench.analysis.stages import read_findings
-from hopbench.files import write_csv
+from hopbench.files import csv_text
+from hopbench.ownership import write_own
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Series
@@ -34,7 +36,8 @@ def write_step(
         for row in (_fits(series) if step == "fits" else _tests(step, series))
     )
     columns = STEPS[step]
-    write_csv(out, columns, ({name: _cell(row[name]) for name in columns} for row in rows))
+    cells = ({name: _cell(row[name]) for name in columns} for row in rows)
+    write_own({Path(out): csv_text(columns, cells)})
 
 
 def _fits(series: "Series") -> Iterator[_Row]:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hopbench.analysis.tuned import Response, Tuning
+from hopbench.files import portable_path
 from hopbench.metrics import Metric, built_in, objective_of
 from hopbench.stats.results import Interval
 from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.settings import Setting, aim_of, setting_name, settings_of
-from hopbench.study.stored.columns import MEASURES, OK, TRAILING
+from hopbench.study.stored.columns import MEASURES, NOT_RUN, OK, TRAILING
 from hopbench.study.stored.records import JobRecord, read_records
 from hopbench.study.stored.seals import Seal, write_sealed
 
@@ -62,13 +63,14 @@ def tune(
     ]
     # Where nothing tells them apart, the middle of the grid is the safest guess.
     preferred = sorted(range(len(settings)), key=lambda at: _off_centre(grid, settings[at]))
+    members = dict.fromkeys(job.instance.member for job in trials)
     return Tuning(
         problem=trials[0].instance.problem.name,
         neurons=records[0].neurons,
         dynamics=entry.name,
         aim=aim,
         instances=table["instance"].nunique(),
-        files=list(dict.fromkeys(filter(None, (job.instance.member for job in trials)))),
+        files=[portable_path(file) for file in members if file],
         grid=grid,
         responses=responses,
         chosen=settings[best_setting(table, aim == "time", preferred)],
@@ -93,6 +95,7 @@ def _table(
         | run
         for job, record in zip(trials, records, strict=True)
         for run in record.runs
+        if run["status"] != NOT_RUN
     ]
     runs = pd.DataFrame(rows).astype({"best_known": float, "time": float})
     named = {name for record in records for run in record.runs for name in run}

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.stored import Stored
 from hopbench.errors import InputError
-from hopbench.files import write_atomically
+from hopbench.ownership import write_own
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.difference import run_tables
 from hopbench.study.stored.reading import StoredStudy
@@ -25,7 +25,7 @@ class VerdictList(Stored):
 
 
 def store_verdicts(study: StoredStudy, analysis: Analysis, path: str | PathLike[str]) -> None:
-    write_atomically(path, _listed(study, analysis).model_dump_json(indent=1) + "\n")
+    write_own({Path(path): _listed(study, analysis).model_dump_json(indent=1) + "\n"})
 
 
 def stored_verdicts(study: StoredStudy, folder: Path) -> VerdictList | None:

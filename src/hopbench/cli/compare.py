@@ -217,12 +217,14 @@ def compare(
         raise AmbiguousTableError(error.cause, error.readings, command) from None
     opening = {name: x for name, x in (("sheet", sheet), ("encoding", encoding)) if x}
     found = replace(found, command=(*map(str, files), *as_flags(opening)))
-    if json:
-        _say(terminal.reading_text(found), sys.stderr)
-    else:
-        _say(terminal.summary_text(found), sys.stdout)
-    if out is not None:
-        _say(f"Report: {folder.write_report(found, out)}", sys.stderr if json else sys.stdout)
+    # The files come first, since the reader may go away, as with `| head`.
+    stream = sys.stderr if json else sys.stdout
+    try:
+        page = None if out is None else folder.write_report(found, out)
+    finally:
+        _say(terminal.reading_text(found) if json else terminal.summary_text(found), stream)
+    if page:
+        _say(f"Report: {page}", stream)
     if json:
         sys.stdout.write(folder.json_text(found))
 

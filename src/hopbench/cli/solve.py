@@ -90,12 +90,14 @@ def solve(
             )
             state, work = answer.state, output.describe_work(answer, dynamics, seed)
     solved = output.Solved(file, instance, state, work, target)
-    # Printed first, so that a file that cannot be written loses no work.
-    print(solved.json() if json else solved.summary(), flush=True)
-    if out:
-        solved.write(out)
-    if plot:
-        solved.draw(plot)
+    # Neither a reader that has gone, as with `| head`, nor a failed write may cost the answer.
+    try:
+        if out:
+            solved.write(out)
+        if plot:
+            solved.draw(plot)
+    finally:
+        print(solved.json() if json else solved.summary(), flush=True)
     if work.get("interrupted"):
         raise typer.Exit(_INTERRUPTED)
     if not solved.record["valid"]:

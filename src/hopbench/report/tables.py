@@ -10,7 +10,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import ClassVar
 
-from hopbench.files import write_atomically
 from hopbench.report import escape
 
 _ROWS_ON_A_PAGE = 52
@@ -141,11 +140,10 @@ class Table:
         writer.writerows(map(_csv, _cells(row)) for row in self.rows)
         return text.getvalue()
 
-    def write(self, stem: Path, formats: Iterable[str] = ("csv", "md", "tex")) -> None:
-        """Write `stem` with each of these endings."""
-        writers = {"csv": self.csv, "md": self.markdown, "tex": self.latex}
-        for ending in formats:
-            write_atomically(stem.with_name(f"{stem.name}.{ending}"), writers[ending]())
+    def files(self, stem: Path) -> dict[Path, str]:
+        """The table as CSV, Markdown and LaTeX, by `stem` with each ending."""
+        texts = {"csv": self.csv(), "md": self.markdown(), "tex": self.latex()}
+        return {stem.with_name(f"{stem.name}.{ending}"): texts[ending] for ending in texts}
 
     def _spans(self) -> list[tuple[str, int]]:
         return [(title, len(list(columns))) for title, columns in groupby(self.spans)]

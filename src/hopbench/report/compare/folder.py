@@ -1,11 +1,12 @@
 """Write a comparison's page, LaTeX tables, diagrams and methods paragraph into a folder."""
 
 import json
-from os import PathLike
+import os
+from dataclasses import replace
 from pathlib import Path
 
 from hopbench.errors import HopbenchError
-from hopbench.files import write_atomically
+from hopbench.ownership import write_own
 from hopbench.report import escape
 from hopbench.report.compare import tables
 from hopbench.report.compare.methods import methods
@@ -18,14 +19,15 @@ def json_text(found: TableComparison) -> str:
     return json.dumps(found.to_dict(), indent=2, allow_nan=False) + "\n"
 
 
-def write_report(found: TableComparison, folder: str | PathLike[str]) -> Path:
+def write_report(found: TableComparison, folder: str | os.PathLike[str]) -> Path:
     """Write the files that docs/compare.md lists, and return the path of the page."""
     folder = Path(folder)
-    files = _files(found)
+    # A report is made to be passed on.
+    command = tuple(os.path.relpath(x) if Path(x).is_absolute() else x for x in found.command)
+    files = _files(replace(found, command=command))
     if Path(found.source).resolve() in {(folder / name).resolve() for name in files}:
         raise HopbenchError(f"the report would overwrite {found.source}; choose another --out")
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    write_own({folder / name: content for name, content in files.items()})
     return folder / "index.html"
 
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.files import write_atomically
+from hopbench.files import Files
+from hopbench.ownership import write_own
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Analysis
@@ -42,7 +43,7 @@ def write_contents(analysis_json: Place, out_json: Place) -> None:
         "figures": list(catalogue.figures(analysis)),
         "summary": contents.summary_lines(analysis),
     }
-    write_atomically(out_json, json.dumps(listed, indent=2, ensure_ascii=False) + "\n")
+    write_own({Path(out_json): json.dumps(listed, indent=2, ensure_ascii=False) + "\n"})
 
 
 def write_table(analysis_json: Place, name: str, tables_dir: Place) -> None:
@@ -50,67 +51,36 @@ def write_table(analysis_json: Place, name: str, tables_dir: Place) -> None:
     from hopbench.report.study import catalogue
 
     build = _named("table", name, catalogue.tables(_read(analysis_json)))
-    build().write(Path(tables_dir, name))
+    write_own(build().files(Path(tables_dir, name)))
 
 
 def write_tables(analysis_json: Place, tables_dir: Place) -> None:
     """Write every table that has rows."""
-    from hopbench.report.study import catalogue
-
-    for name, build in catalogue.tables(_read(analysis_json)).items():
-        if (table := build()).rows:
-            table.write(Path(tables_dir, name))
+    write_own(_tables(_read(analysis_json), Path(tables_dir)))
 
 
 def write_figure(
     analysis_json: Place, name: str, figures_dir: Place, formats: Iterable[str] = _FORMATS
 ) -> None:
     """Write one figure in these formats, and always as the PNG that the pages show."""
-    from hopbench.report import style
-    from hopbench.report.study import catalogue
-
-    plot = _named("figure", name, catalogue.figures(_read(analysis_json)))
-    with style.applied():
-        figure = plot.draw()
-    for ending in dict.fromkeys(["png", *formats]):
-        write_atomically(Path(figures_dir, f"{name}.{ending}"), style.render(figure, ending))
+    write_own(_figures(_read(analysis_json), Path(figures_dir), formats, [name]))
 
 
 def write_figures(
     analysis_json: Place, figures_dir: Place, formats: Iterable[str] = _FORMATS
 ) -> None:
     """Write every figure."""
-    from hopbench.report.study import catalogue
-
-    endings = list(formats)
-    for name in catalogue.figures(_read(analysis_json)):
-        write_figure(analysis_json, name, figures_dir, endings)
+    write_own(_figures(_read(analysis_json), Path(figures_dir), formats))
 
 
 def write_pages(analysis_json: Place, report_dir: Place) -> None:
     """Write index.html, which needs no other file, and report.md, which links to figures/."""
-    from hopbench.report import document
-    from hopbench.report.study import contents
-
-    analysis = _read(analysis_json)
-    title, sections = contents.title(analysis), contents.sections(analysis)
-    images = {}
-    for plot in document.plots(sections):
-        path = Path(report_dir, "figures", f"{plot.name}.png")
-        if not path.exists():
-            write_figure(analysis_json, plot.name, path.parent, ["png"])
-        images[plot.name] = path.read_bytes()
-    page = document.web_page(title, sections, images)
-    write_atomically(Path(report_dir, "index.html"), page)
-    write_atomically(Path(report_dir, "report.md"), document.markdown(title, sections))
+    write_own(_pages(_read(analysis_json), Path(report_dir), {}))
 
 
 def write_report(analysis_json: Place, report_dir: Place) -> None:
     """Write every table, figure and page."""
-    formats = _read(analysis_json).settings.figure_formats
-    write_tables(analysis_json, Path(report_dir, "tables"))
-    write_figures(analysis_json, Path(report_dir, "figures"), formats)
-    write_pages(analysis_json, report_dir)
+    write_own(_report(_read(analysis_json), Path(report_dir)))
 
 
 def redraw(
@@ -120,6 +90,7 @@ def redraw(
 
     `focus` and `settings` override the study's own. The folder is reports/NAME by default.
     """
+    from hopbench.analysis.model import Analysis
     from hopbench.analysis.study import analyse
     from hopbench.report.study import contents, names
     from hopbench.study.stored.reading import load_study
@@ -129,11 +100,60 @@ def redraw(
         study.meta["config"]["focus"] = focus
     chosen = _settings(study.meta["config"].get("analysis") or {}, settings)
     folder = Path(report_dir or Path("reports", names.folder_name(study.name)))
-    folder.mkdir(parents=True, exist_ok=True)
-    stored = folder / "analysis.json"
-    write_atomically(stored, analyse(study, chosen).model_dump_json())
-    write_report(stored, folder)
-    return folder / "index.html", contents.summary_lines(_read(stored))
+    stored = analyse(study, chosen).model_dump_json()
+    analysis = Analysis.model_validate_json(stored)  # as the workflow would read it
+    write_own({folder / "analysis.json": stored, **_report(analysis, folder)})
+    return folder / "index.html", contents.summary_lines(analysis)
+
+
+def _report(analysis: "Analysis", folder: Path) -> Files:
+    figures = _figures(analysis, folder / "figures", analysis.settings.figure_formats)
+    return {**_tables(analysis, folder / "tables"), **figures, **_pages(analysis, folder, figures)}
+
+
+def _tables(analysis: "Analysis", folder: Path) -> Files:
+    from hopbench.report.study import catalogue
+
+    files: dict[Path, str] = {}
+    for name, build in catalogue.tables(analysis).items():
+        if (table := build()).rows:
+            files |= table.files(folder / name)
+    return files
+
+
+def _figures(
+    analysis: "Analysis", folder: Path, formats: Iterable[str], names: Iterable[str] = ()
+) -> dict[Path, bytes]:
+    """Those with these names, or else all."""
+    from hopbench.report import style
+    from hopbench.report.study import catalogue
+
+    plots, endings = catalogue.figures(analysis), dict.fromkeys(["png", *formats])
+    files: dict[Path, bytes] = {}
+    for name in names or plots:
+        with style.applied():
+            figure = _named("figure", name, plots).draw()
+        files |= {folder / f"{name}.{ending}": style.render(figure, ending) for ending in endings}
+    return files
+
+
+def _pages(analysis: "Analysis", folder: Path, drawn: Mapping[Path, bytes]) -> Files:
+    """With any figure that they show, and that is neither `drawn` nor in the folder."""
+    from hopbench.report import document
+    from hopbench.report.study import contents
+
+    title, sections = contents.title(analysis), contents.sections(analysis)
+    figures, images = dict(drawn), {}
+    for plot in document.plots(sections):
+        path = folder / "figures" / f"{plot.name}.png"
+        if path not in figures and not path.exists():
+            figures |= _figures(analysis, path.parent, [], [plot.name])
+        images[plot.name] = figures.get(path) or path.read_bytes()
+    return {
+        **figures,
+        folder / "index.html": document.web_page(title, sections, images),
+        folder / "report.md": document.markdown(title, sections),
+    }
 
 
 def _settings(stored: Any, overrides: dict[str, Any]) -> "AnalysisConfig":

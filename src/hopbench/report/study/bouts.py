@@ -70,6 +70,16 @@ def answerless(analysis: Analysis) -> list[str]:
     return [name for name in analysis.dynamics if name not in valid]
 
 
+def only_crashed(analysis: Analysis, name: str) -> list[str]:
+    """The scenarios in which every run of a dynamics crashed, so that it has no verdict there."""
+    return [
+        scenario_name(problem, scenario.neurons)
+        for problem in analysis.problems
+        for _, scenario in lookups.scenarios_of(problem)
+        if (cell := scenario.cells.get(name)) and cell.crashed == cell.runs
+    ]
+
+
 def bouts(analysis: Analysis) -> list[Bout]:
     """By problem and size."""
     found: dict[tuple[int, int, int], Bout] = {}

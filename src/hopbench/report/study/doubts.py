@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.study import tuning
-from hopbench.report.study.bouts import answerless
+from hopbench.report.study.bouts import answerless, only_crashed
 from hopbench.report.study.names import engine_name
 
 
@@ -59,5 +59,19 @@ def _failures(analysis: Analysis) -> list[str]:
                 where = f" on the {engine_name(engine)}" * (len(engines) > 1)
                 text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
                 cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
-                found.append(f"{text} Such runs rank last.{cause}")
+                found.append(f"{text} {_consequence(analysis, label)}{cause}")
+            if skipped := sum(cell.not_run for cell in cells):
+                found.append(
+                    f"{skipped:,} further runs of {wording.name(label)} were not run, since their "
+                    "job had ended or its time was spent. They count neither for it nor against it."
+                )
     return found
+
+
+def _consequence(analysis: Analysis, label: str) -> str:
+    if places := only_crashed(analysis, label):
+        return (
+            f"It has no verdict on {wording.listing(places, 3)}, where every run crashed; "
+            "elsewhere such runs rank last."
+        )
+    return "Such runs rank last."

@@ -7,7 +7,14 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import solution_time
-from hopbench.report.study.bouts import RIVALS_IN_FULL, Bout, answerless, bouts, by_rival
+from hopbench.report.study.bouts import (
+    RIVALS_IN_FULL,
+    Bout,
+    answerless,
+    bouts,
+    by_rival,
+    only_crashed,
+)
 from hopbench.report.tables import Cell
 from hopbench.report.verdicts import badge
 
@@ -23,8 +30,10 @@ def question(analysis: Analysis) -> str:
     return f"Is {wording.name(analysis.focus)} better, and where?"
 
 
-def _in_a_word(fought: Sequence[Bout]) -> Cell:
+def _in_a_word(analysis: Analysis, fought: Sequence[Bout]) -> Cell:
     verdicts = {bout.quality.verdict for bout in fought}
+    if only_crashed(analysis, analysis.focus):
+        verdicts.add("inconclusive")
     if "better" in verdicts:
         return badge("Yes" if verdicts == {"better"} else "In part")
     # A quick run is no merit if it is worse; time to solution has counted that already.
@@ -37,6 +46,9 @@ def _in_a_word(fought: Sequence[Bout]) -> Cell:
 
 def headline(analysis: Analysis) -> Text:
     rivals, fought = by_rival(analysis), bouts(analysis)
+    crashed = only_crashed(analysis, analysis.focus)
+    if crashed and not fought:
+        return Text("Its runs crashed, which says nothing of its merit.", "lead", "Not compared.")
     if analysis.focus in answerless(analysis):
         return Text("None of its runs gave a valid solution.", "lead", "No.")
     if not fought:
@@ -58,10 +70,12 @@ def headline(analysis: Analysis) -> Text:
         text = (
             f"Its solutions are {'as good as' if same else 'not shown to differ from'} its rivals'."
         )
+    if crashed:
+        text += f" On {wording.listing(crashed, 3)} every run crashed."
     # Settings that were chosen for time to solution must be judged on it.
     raced = any(each.aim == "time" for problem in analysis.problems for each in problem.tunings)
     cost = (raced and solution_time.in_words(analysis, alike=True)) or _cost(fought, whose)
-    return Text(f"{text} {cost}".strip(), "lead", f"{_in_a_word(fought).text}.")
+    return Text(f"{text} {cost}".strip(), "lead", f"{_in_a_word(analysis, fought).text}.")
 
 
 def _cost(fought: Sequence[Bout], whose: str) -> str:
@@ -76,18 +90,18 @@ def _cost(fought: Sequence[Bout], whose: str) -> str:
 
 
 def answers(analysis: Analysis) -> list[Reply]:
-    found = []
+    found, crashed = [], only_crashed(analysis, analysis.focus)
     for name, fought in by_rival(analysis).items():
         rival, sentences = wording.name(name), []
         for verdict, words in _PLACES.items():
             if places := [bout.where for bout in fought if bout.quality.verdict == verdict]:
-                everywhere = len(places) == len(fought) > 1
+                everywhere = len(places) == len(fought) + len(crashed) > 1
                 sentences.append(
                     f"{words} {'every scenario' if everywhere else wording.listing(places)}."
                 )
         sentences.append(_cost(fought, f"{rival}'s") or _times_apart(analysis, fought))
         text = " ".join(sentences)
-        found.append(Reply(f"Better than {rival}?", _in_a_word(fought), text, "overview"))
+        found.append(Reply(f"Better than {rival}?", _in_a_word(analysis, fought), text, "overview"))
     return found
 
 

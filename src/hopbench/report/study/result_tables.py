@@ -130,7 +130,8 @@ def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     cells = list(_each_cell(analysis, problem))
-    failures = [x for x in ("timed_out", "crashed") if any(getattr(each, x) for _, each in cells)]
+    kinds = ("timed_out", "crashed", "not_run")
+    failures = [kind for kind in kinds if any(getattr(each, kind) for _, each in cells)]
     counts = ["runs", *failures, "converged", "valid"]
     rows = [
         [

@@ -26,11 +26,14 @@ from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, list_jobs, running_on
 from hopbench.study.definition.loading import Place, cause_of
 from hopbench.study.definition.resources import Footprint
+from hopbench.study.definition.secrets import is_secret, secrets_in
 from hopbench.study.definition.settings import is_option, settings_of, variant
+from hopbench.study.definition.variables import expanded, leaves, variables_of
 from hopbench.study.stored.seals import file_hash
 
 log = logging.getLogger(__name__)
 
+PUBLISHED = "published"
 _SLOW_TO_LOAD = 10
 
 
@@ -47,14 +50,21 @@ def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int 
 
     `budget` is the memory that a job may take, or None to allow any.
     """
+    if config.name.casefold() == PUBLISHED:
+        cause = f"{PUBLISHED} is the study that comes with hopbench; choose another name"
+        raise Fault(("name",), cause)
     _check_extent(config)
     for index, dynamics in enumerate(config.dynamics):
+        with at("dynamics", index):
+            variables_of(dynamics)
         for each in _variants(dynamics, ("dynamics", index)):
             _check_dynamics(config, each, ("dynamics", index))
     labels = [dynamics.name for dynamics in config.dynamics]
     footprints: dict[tuple[str, int | str], Footprint] = {}
     for index, problem in enumerate(config.problems):
         place = ("problems", index)
+        with at(*place, "parameters"):
+            variables_of(problem)
         for name in problem.dynamics:
             if name not in labels:
                 raise Fault((*place, "dynamics"), unknown_choice("dynamics", name, labels))
@@ -121,6 +131,10 @@ def _variants(entry: DynamicsConfig, place: Place) -> Iterator[DynamicsConfig]:
         here = (*place, "grid", key)
         if key in (entry.options if is_option(entry, key) else entry.parameters):
             raise Fault(here, f"{key} is also given one fixed value; drop that")
+        for name, value in leaves(entry.grid[key], key):
+            if is_secret(name, value, words_are_plain=True) or secrets_in(value):
+                cause = "this looks like a secret, and a grid's values are stored in runs.csv"
+                raise Fault(here, f'{cause}; write "${{NAME}}" to take it from the environment')
         kind = plugins.dynamics_kind(entry)
         if kind in DYNAMICS and key not in DYNAMICS[kind].options:
             raise Fault(here, unknown_choice("option", key, DYNAMICS[kind].options))
@@ -199,12 +213,13 @@ def _check_files(config: StudyConfig, entry: ProblemConfig, place: Place) -> dic
     for name in entry.best_known if isinstance(entry.best_known, dict) else ():
         if name not in files:
             raise Fault((*place, "best_known", name), f"{name} is not among the files")
+    options = expanded(entry.parameters)
     footprints: dict[str, Footprint] = {}
     kinds: dict[str, str] = {}
     contents: dict[str, str] = {}
     for file in files:
         try:
-            problem = load_problem(Path(file).expanduser(), entry.problem, **entry.parameters)
+            problem = load_problem(Path(file).expanduser(), entry.problem, **options)
         except HopbenchError as error:
             hint = "\nIn a config, a flag such as --weight none is `parameters: {weight: none}`."
             hint *= " --" in str(error).replace(" --problem", "")

@@ -10,23 +10,27 @@ from pathlib import Path
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.settings import as_text
+from hopbench.study.definition.variables import expanded_text, value_of
 
 #: The placeholders that a run fills in. The first two are required.
 OF_A_RUN = ("instance", "solution", "seed", "start")
 
-_PLACEHOLDER = re.compile(r"\{(\{[^\W\d]\w*\})\}|\{([^\W\d]\w*)\}")
+_PLACEHOLDER = re.compile(r"\{(\{[^\W\d]\w*\})\}|(\$?)\{([^\W\d]\w*)\}")
 _SCRIPT = re.compile(r"[^-{][^{]{,200}\.(py|sh|jl|js|rb|pl|R)")
 _OF_A_SHELL = re.compile(r"\d?>.*|<.*|\|{1,2}|&{1,2}|;")
 
 
 def words_of(entry: DynamicsConfig, run: Mapping[str, object]) -> list[str]:
     """Split first and fill in afterwards, so that a value is never more than one argument."""
-    values = {name: as_text(value) for name, value in entry.parameters.items()}
+    values = {name: expanded_text(as_text(value)) for name, value in entry.parameters.items()}
     values |= {name: str(run.get(name, f"{{{name}}}")) for name in OF_A_RUN}
-    program, *arguments = (
-        _PLACEHOLDER.sub(lambda found: found[1] or values[found[2]], word)
-        for word in shlex.split(str(entry.command))
-    )
+
+    def filled(found: re.Match[str]) -> str:
+        doubled, dollar, name = found.groups()
+        return doubled or (value_of(name) if dollar else values[name])
+
+    words = shlex.split(str(entry.command))
+    program, *arguments = (_PLACEHOLDER.sub(filled, word) for word in words)
     return [os.path.expanduser(program), *arguments]  # noqa: PTH111 (a Path would drop ./)
 
 
@@ -39,7 +43,8 @@ def check_command(entry: DynamicsConfig) -> None:
     for word in filter(_OF_A_SHELL.fullmatch, words):
         if f" {word}" in str(entry.command):  # and not in quotes
             raise HopbenchError(f"no shell reads a command, so put {word} in a script of your own")
-    used = {name for word in words for _, name in _PLACEHOLDER.findall(word) if name}
+    found = (each for word in words for each in _PLACEHOLDER.findall(word))
+    used = {name for _, dollar, name in found if name and not dollar}
     for name in sorted(used - {*OF_A_RUN, *entry.parameters}):
         wrong = unknown_choice("placeholder", name, [*OF_A_RUN, *entry.parameters])
         raise HopbenchError(f"{wrong}. For the braces themselves, double them")

@@ -58,12 +58,12 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
-def _literals(value: Any) -> Any:
+def as_literals(value: Any) -> Any:
     """Read the numbers that arrive as text: YAML's 1e-3, and everything from --config."""
     if isinstance(value, dict):
-        return {key: _literals(item) for key, item in value.items()}
+        return {key: as_literals(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_literals(item) for item in value]
+        return [as_literals(item) for item in value]
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         return int(value) if value.lstrip("+-").isdigit() else float(value)
     return _WORDS.get(value, value) if isinstance(value, str) else value
@@ -75,7 +75,7 @@ def _patterns(value: Any) -> Any:
 
 def _best_known(value: Any) -> Any:
     """A number, a table's path, or the table itself."""
-    if value is None or isinstance(value := _literals(value), str):
+    if value is None or isinstance(value := as_literals(value), str):
         return value
     for number in value.values() if isinstance(value, dict) else [value]:
         if not isinstance(_not_boolean(number), int | float) or not math.isfinite(number):
@@ -113,7 +113,7 @@ Instances = Annotated[Count, Field(le=MOST_JOBS)]
 Seed = Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
-Parameters = Annotated[dict[str, Any], BeforeValidator(_literals)]
+Parameters = Annotated[dict[str, Any], BeforeValidator(as_literals)]
 SettingsGrid = Annotated[Parameters, AfterValidator(_check_grid)]
 Patterns = Annotated[
     list[str],
@@ -208,6 +208,9 @@ class DynamicsConfig(_Model):
     """A program and its arguments, as in: ./mysolver {instance} {seed} {solution}"""
     parameters: Parameters = {}
     """Keyword arguments of a plugin's step or a sampler's sample, or a command's placeholders."""
+    batch: bool | None = None
+    """Whether a sampler's runs come from one call. By default, only if its reads are known to be
+    independent."""
     grid: SettingsGrid | None = None
     """Values to try for some parameters or options. The best are chosen on other instances."""
     tune_for: TuningAim | None = None
@@ -237,6 +240,8 @@ class DynamicsConfig(_Model):
     @model_validator(mode="after")
     def _check_source(self) -> Self:
         self._at_most_one("base", "plugin", "sampler", "command")
+        if self.batch is not None and self.sampler is None:
+            raise ValueError("batch applies only to a sampler")
         if self.tune_for and not self.grid:
             raise ValueError("tune_for needs a grid")
         if self.replay and self.time_limit:

@@ -7,6 +7,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 from hopbench.errors import HopbenchError, InputError
@@ -56,17 +57,26 @@ def read_best_known(table: str, files: Sequence[str]) -> dict[str, float]:
         for name in _names(file):
             meanings[name].add(file)
     values: dict[str, float] = {}
-    exact, listed = set(files), False
+    exact, listed, unmatched = set(files), set(), {}
     for line, name, value in _rows(path):
         meant = {name} & exact or meanings[str(Path(name))]
         if len(meant) > 1:
             raise InputError(path, f"{name} may be {' or '.join(sorted(meant)[:2])}", line)
+        if not meant:
+            unmatched[name] = line
         for file in meant:
-            listed = True
+            listed.add(file)
             if value is not None and values.setdefault(file, value) != value:
                 raise InputError(path, f"{name} is listed again, with another value", line)
     if not listed:
         raise InputError(path, f"no row names one of the files, such as {Path(files[0]).name}")
+    # A misspelt row would leave its file to be judged against the best run, and flatter them all.
+    if unmatched and (lacking := [file for file in files if file not in listed]):
+        folded = {name.casefold(): name for name in unmatched}
+        name = folded[get_close_matches(Path(lacking[0]).name.casefold(), folded, cutoff=0)[0]]
+        cause = f"{name} matches no file, and {lacking[0]} has no row"
+        advice = "mend the name, or give that file a row with an empty value"
+        raise InputError(path, f"{cause}; {advice}", unmatched[name])
     return {file: values[file] for file in files if file in values}
 
 

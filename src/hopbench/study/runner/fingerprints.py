@@ -27,6 +27,7 @@ from hopbench.study.definition.plugins import (
     sampler_module,
     step_module,
 )
+from hopbench.study.definition.variables import variables_of
 from hopbench.study.runner.imports import Symbol, locate, own_module, reach
 from hopbench.study.running.execute import write_job
 from hopbench.study.running.supervise import supervised
@@ -54,10 +55,11 @@ def code_of(function: Callable[..., Any], runs_jobs: bool = False) -> str:
 
 
 def job_fingerprint(job: Job) -> str:
-    """Hash all that decides a job's results."""
+    """Hash all that decides a job's results. A renewed token or licence changes none."""
     steps = [write_job, supervised] if job.engine == "external" else [write_job]
     code = [code_of(step, runs_jobs=True) for step in steps]
-    return digest(job.settings, code, _problem(job), _dynamics(job))
+    variables = [variables_of(x, secret_too=False) for x in (job.instance.problem, job.dynamics)]
+    return digest(job.settings, variables, code, _problem(job), _dynamics(job))
 
 
 def user_files(job: Job) -> list[UserFile]:

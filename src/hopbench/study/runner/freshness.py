@@ -11,9 +11,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from hopbench.errors import InputError
 from hopbench.files import write_atomically
+from hopbench.ownership import is_own, was_written
 from hopbench.study.running.pool import Call
 from hopbench.study.stored.seals import Seal, digest, file_hash, read_sealed, write_sealed
 from hopbench.study.stored.sources import UserFile, edited_files
@@ -39,6 +41,8 @@ class Task:
     outlives_inputs: bool = False
     #: The user's files that it runs or reads, as they were when its fingerprint was taken.
     sources: Sequence[UserFile] = ()
+    #: Whether to keep what its sealed file holds.
+    is_final: Callable[[dict[str, Any]], bool] = lambda _: True
 
     def perform(self, call: Call) -> None:
         """Do the work, and seal its outputs."""
@@ -56,11 +60,11 @@ class Task:
     def is_current(self) -> bool:
         """Whether its outputs are whole, and what it would make now."""
         try:
-            seal = read_sealed(self.sealed_in)[1]
-            files = {path.name: file_hash(path) for path in self.outputs if path != self.sealed_in}
+            content, seal = read_sealed(self.sealed_in)
+            whole = all(_stands(path, seal) for path in self.outputs if path != self.sealed_in)
         except (InputError, OSError):
             return False
-        if (seal.fingerprint, seal.files) != (self.fingerprint, files):
+        if seal.fingerprint != self.fingerprint or not whole or not self.is_final(content):
             return False
         if all(path.exists() for path in self.inputs):
             return seal.inputs == self._input_digest()
@@ -72,6 +76,14 @@ class Task:
     def _check_sources(self) -> None:
         for name in edited_files({file.name: file.sha256 for file in self.sources}):
             raise InputError(name, "it was changed while the study ran; run the study again")
+
+
+def _stands(output: Path, seal: Seal) -> bool:
+    """Whether it is as it was sealed. A report's file may also have been edited by hand since."""
+    sealed = seal.files.get(output.name, "")
+    if file_hash(output) == sealed:
+        return True
+    return output.is_relative_to("reports") and was_written(output, sealed) and not is_own(output)
 
 
 class Freshness:

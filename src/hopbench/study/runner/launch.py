@@ -6,20 +6,15 @@ import re
 import runpy
 import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from threading import Event
 
 from hopbench.errors import HopbenchError
 from hopbench.study import bundle
 from hopbench.study.definition.loading import check_readable
-from hopbench.study.runner import console
+from hopbench.study.runner import console, signals
 from hopbench.study.runner.profiles import lowest_profiles, read_options
 from hopbench.study.runner.snakemake_internals import register_logger
-from hopbench.study.running.pool import interrupt_all
-
-INTERRUPTED = 128 + signal.SIGINT
 
 
 def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool) -> int:
@@ -38,43 +33,23 @@ def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool)
     ours += ["--logger=hopbench"] * brief
     sys.argv = ["snakemake", *ours, f"--snakefile={_snakefile()}", *lowest_profiles(arguments)]
     sys.argv += arguments
-    with _noting_ctrl_c() as interrupted, console.without_word_of_profiles():
+    with signals.noted() as received, console.without_word_of_profiles():
         status = _snakemake()
     if (seen := console.LogHandler.latest) and seen.executing:
-        _conclude(seen, status == 0 and not interrupted.is_set())
-    return INTERRUPTED if interrupted.is_set() else status
+        _conclude(seen, status == 0 and not received)
+    return 128 + received[0] if received else status
 
 
 def _snakemake() -> int:
     try:
         runpy.run_module("snakemake", run_name="__main__")
     except KeyboardInterrupt:
-        return INTERRUPTED
+        return 128 + signal.SIGINT
     except SystemExit as end:
         if isinstance(end.code, str):
             print(end.code, file=sys.stderr)
         return 1 if isinstance(end.code, str) else end.code or 0
     return 0
-
-
-@contextmanager
-def _noting_ctrl_c() -> Iterator[Event]:
-    """Snakemake ends on Ctrl-C as on any failure, and first waits for the jobs under way."""
-    interrupted = Event()
-
-    def interrupt(*_: object) -> None:
-        interrupted.set()
-        if seen := console.LogHandler.latest:
-            seen.interrupted = True
-        interrupt_all()
-        raise KeyboardInterrupt
-
-    if (before := signal.getsignal(signal.SIGINT)) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, before)
 
 
 def _snakefile() -> Path:

@@ -1,6 +1,7 @@
 """A validated study, as the Snakefile sees it."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -43,7 +44,7 @@ class StudyPlan:
         check_memory: bool = True,
     ) -> None:
         paths = [_shortened(Path(file)) for file in files]
-        self.config_files = [str(path) for path in paths if not path.is_absolute()]
+        self.config_files = [os.path.normpath(path) for path in paths]
         source = ConfigSource(paths, values, typed)
         try:
             self.config = completed(source.validate())
@@ -123,7 +124,10 @@ class StudyPlan:
         return self._ranks[self.job(wildcards).instance.label]
 
     def group(self, wildcards: Wildcards) -> str:
-        return "short" if self._seconds(self.job(wildcards)) < SHORT_JOB_SECONDS else "long"
+        """A tuned job waits for its trials, so it cannot share their allocation."""
+        job = self.job(wildcards)
+        length = "short" if self._seconds(job) < SHORT_JOB_SECONDS else "long"
+        return f"{length}-tuned" if job.dynamics.grid else length
 
     def mem_mb(self, wildcards: Wildcards, attempt: int = 1) -> int:
         return self.job_mb(self.job(wildcards), attempt)

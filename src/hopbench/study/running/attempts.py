@@ -28,7 +28,9 @@ from hopbench.study.definition.plugins import (
     problem_source,
     step_module,
 )
+from hopbench.study.definition.variables import expanded
 from hopbench.study.running import commands, samplers
+from hopbench.study.running.accidents import refuse_if_accident
 from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
 
 # Makes some of a job's runs within so many seconds. Returns their final states, and their columns.
@@ -51,7 +53,7 @@ class Attempt:
 def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
     """Yield the runs from `first` on as they end, and None whenever the job's clock starts anew.
 
-    Runs for which no time is left are not yielded.
+    Runs for which no time is left are not yielded, nor the others of a call that failed.
     """
     problem = last_instance.get(job.instance)
     starts = starting_states(job, problem)
@@ -74,7 +76,7 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
             _warmed_up.add((source, job.dynamics.name))
             _warm_up(job, problem.network, starts, first)
     except Exception as error:
-        yield from _failed(job, error, job.runs - first, began)
+        yield _failed(job, error, began)
         return
     yield None  # the warm-up has had a limit of its own
     deadline = time.perf_counter() + seconds
@@ -85,7 +87,7 @@ def attempts(job: Job, first: int, seconds: float) -> Iterator[Attempt | None]:
         try:
             made = _finished(*solver(runs, deadline - began))
         except (Exception, KeyboardInterrupt) as error:  # Ctrl-C ends a worker without raising
-            yield from _failed(job, error, len(runs), began)
+            yield _failed(job, error, began)
         else:
             late = time.perf_counter() >= deadline
             yield from (Attempt(TIMED_OUT, each.measures) if late else each for each in made)
@@ -104,18 +106,22 @@ def _finished(states: np.ndarray, columns: dict[str, np.ndarray]) -> list[Attemp
     return [Attempt(OK, dict(zip(columns, row, strict=True)), state) for row, state in pairs]
 
 
-def _failed(job: Job, error: BaseException, runs: int, began: float) -> list[Attempt]:
-    spent = time.perf_counter() - began
-    if job.dynamics.command and isinstance(error, TimeoutExpired):
-        return [Attempt(TIMED_OUT, {"time": spent})]
-    if job.dynamics.command and isinstance(error, HopbenchError):
-        print(f"failed: {error}")
-    else:
+def _failed(job: Job, error: BaseException, began: float) -> Attempt:
+    """One call has failed once, however many runs it was to make. An accident is raised again."""
+    measures = {"time": time.perf_counter() - began}
+    if not job.dynamics.command:
         traceback.print_exception(error)
+    elif isinstance(error, TimeoutExpired):
+        return Attempt(TIMED_OUT, measures)
+    elif isinstance(error, HopbenchError):
+        print(f"failed: {error}")
+    else:  # a program runs in a process of its own, so this was raised by our code
+        raise error
     cause = str(error) if isinstance(error, HopbenchError) else f"{type(error).__name__}: {error}"
     if job.dynamics.plugin and not isinstance(error, InputError):
         cause = f"{job.dynamics.plugin}: {cause}"
-    return [Attempt(CRASHED, {"time": spent / runs}, cause=cause)] * runs
+    refuse_if_accident(job.dynamics.name, cause)
+    return Attempt(CRASHED, measures, cause=cause)
 
 
 def starting_states(job: Job, problem: Problem) -> np.ndarray:
@@ -157,7 +163,7 @@ def solve_runs(
         from hopbench.dynamics.reference.engine import run
 
         module = step_module(job.dynamics)
-        step = partial(module.step, **job.dynamics.parameters)
+        step = partial(module.step, **expanded(job.dynamics.parameters))
         with blamed_on(module.__file__), chdir(Path.cwd()):
             result = run(Request(network, step, states.copy(), **options), runs.start)
     if result.interrupted:

@@ -1,5 +1,6 @@
 """Run a program as a competitor: it gets a file, and we score the answer that it writes."""
 
+import errno
 import os
 import resource
 import signal
@@ -12,9 +13,11 @@ from tempfile import TemporaryDirectory
 from threading import TIMEOUT_MAX, Timer
 
 import numpy as np
+import psutil
 from scipy import sparse
 
 from hopbench.errors import HopbenchError, InputError
+from hopbench.files import file_version, write_atomically
 from hopbench.formats.instances.solutions import read_solution
 from hopbench.formats.instances.writers import format_instance
 from hopbench.network import Network
@@ -23,7 +26,7 @@ from hopbench.problems.from_file.qubo import Ising
 from hopbench.problems.from_file.user import UserProblem
 from hopbench.study.definition.command_line import words_of
 from hopbench.study.definition.jobs import Job
-from hopbench.study.running.pool import signal_family
+from hopbench.study.running.pool import FROM_OUTSIDE
 
 _LOGGED_BYTES = 100_000
 
@@ -38,13 +41,25 @@ class Handover:
             folder / f"{name}.txt" for name in ("solution", "start", "output")
         )
         if (file := job.instance.problem.file) and isinstance(problem, UserProblem):
-            self.problem, self.instance = problem, Path(file).expanduser().absolute()
+            self.problem, self._content = problem, Path(file).expanduser().read_bytes()
         else:
-            self.problem, self.instance = _as_ising(problem.network), folder / "instance.txt"
-            self.instance.write_text(format_instance(self.problem, "gset").text)
+            self.problem = _as_ising(problem.network)
+            self._content = format_instance(self.problem, "gset").text.encode()
+        # A program may go by the file's name or ending.
+        self.instance = folder / "instance" / Path(file or "instance.txt").name
+        self._version: object = None
+
+    def lay_out(self, start: np.ndarray) -> None:
+        """Prepare a run. The instance is a copy, since a program may write to it by mistake."""
+        self.solution.unlink(missing_ok=True)
+        write_atomically(self.start, "".join(f"{value}\n" for value in start.tolist()))
+        if file_version(self.instance) != self._version:
+            write_atomically(self.instance, self._content)
+            self._version = file_version(self.instance)
 
     def __del__(self) -> None:
-        self._scratch.cleanup()
+        if hasattr(self, "_scratch"):
+            self._scratch.cleanup()
 
 
 def _as_ising(network: Network) -> Ising:
@@ -70,16 +85,19 @@ def prepare(
 def _run(
     job: Job, files: Handover, run: int, start: np.ndarray, seconds: float
 ) -> tuple[np.ndarray, float, float]:
-    files.solution.unlink(missing_ok=True)
-    files.start.write_text("".join(f"{value}\n" for value in start.tolist()))
+    files.lay_out(start)
     places = {name: getattr(files, name) for name in ("instance", "solution", "start")}
-    words = words_of(job.dynamics, places | {"seed": (job.seed + run) % 2**31})
+    seed = (job.seed + run) % 2**31
+    words = words_of(job.dynamics, places | {"seed": seed})
     status, wall, cpu = _timed(words, files.output, seconds)
     said = _tail(files.output)
-    print(f"run {run}: {subprocess.list2cmdline(words)}", *(f"| {x}" for x in said), sep="\n")
+    shown = f"run {run}, with the seed {seed}: {job.dynamics.command}"  # no variable's value
+    print(shown, *(f"| {line}" for line in said), sep="\n")
     if wall >= seconds:
         raise subprocess.TimeoutExpired(words, seconds)
-    last = "".join(f"; it last printed: {line[:200]}" for line in said[-1:])
+    last = "".join(f"; it last printed: {line}" for line in said[-1:])
+    if -status in FROM_OUTSIDE:
+        raise InterruptedError(f"{job.dynamics.name} was stopped from outside")
     if status:
         how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         raise HopbenchError(f"{job.dynamics.name} ended with {how}{last}")
@@ -102,13 +120,24 @@ def _timed(words: list[str], output: Path, seconds: float) -> tuple[int, float, 
             )
         except OSError as error:
             hint = "; a script's first line must name its interpreter, as in #!/bin/sh"
-            raise HopbenchError(f"cannot start {words[0]}: {error.strerror}{hint}") from None
-        alarm = Timer(min(seconds, TIMEOUT_MAX), signal_family, [process, signal.SIGKILL])
+            cause = f"cannot start {words[0]}: {error.strerror}"
+            raise OSError(cause + hint if error.errno == errno.ENOEXEC else cause) from None
+        alarm = Timer(min(seconds, TIMEOUT_MAX), _kill_with_children, [process])
         alarm.start()
         try:
             return process.wait(), time.perf_counter() - began, _children_cpu() - cpu
         finally:
             alarm.cancel()
+
+
+def _kill_with_children(parent: "subprocess.Popen[bytes]") -> None:
+    children = []
+    with suppress(psutil.Error):
+        children = psutil.Process(parent.pid).children(recursive=True)
+    parent.kill()
+    for child in children:
+        with suppress(psutil.Error):
+            child.kill()
 
 
 def _children_cpu() -> float:

@@ -26,10 +26,20 @@ from hopbench.study.running.attempts import (
     solve_runs,
     starting_states,
 )
-from hopbench.study.stored.columns import KEY, MEASURES, OK, TIMED_OUT, TRAILING, score_column
+from hopbench.study.stored.columns import (
+    KEY,
+    MEASURES,
+    NOT_RUN,
+    OK,
+    TIMED_OUT,
+    TRAILING,
+    score_column,
+)
 from hopbench.study.stored.provenance import hardware
 from hopbench.study.stored.records import JobRecord
+from hopbench.study.stored.redaction import Redactor
 from hopbench.study.stored.seals import Seal, write_sealed
+from hopbench.study.stored.sources import UserFile, code_texts
 
 TRACE_POINTS = 200
 
@@ -37,9 +47,14 @@ TRACE_POINTS = 200
 Made = tuple[Sequence[Attempt], dict[str, list[float]] | None]
 
 
-def write_job(job: Job, path: Path, seal: Seal, made: Made | None = None) -> None:
-    """Store a job's record."""
+def write_job(
+    job: Job, path: Path, seal: Seal, made: Made | None = None, sources: Sequence[UserFile] = ()
+) -> None:
+    """Store a job's record. A crash's message may quote secrets from its `sources`."""
     record = run_job(job, made)
+    if record.failure:
+        redactor = Redactor([job.instance.problem, job.dynamics], code_texts(sources))
+        record = replace(record, failure=redactor.message(record.failure))
     write_sealed(path, vars(record), seal)
     valid = sum(run["valid"] for run in record.runs)
     seconds = sum(run.get("time", 0) for run in record.runs)
@@ -51,7 +66,7 @@ def run_job(job: Job, made: Made | None = None) -> JobRecord:
     problem = last_instance.get(job.instance)
     network = problem.network
     done, trace = made or _made_here(job)
-    runs = _rows([*done, *[Attempt(TIMED_OUT, {})] * (job.runs - len(done))])
+    runs = _rows(_every_run(done, job.runs))
     ended = [run for run in runs if run["status"] == OK]
     states = np.array([each.state for each in done if each.status == OK])
     if ended:
@@ -85,6 +100,15 @@ def run_job(job: Job, made: Made | None = None) -> JobRecord:
 def _made_here(job: Job) -> Made:
     done = list(filter(None, attempts(job, 0, job.dynamics.time_limit or math.inf)))
     return done, trace_job(job) if done and done[0].status == OK else None
+
+
+def _every_run(done: Sequence[Attempt], runs: int) -> list[Attempt]:
+    """A job's time runs out only once, so that is one timeout, and the later runs were not run."""
+    every = list(done) or [Attempt(TIMED_OUT, {})]
+    late = [number for number, each in enumerate(every) if each.status == TIMED_OUT]
+    for number in late[1:]:
+        every[number] = Attempt(NOT_RUN, {})
+    return every + [Attempt(NOT_RUN, {})] * (runs - len(every))
 
 
 def _rows(done: Sequence[Attempt]) -> list[dict[str, Any]]:

@@ -13,15 +13,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
-
-import psutil
 
 from hopbench.errors import HopbenchError
+from hopbench.study.running.sessions import end_session
 
 # Snakemake sets none of these for a `run` block, and never Numba's.
 ONE_THREAD = dict.fromkeys(
@@ -31,13 +28,11 @@ ONE_THREAD = dict.fromkeys(
     ),
     "1",
 )
-_FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _SECONDS_BETWEEN_LOOKS = 1.0
 
 #: A pool's `call`, with its log given.
 Call = Callable[..., Any]
-
-_pools: "WeakSet[WorkerPool]" = WeakSet()
 
 
 class Overrun(Exception):
@@ -58,17 +53,6 @@ class WorkerDied(HopbenchError):
         super().__init__(f"the worker process {end}")
 
 
-def signal_family(parent: "subprocess.Popen[bytes]", number: int) -> None:
-    """Reach a process, and whatever it has started."""
-    family = []
-    with suppress(psutil.Error):
-        family = psutil.Process(parent.pid).children(recursive=True)
-    parent.send_signal(number)
-    for process in family:
-        with suppress(psutil.Error):
-            process.send_signal(number)
-
-
 class _Worker:
     def __init__(self) -> None:
         self.instance: str | None = None
@@ -81,6 +65,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
                 env=os.environ | ONE_THREAD,
+                start_new_session=True,
             )
 
     def receive(self, deadline: float) -> tuple[str, Any]:
@@ -94,7 +79,8 @@ class _Worker:
         return self.connection.recv()
 
     def stop(self) -> int:
-        """Close the worker's lifeline, and return its exit status."""
+        """End the worker and all that it has started, and return its exit status."""
+        end_session(self.process.pid)
         self.process.communicate()
         self.connection.close()
         return self.process.returncode
@@ -107,8 +93,7 @@ class WorkerPool:
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._interrupted = False
-        self._lock = threading.Lock()
-        _pools.add(self)
+        self._lock = threading.RLock()  # a signal's handler may ask for it again
         atexit.register(self.close)
 
     def call(
@@ -133,11 +118,10 @@ class WorkerPool:
             while kind == "item":
                 kind, content = worker.receive(listen(content))
         except (EOFError, ConnectionError):
-            if -(status := worker.stop()) in _FROM_OUTSIDE:
+            if -(status := worker.stop()) in FROM_OUTSIDE or self._interrupted:
                 raise Interrupted("the worker process was interrupted") from None
             raise WorkerDied(status) from None
         except BaseException:
-            signal_family(worker.process, signal.SIGKILL)
             worker.stop()
             raise
         finally:
@@ -157,9 +141,10 @@ class WorkerPool:
 
     def interrupt(self) -> None:
         """End the calls that are under way, and take no more."""
-        self._interrupted = True
-        for worker in list(self._busy):
-            signal_family(worker.process, signal.SIGTERM)
+        with self._lock:
+            self._interrupted = True
+            for worker in list(self._busy):
+                end_session(worker.process.pid)
 
     def _take(self, instance: str | None) -> _Worker:
         """Prefer the worker that holds this instance, then the one with the most to let go."""
@@ -171,9 +156,3 @@ class WorkerPool:
             self._idle.remove(worker)
             self._busy.add(worker)
             return worker
-
-
-def interrupt_all() -> None:
-    """A signal to this process alone would leave its workers at their jobs."""
-    for pool in list(_pools):
-        pool.interrupt()

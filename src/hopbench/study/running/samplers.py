@@ -3,6 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,19 @@ from hopbench.network import Network
 from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import sampler_class, sampler_parameters
+from hopbench.study.definition.variables import expanded
+
+# In others, `num_reads` may ask for the k lowest states, or repeat one read from one seed.
+_INDEPENDENT_READS = {
+    "dwave.samplers.greedy.sampler.SteepestDescentSolver",
+    "dwave.samplers.random.sampler.RandomSampler",
+    "dwave.samplers.sa.sampler.SimulatedAnnealingSampler",
+    "dwave.samplers.sqa.sampler.PathIntegralAnnealingSampler",
+    "dwave.samplers.sqa.sampler.RotorModelAnnealingSampler",
+    "dwave.samplers.tabu.sampler.TabuSampler",
+    "hopbench.sampler.HopfieldSampler",
+    "openjij.sampler.sa_sampler.SASampler",
+}
 
 _warmed_up: set[str] = set()
 
@@ -24,12 +38,14 @@ def model_of(network: Network) -> Any:
 
 
 def takes_all_runs(job: Job) -> bool:
-    """Whether the job's runs come from one call, as those of a sampler with `num_reads` do.
-
-    They share its time: a call for each run would charge it for its set-up every time.
-    """
-    name = job.dynamics.sampler
-    return name is not None and _takes_num_reads(name)
+    """Whether the job's runs come from one call, which charges the sampler for its set-up once."""
+    name, batch = job.dynamics.sampler, job.dynamics.batch
+    if name is None:
+        return False
+    if batch is None:
+        sampler = sampler_class(name)
+        batch = f"{sampler.__module__}.{sampler.__name__}" in _INDEPENDENT_READS
+    return batch and _takes_num_reads(name)
 
 
 @cache
@@ -60,15 +76,13 @@ def prepare(
     name = str(job.dynamics.sampler)
     sampler, together = sampler_class(name)(), takes_all_runs(job)
     if name not in _warmed_up:
-        _call(job, sampler, model, starts[:1], job.seed)
         _warmed_up.add(name)
+        with suppress(HopbenchError):  # if it fails, so will its first run
+            _call(job, sampler, model, starts[:1], 0)
 
     def draw(runs: range, _seconds: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         size = len(runs) if together else 1
-        calls = [
-            _call(job, sampler, model, starts[run : run + size], (job.seed + run) % 2**31)
-            for run in runs[::size]
-        ]
+        calls = [_call(job, sampler, model, starts[run : run + size], run) for run in runs[::size]]
         states, times, cpu_times = map(np.concatenate, zip(*calls, strict=True))
         ended = np.full(len(runs), True)
         return states, {"time": times, "cpu_time": cpu_times, "converged": ended}
@@ -77,14 +91,18 @@ def prepare(
 
 
 def _call(
-    job: Job, sampler: Any, model: Any, starts: np.ndarray, seed: int
+    job: Job, sampler: Any, model: Any, starts: np.ndarray, run: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     reads, size = starts.shape
+    given = expanded(job.dynamics.parameters)
+    # Even a seed from the config moves on, or each call would repeat the first.
+    first_seed = given.pop("seed", job.seed)
+    seed = (first_seed + run) % 2**31 if isinstance(first_seed, int) and run else first_seed
     offered = {"num_reads": reads, "seed": seed, "initial_states": (starts.copy(), range(size))}
     arguments = {key: offered[key] for key in offered.keys() & sampler_parameters(sampler)}
     wall, cpu = time.perf_counter(), time.process_time()
     try:
-        samples = sampler.sample(model, **arguments | job.dynamics.parameters)
+        samples = sampler.sample(model, **arguments | given)
         samples.resolve()
     except (Exception, SystemExit) as error:
         raise HopbenchError(f"{job.dynamics.sampler}: {type(error).__name__}: {error}") from error

@@ -94,5 +94,5 @@ def _attempted(call: Call, job: Job) -> list[Attempt]:
             deaths = deaths + 1 if run == first else 1
             watch.done.append(Attempt(CRASHED, {"time": spent}, cause=str(death)))
             if deaths == MOST_DEATHS:
-                watch.done += [Attempt(CRASHED, {})] * (job.runs - len(watch.done))
+                break
     return watch.done[: job.runs]

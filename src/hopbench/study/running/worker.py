@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import chdir, suppress
@@ -12,24 +11,18 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError
+from hopbench.study.running.sessions import end_session_with_parent
 
 
 def serve(connection: Connection) -> None:
     """Answer each request with its items, if it has any, and then its result or its error."""
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # which no plugin can catch or sit out
-    threading.Thread(target=_exit_with_parent, args=[os.dup(0)], daemon=True).start()
+    end_session_with_parent(connection.fileno())
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # which no plugin can catch or sit out
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with suppress(EOFError, ConnectionError):
         while True:
             for message in _answer(*connection.recv()):
                 connection.send(message)
-
-
-def _exit_with_parent(lifeline: int) -> None:
-    """Only the parent holds the other end of this pipe, so it closes however the parent ends."""
-    os.read(lifeline, 1)
-    os._exit(1)
 
 
 def _answer(

@@ -2,7 +2,7 @@
 
 from hopbench.metrics import COSTS, SECONDS
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 JOB_KEY = ("problem", "neurons", "instance", "dynamics", "engine")
 KEY = (*JOB_KEY, "run")
@@ -19,7 +19,9 @@ TRAILING = (
 TIMES = tuple(name for name, cost in COSTS.items() if cost.unit == SECONDS)
 #: How a run ended. Only one that is OK has an energy and scores, and can be valid.
 OK, TIMED_OUT, CRASHED = "ok", "timeout", "crashed"
-STATUSES = (OK, TIMED_OUT, CRASHED)
+#: An earlier run of its job spent the time, or ended the job. Such a row is evidence of nothing.
+NOT_RUN = "not_run"
+STATUSES = (OK, TIMED_OUT, CRASHED, NOT_RUN)
 #: The format with which a column came. Before it, a plugin's score could have that name.
 SINCE = {name: cost.since for name, cost in COSTS.items() if cost.since > 1}
 SINCE |= dict.fromkeys(("status", "file", "setting"), 3)

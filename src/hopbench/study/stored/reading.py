@@ -20,6 +20,7 @@ from hopbench.study.stored.columns import (
     KEY,
     LEADING,
     MEASURES,
+    NOT_RUN,
     OK,
     PAPER_SCORES,
     TIMING_COLUMNS,
@@ -140,6 +141,9 @@ def _read_runs(path: Path, version: Any) -> pd.DataFrame:
     for column in PAPER_SCORES + TRAILING:
         if column not in runs:
             runs[column] = absent.get(column, math.nan)
+    # Format 3 gave these the status of the run before them, and no time.
+    unstarted = (runs["status"] != OK) & runs["time"].isna() & (runs["run"] > 0)
+    runs["status"] = runs["status"].mask(unstarted, NOT_RUN)
     further = [column for column in runs if column not in LEADING + TRAILING]
     return runs[[*LEADING, *further, *TRAILING]]
 

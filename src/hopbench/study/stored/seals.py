@@ -41,17 +41,17 @@ def _hashed(path: Path, _version: object) -> str:
 
 
 def write_sealed(
-    path: Path,
-    content: Mapping[str, Any],
-    seal: Seal,
-    files: Iterable[Path] = (),
-    indent: int | None = None,
+    path: Path, content: Mapping[str, Any], seal: Seal, files: Iterable[Path] = ()
 ) -> None:
     """Write `content`, under a seal that also covers `files`."""
-    stated = vars(replace(seal, files={file.name: file_hash(file) for file in files}))
+    covering = replace(seal, files={file.name: file_hash(file) for file in files})
+    write_atomically(path, sealed_text(content, covering))
+
+
+def sealed_text(content: Mapping[str, Any], seal: Seal, indent: int | None = None) -> str:
     plain = json.loads(json.dumps(content))  # as it will be read: keys that are numbers become text
-    whole = plain | {"seal": stated | {"checksum": digest(plain, stated)}}
-    write_atomically(path, json.dumps(whole, indent=indent, ensure_ascii=False) + "\n")
+    whole = plain | {"seal": vars(seal) | {"checksum": digest(plain, vars(seal))}}
+    return json.dumps(whole, indent=indent, ensure_ascii=False) + "\n"
 
 
 def read_sealed(path: Path) -> tuple[dict[str, Any], Seal]:

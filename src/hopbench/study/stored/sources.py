@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from hopbench.errors import HopbenchError
-from hopbench.files import write_atomically
+from hopbench.files import portable_path, write_atomically
 from hopbench.formats.text.decoding import read_text
 from hopbench.study.stored.seals import file_hash
 
@@ -32,15 +32,22 @@ class StoredFile(BaseModel):
     beside: dict[str, list[str]] = {}
 
 
-def stored_sources(files: Iterable[UserFile]) -> dict[str, Any]:
+def code_texts(files: Iterable[UserFile]) -> dict[str, str]:
+    """Return the text of each file that is code, by name."""
+    texts = {}
+    for name in dict.fromkeys(file.name for file in files if file.is_code):
+        with suppress(HopbenchError):  # a compiled module has no text
+            texts[name] = read_text(Path(name).expanduser())
+    return texts
+
+
+def stored_sources(files: Iterable[UserFile], texts: Mapping[str, str]) -> dict[str, Any]:
     sources: dict[str, StoredFile] = {}
     for file in files:
-        stored = sources.setdefault(file.name, StoredFile(sha256=file.sha256))
-        if file.is_code:
-            with suppress(HopbenchError):  # a compiled module has no text
-                stored.text = read_text(Path(file.name).expanduser())
+        new = StoredFile(sha256=file.sha256, text=texts.get(file.name))
+        stored = sources.setdefault(portable_path(file.name), new)
         if file.plugin:
-            stored.beside[file.plugin] = list(file.places)
+            stored.beside[portable_path(file.plugin)] = list(file.places)
     return {name: sources[name].model_dump(exclude_defaults=True) for name in sorted(sources)}
 
 

@@ -3,14 +3,16 @@
 import inspect
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
-from hopbench.files import write_atomically, write_csv
+from hopbench.errors import HopbenchError
+from hopbench.files import csv_text, portable_path
+from hopbench.ownership import sha256
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
@@ -21,13 +23,16 @@ from hopbench.study.stored.columns import (
     CRASHED,
     FORMAT_VERSION,
     LEADING,
+    NOT_RUN,
     TIMED_OUT,
     TIMING_COLUMNS,
     TRAILING,
 )
 from hopbench.study.stored.records import JobRecord, read_results
-from hopbench.study.stored.seals import Seal, read_sealed, write_sealed
-from hopbench.study.stored.sources import UserFile, stored_sources
+from hopbench.study.stored.redaction import Redactor
+from hopbench.study.stored.replacing import refuse_another_study, write_aside
+from hopbench.study.stored.seals import Seal, read_sealed, sealed_text
+from hopbench.study.stored.sources import UserFile, code_texts, stored_sources
 
 _Results = list[tuple[Job, JobRecord]]
 
@@ -52,8 +57,9 @@ class Parts:
         return [folder / name for name in (*names, "study.json")]
 
 
-def store_study(parts: Parts, folder: Path, seal: Seal) -> None:
-    """Write the stored study. Until study.json is there, the other files count for nothing."""
+def gather_study(parts: Parts, aside: Path, folder: Path, seal: Seal) -> None:
+    """Write the stored study `aside`, for `move_in` to put into its `folder`."""
+    refuse_another_study(folder, parts.config_files)
     results = read_results(parts.config, parts.records)
     replays = [read_sealed(path)[0] for path in parts.replays]
     steadied = {label: runs for each in replays for label, runs in each["steadied"].items()}
@@ -62,52 +68,67 @@ def store_study(parts: Parts, folder: Path, seal: Seal) -> None:
         for job, record in results
         for row in table_rows(job, record)
     ]
+    warnings = _of_failures(rows, results, Path("logs", parts.config.name, "jobs"))
     further = sorted({name for row in rows for name in row} - {*LEADING, *TRAILING})
-    write_csv(folder / "runs.csv", [*LEADING, *further, *TRAILING], rows)
     shown = [_example(job, record) for job, record in results if job.instance.index == 0]
-    write_atomically(folder / "examples.json", json.dumps(shown, separators=(",", ":")) + "\n")
-    timings = (row for each in replays for row in each["timings"])
-    write_csv(folder / "timings.csv", TIMING_COLUMNS, timings)
-    (folder / "confirm.csv").unlink(missing_ok=True)
+    files = {
+        "runs.csv": csv_text([*LEADING, *further, *TRAILING], rows),
+        "examples.json": json.dumps(shown, separators=(",", ":")) + "\n",
+        "timings.csv": csv_text(TIMING_COLUMNS, (row for x in replays for row in x["timings"])),
+    }
     if lines := [read_sealed(path)[0]["lines"] for path in parts.confirmations]:
-        write_atomically(folder / "confirm.csv", "".join([confirm_table.HEADER, *lines]))
-    *tables, last = parts.files_in(folder)
-    write_sealed(last, _metadata(parts, results), seal, tables, indent=2)
+        files["confirm.csv"] = "".join([confirm_table.HEADER, *lines])
+    metadata = _metadata(parts, results)
+    seal = replace(seal, files={name: sha256(text) for name, text in files.items()})
+    write_aside(files | {"study.json": sealed_text(metadata, seal, indent=2)}, aside, folder)
     print(f"{len(rows)} runs of {len(results)} jobs")
-    _warn_of_failures(rows, _first_failures(results), Path("logs", parts.config.name, "jobs"))
-    _warn_of_identical_runs(results)
+    if places := metadata["withheld"]:
+        warnings.append(f"withheld from the stored study, as likely secrets: {'; '.join(places)}")
+    for warning in (*warnings, *_of_identical_runs(results)):
+        print(f"warning: {warning}")
 
 
 def _first_failures(results: _Results) -> dict[str, tuple[str, Job]]:
     return {job.dynamics.name: (x.failure, job) for job, x in reversed(results) if x.failure}
 
 
-def _warn_of_failures(
-    rows: list[dict[str, Any]], first: dict[str, tuple[str, Job]], logs: Path
-) -> None:
-    runs = Counter(row["dynamics"] for row in rows)
-    for (name, status), count in Counter((row["dynamics"], row["status"]) for row in rows).items():
-        if status == TIMED_OUT:
-            print(f"warning: {name} timed out in {count:,} of {runs[name]:,} runs")
-        elif status == CRASHED:
-            cause, job = first[name]
-            said = f"{name} crashed in {count:,} of {runs[name]:,} runs, first in {job.label}"
-            print(f"warning: {said}: {' '.join(cause.split())} (log: {logs / job.label}.log)")
+def _of_failures(rows: list[dict[str, Any]], results: _Results, logs: Path) -> list[str]:
+    """Word the failed runs. Raise if a dynamics only crashed, which says nothing of its merit."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in rows:
+        counts[row["dynamics"]][row["status"]] += 1
+    first_failures, warnings = _first_failures(results), []
+    for name, count in counts.items():
+        made = count.total() - count[NOT_RUN]
+        if count[CRASHED]:
+            cause, job = first_failures[name]
+            first = f"first in {job.label}: {' '.join(cause.split())} (log: {logs / job.label}.log)"
+            if count[CRASHED] == made:
+                raise HopbenchError(
+                    f"nothing was stored, since every run of {name} crashed, {first}"
+                )
+            warnings.append(f"{name} crashed in {count[CRASHED]:,} of {made:,} runs, {first}")
+        if count[TIMED_OUT]:
+            warnings.append(f"{name} timed out in {count[TIMED_OUT]:,} of {made:,} runs")
+        if count[NOT_RUN]:
+            warnings.append(
+                f"{count[NOT_RUN]:,} further runs of {name} were not run, and do not count"
+            )
+    return warnings
 
 
-def _warn_of_identical_runs(results: _Results) -> None:
+def _of_identical_runs(results: _Results) -> list[str]:
     """Some samplers, given a seed, return copies of one read."""
     suspect = Counter(
         (job.dynamics.name, job.instance.problem.name)
         for job, record in results
-        if job.dynamics.sampler and record.identical_runs
+        if job.dynamics.batch and record.identical_runs
     )
-    for (name, problem), count in suspect.items():
-        print(
-            f"warning: all runs of {name} ended in the same state on {count} instance(s) of "
-            f"{problem}. Unless that is the one optimum, the sampler repeats a single read, and "
-            "its runs are not independent."
-        )
+    return [
+        f"all runs of {name} ended in the same state on {count} instance(s) of {problem}. "
+        "Unless that is the one optimum, the sampler repeats a single read; drop `batch: true`."
+        for (name, problem), count in suspect.items()
+    ]
 
 
 def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
@@ -116,7 +137,7 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
         "seed": job.seed,
         "size": job.instance.size or record.neurons,
         # So that no spreadsheet takes it for a formula.
-        "file": re.sub("^(?=[=+@-])", "./", job.instance.member),
+        "file": re.sub("^(?=[=+@-])", "./", portable_path(job.instance.member)),
         "setting": setting_name(job.setting),
         "random_tour_length": record.random_tour_length,
         "best_known": job.instance.problem.best_known,
@@ -128,7 +149,10 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
 
 def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
     """The resolved config, the provenance, and what each label stands for."""
-    config = parts.config
+    code = code_texts(parts.sources)
+    redactor = Redactor([*parts.config.problems, *parts.config.dynamics], code)
+    config = redactor.config(parts.config)
+    redacted = {name: redactor.code(text) for name, text in code.items()}
     scores = {
         job.instance.problem.name: {"maximize": record.maximize, "metrics": record.metrics}
         for job, record in results
@@ -145,16 +169,17 @@ def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
             "versions": provenance.versions(d.sampler for d in config.dynamics if d.sampler),
             "commit": provenance.commit(),
             "hardware": dict(sorted(machines.items())),
-            "config_files": list(parts.config_files),
+            "config_files": list(map(portable_path, parts.config_files)),
         },
         "problems": {
             entry.name: _describe_problem(entry) | scores[entry.name]
-            for entry in config.problems
+            for entry in parts.config.problems
             if entry.name in scores
         },
         "dynamics": dynamics,
         "tuning": [read_sealed(path)[0] for path in parts.tunings],
-        "sources": stored_sources(parts.sources),
+        "sources": stored_sources(parts.sources, redacted),
+        "withheld": redactor.places,
     }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from itertools import chain, zip_longest
 from pathlib import Path
 from random import Random
@@ -18,15 +19,23 @@ from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.definition.loading import ConfigSource
 from hopbench.study.definition.settings import setting_name, settings_of
+from hopbench.study.definition.variables import Entry, variables_of
 from hopbench.study.running import samplers
 from hopbench.study.running.execute import run_job
 from hopbench.study.running.pool import Call, Interrupted
 from hopbench.study.running.supervise import supervised
 from hopbench.study.stored import provenance
-from hopbench.study.stored.columns import SINCE, TIMED_OUT
+from hopbench.study.stored.columns import NOT_RUN, SINCE, TIMED_OUT
 from hopbench.study.stored.difference import OF_THE_MACHINE, ROUNDING, changes
 from hopbench.study.stored.reading import load_study
-from hopbench.study.stored.sources import StoredFile, edited_files, unpack_plugin
+from hopbench.study.stored.redaction import WITHHELD, Redactor
+from hopbench.study.stored.sources import (
+    StoredFile,
+    UserFile,
+    code_texts,
+    edited_files,
+    unpack_plugin,
+)
 from hopbench.study.stored.table import table_rows
 
 _SOURCES = TypeAdapter(dict[str, StoredFile])
@@ -66,6 +75,8 @@ class Verifier:
         self.intact = not self._study.cautions or meta["format_version"] < SINCE["status"]
         jobs = list_jobs(self._unpacked(unpack_into) if unpack_into else config)
         jobs = [self._as_tuned(job) if job.dynamics.grid else job for job in jobs]
+        if meta["format_version"] < 4:  # every sampler's runs then came from one call
+            jobs = [_in_one_call(job) if job.dynamics.sampler else job for job in jobs]
         self.total = len(jobs)
         self.skipped = {job.label: reason for job in jobs if (reason := self._obstacle(job))}
         self._repeatable = [job for job in jobs if job.label not in self.skipped]
@@ -90,7 +101,9 @@ class Verifier:
         except Interrupted:
             raise
         except HopbenchError as error:
-            return Rerun("DIFFERS", f"it fails: {error}")
+            return Rerun("unknown" if self._lacks_secrets(job) else "DIFFERS", f"it fails: {error}")
+        if difference and self._lacks_secrets(job):
+            return Rerun("unknown", "it differs, but secrets were withheld from its stored code")
         if difference and job.engine == "external" and _difference(fresh, _rows(job, call)):
             difference += "; it differs each time, so its seed does not decide all that it does"
         if difference:
@@ -102,13 +115,15 @@ class Verifier:
     def other_settings(self) -> list[str]:
         """Say what the config's files now ask for that this study is not."""
         names = self._study.meta["provenance"].get("config_files")
-        files = [Path(str(name)) for name in names] if isinstance(names, list) else []
+        files = [Path(str(name)).expanduser() for name in names] if isinstance(names, list) else []
         try:
             now = completed(ConfigSource(files).validate())
         except HopbenchError:
             return []
         if now.name != self._config.name:  # another study's file, of the same name
             return []
+        code = code_texts(UserFile(name, "", bool(file.text)) for name, file in self._files.items())
+        now = Redactor([*now.problems, *now.dynamics], code).config(now)
         return [
             f"{change.what} is {change.a} in this study, and {change.b} in {files[-1]}"
             for change in changes(self._config.model_dump(), now.model_dump())
@@ -139,6 +154,13 @@ class Verifier:
         update = {key: [moved(x, folder / key) for x in each] for key, each in sections.items()}
         return self._config.model_copy(update=update)
 
+    def _lacks_secrets(self, job: Job) -> bool:
+        used = {job.instance.problem.name, job.dynamics.name}
+        entries: list[Entry] = [*self._config.problems, *self._config.dynamics]
+        plugins = {str(Path(x.plugin)) for x in entries if x.plugin and x.name in used}
+        texts = (file.text or "" for file in self._files.values() if plugins & file.beside.keys())
+        return self._trusting and any(WITHHELD in text for text in texts)
+
     def _as_tuned(self, job: Job) -> Job:
         named = {setting_name(each): each for each in settings_of(job.dynamics.grid or {})}
         stored = (row["setting"] for row in self._stored_rows(job))
@@ -150,6 +172,12 @@ class Verifier:
             return "the table names no setting of their grid"
         if dynamics.command and not self._trusting:
             return f"their command comes from study.json; {_ASK} it"
+        try:
+            # A stranger's settings could hand any of your variables to a sampler's server.
+            if (variables_of(problem) | variables_of(dynamics)) and not self._trusting:
+                return f"their settings read the environment; {_ASK} them"
+        except HopbenchError as error:
+            return str(error)
         if dynamics.command:
             try:
                 check_command(dynamics)
@@ -181,13 +209,18 @@ class Verifier:
         return runs[own].sort_values("run").to_dict("records")
 
 
+def _in_one_call(job: Job) -> Job:
+    return replace(job, dynamics=job.dynamics.model_copy(update={"batch": True}))
+
+
 def _rows(job: Job, call: Call) -> _Rows:
     return table_rows(job, call(run_job, job, supervised(call, job)))
 
 
 def _in_time(stored: _Rows, fresh: _Rows) -> list[tuple[dict[Any, Any], dict[Any, Any]]]:
     pairs = zip(stored, fresh, strict=True)
-    return [(old, new) for old, new in pairs if TIMED_OUT not in (old["status"], new["status"])]
+    late = {TIMED_OUT, NOT_RUN}
+    return [(old, new) for old, new in pairs if late.isdisjoint([old["status"], new["status"]])]
 
 
 def _difference(stored: _Rows, fresh: _Rows) -> str:
@@ -196,7 +229,7 @@ def _difference(stored: _Rows, fresh: _Rows) -> str:
             recorded = column not in COSTS or old["format_version"] >= COSTS[column].since
             if (
                 recorded
-                and column not in OF_THE_MACHINE
+                and column not in (*OF_THE_MACHINE, "file")
                 and not _same(old[column], new.get(column))
             ):
                 return f"run {new['run']} has {column} {new.get(column)}, stored as {old[column]}"

@@ -10,11 +10,15 @@ _METRICS = ["energy", "time", "normalized_cut", "nq_cal_rel", "tour_length"]
 
 
 def export(table: pd.DataFrame) -> Export:
+    # Before runs had a status, a score could have that name.
+    ended = "status" in table and pd.to_numeric(table["status"], errors="coerce").isna().all()
+    warnings = []
+    if ended and (not_run := _not_run(table)).any():
+        warnings.append(f"{not_run.sum():,} runs were not run, and are left out")
+        table = table[~not_run].copy()
     invalid = text(table["valid"]).str.lower().isin(["false", "0"])
     values = [c for c in _METRICS if c in table and text(table[c]).ne("").any()]
     table[values] = table[values].mask(invalid, axis=0)
-    # Before runs had a status, a score could have that name.
-    ended = "status" in table and pd.to_numeric(table["status"], errors="coerce").isna().all()
     parts = {
         "algorithm": ["dynamics", "engine"],
         "instance": ["neurons", "instance"],
@@ -23,5 +27,13 @@ def export(table: pd.DataFrame) -> Export:
         "value": values,
         "status": ["status"] * bool(ended),
     }
-    warnings = [f"{invalid.sum():,} runs are not valid, and are left out"] * bool(invalid.any())
+    if invalid.any():
+        warnings.append(f"{invalid.sum():,} runs are not valid, and are left out")
     return export_of(table, NAME, parts, missing="skip", warnings=warnings)
+
+
+def _not_run(table: pd.DataFrame) -> pd.Series:
+    """Format 3 gave such runs the status of the one before them, and no time."""
+    status = text(table["status"])
+    untimed = text(table["time"]).eq("") if "time" in table else False
+    return status.eq("not_run") | (status.ne("ok") & untimed & text(table["run"]).ne("0"))
