@@ -53,6 +53,15 @@ def test_a_model_that_cannot_be_read_says_where_and_why(write, text, cause):
         load_problem(write(text))
 
 
+def test_a_comment_on_maximising_is_a_question(hopbench_solve, write):
+    path = write("# maximize x'Qx\n2 2\n1 1 -1\n2 2 3\n")
+    asked = hopbench_solve(path, "--problem", "qubo")
+    assert asked.status and "--sense max or --sense min" in asked.stderr
+    for sense, best in (("max", 3), ("min", -1)):
+        answer = hopbench_solve(path, "--problem", "qubo", "--sense", sense, "--json")
+        assert answer.json["objective"] == best
+
+
 def test_a_qs_file_is_minimised_whatever_its_comments_quote(tmp_path):
     (tmp_path / "a.qs").write_text("# maximize obj: x;\n# ObjectiveOffset 0\n2 2\n1 1 -1\n1 2 1\n")
     assert load_problem(tmp_path / "a.qs").reading.notes == []

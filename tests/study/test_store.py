@@ -22,6 +22,8 @@ SNAPSHOT = Path(__file__).with_name("format-1-snapshot")
 FORMAT_2 = Path(__file__).with_name("format-2")
 # With runs that timed out or crashed, and their plugins. Likewise.
 FORMAT_3 = Path(__file__).with_name("format-3")
+# With runs that never started, and a secret withheld from a plugin. Likewise.
+FORMAT_4 = Path(__file__).with_name("format-4")
 TABLE = (FORMAT_1 / "runs.csv").read_text()
 
 
@@ -181,6 +183,15 @@ def test_a_study_of_format_3_opens_with_its_unfinished_runs():
     pd.testing.assert_frame_equal(runs, expected, rtol=1e-12, atol=0, check_dtype=False)
     assert set(study.runs["status"]) == {"ok", "timeout", "crashed", "not_run"}
     assert study.cautions == ()
+
+
+def test_a_study_of_format_4_opens():
+    study = load_study(FORMAT_4)
+    expected = pd.read_csv(FORMAT_4 / "runs.csv").dropna(axis="columns", how="all")
+    runs = study.runs[expected.columns]
+    pd.testing.assert_frame_equal(runs, expected, rtol=1e-12, atol=0, check_dtype=False)
+    assert (runs["status"] == "not_run").sum() == 6
+    assert (study.meta["withheld"], study.cautions) == (["brittle.py, line 1"], ())
 
 
 @pytest.mark.parametrize(

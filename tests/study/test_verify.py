@@ -32,7 +32,7 @@ def plugged(folder):
     return folder
 
 
-@pytest.mark.parametrize("study", ["format-1", "format-2", "format-3"])
+@pytest.mark.parametrize("study", ["format-1", "format-2", "format-3", "format-4"])
 def test_a_study_of_each_format_is_repeated(study):
     result = _verify(HERE / study, "--all", "--stored-code")
     assert result.exit_code == 0, result.output

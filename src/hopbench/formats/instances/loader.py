@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from os import PathLike
 from pathlib import Path
 
-from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.formats.instances.detect import FORMATS, read_instance
 from hopbench.formats.instances.entries import Entries
 from hopbench.formats.instances.instance_file import GRAPHS, MODELS, PROBLEMS, InstanceFile
@@ -86,7 +86,8 @@ def load_problem(
     content = read_instance(file, encoding)
     _check_options(file, sense, penalty)
     if file.mentions_maximising and not (sense or file.sense):
-        file.note("a comment speaks of maximising, but the model is minimised; --sense chooses")
+        cause = "a comment speaks of maximising, but such a file is usually minimised"
+        raise InputError(path, f"{cause}; give --sense max or --sense min")
     built = _build(file, content, sense, penalty)
     _record(file, content)
     built.reading, built.faithful = file.reading, file.faithful
