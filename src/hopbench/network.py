@@ -34,7 +34,7 @@ from hopbench.validation import (
 if TYPE_CHECKING:
     import networkx as nx
 
-TIE_RULES = ("keep", "up", "literal")
+TIE_RULES = ("keep", "up", "up-no-wait", "literal")
 
 _MANTISSA_BITS = 53
 _FITS_A_CACHE = 1 << 16  # weights
@@ -302,19 +302,20 @@ class Network:
         """Return the candidates for an update; none means that the state is stable.
 
         With `ties="keep"` a zero field leaves a neuron as it is; with `"up"` it turns -1 into +1.
-        With `"literal"` every neuron with a zero field is a candidate, but only while some other
-        opposes its field. Pass `fields` if they are already known.
+        `"up-no-wait"` does so only while some neuron opposes its field, and `"literal"` makes every
+        neuron with a zero field a candidate for that long. Pass `fields` if they are already known.
         """
         if ties not in TIE_RULES:
             raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
         if fields is None:
             fields = self.fields(state)
-        if ties == "up":
-            return ((fields >= self._below_zero) != (np.asarray(state) > 0)).ravel().nonzero()[0]
-        opposed = (state * fields < self._below_zero).ravel().nonzero()[0]
-        if ties == "literal" and opposed.size:
+        if ties != "up":
+            opposed = (state * fields < self._below_zero).ravel().nonzero()[0]
+            if ties == "keep" or not opposed.size:
+                return opposed
+        if ties == "literal":
             return (state * fields <= self.tolerance).ravel().nonzero()[0]
-        return opposed
+        return ((fields >= self._below_zero) != (np.asarray(state) > 0)).ravel().nonzero()[0]
 
     def sign(self, fields: Floats, neuron: int) -> int:
         """Return the state that an update gives a neuron, where a zero field counts as positive."""

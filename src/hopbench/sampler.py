@@ -21,7 +21,7 @@ except ModuleNotFoundError as error:
 _ANNEALER = "annealed-seq"  # the nearest to dwave-samplers' simulated annealing
 _GENERATORS = ("random", "tile", "none")
 _SOLVE_OPTIONS = (
-    *("engine", "threads", "ties", "filter_limit", "filter_counts"),
+    *("engine", "threads", "ties", "filter_limit", "filter_ties", "filter_counts"),
     *("max_steps", "time_limit", "sweeps"),
 )
 
@@ -73,8 +73,8 @@ class HopfieldSampler(dimod.Sampler):
             num_sweeps: The name that dimod's annealers have for `sweeps`. As with them, 0 returns
                 the initial states.
             target: An annealer stops at this energy of the model, its offset included.
-            options: `engine`, `threads`, `ties`, `filter_limit`, `filter_counts`, `max_steps`,
-                `time_limit` and `sweeps`, as for `hopbench.solve`.
+            options: `engine`, `threads`, `ties`, `filter_limit`, `filter_ties`, `filter_counts`,
+                `max_steps`, `time_limit` and `sweeps`, as for `hopbench.solve`.
         """
         options = self.remove_unknown_kwargs(**options)
         if num_sweeps is not None and options.setdefault("sweeps", num_sweeps) != num_sweeps:

@@ -63,6 +63,14 @@ def test_without_a_limit_the_filter_ends_in_a_local_minimum(situation):
         assert change(network, state, np.setxor1d(neurons, [member])) >= promised
 
 
+def test_only_the_printed_filter_lets_through_a_flip_that_gains_nothing():
+    # Either flip gains 2, and the second then gains nothing.
+    network = Network([[0, -0.5], [-0.5, 0]], [0.5, 0.5])
+    for filter_ties, flips in (("up", 2), ("keep", 1)):
+        chosen = differential_filter(network, [1, 1], filter_ties=filter_ties)
+        assert (len(chosen.neurons), chosen.energy_change) == (flips, -2)
+
+
 def test_a_local_minimum_need_not_be_the_best_subset():
     network = Network([[0, -2], [-2, 0]], [1, 0])
     reached = {differential_filter(network, [1, 1], seed=seed).energy_change for seed in range(20)}

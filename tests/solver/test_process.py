@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from hopbench import Network, problems, solve
+from hopbench import HopbenchError, Network, problems, solve
 from hopbench.dynamics.fast.descent import rounding
 from hopbench.dynamics.fast.packing import pack
 
@@ -41,16 +41,26 @@ CASES = [
     ("sd-ddf", "keep", (3, "picks")),
     ("sd-ddf", "up", (5, "picks")),
     ("sd-ddf", "literal", (4, "picks")),
+    ("sd-ddf", "keep", (100, "changes", "keep")),
+    ("sd-ddf", "keep", (None, "changes", "keep")),
+    ("sd-ddf", "keep", (2, "changes", "keep")),
+    ("sd-ddf", "keep", (3, "picks", "keep")),
+    ("sd-ddf", "literal", (100, "changes", "keep")),
+    ("sd-ddf", "literal", (2, "picks", "keep")),
+    ("c-seq", "up-no-wait", 100),
+    ("sd-ddf", "up-no-wait", (100, "changes", "keep")),
 ]
 
 
-def limit_and_unit(limit):
-    return limit if isinstance(limit, tuple) else (limit, "changes")
+def filter_options(limit):
+    """The limit, what it counts, and the filter's tie rule."""
+    given = limit if isinstance(limit, tuple) else (limit,)
+    return given + (None, "changes", "up")[len(given) :]
 
 
 def candidates(weights, state, ties):
     fields = weights @ state - THRESHOLDS
-    if ties == "up":
+    if ties == "up" or (ties == "up-no-wait" and (state * fields < 0).any()):
         return [i for i in range(SIZE) if (1 if fields[i] >= 0 else -1) != state[i]]
     if ties == "literal" and (state * fields < 0).any():
         return [i for i in range(SIZE) if state[i] * fields[i] <= 0]
@@ -61,12 +71,13 @@ def filter_outcomes(weights, state, members, limit):
     """The chance of each subset, from the paper's w' and θ'."""
     fields = weights @ state - THRESHOLDS
     outcomes = defaultdict(float)
-    limit, unit = limit_and_unit(limit)
+    limit, unit, filter_ties = filter_options(limit)
 
     def explore(active, phase, changes, chance):
         def wanted(r):
             inputs = sum(4 * weights[r, j] * state[r] * state[j] for j in active)
-            return inputs - 2 * fields[r] * state[r] >= 0
+            field = inputs - 2 * fields[r] * state[r]
+            return field > 0 or (field == 0 and (filter_ties == "up" or r in active))
 
         pool = [r for r in members if phase == 2 or r not in active]
         eligible = [r for r in pool if wanted(r) != (r in active)]
@@ -140,8 +151,10 @@ def sample(engine, storage, dynamics, ties, limit, runs):
     network, places = embedded(storage)
     start = np.full(network.size, -1)
     start[places] = START
-    limit, unit = limit_and_unit(limit)
-    result = solve(network, dynamics, runs, 0, engine, 1, start, ties, limit, filter_counts=unit)
+    limit, unit, filter_ties = filter_options(limit)
+    result = solve(
+        network, dynamics, runs, 0, engine, 1, start, ties, limit, filter_ties, filter_counts=unit
+    )
     return result, Counter(map(tuple, result.states[:, places].tolist())), network.size
 
 
@@ -191,35 +204,50 @@ def test_the_check_tells_the_processes_apart(other):
         (("sd-ddf", "literal", 100), ("sd-ddf", "up", 100)),
         (("sd-ddf", "up", (5, "picks")), ("sd-ddf", "up", 5)),
         (("sd-ddf", "keep", (3, "picks")), ("sd-ddf", "keep", (2, "picks"))),
+        (("sd-ddf", "keep", (100, "changes", "keep")), ("sd-ddf", "keep", 100)),
     ],
 )
-def test_the_check_tells_the_readings_apart(ran, other):
+def test_the_check_tells_the_options_apart(ran, other):
     result, counts, _ = sample("fast", "whole", *ran, 40_000)
     chances, steps, _ = exact(*other)
     other_steps = abs(result.steps.mean() - steps) > 8 * stats.sem(result.steps) + 1e-9
     assert agreement(counts, chances) < 1e-10 or other_steps
 
 
-@pytest.mark.parametrize("dynamics", ["seq", "c-seq", "sd-ddf"])
+def test_a_filter_that_could_never_end_a_run_is_refused():
+    with pytest.raises(HopbenchError, match="never lets them"):
+        solve(Network(WEIGHTS), ties="up", filter_ties="keep")
+
+
+@pytest.mark.parametrize(
+    ("dynamics", "filter_ties"),
+    [("seq", "up"), ("c-seq", "up"), ("sd-ddf", "up"), ("sd-ddf", "keep")],
+)
 @pytest.mark.parametrize("kind", ["bp", "ring"])
-def test_the_engines_agree_where_picks_are_made_by_rejection(kind, dynamics):
+def test_the_engines_agree_where_picks_are_made_by_rejection(kind, dynamics, filter_ties):
     if kind == "bp":
         network = problems.generate("bp", 70).network
     else:
         ring = np.roll(np.eye(300), 1, axis=1) * np.random.default_rng(0).integers(1, 4, 300)
         network = Network(sparse.csr_array(ring + ring.T))
-    slow = solve(network, dynamics, 60, engine="reference", filter_limit=30)
-    fast = solve(network, dynamics, 2000, seed=1, filter_limit=30)
+    slow = solve(
+        network, dynamics, 60, engine="reference", filter_limit=30, filter_ties=filter_ties
+    )
+    fast = solve(network, dynamics, 2000, seed=1, filter_limit=30, filter_ties=filter_ties)
     for name in ("energies", "steps", "flips"):
         assert stats.mannwhitneyu(getattr(slow, name), getattr(fast, name)).pvalue > 1e-4
 
 
-def test_the_filter_in_bits_agrees_with_the_general_one_where_gaps_are_cut_off():
+@pytest.mark.parametrize("filter_ties", ["up", "keep"])
+def test_the_filter_in_bits_agrees_with_the_general_one_where_gaps_are_cut_off(filter_ties):
     rng = np.random.default_rng(0)
     graph = problems.generate("bp", 300).network
     network = Network(graph.weights, rng.integers(-300, 300, 300) * (rng.random(300) < 0.3))
     # 126 is the longest filter that runs in bits. The limit is seldom what ends one here.
-    bits, general = (solve(network, runs=3000, seed=n, filter_limit=n) for n in (126, 127))
+    bits, general = (
+        solve(network, runs=3000, seed=n, filter_limit=n, filter_ties=filter_ties)
+        for n in (126, 127)
+    )
     assert all(map(network.is_stable, bits.states[:50]))
     for name in ("energies", "steps", "flips"):
         assert stats.mannwhitneyu(getattr(bits, name), getattr(general, name)).pvalue > 1e-4
@@ -228,3 +256,10 @@ def test_the_filter_in_bits_agrees_with_the_general_one_where_gaps_are_cut_off()
 @pytest.mark.parametrize("ties", ["keep", "up", "literal"])
 def test_seq_and_c_seq_end_alike(ties):
     assert exact("seq", ties, 100)[0] == pytest.approx(exact("c-seq", ties, 100)[0])
+
+
+def test_not_waiting_is_the_literal_rule_without_its_idle_steps():
+    literal, steps, flips = exact("c-seq", "literal", 100)
+    quick, fewer_steps, _ = exact("c-seq", "up-no-wait", 100)
+    assert quick == pytest.approx(literal)
+    assert fewer_steps == pytest.approx(flips) and flips < steps

@@ -11,10 +11,11 @@ from hopbench.errors import HopbenchError, unknown_choice
 ENGINES = ("fast", "reference")
 DEFAULT_DYNAMICS = "sd-ddf"
 FILTER_COUNTS = ("changes", "picks")
+FILTER_TIES = ("up", "keep")
 
 # The options of `solve` that only some dynamics heed. A user's step function heeds a descent's.
 DESCENT_OPTIONS = ("ties", "time_limit", "max_steps")
-_FILTER_OPTIONS = (*DESCENT_OPTIONS, "filter_limit", "filter_counts")
+_FILTER_OPTIONS = (*DESCENT_OPTIONS, "filter_limit", "filter_ties", "filter_counts")
 _ANNEALER_OPTIONS = ("ties", "time_limit", "sweeps", "target")
 
 
@@ -84,6 +85,17 @@ def lookup(name: str) -> Dynamics:
     if not isinstance(name, str) or name not in DYNAMICS:
         raise HopbenchError(unknown_choice("dynamics", name, DYNAMICS))
     return DYNAMICS[name]
+
+
+def check_filter_ties(filter_ties: str, ties: str = "keep") -> None:
+    """Refuse an unknown tie rule of the filter, and the one pair of rules that could never end."""
+    if filter_ties not in FILTER_TIES:
+        raise HopbenchError(unknown_choice("filter_ties", filter_ties, FILTER_TIES))
+    if (ties, filter_ties) == ("up", "keep"):
+        raise HopbenchError(
+            "ties 'up' waits for neurons with a zero field to turn on, which filter_ties 'keep' "
+            "never lets them do; choose other ties, such as 'up-no-wait'"
+        )
 
 
 def taking(option: str) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ class Request:
     ties: str
     threads: int = 1
     filter_limit: int | None = None
+    filter_ties: str = "up"
     filter_counts: str = "changes"
     max_steps: int | None = None
     trace: bool = False

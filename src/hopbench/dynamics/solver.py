@@ -9,6 +9,7 @@ from hopbench.dynamics.registry import (
     DESCENT_OPTIONS,
     ENGINES,
     FILTER_COUNTS,
+    check_filter_ties,
     lookup,
     taking,
 )
@@ -33,6 +34,7 @@ def solve(
     initial_states: ArrayLike | None = None,
     ties: str = "keep",
     filter_limit: int | None = 100,
+    filter_ties: str = "up",
     *,
     filter_counts: str = "changes",
     max_steps: int | None = None,
@@ -57,10 +59,13 @@ def solve(
         engine: "fast" is compiled. "reference" is plain NumPy, on one thread.
         threads: Threads to share the runs between. Only under a time limit do results depend on it.
         initial_states: One state for all runs, or one row a run; random by default.
-        ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1;
-            "literal" makes it a candidate, and ends a run once no neuron opposes its field.
+        ties: "keep" leaves a neuron with a zero field as it is; "up" turns it to +1.
+            "up-no-wait" does too, but ends a run once no neuron opposes its field. So does
+            "literal", under which every neuron with a zero field is a candidate.
         filter_limit: The most time steps inside one filter of SD-DDF; None lifts the limit.
-        filter_counts: What such a step is: one of the filter's "changes", or of its "picks".
+        filter_ties: "up" lets a flip through the filter even if it gains nothing, as the paper
+            prints it (`H' >= 0`). "keep" is the strict filter (`H' > 0`), which its tables fit.
+        filter_counts: What the limit counts: the filter's "changes", or all of its "picks".
         max_steps: Ends a descent after this many steps, not converged. The paper's dynamics
             need no limit; your own gets `1000 + 100 * network.size` by default.
         trace: Whether to record the energy along each run.
@@ -81,6 +86,7 @@ def solve(
         raise HopbenchError(unknown_choice("engine", engine, ENGINES))
     if ties not in TIE_RULES:
         raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
+    check_filter_ties(filter_ties, ties)
     if filter_counts not in FILTER_COUNTS:
         raise HopbenchError(unknown_choice("filter_counts", filter_counts, FILTER_COUNTS))
     check_effort(dynamics, max_steps=max_steps, sweeps=sweeps, target=target)
@@ -94,6 +100,7 @@ def solve(
         threads=whole_number("threads", threads, 1),
         ties=ties,
         filter_limit=_optional_count("filter_limit", filter_limit, 1),
+        filter_ties=filter_ties,
         filter_counts=filter_counts,
         max_steps=_optional_count("max_steps", max_steps, 0),
         trace=bool(trace),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
+from hopbench.dynamics.registry import check_filter_ties
 from hopbench.errors import HopbenchError
 from hopbench.network import Network, note_reads
 from hopbench.validation import (
@@ -59,14 +60,19 @@ def build_filter(network: Network, state: State, fields: Floats, candidates: Ind
 
 
 def run_filter(
-    ddf: Filter, rng: Generator, limit: int | None, counts: str = "changes"
+    ddf: Filter, rng: Generator, limit: int | None, ties: str = "up", counts: str = "changes"
 ) -> NDArray[np.bool_]:
     """Descend in R' from all zeros, and return which members end active.
 
+    At `H' = 0` an inactive member turns on if `ties` is "up", and stays off if it is "keep".
     The limit `counts` either "changes" of state, or all "picks", even those that change nothing.
     """
     active = np.zeros(len(ddf.thresholds))
-    left, floor = math.inf if limit is None else limit, -ddf.tolerance
+    left = math.inf if limit is None else limit
+    # A member wants to be on if its field is at least this. Within the tolerance a field is zero.
+    floor_when_on = -ddf.tolerance
+    floor_when_off = np.nextafter(ddf.tolerance, np.inf) if ties == "keep" else floor_when_on
+    floor = floor_when_off.copy()
     for activations_only in (True, False):
         while left:
             wanted = ddf.fields(active) >= floor
@@ -81,6 +87,7 @@ def run_filter(
                     return active > 0
             chosen = eligible[rng.integers(eligible.size)]
             active[chosen] = 1 - active[chosen]
+            floor[chosen] = (floor_when_on if active[chosen] else floor_when_off)[chosen]
             left -= 1
     return active > 0
 
@@ -107,6 +114,7 @@ def differential_filter(
     seed: int | Generator = 0,
     limit: int | None = 100,
     fields: ArrayLike | None = None,
+    filter_ties: str = "up",
 ) -> Selection:
     """Choose, among `candidates`, neurons that can flip together without raising the energy.
 
@@ -118,6 +126,7 @@ def differential_filter(
         limit: The most state changes inside the filter; None runs it to a local minimum.
         fields: What the neurons feel, if not the network's own fields. `energy_change` is then
             that of a network whose thresholds are shifted to match.
+        filter_ties: "up" also lets through a flip that gains nothing; "keep" is the strict filter.
 
     Two neurons that both want to agree would swap places if both flipped:
 
@@ -125,6 +134,7 @@ def differential_filter(
     >>> len(chosen.neurons), chosen.energy_change
     (1, -2.0)
     """
+    check_filter_ties(filter_ties)
     spins = checked_states("state", state, network.size)
     felt = network.fields(spins) if fields is None else real_array("fields", fields).astype(float)
     if felt.shape != spins.shape or not np.isfinite(felt).all():
@@ -135,5 +145,5 @@ def differential_filter(
         members = checked_neurons("candidates", candidates, network.size)
     limit = None if limit is None else whole_number("limit", limit, 1)
     ddf = build_filter(network, spins, felt, members)
-    active = run_filter(ddf, np.random.default_rng(seed), limit)
+    active = run_filter(ddf, np.random.default_rng(seed), limit, filter_ties)
     return Selection(members[active], ddf.energy(active.astype(np.float64)))

@@ -13,12 +13,14 @@ def step(
     rng: Generator,
     ties: str = "keep",
     filter_limit: int | None = 100,
+    filter_ties: str = "up",
     filter_counts: str = "changes",
-) -> Indices:
-    """Return the neurons to flip; none means the state is stable."""
+) -> Indices | None:
+    """Return the neurons to flip; none means stable, and None that every pick was idle."""
     fields = network.fields(state)
     candidates = network.unstable(state, ties, fields)
     if not candidates.size:
         return candidates
     ddf = build_filter(network, state, fields, candidates)
-    return candidates[run_filter(ddf, rng, filter_limit, filter_counts)]
+    chosen = candidates[run_filter(ddf, rng, filter_limit, filter_ties, filter_counts)]
+    return chosen if chosen.size else None

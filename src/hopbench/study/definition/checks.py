@@ -11,7 +11,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hopbench.dynamics.registry import DESCENT_OPTIONS, DYNAMICS, SHARED_NAMES, taking
+from hopbench.dynamics.registry import (
+    DESCENT_OPTIONS,
+    DYNAMICS,
+    SHARED_NAMES,
+    check_filter_ties,
+    taking,
+)
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study.definition import plugins, resources
 from hopbench.study.definition.command_line import check_command
@@ -166,6 +172,8 @@ def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) ->
         if kind not in users:
             cause = f"this does not apply to {kind}, only to {', '.join(users)}"
             raise Fault((*place, option), cause)
+    with at(*place, "filter_ties"):
+        check_filter_ties(entry.filter_ties, entry.ties or config.ties)
     if kind in DYNAMICS and set(offered := DYNAMICS[kind].engines).isdisjoint(config.engines):
         only = " and ".join(offered)
         raise Fault(place, f"{kind} exists only in the {only} engine, which `engines` leaves out")

@@ -123,7 +123,8 @@ Patterns = Annotated[
 _Known = float | str | dict[str, float] | None
 BestKnown = Annotated[_Known, PlainValidator(_best_known, json_schema_input_type=_Known)]
 TuningAim = Literal["quality", "time"]
-Ties = Literal["keep", "up", "literal"]
+Ties = Literal["keep", "up", "up-no-wait", "literal"]
+FilterTies = Literal["up", "keep"]
 FilterCounts = Literal["changes", "picks"]
 Engine = Literal["fast", "reference"]
 FigureFormat = Literal["pdf", "svg", "png"]
@@ -219,8 +220,10 @@ class DynamicsConfig(_Model):
     """The tie rule, if not the study's."""
     filter_limit: Annotated[Count | None, BeforeValidator(_none_by_name)] = DEFAULT_FILTER_LIMIT
     """Time steps allowed inside one filter; null lifts the limit."""
+    filter_ties: FilterTies = "up"
+    """A flip that gains nothing passes the filter (up, as printed), or does not (keep)."""
     filter_counts: FilterCounts = "changes"
-    """What that limit counts: changes of state, or all picks."""
+    """What the filter's limit counts: changes of state, or all picks."""
     max_steps: Count | None = None
     """Steps after which a run counts as not converged."""
     sweeps: Count | None = None
@@ -296,7 +299,7 @@ class StudyConfig(_Model):
     focus: Name | None = None
     """The dynamics that the report is about; by default the one plugin or command, if so."""
     ties: Ties = "keep"
-    """What a zero field does: keep the state, move it up to +1, or follow the paper literally."""
+    """What a neuron with a zero field does: see docs/method.md."""
     confirm: Annotated[
         Instances | dict[str, dict[int, Instances]] | None, BeforeValidator(_none_if_off)
     ] = None

@@ -28,6 +28,7 @@ _SECTIONS: dict[Any, Any] = {
 _CHOICES: dict[Any, tuple[str, tuple[str, ...]]] = {
     "engines": ("engine", get_args(models.Engine)),
     "ties": ("tie rule", get_args(models.Ties)),
+    "filter_ties": ("tie rule of the filter", get_args(models.FilterTies)),
     "filter_counts": ("thing to count", get_args(models.FilterCounts)),
     "tune_for": ("aim", get_args(models.TuningAim)),
     "figure_formats": ("figure format", get_args(models.FigureFormat)),

@@ -38,7 +38,9 @@ def flip_cost(request: Request) -> float:
     """
     network = request.network
     states = random_states(network.size, min(16, 1 + _PROBED_NEURONS // max(network.size, 1)), 0)
-    usual = replace(request, seed=0, ties="keep", filter_limit=100, filter_counts="changes")
+    usual = replace(
+        request, seed=0, ties="keep", filter_limit=100, filter_ties="up", filter_counts="changes"
+    )
     minima = finish(usual, states)
     if minima.interrupted:
         raise KeyboardInterrupt

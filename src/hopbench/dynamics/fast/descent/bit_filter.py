@@ -84,13 +84,19 @@ class BitFiltered(NamedTuple):
             rising = scan.has(DOWNS, neuron)
             scan.toggle(DOWNS, neuron)
             scan.toggle(INACTIVE, neuron)
+            if neurons.strict:  # its bound changes with its spin, so it cannot wait for the commit
+                self.commit(scan, neurons, neuron)
             changes += 1
             self.left[0] -= 1
             if not self.move(scan, neuron, rising, among) and among != MEMBERS:
                 among = MEMBERS
                 self.allow_dropping(scan)
         neurons.reads[0] += changes * scan.size
-        flips = self.commit(scan, neurons, changes)
+        flips = 0
+        for word in range(scan.masks.shape[1]):
+            flips += count_bits(scan.masks[MEMBERS, word] ^ scan.masks[INACTIVE, word])
+        for neuron in self.changed[: 0 if neurons.strict else changes]:
+            self.commit(scan, neurons, neuron)
         if not meter.follows_flips:
             return 1, flips, 0.0
         self.end_stretch(neurons.inputs)
@@ -103,13 +109,15 @@ class BitFiltered(NamedTuple):
         for first in range(0, width, LANES):
             down = less(load(neurons.spins, first), zero)
             low, high = load(edges, first), load(edges, width + first)
-            wide = saturating_difference(load(inputs, first), select(down, low, high))
+            bound = select(down, high, low) if neurons.strict else select(down, low, high)
+            wide = saturating_difference(load(inputs, first), bound)
             wide = select(less(wide, floor), floor, wide)
             excess = convert(select(less(ceiling, wide), ceiling, wide), self.excesses)
             store(self.excesses, first, excess)
             store(self.origins, first, excess)
             tie = convert(high - low, self.margins)  # 1 if the field can be zero, else 0
-            store(self.margins, first, select(down, tie & keep, zero - tie))
+            margin = zero if neurons.strict else select(down, tie & keep, zero - tie)
+            store(self.margins, first, margin)
         self.left[0] = self.stretch
 
     def end_stretch(self, inputs: Array) -> None:
@@ -168,16 +176,14 @@ class BitFiltered(NamedTuple):
             found += count_bits(mask)
         scan.counts[FOUND] = found
 
-    def commit(self, scan: Scan, neurons: Neurons, changes: int) -> int:
-        """Flip the active members, and return how many there are."""
-        flips = 0
-        for neuron in self.changed[:changes]:  # without branches: they could not be predicted
-            down = scan.has(DOWNS, neuron)
-            step = down - int(neurons.spins[neuron] < 0)
-            tie = neurons.edges[1, neuron] - neurons.edges[0, neuron]
-            neurons.spins[neuron] = 1 - 2 * down
-            self.excesses[neuron] += step * tie
-            self.origins[neuron] += step * tie
-            self.margins[neuron] = tie * ((down & neurons.keep_ties) + down - 1)
-            flips += step & 1
-        return flips
+    def commit(self, scan: Scan, neurons: Neurons, neuron: int) -> None:
+        """Give a neuron the spin that it has in the filter, and the bound that goes with it."""
+        # Without branches: they could not be predicted.
+        down = scan.has(DOWNS, neuron)
+        step = down - int(neurons.spins[neuron] < 0)
+        tie = neurons.edges[1, neuron] - neurons.edges[0, neuron]
+        shift = step * tie * (1 - 2 * neurons.strict)
+        neurons.spins[neuron] = 1 - 2 * down
+        self.excesses[neuron] += shift
+        self.origins[neuron] += shift
+        self.margins[neuron] = tie * ((down & neurons.keep_ties) + down - 1) * (not neurons.strict)

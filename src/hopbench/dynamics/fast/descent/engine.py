@@ -25,6 +25,8 @@ from hopbench.dynamics.result import Result
 from hopbench.dynamics.seeds import run_keys
 
 _UNLIMITED = 1 << 62
+# The tie rules under which a run lasts until there is no candidate.
+_WAITING = ("keep", "up")
 # A batch of runs shares one pass over a dense matrix for its first inputs. Nothing interrupts that
 # pass, so the batch shrinks as the matrix grows.
 _BATCH_BYTES = 2 << 30
@@ -120,7 +122,7 @@ def _filter(request: Request) -> Rule:
     limit, weights = _limit(request.filter_limit), pack(request.network).weights
     weight = abs(weights.links.weight) if isinstance(weights, Dense) else 0
     picks = request.filter_counts == "picks"
-    usual = not picks and request.ties != "literal"
+    usual = not picks and request.ties in _WAITING
     if usual and isinstance(weights, Dense) and 0 < weight <= min(REACH, LARGEST_DRIFT // limit):
         return BitFiltered.new(limit, weights.links, weights.rows.shape[1])
     return Filtered(limit, picks, aligned_zeros(request.network.size + 1, np.uint32))
@@ -147,7 +149,9 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         candidates = Scan.new(size, inputs)
         spins, marks = aligned_zeros((2, width), np.int8)
     shift, spare = aligned_zeros(1, kind), aligned_zeros(width + 1, np.uint32)
-    reads, ties = aligned_zeros(1, np.int64), (request.ties == "keep", request.ties == "literal")
+    reads = aligned_zeros(1, np.int64)
+    ties = request.ties == "keep", request.ties == "literal", request.ties in _WAITING
+    strict = request.filter_ties == "keep"
     meter: Meter | Exact = Meter(packed.unit, packed.biases, network.thresholds, request.trace)
     exact = pack(network)
     if rough := packed is not exact:
@@ -159,7 +163,7 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
     backlog = new_backlog()
     return Walk(
         neurons=Neurons(
-            weights, inputs, backlog, shift, edges, spins, marks, spare, reads, *ties, rough
+            weights, inputs, backlog, shift, edges, spins, marks, spare, reads, *ties, strict, rough
         ),
         candidates=candidates,
         meter=meter,

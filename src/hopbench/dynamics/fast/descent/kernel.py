@@ -92,7 +92,7 @@ def _descend(rule: Rule, walk: Walk, runs: Runs, traces: Traces, run: int, input
         if traces.wanted:
             traces.record(run, serial, steps, energy)
             serial += 1
-        if neurons.literal:
+        if not neurons.waits:
             opposed = walk.find_opposed(opposed)
             if opposed == NONE:
                 made = 0

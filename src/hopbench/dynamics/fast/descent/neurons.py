@@ -30,6 +30,8 @@ class Neurons(NamedTuple):
     reads: Array  # one entry: the weights that this run has added so far
     keep_ties: bool
     literal: bool  # whether every neuron with a zero field is a candidate
+    waits: bool  # whether a run goes on while the only candidates have a zero field
+    strict: bool  # whether the filter lets through only flips that lower the energy
     rough: bool  # whether the weights are rounded, so that whatever looks like a tie may flip
 
     def whole_input(self, neuron: int) -> float:
@@ -56,12 +58,15 @@ class Neurons(NamedTuple):
     def is_unstable(self, neuron: int, total: float) -> bool:
         return self.wants_flip(neuron, total, self.flips_on_tie(neuron))
 
+    def changes_on_tie(self, neuron: int) -> bool:
+        """H' = 0 keeps an active member, and activates another unless the filter is strict."""
+        return (self.marks[neuron] & ACTIVE == 0) > self.strict
+
     def would_change(self, neuron: int, total: float, phase: int) -> bool:
         """Say whether the filter may change this member of the pool; phase 1 only activates."""
-        mark = self.marks[neuron]
         barred = STALE | ACTIVE if phase == 1 else STALE
-        # H' = 0 activates an inactive member, and keeps an active one.
-        return (mark & barred == 0) & self.wants_flip(neuron, total, mark & ACTIVE == 0)
+        allowed = self.marks[neuron] & barred == 0
+        return allowed & self.wants_flip(neuron, total, self.changes_on_tie(neuron))
 
     def flip(self, neuron: int) -> None:
         spin = -self.spins[neuron]

@@ -60,6 +60,10 @@ class Walk(NamedTuple):
         may = neurons.wants_flip(neuron, neurons.whole_input(neuron), on_tie)
         return may and self.meter.confirms(neurons, neuron, on_tie)
 
+    def disagrees(self, member: int) -> bool:
+        """Say whether a member of the filter in progress disagrees with its field there."""
+        return self.opposes(member, self.neurons.changes_on_tie(member))
+
     def find_opposed(self, first: int) -> int:
         """Return a neuron with `sH < 0`, or NONE. The last one found is mostly one still."""
         size = len(self.meter.biases)
@@ -148,7 +152,7 @@ class Filtered(NamedTuple):
         barred = STALE | ACTIVE if phase == 1 else STALE
         for index in range(length):
             member = walk.candidates.listed(index)
-            if not marks[member] & barred and walk.opposes(member, marks[member] & ACTIVE == 0):
+            if not marks[member] & barred and walk.disagrees(member):
                 break
         else:
             return NONE, left
@@ -156,6 +160,6 @@ class Filtered(NamedTuple):
             member = walk.candidates.listed(below(walk.stream, length))
             if not marks[member] & barred:
                 left -= 1
-                if walk.opposes(member, marks[member] & ACTIVE == 0):
+                if walk.disagrees(member):
                     return int(member), left
         return NONE, 0

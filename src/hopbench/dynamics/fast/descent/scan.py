@@ -56,16 +56,20 @@ class Scan(NamedTuple):
         downs, below_bound, masks = self.halves[DOWNS], self.halves[ELIGIBLE], self.masks
         for_down = width * (neurons.keep_ties > neurons.rough)
         for_up = width * (neurons.rough | neurons.literal)
+        # In a filter H' = 0 counts for activity, or in a strict one for staying.
+        down_in_filter, up_in_filter = width * neurons.strict, width * (not neurons.strict)
         found = 0
         for index in range(len(downs)):
             first = index * LANES
             down = less(load(neurons.spins, first), splat(0, neurons.spins))
-            low, high = load(edges, first), load(edges, width + first)
             bounds = select(down, load(edges, for_down + first), load(edges, for_up + first))
             downs[index] = down
             below_bound[index] = less(weights.shifted(load(inputs, first), shift), bounds)
-            # In a filter H' = 0 counts for activity, whichever way the member then flips.
-            store(self.bounds, first, select(down, low, high) if for_filter else bounds)
+            if for_filter:
+                bounds = select(
+                    down, load(edges, down_in_filter + first), load(edges, up_in_filter + first)
+                )
+            store(self.bounds, first, bounds)
         for word in range(masks.shape[1]):
             masks[ELIGIBLE, word] = (masks[ELIGIBLE, word] ^ masks[DOWNS, word]) & masks[ALL, word]
             found += count_bits(masks[ELIGIBLE, word])
@@ -169,16 +173,19 @@ class Scan(NamedTuple):
         if neuron != NONE:
             self.toggle(DOWNS, neuron)
             self.toggle(INACTIVE, neuron)
+            if neurons.strict:  # a tie is now to keep its new spin
+                self.bounds[neuron] = neurons.edges[self.has(DOWNS, neuron), neuron]
         return neuron
 
     def propose(self, neurons: Neurons, stream: Array, phase: int) -> int:
         changes = self.counts[_CHANGES]
         self.counts[_CHANGES] += 1
-        # Every member may go first. The scan after that tells whether tries are worth making.
+        # The scan after the first change tells whether tries are worth making.
         neuron = self.try_members(neurons, stream, phase) if changes > 1 else NONE
         if neuron != NONE:
             return neuron
-        if changes and not self.scan(neurons, INACTIVE if phase == 1 else MEMBERS):
+        all_eligible = not changes and (neurons.keep_ties or not neurons.strict)
+        if not all_eligible and not self.scan(neurons, INACTIVE if phase == 1 else MEMBERS):
             return NONE
         return self.draw_eligible(stream)
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hopbench.dynamics.fast.descent.neurons import ACTIVE, NONE, Neurons
+from hopbench.dynamics.fast.descent.neurons import NONE, Neurons
 from hopbench.dynamics.fast.descent.rounding import Exact
 from hopbench.dynamics.fast.descent.scan import ALL, DOWNS, ELIGIBLE, FOUND, INACTIVE, MEMBERS, Scan
 from hopbench.dynamics.fast.draws import trials_until
@@ -72,7 +72,7 @@ class Screen(NamedTuple):
         rough, scanned = self.rough, False
         neuron = rough.propose(neurons, stream, phase)
         while neuron != NONE:
-            if self.exact.confirms(neurons, neuron, neurons.marks[neuron] & ACTIVE == 0):
+            if self.exact.confirms(neurons, neuron, neurons.changes_on_tie(neuron)):
                 rough.toggle(DOWNS, neuron)
                 rough.toggle(INACTIVE, neuron)
                 rough.bounds[neuron] = neurons.edges[int(neurons.spins[neuron] < 0), neuron]
