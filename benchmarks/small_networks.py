@@ -6,10 +6,10 @@ from unittest.mock import patch
 from common import run, table
 
 from hopbench import Network, Result, solve
-from hopbench.analysis.paper import published
 from hopbench.dynamics.reference.ddf import Filter
+from hopbench.paper import programs as readings
+from hopbench.paper import published
 from hopbench.problems import generate
-from hopbench.study.definition import readings
 
 SCENARIOS = (("bp", 100), ("bp", 200), ("bp", 400), ("rg", 100), ("nq", 8), ("tsp", 8))
 ROUNDS = 7

@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 
 from common import against, run, table
 
-from hopbench.analysis.claim_model import Claim
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
+from hopbench.paper.model import Claim
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 

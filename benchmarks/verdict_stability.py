@@ -18,23 +18,23 @@ import pandas as pd
 import yaml
 from common import against, run, table
 
-from hopbench.analysis.claim_model import Claim
 from hopbench.analysis.model import Analysis
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.choosing import weigh_readings
-from hopbench.analysis.paper.claims import sampled_scenarios
-from hopbench.analysis.paper.entries import entries
 from hopbench.analysis.study import analyse
 from hopbench.files import write_atomically
-from hopbench.study.bundle import DEFAULT_CONFIG
-from hopbench.study.definition import readings
-from hopbench.study.definition.config import StudyConfig
-from hopbench.study.definition.jobs import list_jobs
-from hopbench.study.definition.readings import DEFAULT, Reading
-from hopbench.study.running.confirm import (
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.confirm import (
     list_confirmations,
     run_confirmation,
 )
+from hopbench.paper.entries import entries
+from hopbench.paper.judge import sampled_scenarios
+from hopbench.paper.model import Claim
+from hopbench.paper.programs import DEFAULT, Reading
+from hopbench.paper.ranking import weigh_readings
+from hopbench.study.bundle import DEFAULT_CONFIG
+from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.jobs import list_jobs
 from hopbench.study.running.execute import run_job
 from hopbench.study.store import StoredStudy, load_study
 from hopbench.study.stored.confirm_table import HEADER, MEANS, as_lines

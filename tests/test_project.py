@@ -18,8 +18,8 @@ from packaging.utils import canonicalize_name
 
 import hopbench
 from hopbench.analysis.study import analyse
+from hopbench.paper.report.claim_tables import in_brief
 from hopbench.report.study.lookups import papers_claims
-from hopbench.report.study.paper.claim_tables import in_brief
 from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.store import load_study
 

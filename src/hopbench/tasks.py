@@ -10,16 +10,16 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from hopbench.analysis import stages
+from hopbench import stages
 from hopbench.analysis.tidy_scheme import STEPS, write_step
 from hopbench.analysis.tuning import write_tuning
 from hopbench.ownership import refuse_foreign, remove_own
+from hopbench.paper.confirm import write_confirmation
 from hopbench.report import study as report
 from hopbench.study.definition.settings import aim_of
 from hopbench.study.runner.fingerprints import code_of, job_fingerprint
 from hopbench.study.runner.freshness import Task
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.running.confirm import write_confirmation
 from hopbench.study.running.execute import write_job
 from hopbench.study.running.pool import Call
 from hopbench.study.running.replay import write_replay

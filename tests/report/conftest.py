@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import zscore
 from typer.testing import CliRunner
 
-from hopbench.analysis.paper import published
 from hopbench.analysis.study import analyse
 from hopbench.cli import app
+from hopbench.paper import published
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hopbench.analysis.paper.checks import verdict
-from hopbench.analysis.paper.claims import judged
+from hopbench.paper.claims.checks import verdict
+from hopbench.paper.judge import judged
 from hopbench.study.store import load_study
 
 TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects")

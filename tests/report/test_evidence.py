@@ -10,15 +10,15 @@ import pingouin
 import pytest
 import scipy.stats
 
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.bounds import Bound
-from hopbench.analysis.paper.checks import Statement
-from hopbench.analysis.paper.entries import TableEntry
-from hopbench.analysis.paper.evidence import InstanceMean, gather_evidence
-from hopbench.analysis.paper.scenarios import Sampled
-from hopbench.analysis.paper.scheme_claim import chance_to_miss
+from hopbench.paper import published
+from hopbench.paper.claims.bounds import Bound
+from hopbench.paper.claims.checks import Statement
+from hopbench.paper.claims.scheme_claim import chance_to_miss
+from hopbench.paper.entries import TableEntry
+from hopbench.paper.evidence import InstanceMean, gather_evidence
+from hopbench.paper.programs import DEFAULT
+from hopbench.paper.scenarios import Sampled
 from hopbench.stats import paper_scheme
-from hopbench.study.definition.readings import DEFAULT
 
 
 def bound(values, low=-1, high=1, negligible=0):

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from hopbench.analysis.paper import published
+from hopbench.paper import published
 from hopbench.stats.summaries.growth import fit_exponent, fit_quadratic
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hopbench.analysis.claim_model import Check
 from hopbench.analysis.model import read_analysis
+from hopbench.paper.model import Check
+from hopbench.paper.report import paper_answers
 from hopbench.report import document
 from hopbench.report.study import catalogue, contents, findings
-from hopbench.report.study.paper import paper_answers
 
 OUTCOMES = {"+": "holds", "-": "fails", "?": "undecided", "0": "uninformative"}
 CHECKS = {

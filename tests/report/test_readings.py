@@ -8,19 +8,19 @@ import pandas as pd
 import pytest
 
 from hopbench import problems, solve
-from hopbench.analysis.claim_model import Claim, Readings
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.choosing import made_the_choice, weigh_readings
-from hopbench.analysis.paper.claims import judged, sampled_scenarios
-from hopbench.analysis.paper.entries import entries
-from hopbench.analysis.paper.multiverse import Question, across
 from hopbench.analysis.study import analyse
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.confirm import random_answers
+from hopbench.paper.entries import entries
+from hopbench.paper.judge import judged, sampled_scenarios
+from hopbench.paper.model import Claim, Readings
+from hopbench.paper.multiverse import Question, across
+from hopbench.paper.programs import BY_KEY, DEFAULT
+from hopbench.paper.ranking import made_the_choice, weigh_readings
 from hopbench.report import document
 from hopbench.report.study import contents
-from hopbench.study.definition import readings
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.definition.readings import BY_KEY, DEFAULT
-from hopbench.study.running.confirm import random_answers
 from hopbench.study.store import load_study
 from hopbench.study.stored.confirm_table import CONFIRM_KEY, MEANS
 

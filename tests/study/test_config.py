@@ -37,7 +37,7 @@ def test_shipped_studies_are_valid(path, root, monkeypatch):
 
 
 def test_the_default_study_is_the_papers_grid(root):
-    published = pd.read_csv(root / "src/hopbench/analysis/paper/data/tables.csv", comment="#")
+    published = pd.read_csv(root / "src/hopbench/paper/data/tables.csv", comment="#")
     filled = set(published[["problem", "neurons", "dynamics"]].itertuples(index=False, name=None))
     jobs = StudyPlan([root / "config/config.yaml"]).jobs.values()
     cells = {"fast": [], "reference": []}

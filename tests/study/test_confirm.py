@@ -9,13 +9,13 @@ import pytest
 from hopbench import problems
 from hopbench.analysis.study import analyse
 from hopbench.errors import InputError
-from hopbench.study.definition.config import AnalysisConfig, StudyConfig
-from hopbench.study.definition.jobs import list_jobs
-from hopbench.study.running.confirm import (
+from hopbench.paper.confirm import (
     list_confirmations,
     random_answers,
     run_confirmation,
 )
+from hopbench.study.definition.config import AnalysisConfig, StudyConfig
+from hopbench.study.definition.jobs import list_jobs
 from hopbench.study.running.execute import run_job
 from hopbench.study.store import load_study
 from hopbench.study.stored.confirm_table import HEADER, as_lines

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from hopbench.analysis import stages, tidy_scheme, write_analysis
+from hopbench import stages
+from hopbench.analysis import tidy_scheme, write_analysis
 from hopbench.cli import app
 from hopbench.study.definition.config import AnalysisConfig
 

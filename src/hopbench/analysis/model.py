@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from pydantic import ValidationError, model_validator
 
-from hopbench.analysis.claim_model import Claim, EnergyGap, Readings
 from hopbench.analysis.stored import Stored
 from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
 from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.formats.text.decoding import read_text
 from hopbench.metrics import GAP, RANK, Metric, built_in
+from hopbench.paper.model import Claim, EnergyGap, Readings
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.definition.config import AnalysisConfig
 

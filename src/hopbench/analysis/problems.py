@@ -14,8 +14,8 @@ from hopbench.analysis.frames import evidence, on_engine
 from hopbench.analysis.gaps import with_gaps
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
-from hopbench.analysis.paper import published
 from hopbench.metrics import GAP, RANK, Metric, built_in, objective_of
+from hopbench.paper import published
 from hopbench.stats.summaries.tuning import ranks_on_instances
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING

@@ -10,13 +10,13 @@ from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.frames import EXTERNAL, evidence, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
 from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.claims import judged
 from hopbench.analysis.problems import analyse_problem
 from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.metrics import SCORES
+from hopbench.paper import published
+from hopbench.paper.judge import judged
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, NOT_RUN
 from hopbench.study.stored.reading import StoredStudy

@@ -6,9 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hopbench.analysis.stages import read_findings
 from hopbench.files import csv_text
 from hopbench.ownership import write_own
+from hopbench.stages import read_findings
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Series

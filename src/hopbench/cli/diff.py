@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from hopbench.analysis.verdict_list import VerdictList
     from hopbench.study.stored.difference import Change, RowDifference
     from hopbench.study.stored.reading import StoredStudy
+    from hopbench.verdict_list import VerdictList
 
 _SHOWN = 12
 
@@ -72,7 +72,7 @@ def _origin(study: "StoredStudy") -> dict[str, dict[str, Any]]:
 
 
 def _verdicts(study: "StoredStudy", path: Path) -> "VerdictList":
-    from hopbench.analysis.verdict_list import fresh_verdicts, stored_verdicts
+    from hopbench.verdict_list import fresh_verdicts, stored_verdicts
 
     folder = path if path.is_dir() else path.parent
     if stored := stored_verdicts(study, folder):

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from hopbench.analysis.model import Analysis, ProblemFindings
-from hopbench.analysis.paper import published
+from hopbench.paper import published
+from hopbench.paper.report import claim_tables, paper_tables, readings_figure, readings_text
 from hopbench.report.document import Plot
 from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
@@ -27,7 +28,6 @@ from hopbench.report.study.figures import (
     work_figure,
 )
 from hopbench.report.study.names import dynamics_name, level, slug
-from hopbench.report.study.paper import claim_tables, paper_tables, readings_figure, readings_text
 from hopbench.report.tables import Table
 
 _PROBLEM_TABLES = {

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
+from hopbench.paper import published
 from hopbench.report.study.lookups import reference_first, scenarios_of
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, size_cell, with_interval

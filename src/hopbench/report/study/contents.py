@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings
-from hopbench.analysis.paper import published
+from hopbench.paper import published
+from hopbench.paper.report import claim_tables, paper_answers, paper_tables, readings_text
 from hopbench.report.document import Answers, Details, Heading, Part, Plot, Points, Section, Text
 from hopbench.report.study import (
     catalogue,
@@ -24,7 +25,6 @@ from hopbench.report.study.doubts import doubts
 from hopbench.report.study.figures import work_figure
 from hopbench.report.study.lookups import about_the_paper
 from hopbench.report.study.names import problem_name, slug
-from hopbench.report.study.paper import claim_tables, paper_answers, paper_tables, readings_text
 from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Literal
 
-from hopbench.analysis.claim_model import Claim, Readings
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
 from hopbench.analysis.time_ratio import TimeRatio
+from hopbench.paper import published
+from hopbench.paper.model import Claim, Readings
+from hopbench.paper.programs import CHOICES, Choice
 from hopbench.stats.results import Pair
-from hopbench.study.definition.readings import CHOICES, Choice
 from hopbench.study.stored.columns import PAPER_SCORES
 
 PROPOSED = "sd-ddf"

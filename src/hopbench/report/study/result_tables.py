@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
 from hopbench.analysis.wording import form_of
 from hopbench.metrics import COSTS, SECONDS, Metric
+from hopbench.paper import published
 from hopbench.report.study.lookups import scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.paper.confirm import list_confirmations
 from hopbench.study.definition import resources
 from hopbench.study.definition.checks import Fault, check_study
 from hopbench.study.definition.completion import completed
@@ -17,7 +18,6 @@ from hopbench.study.definition.loading import ConfigSource
 from hopbench.study.definition.plugins import is_black_box
 from hopbench.study.definition.settings import settings_of
 from hopbench.study.runner.fingerprints import job_fingerprint, user_files
-from hopbench.study.running.confirm import list_confirmations
 from hopbench.study.stored.seals import digest
 from hopbench.study.stored.sources import UserFile
 

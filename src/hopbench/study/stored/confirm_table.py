@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hopbench.study.definition import readings
+from hopbench.paper import programs as readings
 from hopbench.study.stored.columns import PAPER_SCORES
 
 if TYPE_CHECKING:

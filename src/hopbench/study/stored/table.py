@@ -13,10 +13,10 @@ from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import HopbenchError
 from hopbench.files import csv_text, portable_path
 from hopbench.ownership import sha256
+from hopbench.paper.programs import PAPER_GRAPH_SEED
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
-from hopbench.study.definition.readings import PAPER_GRAPH_SEED
 from hopbench.study.definition.settings import setting_name
 from hopbench.study.stored import confirm_table, provenance
 from hopbench.study.stored.columns import (

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
+from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study.figures import panels

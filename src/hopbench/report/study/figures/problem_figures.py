@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Example, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import InputError
+from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study.figures import panels

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.scenarios import Sampled
+from hopbench.paper import published
+from hopbench.paper.scenarios import Sampled
 
 METRICS = {
     "bp": ("energy", "normalized_cut"),

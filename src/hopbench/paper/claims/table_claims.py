@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, Claim, Readings
-from hopbench.analysis.paper import checks, published
-from hopbench.analysis.paper.choosing import made_the_choice
-from hopbench.analysis.paper.entries import METRICS, TableEntry
-from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
-from hopbench.analysis.paper.multiverse import Question
-from hopbench.analysis.paper.scenarios import basis
 from hopbench.metrics import built_in
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.claims import checks
+from hopbench.paper.entries import METRICS, TableEntry
+from hopbench.paper.evidence import FOUR_IN_FIVE
+from hopbench.paper.model import Check, Claim, Readings
+from hopbench.paper.multiverse import Question
+from hopbench.paper.programs import RANDOM, Reading
+from hopbench.paper.ranking import made_the_choice
+from hopbench.paper.scenarios import basis
 from hopbench.stats.results import Interval
-from hopbench.study.definition import readings
-from hopbench.study.definition.readings import RANDOM, Reading
 
 _RULE = (
     "An entry holds if the paper's mean lies in our prediction interval for a mean of 5 instances "

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, CheckOutcome, Claim, ClaimVerdict
+from hopbench.paper.model import Check, CheckOutcome, Claim, ClaimVerdict
 
 RANDOM_ANSWER, WORSE_RULE, SWAPPED = "a random answer", "a worse rule", "swapped labels"
 HALF_THE_SPEED = "SD-DDF at half its speed"

@@ -7,11 +7,11 @@ from itertools import combinations
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Scenario
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.evidence import ClaimEvidence
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.evidence import ClaimEvidence
+from hopbench.paper.programs import Reading
 from hopbench.stats.results import Interval
-from hopbench.study.definition import readings
-from hopbench.study.definition.readings import Reading
 
 
 @dataclass(frozen=True, eq=False)

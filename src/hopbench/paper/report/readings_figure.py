@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from hopbench.analysis.claim_model import Claim, Readings
 from hopbench.analysis.model import Analysis
+from hopbench.paper.model import Claim, Readings
+from hopbench.paper.programs import BY_KEY, CHOICES, Reading
 from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups
 from hopbench.report.study.figures import panels
-from hopbench.study.definition.readings import BY_KEY, CHOICES, Reading
 
 _COLOURS = {
     "reproduced": style.BLUE,

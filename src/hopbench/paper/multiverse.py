@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Claim, ClaimVerdict, Readings
-from hopbench.study.definition.readings import BY_KEY, CHOICES, Reading
+from hopbench.paper.model import Claim, ClaimVerdict, Readings
+from hopbench.paper.programs import BY_KEY, CHOICES, Reading
 
 _Verdicts = Sequence[tuple[Reading, ClaimVerdict]]
 

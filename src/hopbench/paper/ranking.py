@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from hopbench.analysis.claim_model import ColumnFit, Misfit, Readings
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.entries import TableEntry
-from hopbench.analysis.paper.scenarios import Sampled
 from hopbench.metrics import built_in
-from hopbench.study.definition import readings
-from hopbench.study.definition.readings import CHOICES, Choice, Reading
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.entries import TableEntry
+from hopbench.paper.model import ColumnFit, Misfit, Readings
+from hopbench.paper.programs import CHOICES, Choice, Reading
+from hopbench.paper.scenarios import Sampled
 
 
 def weigh_readings(entries: Sequence[TableEntry], own: Reading) -> Readings:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
-from hopbench.analysis.paper import published
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.metrics import Metric
+from hopbench.paper import published
 from hopbench.report.study.lookups import PROPOSED, reference_first
 from hopbench.report.study.names import dynamics_name, engine_name
 from hopbench.report.study.result_tables import BOLD, Form, cell, count, size_cell

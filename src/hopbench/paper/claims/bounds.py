@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from hopbench import stats
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, CheckOutcome
-from hopbench.analysis.paper.checks import controlled, outcome
-from hopbench.analysis.paper.evidence import FOUR_IN_FIVE, InstanceMean
+from hopbench.paper.claims.checks import controlled, outcome
+from hopbench.paper.evidence import FOUR_IN_FIVE, InstanceMean
+from hopbench.paper.model import Check, CheckOutcome
 
 _units_needed = lru_cache(1024)(stats.units_needed)
 

@@ -64,8 +64,8 @@ def write_combined(
 ) -> None:
     """Join the problems' findings, judge the paper's claims, and list every verdict."""
     from hopbench.analysis.study import combine
-    from hopbench.analysis.verdict_list import store_verdicts
     from hopbench.study.stored.reading import load_study
+    from hopbench.verdict_list import store_verdicts
 
     study = load_study(stored)
     analysis = combine(study, [read_findings(path) for path in findings], settings)

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Claim
 from hopbench.analysis.model import Analysis
-from hopbench.analysis.paper import published
+from hopbench.paper import published
+from hopbench.paper.model import Claim
+from hopbench.paper.report.claim_tables import tally, turns_on
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import lookups
 from hopbench.report.study.lookups import PROPOSED, Matchup
-from hopbench.report.study.paper.claim_tables import tally, turns_on
 from hopbench.report.tables import Cell
 from hopbench.report.verdicts import badge
 

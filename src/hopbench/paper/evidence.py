@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from hopbench.paper import programs as readings
+from hopbench.paper.programs import Reading
 from hopbench.stats.results import Interval
-from hopbench.study.definition import readings
-from hopbench.study.definition.readings import Reading
 from hopbench.study.stored.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance, with_worse
 from hopbench.validation import Floats
 

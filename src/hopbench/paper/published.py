@@ -20,7 +20,7 @@ LARGEST_TESTED = 400  # Its statistical tests stop at this many neurons.
 
 
 def _rows(name: str) -> list[dict[str, str]]:
-    text = (files("hopbench.analysis.paper") / "data" / name).read_text(encoding="utf-8")
+    text = (files("hopbench.paper") / "data" / name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 
 

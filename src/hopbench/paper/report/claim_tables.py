@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from typing import get_args
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, Claim, ClaimVerdict
 from hopbench.analysis.model import Analysis
+from hopbench.paper.model import Check, Claim, ClaimVerdict
+from hopbench.paper.programs import BY_KEY
 from hopbench.report.document import Details, Part, Points
 from hopbench.report.study.lookups import of_fast_engine
 from hopbench.report.study.names import slug
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.study.definition.readings import BY_KEY
 
 _OURS = "our own finding"
 

@@ -7,10 +7,11 @@ from functools import partial
 from itertools import groupby
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, Claim
 from hopbench.analysis.model import Analysis, Growth
-from hopbench.analysis.paper import published
-from hopbench.analysis.paper.checks import (
+from hopbench.analysis.time_ratio import TimeRatio
+from hopbench.analysis.timing import LARGE_A12, instances_needed
+from hopbench.paper import published
+from hopbench.paper.claims.checks import (
     HALF_THE_SPEED,
     SWAPPED,
     Statement,
@@ -18,12 +19,11 @@ from hopbench.analysis.paper.checks import (
     outcome,
     would_show,
 )
-from hopbench.analysis.paper.multiverse import Question
-from hopbench.analysis.paper.scenarios import Sampled, Shared, shared_scenarios
-from hopbench.analysis.time_ratio import TimeRatio
-from hopbench.analysis.timing import LARGE_A12, instances_needed
+from hopbench.paper.model import Check, Claim
+from hopbench.paper.multiverse import Question
+from hopbench.paper.programs import Reading
+from hopbench.paper.scenarios import Sampled, Shared, shared_scenarios
 from hopbench.stats.results import Interval
-from hopbench.study.definition.readings import Reading
 
 _ORDER = (("sd-ddf", "c-seq"), ("c-seq", "seq"))
 _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."

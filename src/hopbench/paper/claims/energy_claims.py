@@ -6,15 +6,16 @@ from functools import cache, partial
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Claim, EnergyGap, Readings
-from hopbench.analysis.paper import checks, published
-from hopbench.analysis.paper.bounds import Bound
-from hopbench.analysis.paper.choosing import made_the_choice
-from hopbench.analysis.paper.multiverse import Question
-from hopbench.analysis.paper.scenarios import Sampled, basis
-from hopbench.study.definition import readings
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.claims import checks
+from hopbench.paper.claims.bounds import Bound
+from hopbench.paper.model import Claim, EnergyGap, Readings
+from hopbench.paper.multiverse import Question
+from hopbench.paper.programs import RANDOM, Reading
+from hopbench.paper.ranking import made_the_choice
+from hopbench.paper.scenarios import Sampled, basis
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.definition.readings import RANDOM, Reading
 
 _Pair = tuple[Sampled, str, str]
 _WINNERS = {"bp": ["c-seq"], "rg": ["c-seq", "seq"], "nq": ["sd-ddf", "seq"]}

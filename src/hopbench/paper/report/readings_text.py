@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import ColumnFit, Misfit, Readings
 from hopbench.analysis.model import Analysis
-from hopbench.analysis.paper import published
+from hopbench.paper import published
+from hopbench.paper.model import ColumnFit, Misfit, Readings
+from hopbench.paper.programs import BY_KEY, CHOICES
 from hopbench.report.document import Part, Points, Text
 from hopbench.report.study import lookups
 from hopbench.report.tables import Cell, Table
-from hopbench.study.definition.readings import BY_KEY, CHOICES
 
 _SMALL = f"up to {published.LARGEST_TESTED} neurons"
 

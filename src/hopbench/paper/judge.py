@@ -8,19 +8,19 @@ from hopbench.analysis import wording
 from hopbench.analysis.frames import on_engine
 from hopbench.analysis.metadata import read_metadata
 from hopbench.analysis.model import Analysis
-from hopbench.analysis.paper import (
+from hopbench.paper import published
+from hopbench.paper.claims import (
     energy_claims,
-    published,
     scheme_claim,
     table_claims,
     time_claims,
 )
-from hopbench.analysis.paper.choosing import weigh_readings
-from hopbench.analysis.paper.entries import entries
-from hopbench.analysis.paper.evidence import engines_differ, gather_evidence
-from hopbench.analysis.paper.multiverse import across
-from hopbench.analysis.paper.scenarios import Sampled, shared_scenarios
-from hopbench.study.definition.readings import Reading, own_reading
+from hopbench.paper.entries import entries
+from hopbench.paper.evidence import engines_differ, gather_evidence
+from hopbench.paper.multiverse import across
+from hopbench.paper.programs import Reading, own_reading
+from hopbench.paper.ranking import weigh_readings
+from hopbench.paper.scenarios import Sampled, shared_scenarios
 from hopbench.study.stored.reading import StoredStudy
 
 log = logging.getLogger(__name__)

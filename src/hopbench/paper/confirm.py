@@ -10,13 +10,13 @@ import numpy as np
 
 from hopbench.dynamics import solve
 from hopbench.dynamics.registry import PAPER_DYNAMICS
+from hopbench.paper import programs as readings
+from hopbench.paper.programs import RANDOM, Reading
 from hopbench.problems import GENERATORS, Problem
-from hopbench.study.definition import readings
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, Job, list_jobs
 from hopbench.study.definition.plugins import dynamics_kind, problem_kind
-from hopbench.study.definition.readings import RANDOM, Reading
 from hopbench.study.stored.confirm_table import COSTS, as_lines, by_instance, with_worse
 from hopbench.study.stored.seals import Seal, write_sealed
 from hopbench.validation import State

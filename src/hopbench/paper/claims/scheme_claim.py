@@ -12,14 +12,15 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import ttest_ind_from_stats
 
 from hopbench.analysis import wording
-from hopbench.analysis.claim_model import Check, Claim
-from hopbench.analysis.paper import checks, published
-from hopbench.analysis.paper.evidence import FOUR_IN_FIVE
-from hopbench.analysis.paper.multiverse import Question
-from hopbench.analysis.paper.scenarios import Sampled, basis
+from hopbench.paper import programs as readings
+from hopbench.paper import published
+from hopbench.paper.claims import checks
+from hopbench.paper.evidence import FOUR_IN_FIVE
+from hopbench.paper.model import Check, Claim
+from hopbench.paper.multiverse import Question
+from hopbench.paper.programs import RANDOM, Reading
+from hopbench.paper.scenarios import Sampled, basis
 from hopbench.stats.results import Interval, PaperScheme
-from hopbench.study.definition import readings
-from hopbench.study.definition.readings import RANDOM, Reading
 
 _ALPHA, _PAIRS = 0.05, 3  # the paper names no level, so its tests are taken to have the usual one
 _CRITICAL = float(ndtri(1 - _ALPHA / _PAIRS / 2))
