@@ -5,14 +5,19 @@ seed: 0
 instances: 5
 runs: 30
 engines: [fast, reference]
-ties: keep
 replay_seconds: 0.1
 
-dynamics: [seq, c-seq, sd-ddf]
+# The program that fits the paper's tables best, as we inferred it: see docs/interpretations.md.
+# It departs from the text in one sign, since the paper prints the filter with `filter_ties: up`.
+dynamics:
+  - seq
+  - {name: c-seq, ties: literal}
+  - {name: sd-ddf, filter_ties: keep}
 
 # The paper stops SEQ early for its cost, and so does the reference engine.
 problems:
   - name: bp
+    parameters: {graph_seed: 42}
     sizes: [100, 200, 400, 800, 1600]
     reference_up_to: {seq: 800}
   - name: rg
@@ -25,8 +30,8 @@ problems:
     sizes: [8, 10, 20, 30, 40]
     reference_up_to: {seq: 20}
 
-# Instances on which the claims on energies and scores are judged, under every reading, by problem
-# and size: see docs/claims.md. `--config confirm=false` leaves them out.
+# Instances on which the claims on energies and scores are judged, and other interpretations are
+# run, by problem and size: see docs/claims.md. `--config confirm=false` leaves them out.
 confirm:
   bp: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}
   rg: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}

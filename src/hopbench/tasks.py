@@ -14,8 +14,9 @@ from hopbench import stages
 from hopbench.analysis.tidy_scheme import STEPS, write_step
 from hopbench.analysis.tuning import write_tuning
 from hopbench.ownership import refuse_foreign, remove_own
-from hopbench.paper.confirm import write_confirmation
+from hopbench.paper.confirm import list_confirmations, write_confirmation
 from hopbench.report import study as report
+from hopbench.report.document import PAGE_FILES
 from hopbench.study.definition.settings import aim_of
 from hopbench.study.runner.fingerprints import code_of, job_fingerprint
 from hopbench.study.runner.freshness import Task
@@ -30,7 +31,6 @@ from hopbench.study.stored.table import Parts, gather_study
 
 TABLE_ENDINGS = (".csv", ".md", ".tex")
 FIGURE_ENDINGS = (".png", ".pdf", ".svg")
-_PAGES = ("index.html", "report.md")
 _PUBLISHED_RESULTS, _PUBLISHED_REPORT = Path("results/published"), Path("reports/published")
 _PUBLISHED_FILES = (
     "runs.csv.gz",
@@ -48,6 +48,7 @@ class Tasks:
         self._plan, self._config = plan, plan.config
         self._results, self._reports = plan.results, plan.reports
         self._settings = plan.config.analysis.model_dump(exclude={"figure_formats"})
+        self.confirmations = list_confirmations(plan.config)
         # A task is judged once, however many others come after it.
         for name in (
             *("solve_job", "tune", "replay", "confirm"),
@@ -120,7 +121,7 @@ class Tasks:
         )
 
     def confirm(self, problem: str, size: str) -> Task:
-        planned = self._plan.confirmations[problem, int(size)]
+        planned = self.confirmations[problem, int(size)]
         path = self._part(problem) / f"confirm.{size}.json"
         code = code_of(write_confirmation, runs_jobs=True)
         return Task(
@@ -137,7 +138,7 @@ class Tasks:
             self._config,
             plan.job_files,
             [self._part(problem) / "replay.json" for problem in plan.problems],
-            [self._part(problem) / f"confirm.{size}.json" for problem, size in plan.confirmations],
+            [self._part(problem) / f"confirm.{size}.json" for problem, size in self.confirmations],
             list(dict.fromkeys(file for files in plan.sources.values() for file in files)),
             plan.config_files,
             [task.sealed_in for task in self._tunings()],
@@ -147,7 +148,7 @@ class Tasks:
         plan = self._plan
         after = [*map(self.solve_job, plan.jobs), *(self.replay(problem=p) for p in plan.problems)]
         after += self._tunings()
-        after += [self.confirm(problem=p, size=str(size)) for p, size in plan.confirmations]
+        after += [self.confirm(problem=p, size=str(size)) for p, size in self.confirmations]
         code, files = code_of(gather_study, runs_jobs=True), self.parts.files_in(self._results)
         return Task(
             lambda call, seal: call(gather_study, self.parts, self.gathered, self._results, seal),
@@ -227,13 +228,15 @@ class Tasks:
         given = analysis, name, folder, [ending[1:] for ending in endings]
         return _derived(report.write_figure, given, name, [made], paths, [analysis])
 
-    def pages(self) -> Task:
+    def pages(self, page: str = "index") -> Task:
         analysis, made = self._analysis()
-        figures = [self.figure(name=name) for name in self.listed("figures")]
-        inputs = [analysis, *(task.outputs[0] for task in figures)]
-        paths = [self._reports / name for name in _PAGES]
-        given = analysis, self._reports
-        return _derived(report.write_pages, given, None, [made, *figures], paths, inputs)
+        before = [self.figure(name=name) for name in self.listed("figures")]
+        if page == "index":  # it links to the others
+            before += [self.pages(other) for other in self.listed("pages") if other != page]
+        inputs = [analysis, *(task.outputs[0] for task in before)]
+        paths = [self._reports / name for name in PAGE_FILES[page]]
+        given = analysis, self._reports, [page]
+        return _derived(report.write_pages, given, page, [made, *before], paths, inputs)
 
     def analyse_published(self) -> Task:
         folder = _PUBLISHED_RESULTS
@@ -247,7 +250,7 @@ class Tasks:
         return [f".{name}" for name in formats]
 
     def listed(self, kind: str) -> list[str]:
-        """The names of the tables or the figures, once `contents` has run."""
+        """The names of the tables, figures or pages, once `contents` has run."""
         return json.loads((self._results / "contents.json").read_bytes())[kind]
 
     def findings(self) -> tuple[Path, Path] | None:
@@ -277,7 +280,7 @@ class Tasks:
         names = ["analysis.json", "verdicts.json", "contents.json"]
         names += [f"stats/{step}.csv" for step in STEPS]
         remove_own(self._results / name for name in names)
-        remove_own(self._reports / name for name in (*_PAGES, "analysis.json"))
+        remove_own([self._reports / "analysis.json"])
         remove_drawings(self._reports, keep=())
 
 
@@ -313,11 +316,13 @@ def list_contents(
         for name in listed[kind]
         for ending in endings[kind]
     ]
+    keep += [reports / name for page in listed["pages"] for name in PAGE_FILES[page]]
     # Snakemake learns these names only now, and would delete whatever has one.
-    refuse_foreign([*keep, *(reports / name for name in _PAGES)])
+    refuse_foreign(keep)
     remove_drawings(reports, keep)
 
 
 def remove_drawings(reports: Path, keep: Iterable[Path]) -> None:
-    """Delete the tables and figures that we wrote, but for some."""
-    remove_own({*reports.glob("tables/*"), *reports.glob("figures/*")} - set(keep))
+    """Delete the tables, figures and pages that we wrote, but for some."""
+    pages = (reports / name for names in PAGE_FILES.values() for name in names)
+    remove_own({*pages, *reports.glob("tables/*"), *reports.glob("figures/*")} - set(keep))

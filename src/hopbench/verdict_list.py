@@ -2,16 +2,13 @@
 
 import hashlib
 import json
-from os import PathLike
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.stored import Stored
-from hopbench.errors import InputError
-from hopbench.ownership import write_own
-from hopbench.study.definition.config import AnalysisConfig
+from hopbench.paper.model import Replication
 from hopbench.study.stored.difference import run_tables
 from hopbench.study.stored.reading import StoredStudy
 
@@ -24,10 +21,6 @@ class VerdictList(Stored):
     on_time: dict[str, str]
 
 
-def store_verdicts(study: StoredStudy, analysis: Analysis, path: str | PathLike[str]) -> None:
-    write_own({Path(path): _listed(study, analysis).model_dump_json(indent=1) + "\n"})
-
-
 def stored_verdicts(study: StoredStudy, folder: Path) -> VerdictList | None:
     """Return the verdicts stored in `folder`, if they are those of these runs."""
     try:
@@ -37,26 +30,11 @@ def stored_verdicts(study: StoredStudy, folder: Path) -> VerdictList | None:
     return stored if stored.source == _source(study) else None
 
 
-def fresh_verdicts(study: StoredStudy, folder: Path) -> VerdictList:
-    """Analyse the runs with their own settings."""
-    from hopbench.analysis.study import analyse  # slow to load, and seldom needed
-
-    try:
-        settings = AnalysisConfig.model_validate(study.meta["config"].get("analysis") or {})
-    except ValidationError as error:
-        cause = f"damaged at config.analysis: {error.errors()[0]['msg']}"
-        raise InputError(folder / "study.json", cause) from None
-    return _listed(study, analyse(study, settings))
-
-
-def _listed(study: StoredStudy, analysis: Analysis) -> VerdictList:
+def list_verdicts(study: StoredStudy, analysis: Analysis) -> VerdictList:
     on_results: dict[str, str] = {}
     on_time: dict[str, str] = {}
-    for claim in analysis.claims:
-        if claim.topic == "time":
-            on_time[f"claim {claim.key}, {claim.engine} engine"] = claim.verdict
-        else:
-            on_results[f"claim {claim.key}"] = claim.verdict
+    for claim in analysis.claims if isinstance(analysis, Replication) else ():
+        (on_time if claim.topic == "time" else on_results)[f"claim {claim.key}"] = claim.verdict
     for engine in analysis.engines:
         for problem, scenario in analysis.scenarios(engine):
             for metric, tests in scenario.comparisons.items():

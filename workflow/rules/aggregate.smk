@@ -18,7 +18,7 @@ rule aggregate:
         needs(tasks.aggregate),
         gathered=rules.gather.output.folder,
     output:
-        **({"confirm": study.results / "confirm.csv"} if study.confirmations else {}),
+        **({"confirm": study.results / "confirm.csv"} if tasks.confirmations else {}),
         runs=report(
             study.results / "runs.csv",
             caption="../report/runs.rst",

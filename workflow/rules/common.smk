@@ -118,12 +118,12 @@ def listed(kind, endings):
     return files
 
 
-def pages_once_listed():
+def pages_once_listed(page="index"):
     # Snakemake notes the pages' dates before it turns to the checkpoint, so set them right first.
     if freshness and tasks.contents().is_current():
-        freshness.is_outdated(tasks.pages())
+        freshness.is_outdated(tasks.pages(page))
     checkpoints.contents.get()
-    return tasks.pages()
+    return tasks.pages(page)
 
 
 def share_of_machine(share):

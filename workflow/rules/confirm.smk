@@ -1,4 +1,4 @@
-# The confirmatory design: many untimed instances, on which the paper's claims are judged.
+# The confirmatory design: many more instances, on which the paper's claims are judged.
 
 
 rule confirm:

@@ -67,6 +67,24 @@ rule pages:
         perform(tasks.pages, wildcards, log)
 
 
+# Only a replication of the paper has one.
+rule appendix:
+    input:
+        needs(partial(pages_once_listed, "appendix")),
+    output:
+        page=report(
+            study.reports / "appendix.html",
+            caption="../report/page.rst",
+            category="Report",
+        ),
+        markdown=study.reports / "appendix.md",
+    log:
+        study.logs / "appendix.log",
+    localrule: True
+    run:
+        perform(partial(tasks.pages, "appendix"), wildcards, log)
+
+
 rule tables:
     """Every table, as CSV, Markdown and LaTeX."""
     input:

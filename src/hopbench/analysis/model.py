@@ -12,7 +12,6 @@ from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.formats.text.decoding import read_text
 from hopbench.metrics import GAP, RANK, Metric, built_in
-from hopbench.paper.model import Claim, EnergyGap, Readings
 from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
 from hopbench.study.definition.config import AnalysisConfig
 
@@ -296,9 +295,6 @@ class Analysis(Stored):
     commit: str | None
     versions: dict[str, str | None]
     hardware: dict[str, str]
-    claims: list[Claim] = []
-    readings: Readings | None = None
-    energy_gaps: list[EnergyGap] = []
     #: Where the stored tables contradict each other.
     cautions: list[str] = []
 
@@ -320,9 +316,8 @@ class Analysis(Stored):
                 yield from ((problem, scenario) for scenario in problem.engines[engine].scenarios)
 
 
-def read_analysis(path: str | PathLike[str]) -> Analysis:
+def read_findings(path: str | PathLike[str]) -> ProblemFindings:
     try:
-        return Analysis.model_validate_json(read_text(path))
-    except ValidationError as error:
-        cause = f"damaged, or from another version of hopbench ({error.errors()[0]['msg']})"
-        raise InputError(path, f"{cause}; delete it, and it is made again from the runs") from None
+        return ProblemFindings.model_validate_json(read_text(path))
+    except ValidationError:
+        raise InputError(path, "damaged; delete it, and it is made again from the runs") from None

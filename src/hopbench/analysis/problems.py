@@ -15,7 +15,6 @@ from hopbench.analysis.gaps import with_gaps
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
 from hopbench.metrics import GAP, RANK, Metric, built_in, objective_of
-from hopbench.paper import published
 from hopbench.stats.summaries.tuning import ranks_on_instances
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
@@ -64,11 +63,10 @@ def analyse_problem(
         e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
         for e in engines
     }
-    theirs = about.paper_parameters and about.kind in published.PROBLEMS
     return ProblemFindings(
         label=label,
         title=about.title or label,
-        paper=about.kind if theirs else "",
+        paper=about.kind if about.paper_parameters else "",
         metrics=metrics,
         objective=objective,
         relative_gap=relative,

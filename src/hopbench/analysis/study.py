@@ -15,8 +15,7 @@ from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.metrics import SCORES
-from hopbench.paper import published
-from hopbench.paper.judge import judged
+from hopbench.problems import GENERATORS
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, NOT_RUN
 from hopbench.study.stored.reading import StoredStudy
@@ -42,13 +41,13 @@ def analyse_part(study: StoredStudy, settings: AnalysisConfig) -> ProblemFinding
 def combine(
     study: StoredStudy, problems: Sequence[ProblemFindings], settings: AnalysisConfig
 ) -> Analysis:
-    """Join the findings on each problem, and add the rankings and claims that span them."""
+    """Join the findings on each problem, and add the rankings that span them."""
     meta = read_metadata(study)
     runs = _in_order(study.runs, meta)
     dynamics = {label: meta.dynamics[label] for label in runs["dynamics"].cat.categories}
     engines = _engines(runs)
     found = {problem.label: _engines_in_order(problem, engines) for problem in problems}
-    labels = _ordered(runs["problem"], meta.config.problems, published.PROBLEMS)
+    labels = _ordered(runs["problem"], meta.config.problems, GENERATORS)
     ordered = [found[label] for label in labels]
     rankings = _rankings(evidence(runs), ordered, dynamics, engines, settings.alpha)
     own = [label for label, each in dynamics.items() if each.origin in ("plugin", "command")]
@@ -56,7 +55,7 @@ def combine(
         raise HopbenchError(f"focus: {unknown_choice('dynamics', focus, dynamics)}")
     focus = focus or (own[0] if len(own) == 1 else None)
     machines = meta.provenance.hardware
-    analysis = Analysis(
+    return Analysis(
         name=study.name,
         settings=settings,
         runs=(runs["status"] != NOT_RUN).sum(),
@@ -69,8 +68,8 @@ def combine(
         commit=meta.provenance.commit,
         versions=meta.provenance.versions,
         hardware={key: machines.get(key, "") for key in sorted(set(runs["hardware"]) - {""})},
+        cautions=list(study.cautions),
     )
-    return judged(analysis, replace(study, runs=runs))
 
 
 def _rankings(

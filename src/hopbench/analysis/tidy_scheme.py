@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from hopbench.files import csv_text
 from hopbench.ownership import write_own
-from hopbench.stages import read_findings
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Series
@@ -29,6 +28,8 @@ def write_step(
     step: str, findings: Iterable[str | PathLike[str]], out: str | PathLike[str]
 ) -> None:
     """Write one of the STEPS for all problems. A number that is not known is an empty cell."""
+    from hopbench.analysis.model import read_findings
+
     rows = (
         {"problem": problem.label, "engine": engine} | row
         for problem in map(read_findings, findings)

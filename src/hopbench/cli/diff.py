@@ -72,13 +72,14 @@ def _origin(study: "StoredStudy") -> dict[str, dict[str, Any]]:
 
 
 def _verdicts(study: "StoredStudy", path: Path) -> "VerdictList":
-    from hopbench.verdict_list import fresh_verdicts, stored_verdicts
+    from hopbench.stages import analyse_whole, stored_settings
+    from hopbench.verdict_list import list_verdicts, stored_verdicts
 
     folder = path if path.is_dir() else path.parent
     if stored := stored_verdicts(study, folder):
         return stored
     print(f"({path} has no verdicts stored for its runs, so it is analysed now)", flush=True)
-    return fresh_verdicts(study, folder)
+    return list_verdicts(study, analyse_whole(study, stored_settings(study, folder)))
 
 
 def _list(kind: str, found: list["Change"], limit: int | None) -> None:

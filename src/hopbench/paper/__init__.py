@@ -1,1 +1,1 @@
-"""The paper's published numbers, and its claims as checks on a study."""
+"""All that is about the paper that proposed SD-DDF: its numbers, its claims and our article."""

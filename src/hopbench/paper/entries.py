@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hopbench.paper import published
-from hopbench.paper.scenarios import Sampled
+from hopbench.paper.programs import Program
+from hopbench.paper.scenarios import SharedScenario
 
 METRICS = {
     "bp": ("energy", "normalized_cut"),
@@ -23,13 +24,15 @@ class Prediction:
 
     value: float
     error: float
+    #: The part of `error` that the paper's rounding makes.
+    rounding: float
     quantile: float
     theirs: float
 
     @property
     def distance(self) -> float:
-        """Ours minus the paper's, in standard errors."""
-        return (self.value - self.theirs) / self.error
+        """The paper's less ours, in standard errors."""
+        return (self.theirs - self.value) / self.error
 
     @property
     def covers(self) -> bool:
@@ -45,10 +48,13 @@ class Prediction:
 class TableEntry:
     """One mean of the tables. `alpha` is its share of the chance that any true one is missed."""
 
-    scenario: Sampled
+    scenario: SharedScenario
     dynamics: str
     metric: str
     alpha: float
+
+    def label(self, program: Program) -> str:
+        return self.scenario.label(self.dynamics, program)
 
     def predicted(self, label: str) -> Prediction:
         """From the runs with this label, which may be those of a control."""
@@ -63,12 +69,13 @@ class TableEntry:
             valid, printed_to = evidence.mean(label, "valid").value, _PRINTED_TO[self.metric]
         # Where the paper kept fewer runs an instance than we have, its mean varies more.
         share = max(1 / published.INSTANCES, valid * evidence.runs / runs)
-        error = math.sqrt(ours.spread**2 * share + ours.error**2 + printed_to**2 / 12)
-        return Prediction(ours.value, error, ours.quantile(self.alpha), theirs)
+        rounding = printed_to / math.sqrt(12)
+        error = math.sqrt(ours.spread**2 * share + ours.error**2 + rounding**2)
+        return Prediction(ours.value, error, rounding, ours.quantile(self.alpha), theirs)
 
 
-def entries(scenarios: Iterable[Sampled], alpha: float) -> list[TableEntry]:
-    """Bonferroni's correction spans all the tables, so that a true reading passes them whole."""
+def entries(scenarios: Iterable[SharedScenario], alpha: float) -> list[TableEntry]:
+    """Bonferroni's correction spans all the tables, so that the true program passes them whole."""
     places = [
         (s, d, metric) for s in scenarios for d in s.filled() for metric in METRICS[s.problem]
     ]

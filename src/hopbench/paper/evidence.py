@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from hopbench.paper import programs as readings
-from hopbench.paper.programs import Reading
+from hopbench.paper.controls import with_worse
+from hopbench.paper.programs import Program
 from hopbench.stats.results import Interval
-from hopbench.study.stored.confirm_table import CONFIRM_KEY, COSTS, MEANS, by_instance, with_worse
+from hopbench.study.stored.confirm_table import CONFIRM_KEY, MEANS, TIME, by_instance
 from hopbench.validation import Floats
 
 # The normal quantile: a true difference this much beyond a limit shows four times in five.
 FOUR_IN_FIVE = 0.8416
 _BEYOND_CHANCE = 1e-6
+_NUMBERS = ["runs", "valid_runs", "sd_energy", "mean_valid", *MEANS.values(), TIME]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class InstanceMean:
 
 
 class ClaimEvidence:
-    """One scenario, instance by instance, for each label of `study.readings` that was run.
+    """One scenario, instance by instance, for each label that was run: see `Program.label`.
 
     A label that was not run gives NaN.
     """
@@ -55,11 +56,12 @@ class ClaimEvidence:
     def __init__(self, table: pd.DataFrame, confirmatory: bool = False, caution: str = "") -> None:
         self.confirmatory, self.caution = confirmatory, caution
         self.instances, self.runs = table["instance"].nunique(), int(table["runs"].max())
-        columns = ["runs", "valid_runs", "sd_energy", *(MEANS | COSTS).values()]
+        table = table.assign(mean_valid=table["valid_runs"] / table["runs"])
+        columns = table.columns.intersection(_NUMBERS).tolist()
         wide = table.pivot(index="instance", columns="dynamics", values=columns).astype(float)
         self._columns = dict(zip(wide.columns, wide.to_numpy().T, strict=True))
         self.labels = set(table["dynamics"])
-        # Each is asked for under many readings.
+        # Each is asked for under several programs.
         self.mean, self.effect = cache(self._mean), cache(self._effect)
 
     def _column(self, name: str, label: str) -> Floats:
@@ -86,6 +88,18 @@ class ClaimEvidence:
         cohen = np.where(difference == 0, 0, difference / unit)
         return InstanceMean.of((1 - 3 / (4 * freedom - 1)) * cohen)
 
+    def correlation(self, label: str, metrics: list[str]) -> Floats:
+        """Between the metrics' means, over instances."""
+        means = pd.DataFrame({metric: self._column(f"mean_{metric}", label) for metric in metrics})
+        return means.corr().to_numpy()
+
+    def time_ratio(self, a: str, b: str, alpha: float) -> Interval:
+        """The time of a over that of b on the reference engine, where both were timed."""
+        if a == b:
+            return Interval(1, 1, 1)
+        logs = InstanceMean.of(np.log(self._column(TIME, a) / self._column(TIME, b)))
+        return Interval(*np.exp(logs.interval(alpha).limits()).tolist())
+
     def within_share(self, label: str) -> float:
         """The deviation of energy within an instance, over that of all runs together."""
         within = InstanceMean.of(self._column("sd_energy", label) ** 2).value
@@ -94,10 +108,10 @@ class ClaimEvidence:
 
 
 def gather_evidence(
-    runs: pd.DataFrame, confirmation: pd.DataFrame | None, problem: str, own: Reading
+    runs: pd.DataFrame, confirmation: pd.DataFrame | None, problem: str, own: Program
 ) -> ClaimEvidence:
     """`runs` are those of one scenario. The confirmatory table stands in if it carries them on."""
-    names = {name: readings.label(problem, name, own) for name in set(runs["dynamics"])}
+    names = {name: own.label(problem, name) for name in set(runs["dynamics"])}
     runs = runs.astype({"dynamics": str})
     table = by_instance(with_worse(runs.replace({"dynamics": names})))
     if confirmation is None:

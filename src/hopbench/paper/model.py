@@ -1,120 +1,119 @@
-"""The verdicts on the paper's claims and readings, as analysis.json holds them."""
+"""What a replication adds to a study's analysis."""
 
-import math
 from typing import Literal
 
+from hopbench.analysis.model import Analysis
 from hopbench.analysis.stored import Stored
+from hopbench.paper.programs import Program
+from hopbench.stats.results import Interval
 
 CheckOutcome = Literal["holds", "fails", "undecided", "uninformative"]
 ClaimVerdict = Literal[
-    "reproduced",
-    "partly",
-    "depends on the reading",
-    "not reproduced",
-    "uninformative",
-    "undecided",
-    "not tested",
+    "reproduced", "partly", "depends", "not reproduced", "uninformative", "undecided", "not tested"
 ]
 
 
 class Check(Stored):
-    """One part of a claim. `margin` orders the checks of a claim: the lowest is the weakest.
-
-    `needed` is the number of instances that would settle an undecided check, if that is known.
-    """
+    """One comparison that tests a claim."""
 
     case: str
     paper: str
     ours: str
     outcome: CheckOutcome
+    #: How far the estimate lies on the paper's side. The lowest is the claim's weakest check.
     margin: float
-    problem: str = ""
-    #: Our estimate. For a mean of the tables it is the distance from the paper's, as a share.
-    value: float = math.nan
+    neurons: int = 0
+    #: The instances that would settle an undecided check, if that is known.
     needed: int | None = None
     #: Whether each negative control passes it.
     controls: dict[str, bool] = {}
 
 
 class Claim(Stored):
-    """`basis` says what it was judged on, and `needed` how many instances would give a verdict.
-
-    The checks are those under the closest reading, and the verdict is that over all in play.
-    """
+    """A statement of the paper, with its verdict under the study's own program."""
 
     key: str
     topic: str
     statement: str
-    engine: str
+    section: str
     rule: str
+    #: What in the rule is ours, and not the paper's.
+    addition: str
     verdict: ClaimVerdict
     checks: list[Check]
-    note: str = ""
-    basis: str = ""
-    needed: int | None = None
-    #: Where the paper makes it, and what in the rule is ours and not the paper's.
-    section: str = ""
-    addition: str = ""
+    note: str
     #: How large a difference would have shown.
-    detectable: str = ""
-    #: What a reader of the summary should know beside the verdict.
-    aside: str = ""
-    #: The verdict under each of `Readings.shown`; empty for the fast engine's times.
-    under: list[ClaimVerdict] = []
-    #: How many checks hold under every reading in play.
-    always_hold: int = 0
-    #: The keys of the choices on which the verdict turns, and in words how.
-    deciding: list[str] = []
-    dependence: str = ""
-    #: The decided verdicts between which it turns.
-    among: list[ClaimVerdict] = []
+    detectable: str
+    #: The instances that would give a verdict.
+    needed: int | None
+    #: The interpretations that give another verdict, of those that fit well or are printed.
+    elsewhere: dict[str, ClaimVerdict] = {}
 
 
 class Misfit(Stored):
-    """Some entries of the paper's tables against one reading, in standard errors of prediction."""
+    """Some entries of the paper's tables against one program."""
 
-    entries: int = 0
-    missed: list[str] = []
-    squares: float = 0
-    worst: float = math.nan
-    where: str = ""
-
-
-class ColumnFit(Stored):
-    """One reading of one dynamics, on the sizes that choose and on those that test the choice."""
-
-    dynamics: str
-    options: dict[str, str]
-    choosing: Misfit
-    testing: Misfit
-    in_play: bool = False
+    entries: int
+    #: The sum of their squared distances in standard errors, allowing for their correlation.
+    squares: float
+    missed: list[str]
 
 
-class Readings(Stored):
-    """What the paper's tables say of each way to read its text."""
+class InterpretationFit(Stored):
+    """The misfit on the small sizes, which chose the best fit, and on the large ones."""
 
-    own: dict[str, str]
-    #: The closest to the tables comes first.
-    in_play: list[dict[str, str]]
-    fits: list[ColumnFit]
-    #: The dynamics whose column no reading fits, and those for which the tables chose.
-    unfit: list[str]
-    chosen: list[str]
-    #: The keys of the choices whose other options this study did not run.
-    not_run: list[str]
+    name: str
+    program: Program
+    small: Misfit
+    large: Misfit
 
     @property
-    def shown(self) -> list[dict[str, str]]:
-        """Those in play, and last the study's own if the tables reject it."""
-        return self.in_play + [self.own] * (self.own not in self.in_play)
+    def squares(self) -> float:
+        return self.small.squares + self.large.squares
+
+
+class FilterDistance(Stored):
+    """The paper's mean energy of SD-DDF less ours, in standard errors, under either filter."""
+
+    problem: str
+    neurons: int
+    printed: float
+    strict: float
+    #: An entry is missed beyond this.
+    limit: float
 
 
 class EnergyGap(Stored):
-    """SD-DDF's energy minus a rival's, in standard deviations, under the closest reading."""
+    """SD-DDF's energy less a rival's in standard deviations, by us and by the paper's tables."""
 
     problem: str
     neurons: int
     rival: str
-    closest: float
-    #: 1 or -1 if it is shown to have that sign under every reading, and else 0.
-    sign: int
+    ours: Interval
+    theirs: float
+    #: Ours as a share of the rival's energy.
+    share: float
+
+
+class Replication(Analysis):
+    """The analysis of a study that repeats the paper's experiments."""
+
+    program: Program
+    claims: list[Claim]
+    #: The checks on time again, on the fast engine, of which the paper claims nothing.
+    fast_claims: list[Claim]
+    #: The lowest misfit first. Empty without the confirmatory design.
+    fits: list[InterpretationFit]
+    filter_distances: list[FilterDistance]
+    energy_gaps: list[EnergyGap]
+    #: For each scenario, the instances on which energies and scores are judged.
+    instances: list[int]
+    #: The most by which the paper's mean tours, and ours, are shorter than random ones.
+    tour_gains: tuple[float, float] | None
+
+    def claim(self, key: str) -> Claim:
+        return next(claim for claim in self.claims if claim.key == key)
+
+    @property
+    def tested(self) -> list[Claim]:
+        return [claim for claim in self.claims if claim.verdict != "not tested"]

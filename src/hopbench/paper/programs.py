@@ -1,121 +1,85 @@
-"""What the paper leaves open, declared once. docs/readings.md gives the sentence behind each."""
+"""The programs that the paper's text may describe. docs/interpretations.md gives the evidence."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import product
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from hopbench.dynamics.registry import PAPER_DYNAMICS
+#: The dynamics that stands for a valid answer drawn at random.
+RANDOM = "random"
+#: How many variants of SD-DDF were set against the small sizes before the strict filter was chosen.
+VARIANTS_TRIED = 147
 
-#: For each choice's key, one of its options.
-Reading: TypeAlias = Mapping[str, str]
-
-#: The negative controls: a dynamics' worst run of three, and a valid answer drawn at random.
-WORSE, RANDOM = "worse", "random"
-PAPER_GRAPH_SEED = 42
-
-_ALL = ("bp", "rg", "nq", "tsp")
-_WITH_ZERO_FIELDS = ("bp", "nq", "tsp")
+_LIMITS: dict[str, dict[str, Any]] = {
+    "changes": {},
+    "picks": {"filter_counts": "picks"},
+    "unlimited": {"filter_limit": None},
+}
 
 
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """One point on which the text allows several readings, and the runs that it bears on."""
+@dataclass(frozen=True)
+class Program:
+    """One answer to each question that the paper leaves open. The defaults are the library's."""
 
-    key: str
-    subject: str
-    section: str
-    options: Mapping[str, str]  # each with the words that complete "if ..."
-    question: str  # to the authors
-    problems: tuple[str, ...] = _ALL
-    dynamics: tuple[str, ...] = ()
-    argument: str = ""  # of `solve`
+    seq_ties: str = "keep"
+    c_seq_ties: str = "keep"
+    sd_ddf_ties: str = "keep"
+    filter_ties: str = "up"
+    limit: str = "changes"
+    one_graph: bool = False
 
-    def bears_on(self, problem: str, dynamics: str) -> bool:
-        return problem in self.problems and dynamics in self.dynamics
+    @classmethod
+    def of(cls, options: Mapping[str, Mapping[str, Any]], graph_seed: int | None) -> "Program":
+        """Return the program of a study, from each dynamics' options and BP's parameter."""
+        seq, c_seq, sd_ddf = (options.get(name, {}) for name in ("seq", "c-seq", "sd-ddf"))
+        return cls(
+            seq_ties=seq.get("ties", "keep"),
+            c_seq_ties=c_seq.get("ties", "keep"),
+            sd_ddf_ties=sd_ddf.get("ties", "keep"),
+            filter_ties=sd_ddf.get("filter_ties", "up"),
+            one_graph=graph_seed is not None,
+        )
 
+    def options(self, dynamics: str) -> dict[str, Any]:
+        """Return the arguments of `solve` for a dynamics."""
+        if dynamics != "sd-ddf":
+            return {"ties": self.seq_ties if dynamics == "seq" else self.c_seq_ties}
+        return {"ties": self.sd_ddf_ties, "filter_ties": self.filter_ties, **_LIMITS[self.limit]}
 
-def _tie_rule(dynamics: str, section: str) -> Choice:
-    name = dynamics.upper()
-    return Choice(
-        dynamics,
-        f"{name}'s tie rule",
-        section,
-        {
-            "keep": f"{name} keeps a neuron with a zero field as it is",
-            "up": f"{name} turns a neuron with a zero field to +1",
-            "literal": f"{name} updates zero fields but does not wait for them",
-        },
-        f"In {name}, is a neuron with a zero field a candidate, what state does it take, and may "
-        "a run end while there is one?",
-        _WITH_ZERO_FIELDS,
-        (dynamics,),
-        "ties",
-    )
+    def label(self, problem: str, dynamics: str) -> str:
+        """Name a dynamics in confirm.csv, with the choices that change its runs on this problem.
 
-
-CHOICES = (
-    _tie_rule("seq", "3.1"),
-    _tie_rule("c-seq", "4"),
-    _tie_rule("sd-ddf", "3.5"),
-    Choice(
-        "limit",
-        "what the filter's limit counts",
-        "3.4 and 4",
-        {
-            "changes": "the filter's limit counts changes",
-            "picks": "the filter's limit counts picks",
-        },
-        "Does the limit of 100 time steps count every pick inside the filter, or only those that "
-        "change a state?",
-        dynamics=("sd-ddf",),
-        argument="filter_counts",
-    ),
-    Choice(
-        "graphs",
-        "BP's graphs",
-        "4 and 4.1",
-        {"five-graphs": "BP has five graphs", "one-graph": "BP has the one graph of seed 42"},
-        "Are BP's five instances five graphs, or the one graph of seed 42?",
-        ("bp",),
-        (*PAPER_DYNAMICS, RANDOM),
-    ),
-    Choice(
-        "blocks",
-        "what the tests pair",
-        "4.5",
-        {"runs": "the tests pair single runs", "instances": "Wilcoxon's test pairs instance means"},
-        "Which branch did the tests take, and on the 150 runs or the five instance means?",
-    ),
-)
-BY_KEY = {choice.key: choice for choice in CHOICES}
-DEFAULT: Reading = {choice.key: next(iter(choice.options)) for choice in CHOICES}
+        >>> BEST_FIT.label("bp", "c-seq"), BEST_FIT.label("nq", "sd-ddf")
+        ('c-seq/literal/one-graph', 'sd-ddf/keep/changes/strict')
+        """
+        has_ties = problem != "rg"  # its fields are hardly ever zero
+        parts = [dynamics]
+        if has_ties and dynamics != RANDOM:
+            parts.append(self.options(dynamics)["ties"])
+        if dynamics == "sd-ddf":
+            parts.append(self.limit)
+            if has_ties and self.filter_ties == "keep":
+                parts.append("strict")
+        if problem == "bp":
+            parts.append("one-graph" if self.one_graph else "five-graphs")
+        return "/".join(parts)
 
 
-def bearing_on(problem: str, dynamics: str) -> list[Choice]:
-    return [choice for choice in CHOICES if choice.bears_on(problem, dynamics)]
+BEST_FIT = Program(c_seq_ties="literal", filter_ties="keep", one_graph=True)
+AS_PRINTED = replace(BEST_FIT, filter_ties="up")
 
-
-def varied(reading: Reading, choices: Iterable[Choice]) -> Iterator[Reading]:
-    """Every way to make these choices, with the others left as they are."""
-    for made in product(*([(c.key, option) for option in c.options] for c in choices)):
-        yield {**reading, **dict(made)}
-
-
-def own_reading(ties: Mapping[str, str], parameters: Mapping[str, Any]) -> Reading:
-    """That of a study's runs, from each dynamics' tie rule and the problem's parameters."""
-    one_graph = {"graphs": "one-graph"} if parameters.get("graph_seed") is not None else {}
-    return {**DEFAULT, **ties, **one_graph}
-
-
-def label(problem: str, dynamics: str, reading: Reading) -> str:
-    """Name a dynamics with those of the choices that bear on its runs.
-
-    >>> label("bp", "c-seq", DEFAULT), label("rg", "sd-ddf", DEFAULT), label("rg", "seq", DEFAULT)
-    ('c-seq/keep/five-graphs', 'sd-ddf/changes', 'seq')
-    """
-    return "/".join([dynamics, *(reading[c.key] for c in bearing_on(problem, dynamics))])
-
-
-def worse(name: str) -> str:
-    return f"{name}/{WORSE}"
+#: Each by the words that say how it differs from the best fit.
+INTERPRETATIONS = {
+    "the best fit": BEST_FIT,
+    "the filter as printed": AS_PRINTED,
+    "a limit on picks": replace(BEST_FIT, limit="picks"),
+    "no limit": replace(BEST_FIT, limit="unlimited"),
+    "C-SEQ's ties up-no-wait": replace(BEST_FIT, c_seq_ties="up-no-wait"),
+    "five graphs": replace(BEST_FIT, one_graph=False),
+    "the filter as printed, and a limit on picks": replace(AS_PRINTED, limit="picks"),
+    "C-SEQ's ties up": replace(BEST_FIT, c_seq_ties="up"),
+    "C-SEQ's ties keep": replace(BEST_FIT, c_seq_ties="keep"),
+    "SEQ's ties up": replace(BEST_FIT, seq_ties="up"),
+    "SEQ's ties literal": replace(BEST_FIT, seq_ties="literal"),
+}
+#: The best fit, the filter as printed, and the three other rules that fit about as well.
+TIMED = list(INTERPRETATIONS.values())[:5]

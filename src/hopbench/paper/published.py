@@ -5,17 +5,15 @@ import math
 from functools import cache
 from importlib.resources import files
 
-from hopbench.analysis.model import Analysis, ProblemFindings
+from hopbench.analysis.model import ProblemFindings
 from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.stats.results import Quadratic
 
-CITATION = (
-    "Requena-Domínguez, Benítez-Rochel and López-Rubio, “New Synchronous Computation Dynamics "
-    "for Hopfield Networks” (2026)"
-)
+AUTHORS = "Requena-Domínguez, Benítez-Rochel and López-Rubio"
+TITLE = "New Synchronous Computation Dynamics for Hopfield Networks"
 PROBLEMS = ("bp", "rg", "nq", "tsp")
-DYNAMICS = PAPER_DYNAMICS
-INSTANCES, RUNS_A_CELL = 5, 150
+DYNAMICS, PROPOSED = PAPER_DYNAMICS, "sd-ddf"
+INSTANCES, RUNS_A_CELL, FILTER_LIMIT = 5, 150, 100
 LARGEST_TESTED = 400  # Its statistical tests stop at this many neurons.
 
 
@@ -49,6 +47,14 @@ def sizes(problem: str, dynamics: str = "sd-ddf") -> tuple[int, ...]:
     return tuple(sorted({key[1] for key in _tables() if (key[0], key[2]) == (problem, dynamics)}))
 
 
+def scenarios() -> int:
+    return sum(len(sizes(problem)) for problem in PROBLEMS)
+
+
+def speed_up(problem: str, neurons: int, quick: str, slow: str) -> float:
+    return value(problem, neurons, slow, "time") / value(problem, neurons, quick, "time")
+
+
 def times(problem: str, dynamics: str) -> dict[int, float]:
     """Mean seconds by number of neurons."""
     return {size: value(problem, size, dynamics, "time") for size in sizes(problem, dynamics)}
@@ -75,12 +81,10 @@ def savings() -> dict[tuple[str, int, str], float]:
     }
 
 
-def unaltered(analysis: Analysis) -> list[str]:
-    """The paper's dynamics that a study ran unaltered. A variant that takes the name is not one."""
-    origins = {label: dynamics.origin for label, dynamics in analysis.dynamics.items()}
-    return [label for label in DYNAMICS if origins.get(label) == "paper"]
+def tested_sizes(problem: str) -> list[int]:
+    return [size for size in sizes(problem) if size <= LARGEST_TESTED]
 
 
-def overlaps(analysis: Analysis, problem: ProblemFindings) -> bool:
-    """Whether the paper's results are worth showing beside a study's on this problem."""
-    return len(unaltered(analysis)) > 1 and bool(set(problem.sizes()) & set(sizes(problem.paper)))
+def shared_sizes(problem: ProblemFindings) -> list[int]:
+    """Those at which both the paper and a study ran this problem."""
+    return [size for size in problem.sizes() if size in sizes(problem.paper)]

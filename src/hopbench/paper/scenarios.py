@@ -1,39 +1,48 @@
 """The scenarios that a study has in common with the paper."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Scenario
-from hopbench.paper import programs as readings
+from hopbench.analysis.frames import on_engine
+from hopbench.analysis.metadata import read_metadata
+from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.paper import published
-from hopbench.paper.evidence import ClaimEvidence
-from hopbench.paper.programs import Reading
-from hopbench.stats.results import Interval
+from hopbench.paper.evidence import ClaimEvidence, engines_differ, gather_evidence
+from hopbench.paper.programs import BEST_FIT, Program
+from hopbench.study.stored.reading import StoredStudy
 
 
 @dataclass(frozen=True, eq=False)
-class Shared:
-    """A scenario of ours that the paper also has, and the paper's dynamics that ran in it."""
+class SharedScenario:
+    """One of the paper's problems at one of its sizes, and the dynamics that we ran there."""
 
-    problem: str
-    label: str
-    scenario: Scenario
+    findings: ProblemFindings
+    neurons: int
     dynamics: list[str]
+    evidence: ClaimEvidence
 
     @property
-    def neurons(self) -> int:
-        return self.scenario.neurons
+    def problem(self) -> str:
+        return self.findings.paper
 
     @property
-    def tested(self) -> bool:
-        """Whether the paper's tests, and so the claims of its section 4.5, cover it."""
+    def small(self) -> bool:
+        """Whether the paper's tests cover it."""
         return self.neurons <= published.LARGEST_TESTED
 
+    def chose_program(self, dynamics: str) -> bool:
+        """Whether the best fit was chosen to match the paper's entries here."""
+        return self.small and (self.problem != "rg" or dynamics == "sd-ddf")
+
+    def on(self, engine: str) -> Scenario | None:
+        series = self.findings.engines.get(engine)
+        scenarios = series.scenarios if series else []
+        return next((each for each in scenarios if each.neurons == self.neurons), None)
+
     def title(self, *dynamics: str) -> str:
-        place = f"{wording.name(self.label)} {self.neurons}"
+        place = f"{self.problem.upper()} {self.neurons}"
         return f"{place}, {' vs '.join(map(wording.name, dynamics))}" if dynamics else place
 
     def published(self, dynamics: str, metric: str, statistic: str = "mean") -> float:
@@ -44,47 +53,51 @@ class Shared:
         return [d for d in self.dynamics if self.neurons in published.sizes(self.problem, d)]
 
     def pairs(self) -> list[tuple[str, str]]:
-        """Each pair that both of us ran, the newer dynamics first."""
-        return list(combinations(reversed(self.filled()), 2))
+        """Each pair of dynamics, the newer first."""
+        return list(combinations(reversed(self.dynamics), 2))
+
+    def label(self, dynamics: str, program: Program) -> str:
+        return program.label(self.problem, dynamics)
 
 
-@dataclass(frozen=True, eq=False)
-class Sampled(Shared):
-    """With the evidence on its energies and scores."""
-
-    evidence: ClaimEvidence
-    own: Reading
-
-    def run(self, dynamics: str, reading: Reading) -> str:
-        """The label under which the evidence has a dynamics, so read."""
-        return readings.label(self.problem, dynamics, reading)
-
-    def time_factor(self, dynamics: str, reading: Reading) -> Interval:
-        """The reference engine's time under a reading, over its time under the study's own.
-
-        A sequential step always costs one product. SD-DDF's time is that of its steps and of its
-        filters, so it changes by a factor between those of its steps and of the weights it reads.
-        """
-        other, own = self.run(dynamics, reading), self.run(dynamics, self.own)
-        if other == own:
-            return Interval(1, 1, 1)
-        costs, mean = ("steps", "work") if dynamics == "sd-ddf" else ("steps",), self.evidence.mean
-        factors = [mean(other, cost).value / mean(own, cost).value for cost in costs]
-        return Interval(math.sqrt(min(factors) * max(factors)), min(factors), max(factors))
+def is_replication(analysis: Analysis) -> bool:
+    """A study with dynamics, problems or a focus of its own asks another question."""
+    kinds = [problem.paper for problem in analysis.problems]
+    return (
+        len(analysis.dynamics) > 1
+        and all(each.origin == "paper" for each in analysis.dynamics.values())
+        and analysis.focus == published.PROPOSED
+        and all(kinds)
+        and len(set(kinds)) == len(kinds)
+        and any(map(published.shared_sizes, analysis.problems))
+    )
 
 
-def shared_scenarios(analysis: Analysis, engine: str) -> Iterator[Shared]:
-    unaltered = published.unaltered(analysis)
-    for problem, scenario in analysis.scenarios(engine):
-        ran = [dynamics for dynamics in unaltered if dynamics in scenario.cells]
-        if ran and scenario.neurons in published.sizes(problem.paper):
-            yield Shared(problem.paper, problem.label, scenario, ran)
+def own_program(analysis: Analysis, study: StoredStudy) -> Program:
+    """A choice that bears on none of the study's runs is taken to be the best fit's."""
+    options = {name: BEST_FIT.options(name) for name in published.DYNAMICS}
+    options |= {name: each.options for name, each in analysis.dynamics.items()}
+    parameters = {entry.name: entry.parameters for entry in read_metadata(study).config.problems}
+    graphs = [problem.label for problem in analysis.problems if problem.paper == "bp"]
+    return Program.of(options, parameters.get(graphs[0], {}).get("graph_seed") if graphs else 0)
 
 
-def basis(scenarios: Iterable[Sampled]) -> str:
-    if not (evidence := [each.evidence for each in scenarios]):
-        return ""
-    instances = wording.span((each.instances for each in evidence), "{:,}".format)
-    runs = wording.counted(max(each.runs for each in evidence), "run")
-    design = " (the confirmatory design)" if any(each.confirmatory for each in evidence) else ""
-    return f"{instances} instance{'' if instances == '1' else 's'} of {runs}{design}"
+def shared_scenarios(
+    analysis: Analysis, study: StoredStudy, own: Program
+) -> Iterator[SharedScenario]:
+    """Both engines run one random process, so the first stands for both unless they differ."""
+    engine = analysis.engines[0]
+    confirmation = study.confirm if engine == "fast" else None
+    for problem in analysis.problems:
+        for neurons in published.shared_sizes(problem):
+            here = (study.runs["problem"] == problem.label) & (study.runs["neurons"] == neurons)
+            main, reference = (on_engine(study.runs[here], e) for e in (engine, "reference"))
+            if main.empty:
+                continue
+            if engines_differ(main, reference):
+                evidence = gather_evidence(reference, None, problem.paper, own)
+                evidence.caution = "The fast engine's energies differ from the reference engine's"
+            else:
+                evidence = gather_evidence(main, confirmation, problem.paper, own)
+            ran = [name for name in published.DYNAMICS if name in set(main["dynamics"])]
+            yield SharedScenario(problem, neurons, ran, evidence)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 #: The resolution of a PNG file, and the CSS pixels that a page gives to an inch of any figure.
 DOTS_AN_INCH, _PIXELS_AN_INCH = 160, 104
+#: Each page of a study's report, as HTML and as Markdown.
+PAGE_FILES = {"index": ("index.html", "report.md"), "appendix": ("appendix.html", "appendix.md")}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,27 @@ class Text:
     text: str
     look: str = ""
     head: str = ""
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A formula of ours on a line of its own. `x_i` and `Σ_ij` have subscripts."""
+
+    kind: ClassVar[str] = "equation"
+    text: str
+
+    def html(self) -> str:
+        lowered = re.sub(r"_([a-z]+)", r"<sub>\1</sub>", html.escape(self.text, quote=False))
+        return f'<p class="equation" align="center"><i>{lowered}</i></p>'
+
+
+@dataclass(frozen=True)
+class Link:
+    """A sentence that leads to another page of the report."""
+
+    kind: ClassVar[str] = "link"
+    text: str
+    page: str
 
 
 @dataclass(frozen=True)
@@ -90,7 +113,7 @@ class Details:
     verdict: Cell | None = None
 
 
-Part = Heading | Text | Points | Plot | Answers | Details | Table
+Part = Heading | Text | Equation | Link | Points | Plot | Answers | Details | Table
 
 
 @dataclass(frozen=True)
@@ -101,6 +124,26 @@ class Section:
     title: str
     short: str
     parts: Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Page:
+    """An `article` is set in one narrow column, for reading through and for printing."""
+
+    title: str
+    sections: Sequence[Section]
+    article: bool = False
+
+
+@dataclass(frozen=True)
+class Outline:
+    """All of a study's report, by the names of its files. Nothing is built until it is called."""
+
+    tables: Mapping[str, Callable[[], Table]]
+    figures: Mapping[str, Plot]
+    pages: Mapping[str, Callable[[], Page]]
+    #: The findings as a few sentences, for a terminal.
+    summary: Callable[[], list[str]]
 
 
 def _leaves(holder: Section | Details) -> Iterator[Part]:
@@ -118,7 +161,9 @@ def tables_in(section: Section) -> Iterator[Table]:
     return (part for part in _leaves(section) if isinstance(part, Table))
 
 
-def web_page(title: str, sections: Sequence[Section], images: Mapping[str, bytes]) -> str:
+def web_page(
+    title: str, sections: Sequence[Section], images: Mapping[str, bytes], article: bool = False
+) -> str:
     """A page that needs no other file. `images` holds each plot's PNG or SVG, by its name."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -132,7 +177,7 @@ def web_page(title: str, sections: Sequence[Section], images: Mapping[str, bytes
     environment.filters["prose"] = escape.prose
     sources = {name: _embedded(image) for name, image in images.items()}
     template = environment.get_template("page.html")
-    return template.render(title=title, sections=sections, images=sources)
+    return template.render(title=title, sections=sections, images=sources, article=article)
 
 
 def _embedded(image: bytes) -> dict[str, str | int]:
@@ -165,6 +210,10 @@ def _markdown(part: Part) -> str:
             return f"{_mark(anchor)}\n\n### {escape.markdown(text)}".lstrip()
         case Text(text, look, head):
             return ("> " if look == "warning" else "") + escape.headed(head, text)
+        case Equation():
+            return part.html()
+        case Link(text, page):
+            return f"[{escape.markdown(text)}]({PAGE_FILES[page][1]})"
         case Points(items):
             return "\n".join(f"- {escape.headed(head, text)}" for head, text in items)
         case Plot(name, caption, _, label):

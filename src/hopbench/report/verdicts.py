@@ -5,10 +5,7 @@ from hopbench.report.tables import Cell
 _TONES = {
     "good": ("better", "reproduced", "holds", "yes"),
     "bad": ("worse", "not reproduced", "fails", "no"),
-    "mixed": (
-        *("equivalent", "lower", "higher", "partly", "mostly", "in part"),
-        *("depends", "depends on the reading"),
-    ),
+    "mixed": ("equivalent", "lower", "higher", "partly", "mostly", "in part", "depends"),
     "muted": ("inconclusive", "undecided", "uninformative", "not tested"),
 }
 

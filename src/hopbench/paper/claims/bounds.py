@@ -19,7 +19,6 @@ class Bound:
     """The paper is right here if the true effect, in deviations, lies between `low` and `high`."""
 
     title: str
-    problem: str
     theirs: float
     estimate: InstanceMean
     low: float
@@ -35,12 +34,10 @@ class Bound:
         inside = min(found.value - self.low, self.high - found.value)
         check = Check(
             case=self.title,
-            paper=f"{wording.signed(self.theirs)} SD",
+            paper="not run" if math.isnan(self.theirs) else f"{wording.signed(self.theirs)} SD",
             ours=f"{wording.interval(found, wording.signed)} SD",
             outcome=result,
             margin=inside,
-            problem=self.problem,
-            value=found.value,
             needed=self._needed(inside, alpha) if result == "undecided" else None,
         )
         ran = {name: control for name, control in self.controls.items() if control.instances}

@@ -1,4 +1,4 @@
-"""From checks and their negative controls to a verdict, under one reading."""
+"""From checks and their negative controls to a verdict."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -6,9 +6,6 @@ from dataclasses import asdict, dataclass
 
 from hopbench.analysis import wording
 from hopbench.paper.model import Check, CheckOutcome, Claim, ClaimVerdict
-
-RANDOM_ANSWER, WORSE_RULE, SWAPPED = "a random answer", "a worse rule", "swapped labels"
-HALF_THE_SPEED = "SD-DDF at half its speed"
 
 
 def outcome(holds: bool, fails: bool) -> CheckOutcome:
@@ -35,6 +32,14 @@ def verdict(outcomes: Iterable[CheckOutcome]) -> ClaimVerdict:
     if counts["holds"] > total / 2:
         return "reproduced"
     return "uninformative" if counts["uninformative"] > counts["undecided"] else "undecided"
+
+
+def counted(checks: Sequence[Check]) -> str:
+    """Such as "3 of 5 hold, 2 failed"."""
+    found: Counter[str] = Counter(check.outcome for check in checks)
+    words = {"fails": "failed", "undecided": "undecided", "uninformative": "uninformative"}
+    rest = "".join(f", {found[key]} {word}" for key, word in words.items() if found[key])
+    return f"{found['holds']} of {found.total()} hold{rest}" if found else ""
 
 
 def _needed(checks: Sequence[Check]) -> int | None:
@@ -69,16 +74,15 @@ class Statement:
     addition: str = ""
 
     def judged(
-        self, engine: str, checks: list[Check], detectable: str, note: str = "", basis: str = ""
+        self, checks: list[Check], detectable: str, note: str = "", left_out: int = 0
     ) -> Claim:
-        found = verdict(check.outcome for check in checks)
+        """`left_out` counts the checks that are no test, since they chose the program."""
+        found = "uninformative" if left_out and not checks else verdict(c.outcome for c in checks)
         return Claim(
             **asdict(self),
-            engine=engine,
             verdict=found,
             checks=checks,
-            note=note if checks else "",
-            basis=basis,
+            note=note,
             detectable=detectable,
             needed=_needed(checks) if found == "undecided" else None,
         )

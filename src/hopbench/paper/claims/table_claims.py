@@ -1,20 +1,15 @@
-"""Do our energies and scores match the paper's tables?"""
+"""Do our energies and scores match the means in the paper's tables?"""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from hopbench.analysis import wording
 from hopbench.metrics import built_in
-from hopbench.paper import programs as readings
-from hopbench.paper import published
+from hopbench.paper import controls, published
 from hopbench.paper.claims import checks
 from hopbench.paper.entries import METRICS, TableEntry
 from hopbench.paper.evidence import FOUR_IN_FIVE
-from hopbench.paper.model import Check, Claim, Readings
-from hopbench.paper.multiverse import Question
-from hopbench.paper.programs import RANDOM, Reading
-from hopbench.paper.ranking import made_the_choice
-from hopbench.paper.scenarios import basis
+from hopbench.paper.model import Check, Claim
+from hopbench.paper.programs import RANDOM, Program
 from hopbench.stats.results import Interval
 
 _RULE = (
@@ -27,50 +22,37 @@ _FITTED = (
 )
 
 
-def questions(entries: Sequence[TableEntry], found: Readings, engine: str) -> Iterator[Question]:
+def claims(entries: Sequence[TableEntry], program: Program) -> Iterator[Claim]:
     columns = [(problem, metric) for problem, metrics in METRICS.items() for metric in metrics]
     for problem, metric in sorted(columns, key=lambda column: column[1] != "energy"):
         column = [e for e in entries if (e.scenario.problem, e.metric) == (problem, metric)]
         number = published.PROBLEMS.index(problem) + 1
-        what = "share of runs that end in a tour" * (metric == "valid")
+        what = "share of valid tours" if metric == "valid" else f"mean {built_in(metric).label}"
         statement = checks.Statement(
             f"{problem}-{metric.removeprefix('nq_').replace('_', '-')}",
             "tables",
-            f"{problem.upper()}: {what or f'mean {built_in(metric).label}'}",
+            f"{problem.upper()}: {what}",
             f"4.{number}, Table {number + 1}",
             _RULE,
-            _FITTED * (problem != "bp"),
+            "" if problem == "bp" else _FITTED,
         )
-        yield Question([problem], partial(_judge, statement, column, found, engine))
+        yield _judge(statement, column, program)
 
 
-def _judge(
-    statement: checks.Statement,
-    column: Sequence[TableEntry],
-    found: Readings,
-    engine: str,
-    reading: Reading,
-) -> Claim:
-    fresh = [e for e in column if not made_the_choice(e.scenario, e.dynamics, found)]
-    made = [e.predicted(e.scenario.run(e.dynamics, reading)) for e in fresh]
+def _judge(statement: checks.Statement, column: Sequence[TableEntry], program: Program) -> Claim:
+    fresh = [entry for entry in column if not entry.scenario.chose_program(entry.dynamics)]
+    made = [entry.predicted(entry.label(program)) for entry in fresh]
     gaps = ((p.quantile + FOUR_IN_FIVE) * p.error / abs(p.theirs) for p in made)
-    spent = len(column) - len(fresh)
-    note = f"{spent} more entries chose the readings, so they are no test." * bool(spent)
-    claim = statement.judged(
-        engine,
-        [_check(entry, reading) for entry in fresh],
-        checks.would_show("A difference of {}", gaps, lambda x: f"{wording.rough(100 * x)}%"),
-        note,
-        basis(entry.scenario for entry in column),
+    detectable = checks.would_show(
+        "A difference of {}", gaps, lambda x: f"{wording.rough(100 * x)}%"
     )
-    verdict = "uninformative" if spent and not fresh else claim.verdict
-    aside = _beside_random_tours(column, reading)
-    return claim.model_copy(update={"verdict": verdict, "note": note, "aside": aside})
+    left_out = len(column) - len(fresh)
+    note = f"{left_out} more entries chose the program, so they are no test." if left_out else ""
+    return statement.judged([_check(entry, program) for entry in fresh], detectable, note, left_out)
 
 
-def _check(entry: TableEntry, reading: Reading) -> Check:
-    scenario = entry.scenario
-    label = scenario.run(entry.dynamics, reading)
+def _check(entry: TableEntry, program: Program) -> Check:
+    scenario, label = entry.scenario, entry.label(program)
     ours = entry.predicted(label)
     reach = ours.quantile * ours.error
     form = _share if entry.metric == "valid" else wording.number
@@ -80,14 +62,12 @@ def _check(entry: TableEntry, reading: Reading) -> Check:
         ours=wording.interval(Interval(ours.value, ours.value - reach, ours.value + reach), form),
         outcome=checks.outcome(ours.covers, ours.misses),
         margin=1 - abs(ours.distance) / ours.quantile,
-        problem=scenario.label,
-        value=(ours.value - ours.theirs) / abs(ours.theirs),
     )
-    controls = {
-        checks.RANDOM_ANSWER: scenario.run(RANDOM, reading),
-        checks.WORSE_RULE: readings.worse(label),
+    stand_ins = {
+        controls.RANDOM_ANSWER: scenario.label(RANDOM, program),
+        controls.WORSE_RULE: controls.worse(label),
     }
-    ran = {name: each for name, each in controls.items() if each in scenario.evidence.labels}
+    ran = {name: each for name, each in stand_ins.items() if each in scenario.evidence.labels}
     return checks.controlled(check, {n: not entry.predicted(c).misses for n, c in ran.items()})
 
 
@@ -95,15 +75,12 @@ def _share(valid: float) -> str:
     return wording.percent(min(max(valid, 0), 1))
 
 
-def _beside_random_tours(column: Sequence[TableEntry], reading: Reading) -> str:
+def tour_gains(entries: Sequence[TableEntry], program: Program) -> tuple[float, float] | None:
+    """The most by which the paper's mean tours, and ours, are shorter than random ones."""
     theirs, ours = [], []
-    for entry in column:
+    for entry in entries:
         if entry.metric == "tour_length" and RANDOM in entry.scenario.evidence.labels:
-            random = entry.predicted(RANDOM).value
-            made = entry.predicted(entry.scenario.run(entry.dynamics, reading))
+            random, made = entry.predicted(RANDOM).value, entry.predicted(entry.label(program))
             theirs.append(1 - made.theirs / random)
             ours.append(1 - made.value / random)
-    if not theirs:
-        return ""
-    most = (wording.percent(max(each), 0) for each in (theirs, ours))
-    return "The paper's tours are at most {} shorter than random ones, and ours {}.".format(*most)
+    return (max(theirs), max(ours)) if theirs else None

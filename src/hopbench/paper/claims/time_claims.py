@@ -1,4 +1,4 @@
-"""Is SD-DDF as much faster as the paper says? Each engine gets its own verdicts."""
+"""Is SD-DDF as much faster as the paper says?"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,28 +7,19 @@ from functools import partial
 from itertools import groupby
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import Analysis, Growth
 from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.analysis.timing import LARGE_A12, instances_needed
 from hopbench.paper import published
-from hopbench.paper.claims.checks import (
-    HALF_THE_SPEED,
-    SWAPPED,
-    Statement,
-    controlled,
-    outcome,
-    would_show,
-)
+from hopbench.paper.claims.checks import Statement, controlled, outcome, would_show
+from hopbench.paper.controls import HALF_THE_SPEED, SWAPPED
 from hopbench.paper.model import Check, Claim
-from hopbench.paper.multiverse import Question
-from hopbench.paper.programs import Reading
-from hopbench.paper.scenarios import Sampled, Shared, shared_scenarios
+from hopbench.paper.programs import Program
+from hopbench.paper.scenarios import SharedScenario
 from hopbench.stats.results import Interval
 
 _ORDER = (("sd-ddf", "c-seq"), ("c-seq", "seq"))
 _EVIDENCE = "The whole interval, widened to the noise floor, must lie on one side."
 _ORDER_RULE = f"A pair holds if the speed-up is above 1, and fails if it is below. {_EVIDENCE}"
-_RESCALED = "Times are measured under this study's own reading, and rescaled by counts of steps."
 _SAVING_RULES = {
     "seq": f"The paper gives lower bounds. One holds if our saving is above it. {_EVIDENCE}",
     "c-seq": "The paper gives measured values. One holds if our interval, widened to the noise "
@@ -39,73 +30,54 @@ _Checks = Iterator[tuple[Check, float]]
 
 
 @dataclass(frozen=True)
-class _Times:
-    """One engine's times, as measured or as they would be under another `reading`.
+class Times:
+    """One engine's times under a `program`. The negative control has each pair's labels `swapped`.
 
-    The negative control has each pair's labels `swapped`.
+    Another program's times are the study's `own`, multiplied by the ratio that the confirmatory
+    design measured between the two.
     """
 
-    analysis: Analysis
+    scenarios: Sequence[SharedScenario]
     engine: str
-    sampled: Sequence[Sampled] = ()
-    reading: Reading | None = None
+    own: Program
+    program: Program
+    alpha: float
     swapped: bool = False
-
-    @property
-    def scenarios(self) -> list[Shared]:
-        return list(shared_scenarios(self.analysis, self.engine))
 
     def named(self, quick: str, slow: str) -> tuple[str, str]:
         return (slow, quick) if self.swapped else (quick, slow)
 
-    def factor(self, label: str, neurons: int, dynamics: str) -> Interval:
-        for each in self.sampled:
-            if self.reading and (each.label, each.neurons) == (label, neurons):
-                return each.time_factor(dynamics, self.reading)
-        return Interval(1, 1, 1)
+    def factor(self, shared: SharedScenario, dynamics: str) -> Interval:
+        other, own = (shared.label(dynamics, each) for each in (self.program, self.own))
+        return shared.evidence.time_ratio(other, own, self.alpha)
 
-    def speed_up(self, shared: Shared, quick: str, slow: str) -> TimeRatio | None:
+    @property
+    def measured(self) -> bool:
+        ran = ((s, d) for s in self.scenarios if (on := s.on(self.engine)) for d in on.cells)
+        return not any(math.isnan(self.factor(*each).value) for each in ran)
+
+    def speed_up(self, shared: SharedScenario, quick: str, slow: str) -> TimeRatio | None:
         """None where the two did not both run."""
         quick, slow = self.named(quick, slow)
-        ran = {quick, slow} <= set(shared.dynamics)
-        if not (ran and (ratio := shared.scenario.time_ratio(slow, quick))):
+        scenario = shared.on(self.engine)
+        if not (ratio := scenario and scenario.time_ratio(slow, quick)):
             return None
-        above, below = (self.factor(shared.label, shared.neurons, d) for d in (slow, quick))
-        return ratio.scaled(above).scaled(below.inverted())
-
-    def curvature(self, label: str, growth: Growth) -> Interval:
-        """The largest size all but sets the coefficient, so its factor stands for all."""
-        return growth.curvature.scaled(self.factor(label, max(growth.sizes), growth.dynamics))
+        return ratio.scaled(self.factor(shared, slow)).scaled(self.factor(shared, quick).inverted())
 
 
-def questions(analysis: Analysis, sampled: Sequence[Sampled]) -> Iterator[Question]:
-    """On the reference engine, which is the one written as the paper describes."""
-    times = _Times(analysis, "reference", sampled)
-    problems = {each.problem for each in times.scenarios}
-    for statement, build in _statements():
-        yield Question(problems, partial(_judge, statement, build, times))
+def claims(times: Times) -> Iterator[Claim]:
+    """None for a program that was not timed."""
+    for statement, build in _statements() if times.measured else ():
+        found, swapped = list(build(times)), build(replace(times, swapped=True))
+        checks = [
+            controlled(check, check.controls | {SWAPPED: control.outcome == "holds"})
+            for (check, _), (control, _) in zip(found, swapped, strict=True)
+        ]
+        seen = would_show("A factor of {} in time", (each for _, each in found), wording.fixed)
+        yield replace(statement, key=f"{statement.key}-{times.engine}").judged(checks, seen)
 
 
-def as_measured(analysis: Analysis, engine: str) -> list[Claim]:
-    return [_judge(*each, _Times(analysis, engine), None) for each in _statements()]
-
-
-def _judge(
-    statement: Statement, build: Callable[[_Times], _Checks], times: _Times, reading: Reading | None
-) -> Claim:
-    times = replace(times, reading=reading)
-    found, controls = list(build(times)), build(replace(times, swapped=True))
-    checks = [
-        controlled(check, check.controls | {SWAPPED: control.outcome == "holds"})
-        for (check, _), (control, _) in zip(found, controls, strict=True)
-    ]
-    seen = would_show("A factor of {} in time", (each for _, each in found), wording.fixed)
-    note = _RESCALED if reading and any(reading != each.own for each in times.sampled) else ""
-    own = replace(statement, key=f"{statement.key}-{times.engine}")
-    return own.judged(times.engine, checks, seen, note)
-
-
-def _statements() -> Iterator[tuple[Statement, Callable[[_Times], _Checks]]]:
+def _statements() -> Iterator[tuple[Statement, Callable[[Times], _Checks]]]:
     fastest = Statement("fastest", "time", "SD-DDF is the fastest", "4.5", _ORDER_RULE)
     yield fastest, partial(_faster, "sd-ddf", ["seq", "c-seq"])
     second = Statement("second", "time", "C-SEQ is faster than SEQ", "4.5", _ORDER_RULE)
@@ -115,7 +87,7 @@ def _statements() -> Iterator[tuple[Statement, Callable[[_Times], _Checks]]]:
         said = (
             f"SD-DDF saves {min(quotes):.0%} to {max(quotes):.0%} of {wording.name(rival)}'s time"
         )
-        ours = "The paper measured on its own code and machine. We ask as much of ours."
+        ours = "The paper says that its times are not for outside comparison. To ask is ours."
         statement = Statement(f"saving-{rival}", "time", said, "4.1 to 4.4", rule, ours)
         yield statement, partial(_saving, rival)
     rule = (
@@ -146,8 +118,10 @@ def _resolution(ratio: TimeRatio) -> float:
     return ratio.beyond_noise().high / ratio.value
 
 
-def _at_least(least: float, ratio: TimeRatio, times: _Times, *words: str) -> tuple[Check, float]:
-    sure, alpha = ratio.beyond_noise(), times.analysis.settings.alpha
+def _at_least(
+    least: float, ratio: TimeRatio, alpha: float, neurons: int, *words: str
+) -> tuple[Check, float]:
+    sure = ratio.beyond_noise()
     result = outcome(sure.low >= least, sure.high < least)
     title, paper, ours = words
     check = Check(
@@ -156,26 +130,29 @@ def _at_least(least: float, ratio: TimeRatio, times: _Times, *words: str) -> tup
         ours=ours,
         outcome=result,
         margin=1 - least / ratio.value,
+        neurons=neurons,
         needed=instances_needed(ratio, least, alpha) if result == "undecided" else None,
     )
     return check, _resolution(ratio)
 
 
-def _published_speed_up(shared: Shared, quick: str, slow: str) -> str:
-    ratio = shared.published(slow, "time") / shared.published(quick, "time")
+def _published_speed_up(shared: SharedScenario, quick: str, slow: str) -> str:
+    ratio = published.speed_up(shared.problem, shared.neurons, quick, slow)
     return "not run" if math.isnan(ratio) else wording.factor(ratio)
 
 
-def _faster(quick: str, rivals: list[str], times: _Times) -> _Checks:
+def _faster(quick: str, rivals: list[str], times: Times) -> _Checks:
     for rival in rivals:
         for shared in times.scenarios:
             if ratio := times.speed_up(shared, quick, rival):
                 theirs = _published_speed_up(shared, quick, rival)
                 ours = wording.interval(ratio, wording.factor)
-                yield _at_least(1, ratio, times, shared.title(quick, rival), theirs, ours)
+                yield _at_least(
+                    1, ratio, times.alpha, shared.neurons, shared.title(quick, rival), theirs, ours
+                )
 
 
-def _saving(rival: str, times: _Times) -> _Checks:
+def _saving(rival: str, times: Times) -> _Checks:
     for shared in times.scenarios:
         quoted = published.savings().get((shared.problem, shared.neurons, rival))
         if quoted and (ratio := times.speed_up(shared, "sd-ddf", rival)):
@@ -183,7 +160,9 @@ def _saving(rival: str, times: _Times) -> _Checks:
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
             ours = wording.interval(saved, wording.percent)
             least = 1 / (1 - quoted)
-            check, seen = _at_least(least, ratio, times, shared.title(), theirs, ours)
+            check, seen = _at_least(
+                least, ratio, times.alpha, shared.neurons, shared.title(), theirs, ours
+            )
             yield check if rival == "seq" else _reaching(check, least, ratio.beyond_noise()), seen
 
 
@@ -195,8 +174,8 @@ def _reaching(check: Check, least: float, sure: Interval) -> Check:
     return check.model_copy(update={"outcome": "holds", "needed": None, "controls": controls})
 
 
-def _widening(times: _Times) -> _Checks:
-    for label, group in groupby(times.scenarios, key=lambda shared: shared.label):
+def _widening(times: Times) -> _Checks:
+    for problem, group in groupby(times.scenarios, key=lambda shared: shared.problem):
         timed = [
             (shared, ratio)
             for shared in group
@@ -207,7 +186,7 @@ def _widening(times: _Times) -> _Checks:
         (small, first), (large, last) = timed[0], timed[-1]
         start, end = first.beyond_noise(), last.beyond_noise()
         check = Check(
-            case=f"{wording.name(label)} {small.neurons} to {large.neurons}",
+            case=f"{problem.upper()} {small.neurons} to {large.neurons}",
             paper=" to ".join(_published_speed_up(s, "sd-ddf", "seq") for s in (small, large)),
             ours=" to ".join(wording.interval(r, wording.factor) for r in (first, last)),
             outcome=outcome(end.low > max(start.high, 1), end.high < max(start.low, 1)),
@@ -216,33 +195,45 @@ def _widening(times: _Times) -> _Checks:
         yield check, _resolution(first) * _resolution(last)
 
 
-def _large(times: _Times) -> _Checks:
+def _large(times: Times) -> _Checks:
     for shared in times.scenarios:
         for quick, slow in _ORDER:
-            if shared.tested and (ratio := times.speed_up(shared, quick, slow)):
+            if shared.small and (ratio := times.speed_up(shared, quick, slow)):
                 least = ratio.large_beyond[1]
                 theirs = f"large (here from {wording.factor(least)})"
                 ours = wording.interval(ratio, wording.factor)
-                yield _at_least(least, ratio, times, shared.title(quick, slow), theirs, ours)
+                yield _at_least(
+                    least,
+                    ratio,
+                    times.alpha,
+                    shared.neurons,
+                    shared.title(quick, slow),
+                    theirs,
+                    ours,
+                )
 
 
-def _curvatures(times: _Times) -> _Checks:
-    unaltered, form = published.unaltered(times.analysis), partial(wording.number, digits=3)
-    for problem in times.analysis.problems:
-        series = problem.engines.get(times.engine) if problem.paper else None
+def _curvatures(times: Times) -> _Checks:
+    form = partial(wording.number, digits=3)
+    for findings, group in groupby(times.scenarios, key=lambda shared: shared.findings):
+        by_size, problem = {shared.neurons: shared for shared in group}, findings.paper
+        series = findings.engines.get(times.engine)
         # A coefficient changes with the range, so only a fit over all the paper's sizes compares.
         fits = {
             growth.dynamics: growth
             for growth in (series.growth if series else [])
-            if growth.dynamics in unaltered
-            and set(growth.sizes) >= set(published.sizes(problem.paper, growth.dynamics))
+            if set(growth.sizes) >= set(published.sizes(problem, growth.dynamics))
         }
         for pair in (pair for pair in _ORDER if set(pair) <= fits.keys()):
-            small, large = (times.curvature(problem.label, fits[d]) for d in times.named(*pair))
+            # The largest size all but sets a coefficient, so its factor stands for all.
+            small, large = (
+                fits[d].curvature.scaled(times.factor(by_size[max(published.sizes(problem, d))], d))
+                for d in times.named(*pair)
+            )
             found = outcome(large.low > max(small.high, 0), large.high < max(small.low, 0))
-            theirs = (published.fits()[problem.paper, name].a for name in reversed(pair))
+            theirs = (published.fits()[problem, name].a for name in reversed(pair))
             check = Check(
-                case=f"{wording.name(problem.label)}, {' > '.join(map(wording.name, pair[::-1]))}",
+                case=f"{problem.upper()}, {' > '.join(map(wording.name, pair[::-1]))}",
                 paper=" and ".join(map(form, theirs)),
                 ours=" and ".join(wording.interval(each, form) for each in (large, small)),
                 outcome="undecided" if any(fits[name].mixed_hardware for name in pair) else found,

@@ -1,1 +1,1 @@
-"""The parts of a report that set a study beside the paper."""
+"""The report of a replication: an article, and an appendix."""

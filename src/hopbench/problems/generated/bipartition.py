@@ -13,6 +13,7 @@ from hopbench.validation import State, checked_states, finite_number, row_blocks
 
 TITLE = "Graph bipartition"
 MIN_SIZE = 2
+PAPER_GRAPH_SEED = 42
 
 _LARGEST_PICTURE = 400
 

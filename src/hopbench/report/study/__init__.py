@@ -4,6 +4,7 @@ Snakemake imports this module, so each function imports what it needs.
 """
 
 import json
+import textwrap
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from os import PathLike
@@ -15,7 +16,7 @@ from hopbench.files import Files
 from hopbench.ownership import write_own
 
 if TYPE_CHECKING:
-    from hopbench.analysis.model import Analysis
+    from hopbench.report.document import Outline
     from hopbench.study.definition.config import AnalysisConfig
 
 __all__ = [
@@ -31,26 +32,24 @@ __all__ = [
 Place = str | PathLike[str]
 _Item = TypeVar("_Item")
 _FORMATS = ("pdf", "svg", "png")
+_LINE = 99
 
 
 def write_contents(analysis_json: Place, out_json: Place) -> None:
-    """Store the names of the tables and figures, and the findings as a few plain lines."""
-    from hopbench.report.study import catalogue, contents
-
-    analysis = _read(analysis_json)
+    """Store the names of the tables, figures and pages, and the findings as a few plain lines."""
+    outline = _read(analysis_json)
     listed = {
-        "tables": [name for name, build in catalogue.tables(analysis).items() if build().rows],
-        "figures": list(catalogue.figures(analysis)),
-        "summary": contents.summary_lines(analysis),
+        "tables": [name for name, build in outline.tables.items() if build().rows],
+        "figures": list(outline.figures),
+        "pages": list(outline.pages),
+        "summary": _summary(outline),
     }
     write_own({Path(out_json): json.dumps(listed, indent=2, ensure_ascii=False) + "\n"})
 
 
 def write_table(analysis_json: Place, name: str, tables_dir: Place) -> None:
     """Write one table as CSV, Markdown and LaTeX."""
-    from hopbench.report.study import catalogue
-
-    build = _named("table", name, catalogue.tables(_read(analysis_json)))
+    build = _named("table", name, _read(analysis_json).tables)
     write_own(build().files(Path(tables_dir, name)))
 
 
@@ -73,14 +72,14 @@ def write_figures(
     write_own(_figures(_read(analysis_json), Path(figures_dir), formats))
 
 
-def write_pages(analysis_json: Place, report_dir: Place) -> None:
-    """Write index.html, which needs no other file, and report.md, which links to figures/."""
-    write_own(_pages(_read(analysis_json), Path(report_dir), {}))
+def write_pages(analysis_json: Place, report_dir: Place, names: Iterable[str] = ()) -> None:
+    """Write these pages, or all: as HTML that needs no other file, and as Markdown."""
+    write_own(_pages(_read(analysis_json), Path(report_dir), {}, names))
 
 
 def write_report(analysis_json: Place, report_dir: Place) -> None:
     """Write every table, figure and page."""
-    write_own(_report(_read(analysis_json), Path(report_dir)))
+    write_own(_report(_read(analysis_json), Path(report_dir), _FORMATS))
 
 
 def redraw(
@@ -90,9 +89,8 @@ def redraw(
 
     `focus` and `settings` override the study's own. The folder is reports/NAME by default.
     """
-    from hopbench.analysis.model import Analysis
-    from hopbench.analysis.study import analyse
-    from hopbench.report.study import contents, names
+    from hopbench.report.study import names
+    from hopbench.stages import analyse_whole
     from hopbench.study.stored.reading import load_study
 
     study = load_study(stored_study)
@@ -100,60 +98,63 @@ def redraw(
         study.meta["config"]["focus"] = focus
     chosen = _settings(study.meta["config"].get("analysis") or {}, settings)
     folder = Path(report_dir or Path("reports", names.folder_name(study.name)))
-    stored = analyse(study, chosen).model_dump_json()
-    analysis = Analysis.model_validate_json(stored)  # as the workflow would read it
-    write_own({folder / "analysis.json": stored, **_report(analysis, folder)})
-    return folder / "index.html", contents.summary_lines(analysis)
+    stored, path = analyse_whole(study, chosen).model_dump_json(), folder / "analysis.json"
+    outline = _outline(path, stored)  # as the workflow would read it
+    write_own({path: stored, **_report(outline, folder, chosen.figure_formats)})
+    return folder / "index.html", _summary(outline)
 
 
-def _report(analysis: "Analysis", folder: Path) -> Files:
-    figures = _figures(analysis, folder / "figures", analysis.settings.figure_formats)
-    return {**_tables(analysis, folder / "tables"), **figures, **_pages(analysis, folder, figures)}
+def _summary(outline: "Outline") -> list[str]:
+    lines = outline.summary()
+    return [piece for line in lines for piece in textwrap.wrap(line, _LINE, break_on_hyphens=False)]
 
 
-def _tables(analysis: "Analysis", folder: Path) -> Files:
-    from hopbench.report.study import catalogue
+def _report(outline: "Outline", folder: Path, formats: Iterable[str]) -> Files:
+    figures = _figures(outline, folder / "figures", formats)
+    return {**_tables(outline, folder / "tables"), **figures, **_pages(outline, folder, figures)}
 
+
+def _tables(outline: "Outline", folder: Path) -> Files:
     files: dict[Path, str] = {}
-    for name, build in catalogue.tables(analysis).items():
+    for name, build in outline.tables.items():
         if (table := build()).rows:
             files |= table.files(folder / name)
     return files
 
 
 def _figures(
-    analysis: "Analysis", folder: Path, formats: Iterable[str], names: Iterable[str] = ()
+    outline: "Outline", folder: Path, formats: Iterable[str], names: Iterable[str] = ()
 ) -> dict[Path, bytes]:
     """Those with these names, or else all."""
     from hopbench.report import style
-    from hopbench.report.study import catalogue
 
-    plots, endings = catalogue.figures(analysis), dict.fromkeys(["png", *formats])
+    endings = dict.fromkeys(["png", *formats])
     files: dict[Path, bytes] = {}
-    for name in names or plots:
+    for name in names or outline.figures:
         with style.applied():
-            figure = _named("figure", name, plots).draw()
+            figure = _named("figure", name, outline.figures).draw()
         files |= {folder / f"{name}.{ending}": style.render(figure, ending) for ending in endings}
     return files
 
 
-def _pages(analysis: "Analysis", folder: Path, drawn: Mapping[Path, bytes]) -> Files:
+def _pages(
+    outline: "Outline", folder: Path, drawn: Mapping[Path, bytes], names: Iterable[str] = ()
+) -> Files:
     """With any figure that they show, and that is neither `drawn` nor in the folder."""
     from hopbench.report import document
-    from hopbench.report.study import contents
 
-    title, sections = contents.title(analysis), contents.sections(analysis)
-    figures, images = dict(drawn), {}
-    for plot in document.plots(sections):
-        path = folder / "figures" / f"{plot.name}.png"
-        if path not in figures and not path.exists():
-            figures |= _figures(analysis, path.parent, [], [plot.name])
-        images[plot.name] = figures.get(path) or path.read_bytes()
-    return {
-        **figures,
-        folder / "index.html": document.web_page(title, sections, images),
-        folder / "report.md": document.markdown(title, sections),
-    }
+    figures, pages = dict(drawn), {}
+    for name in names or outline.pages:
+        page, images = _named("page", name, outline.pages)(), {}
+        for plot in document.plots(page.sections):
+            path = folder / "figures" / f"{plot.name}.png"
+            if path not in figures and not path.exists():
+                figures |= _figures(outline, path.parent, [], [plot.name])
+            images[plot.name] = figures.get(path) or path.read_bytes()
+        web, plain = document.PAGE_FILES[name]
+        pages[folder / web] = document.web_page(page.title, page.sections, images, page.article)
+        pages[folder / plain] = document.markdown(page.title, page.sections)
+    return {**figures, **pages}
 
 
 def _settings(stored: Any, overrides: dict[str, Any]) -> "AnalysisConfig":
@@ -178,15 +179,23 @@ def _named(kind: str, name: str, items: Mapping[str, _Item]) -> _Item:
     return items[name]
 
 
-def _read(path: Place) -> "Analysis":
-    """A warm worker is asked for one item after another, and parses the analysis only once."""
+def _read(path: Place) -> "Outline":
     from hopbench.formats.text.decoding import read_text
 
-    return _parsed(Path(path), read_text(path))
+    return _outline(Path(path), read_text(path))
 
 
 @lru_cache(maxsize=4)
-def _parsed(path: Path, _content: str) -> "Analysis":
-    from hopbench.analysis.model import read_analysis
+def _outline(path: Path, stored: str) -> "Outline":
+    """A warm worker is asked for one item after another, and parses the analysis only once."""
+    from hopbench.paper.model import Replication
+    from hopbench.paper.report import outline
+    from hopbench.report.study import contents
+    from hopbench.stages import parse_analysis
 
-    return read_analysis(path)
+    analysis = parse_analysis(stored, path)
+    return (
+        outline.outline(analysis)
+        if isinstance(analysis, Replication)
+        else contents.outline(analysis)
+    )

@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from hopbench.analysis.model import Analysis, ProblemFindings
-from hopbench.paper import published
-from hopbench.paper.report import claim_tables, paper_tables, readings_figure, readings_text
 from hopbench.report.document import Plot
 from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
@@ -19,6 +17,7 @@ from hopbench.report.study import (
     result_tables,
     solution_time,
     tuning,
+    wide_table,
 )
 from hopbench.report.study.figures import (
     comparison_figures,
@@ -51,19 +50,14 @@ _PROBLEM_TABLES = {
 def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
     """Some may turn out to have no rows."""
     named: dict[str, Callable[[], Table]] = {
-        "claims": partial(claim_tables.verdicts, analysis),
-        "claim-checks": partial(claim_tables.checks, analysis),
-        "readings": partial(readings_text.fits, analysis),
         "focus": partial(focus_tables.in_full, analysis),
         "head-to-head": partial(findings.head_to_head, analysis),
     }
     for problem in analysis.problems:
         builders: dict[str, Callable[[Analysis, ProblemFindings], Table]] = {
-            f"results-{slug(engine)}": partial(paper_tables.layout, engine=engine)
+            f"results-{slug(engine)}": partial(wide_table.layout, engine=engine)
             for engine in problem.engines
         }
-        if published.overlaps(analysis, problem):
-            builders[f"table-{paper_tables.number(problem)}"] = paper_tables.beside_in_full
         for name, build in (builders | _PROBLEM_TABLES).items():
             named[f"{slug(problem.label)}.{name}"] = partial(build, analysis, problem)
     return named
@@ -80,8 +74,6 @@ def figures(analysis: Analysis) -> dict[str, Plot]:
 def _study_plots(analysis: Analysis) -> Iterator[Plot]:
     if summary := summary_figure.plot(analysis):
         yield summary
-    if readings := readings_figure.plot(analysis):
-        yield readings
     if any(scenario.comparisons for _, scenario in analysis.scenarios(analysis.engines[0])):
         caption = (
             f"Each dynamics against {dynamics_name(analysis, analysis.focus)}, by scenario, with "

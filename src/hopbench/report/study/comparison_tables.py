@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
-from hopbench.paper import published
-from hopbench.report.study.lookups import reference_first, scenarios_of
+from hopbench.report.study.lookups import scenarios_of
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, count, size_cell, with_interval
 from hopbench.report.tables import Cell, Table
@@ -186,27 +185,7 @@ def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
     return Table([*_PLACE, "dynamics", "instance", "W", "p"], rows, caption, "lrllrrr", True)
 
 
-def scheme_in_brief(analysis: Analysis) -> Table:
-    """The paper's section on its overall comparison: the scenarios that it tests, by its scheme."""
-    rows = []
-    for problem in analysis.problems:
-        for scenario in problem.engines[reference_first(problem.engines)[0]].scenarios:
-            theirs = scenario.neurons in published.sizes(problem.paper)
-            schemes = [scenario.comparisons.get(metric) for metric in ("energy", "time")]
-            if theirs and scenario.neurons <= published.LARGEST_TESTED:
-                found = [each for tests in schemes for each in _scheme_outcome(tests)]
-                rows.append([Cell(wording.name(problem.label)), count(scenario.neurons), *found])
-    header = ["problem", "neurons", *["global test", "p", "pairs that differ"] * 2]
-    caption = (
-        "Shapiro-Wilk chooses between Friedman's test, with Wilcoxon and Holm for pairs, and ANOVA "
-        f"with Tukey's; the blocks are {analysis.settings.blocks}. The scheme takes the times of "
-        "one job as independent, so no verdict on time rests on it."
-    )
-    spans = ["", "", *["energy"] * 3, *["time"] * 3]
-    return Table(header, rows, caption, "lrlrrlrr", grouped=True, spans=spans)
-
-
-def _scheme_outcome(tests: MetricTests | None) -> list[Cell]:
+def scheme_outcome(tests: MetricTests | None) -> list[Cell]:
     if tests is None:
         return [Cell(wording.UNKNOWN)] * 3
     test, _, p = _omnibus(tests.scheme)

@@ -15,7 +15,6 @@ from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
 
-NO_CLAIMS = "This study tests none of the claims of the paper that proposed SD-DDF."
 _NO_LEADER = Cell("No clear leader", tone="muted")
 _VERDICTS = get_args(Verdict)
 _RIVALS_IN_PROSE = 2
@@ -47,8 +46,6 @@ def background(analysis: Analysis) -> Text:
         text += f", and {wording.listing(single)} one at a time." if single else "."
     if len(analysis.engines) > 1:
         text += " Only the reference engine recomputes every neuron's input at each step."
-    if not lookups.tested_claims(analysis) and not analysis.focused:
-        text += f" {NO_CLAIMS}"
     if programs := [d for d, about in analysis.dynamics.items() if about.origin == "command"]:
         text += f" The time of {wording.listing(programs)} includes starting the program."
     return Text(text, "quiet")

@@ -9,13 +9,9 @@ from typing import Literal
 
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.analysis.time_ratio import TimeRatio
-from hopbench.paper import published
-from hopbench.paper.model import Claim, Readings
-from hopbench.paper.programs import CHOICES, Choice
 from hopbench.stats.results import Pair
 from hopbench.study.stored.columns import PAPER_SCORES
 
-PROPOSED = "sd-ddf"
 # "best" is for a score that some problems maximise and others minimise, which no one axis can show.
 Best = Literal["highest", "lowest", "best"]
 
@@ -32,12 +28,6 @@ class Matchup:
     def ratio(self) -> TimeRatio:
         """The time of a over that of b."""
         return self.scenario.time_ratio(self.pair.a, self.pair.b) or TimeRatio()
-
-    @property
-    def published_ratio(self) -> float:
-        place = self.problem.paper, self.scenario.neurons
-        a, b = (published.value(*place, each, "time") for each in (self.pair.a, self.pair.b))
-        return a / b
 
 
 def duels(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Matchup]:
@@ -97,28 +87,3 @@ def main_scores(analysis: Analysis) -> dict[str, Best]:
         if score not in PAPER_SCORES or 2 * len(rising) >= len(analysis.problems):
             found[score] = "highest" if all(rising) else "best" if any(rising) else "lowest"
     return dict(list(found.items())[:2])
-
-
-def open_choices(found: Readings) -> list[Choice]:
-    """Those of which more than one option is in play."""
-    return [c for c in CHOICES if len({reading[c.key] for reading in found.in_play}) > 1]
-
-
-def of_fast_engine(claim: Claim) -> bool:
-    """The paper claims nothing of the fast engine, so these checks are no test of it."""
-    return claim.topic == "time" and claim.engine != "reference"
-
-
-def papers_claims(analysis: Analysis) -> list[Claim]:
-    return [claim for claim in analysis.claims if not of_fast_engine(claim)]
-
-
-def tested_claims(analysis: Analysis) -> list[Claim]:
-    return [claim for claim in papers_claims(analysis) if claim.verdict != "not tested"]
-
-
-def about_the_paper(analysis: Analysis) -> bool:
-    """A study with dynamics or problems of its own asks another question."""
-    theirs = len(published.unaltered(analysis)) == len(analysis.dynamics) > 1
-    same_problems = all(problem.paper for problem in analysis.problems)
-    return theirs and same_problems and analysis.focus == PROPOSED and bool(tested_claims(analysis))

@@ -23,27 +23,11 @@ _ENGINES = (
     "flip. A plugin is like the first, and a sampler like the second. Summaries compare only "
     "like times."
 )
-_READINGS = (
-    "The paper gives neither its code nor its instances. A claim is judged under every reading in "
-    "play, and depends on the reading if two give different verdicts. Only this study's own "
-    "reading is timed; the others' times are modelled from their counts of steps."
-)
-_RULE = (
-    "Under one reading, a claim is reproduced if most of its checks hold and none fails, and not "
-    "reproduced if most fail. It is partly reproduced if some fail, and more hold than are "
-    "undecided. Otherwise it is uninformative or undecided, as more of its checks are."
-)
-_CONTROLS = (
-    "The negative controls are a valid answer drawn at random, a worse rule (the worst of three "
-    "runs), half the speed and swapped labels. Each claim gets those that would make it false."
-)
 
 
 def parts(analysis: Analysis) -> list[Part]:
     points = [("Engines.", _ENGINES), ("Differences.", _differences(analysis))]
     points += [("Times.", _times(analysis)), ("Valid runs.", findings.validity(analysis))]
-    if lookups.tested_claims(analysis):
-        points += [("Claims.", _RULE), ("Controls.", _CONTROLS), ("Readings.", _READINGS)]
     files = (
         f"Study “{analysis.name}”, {wording.counted(analysis.runs, 'run')}. Beside this page, "
         "figures/ has every figure, and tables/ has the tables, with more that are left out here, "

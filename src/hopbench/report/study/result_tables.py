@@ -1,13 +1,13 @@
 """Tables of what was measured on one problem."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Measurements, ProblemFindings, Scenario
 from hopbench.analysis.wording import form_of
 from hopbench.metrics import COSTS, SECONDS, Metric
-from hopbench.paper import published
 from hopbench.report.study.lookups import scenario_at, scenarios_of
 from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
@@ -51,24 +51,23 @@ def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: s
     return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
 
 
+def places(analysis: Analysis, problem: ProblemFindings) -> dict[tuple[int, str], Scenario]:
+    """Each size and dynamics in order, with its scenario on the first engine that ran it."""
+    first: dict[tuple[int, str], Scenario] = {}
+    for _, scenario in scenarios_of(problem):
+        first = {(scenario.neurons, dynamics): scenario for dynamics in scenario.cells} | first
+    wanted = product(problem.sizes(), analysis.dynamics)
+    return {place: first[place] for place in wanted if place in first}
+
+
 def means(analysis: Analysis, problem: ProblemFindings) -> Table:
     """The table to read first: one row for each size and dynamics."""
-    header = ["neurons", "dynamics"]
-    for metric in problem.metrics:
-        header += [problem.metric(metric).label, f"paper's {problem.metric(metric).label}"]
+    header = ["neurons", "dynamics", *(metric.label for metric in problem.metrics.values())]
     header += ["random tour", "best known", "mean gap", "best gap"]
-    header += [f"time, {engine_name(engine)}" for engine in problem.engines] + [
-        "paper's time",
-        "valid runs",
-    ]
-    first_engine: dict[tuple[int, str], Scenario] = {}
-    for _, scenario in scenarios_of(problem):
-        first_engine = {(scenario.neurons, d): scenario for d in scenario.cells} | first_engine
+    header += [*(f"time, {engine_name(engine)}" for engine in problem.engines), "valid runs"]
     rows = [
-        _means_row(analysis, problem, first_engine[neurons, dynamics], dynamics)
-        for neurons in problem.sizes()
-        for dynamics in analysis.dynamics
-        if (neurons, dynamics) in first_engine
+        _means_row(analysis, problem, scenario, dynamics)
+        for (_, dynamics), scenario in places(analysis, problem).items()
     ]
     caption = (
         f"{problem.title}: means over valid runs, and the share of those with its "
@@ -82,12 +81,9 @@ def means(analysis: Analysis, problem: ProblemFindings) -> Table:
 def _means_row(
     analysis: Analysis, problem: ProblemFindings, scenario: Scenario, dynamics: str
 ) -> list[Cell]:
-    kind = problem.paper if dynamics in published.unaltered(analysis) else ""
     result = scenario.cells[dynamics]
     row = [size_cell(problem, scenario.neurons), Cell(dynamics_name(analysis, dynamics))]
-    for metric in problem.metrics:
-        row.append(_mean(scenario, dynamics, problem.metric(metric)))
-        row.append(cell(published.value(kind, scenario.neurons, dynamics, metric)))
+    row += [_mean(scenario, dynamics, metric) for metric in problem.metrics.values()]
     # A mean over files of their best values would say nothing.
     best_known = math.nan if problem.files else scenario.best_known
     row += [cell(math.nan if problem.files else scenario.random_tour_length), cell(best_known)]
@@ -96,7 +92,6 @@ def _means_row(
     row += [cell(gap, gap_form(problem)) for gap in gaps]
     for same in (scenario_at(problem, scenario.neurons, engine) for engine in problem.engines):
         row.append(_mean(same, dynamics, COSTS["time"]) if same else cell(math.nan))
-    row.append(cell(published.value(kind, scenario.neurons, dynamics, "time"), wording.seconds))
     share = wording.interval(result.valid_share, lambda x: wording.percent(x, 0))
     return [*row, Cell(share, result.valid_share.value)]
 
@@ -150,7 +145,9 @@ def effort(analysis: Analysis, problem: ProblemFindings) -> Table:
     return Table(header, rows, caption, "lrl" + "r" * (len(header) - 3), grouped=True)
 
 
-def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
+def growth(
+    analysis: Analysis, problem: ProblemFindings, papers_fits: Mapping[str, Quadratic] | None = None
+) -> Table:
     rows = []
     for engine, series in problem.engines.items():
         for each in series.growth:
@@ -160,10 +157,9 @@ def growth(analysis: Analysis, problem: ProblemFindings) -> Table:
                 exponents.append(Cell(wording.interval(exponent, wording.fixed), exponent.value))
             names = [Cell(engine), Cell(dynamics_name(analysis, each.dynamics))]
             rows.append([*names, *_fit(each.fit, each.mixed_hardware), *exponents])
-    for (kind, dynamics), fit in published.fits().items() if rows else ():
-        if kind == problem.paper:
-            names = [Cell("paper"), Cell(wording.name(dynamics))]
-            rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * (3 + len(_COUNTS))])
+    for dynamics, fit in (papers_fits or {}).items() if rows else ():
+        names = [Cell("paper"), Cell(wording.name(dynamics))]
+        rows.append([*names, *_fit(fit, False), *[cell(math.nan)] * (3 + len(_COUNTS))])
     header = ["source", "dynamics", "a", "b", "c", "R²", "caveat"]
     header += ["time exponent", "low", "high", *(f"{name} exponent" for name in _COUNTS)]
     caption = (

@@ -316,6 +316,11 @@ class StudyConfig(_Model):
     ]
     analysis: AnalysisConfig = AnalysisConfig()
 
+    def instances_to_confirm(self, problem: str, size: int) -> int:
+        if isinstance(self.confirm, dict):
+            return self.confirm.get(problem, {}).get(size, 0)
+        return self.confirm or 0
+
 
 def json_schema() -> dict[str, Any]:
     """Return the schema that editors use to complete and check a config file."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from hopbench.dynamics.registry import DYNAMICS, SHARED_NAMES
+from hopbench.dynamics.registry import DYNAMICS, PAPER_DYNAMICS, SHARED_NAMES
 from hopbench.dynamics.seeds import run_keys
 from hopbench.errors import HopbenchError, InputError, unknown_choice
 from hopbench.files import file_version
@@ -45,6 +45,12 @@ def dynamics_kind(entry: DynamicsConfig) -> str:
     if name in SHARED_NAMES and name in _installed("hopbench.dynamics").names:
         return "plugin"
     return name if entry.plugin is None and name in DYNAMICS else "plugin"
+
+
+def is_papers(entry: DynamicsConfig) -> bool:
+    """Whether it is one of the paper's dynamics. That leaves ties open, so any rule for them is."""
+    unaltered = not entry.grid and set(entry.options) <= {"ties", "filter_ties"}
+    return unaltered and entry.name in PAPER_DYNAMICS and entry.name == dynamics_kind(entry)
 
 
 def is_black_box(entry: DynamicsConfig) -> bool:

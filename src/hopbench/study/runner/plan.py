@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.paper.confirm import list_confirmations
 from hopbench.study.definition import resources
 from hopbench.study.definition.checks import Fault, check_study
 from hopbench.study.definition.completion import completed
@@ -63,7 +62,6 @@ class StudyPlan:
         self.part = self.results / "problems" / "{problem}"
         self.reports = Path("reports", self.config.name)
         self.logs = Path("logs", self.config.name)
-        self.confirmations = list_confirmations(self.config)
         # Taken now, so that an edit during the run cannot pass for the code that ran.
         used: dict[object, list[UserFile]] = {}
         self.sources: dict[str, list[UserFile]] = {}
@@ -110,8 +108,8 @@ class StudyPlan:
         return attempt * resources.replay_minutes(jobs, self.config.replay_seconds)
 
     def confirm_minutes(self, wildcards: Wildcards, attempt: int = 1) -> int:
-        planned = self.confirmations[wildcards.problem, int(wildcards.size)]
-        return attempt * resources.confirm_minutes(planned.instances)
+        instances = self.config.instances_to_confirm(wildcards.problem, int(wildcards.size))
+        return attempt * resources.confirm_minutes(instances)
 
     def job(self, wildcards: Wildcards) -> Job:
         label = JOB_PATTERN.format(**dict(wildcards.items()))
@@ -150,7 +148,7 @@ class StudyPlan:
             return resources.typical_job_seconds(self._seconds(self.job(wildcards)))
         if rule == "confirm":
             cell = wildcards.problem, int(wildcards.size)
-            instances = self.confirmations[cell].instances
+            instances = self.config.instances_to_confirm(*cell)
             return resources.typical_confirm_seconds(instances, self._footprints[cell])
         for_each_job = {"replay": self.config.replay_seconds, "analyse": resources.OVERHEAD}
         if rule in for_each_job:

@@ -1,1 +1,1 @@
-"""Doing a study's work: jobs, the replay and the confirmatory design, in worker processes."""
+"""Doing a study's work: its jobs and their replay, in worker processes."""

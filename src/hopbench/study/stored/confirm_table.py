@@ -2,9 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from hopbench.paper import programs as readings
 from hopbench.study.stored.columns import PAPER_SCORES
 
 if TYPE_CHECKING:
@@ -14,31 +11,17 @@ CONFIRM_KEY = ("problem", "neurons", "instance", "dynamics")
 #: For each metric, the column of its mean.
 MEANS = {metric: f"mean_{metric}" for metric in ("energy", *PAPER_SCORES)}
 REQUIRED_COLUMNS = (*CONFIRM_KEY, "runs", "valid_runs", "sd_energy", *MEANS.values())
-#: Likewise for what a run costs. A table of one reading has no need of these.
+#: Likewise for what a run costs.
 COSTS = {cost: f"mean_{cost}" for cost in ("steps", "work")}
-CONFIRM_COLUMNS = (*REQUIRED_COLUMNS, *COSTS.values())
+#: Only some rows have it, and it is measured on the reference engine.
+TIME = "mean_time"
+CONFIRM_COLUMNS = (*REQUIRED_COLUMNS, *COSTS.values(), TIME)
 HEADER = ",".join(CONFIRM_COLUMNS) + "\n"
-_WORST_OF = 3
 
 
 def as_lines(rows: "pd.DataFrame") -> str:
     """Return the text of some rows, to follow HEADER."""
     return rows.to_csv(index=False, header=False, float_format="%.10g", lineterminator="\n")
-
-
-def with_worse(runs: "pd.DataFrame") -> "pd.DataFrame":
-    """Add each dynamics' slightly worse twin, whose run is the worst of three in a row.
-
-    On normal energies that is 0.85 standard deviations higher. An invalid run is the worst.
-    """
-    runs = runs.sort_values(list(CONFIRM_KEY), kind="stable", ignore_index=True)
-    jobs = runs.groupby(list(CONFIRM_KEY), sort=False, observed=True)["energy"]
-    place, count = jobs.cumcount().to_numpy(), jobs.transform("size").to_numpy()
-    rivals = np.arange(len(runs)) - place + (place + np.arange(_WORST_OF)[:, None]) % count
-    energies = runs["energy"].where(runs["valid"], np.inf).to_numpy()
-    worst = rivals[energies[rivals].argmax(axis=0), np.arange(len(runs))]
-    both = runs.iloc[np.concatenate([runs.index, worst])].reset_index(drop=True)
-    return both.assign(dynamics=[*runs["dynamics"], *map(readings.worse, runs["dynamics"])])
 
 
 def by_instance(runs: "pd.DataFrame") -> "pd.DataFrame":

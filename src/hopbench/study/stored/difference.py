@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hopbench.study.stored.columns import KEY, SINCE, TIMES
-from hopbench.study.stored.confirm_table import COSTS
+from hopbench.study.stored.confirm_table import COSTS, TIME
 from hopbench.study.stored.reading import StoredStudy
 
-OF_THE_MACHINE = [*TIMES, "hardware", "format_version"]
+OF_THE_MACHINE = [*TIMES, TIME, "hardware", "format_version"]
 # Another processor may add the same numbers in another order.
 ROUNDING = 1e-12
 # Columns that a study stored by an earlier release may lack.

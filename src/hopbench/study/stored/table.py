@@ -13,10 +13,15 @@ from hopbench.dynamics.registry import DYNAMICS
 from hopbench.errors import HopbenchError
 from hopbench.files import csv_text, portable_path
 from hopbench.ownership import sha256
-from hopbench.paper.programs import PAPER_GRAPH_SEED
+from hopbench.problems.generated.bipartition import PAPER_GRAPH_SEED
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.definition.jobs import Job
-from hopbench.study.definition.plugins import dynamics_kind, generator_module, problem_kind
+from hopbench.study.definition.plugins import (
+    dynamics_kind,
+    generator_module,
+    is_papers,
+    problem_kind,
+)
 from hopbench.study.definition.settings import setting_name
 from hopbench.study.stored import confirm_table, provenance
 from hopbench.study.stored.columns import (
@@ -218,8 +223,7 @@ def _describe_problem(entry: ProblemConfig) -> dict[str, Any]:
 def _describe_dynamics(entry: DynamicsConfig, study_ties: str) -> dict[str, Any]:
     kind, options = dynamics_kind(entry), entry.options | entry.parameters
     origin = DYNAMICS[kind].origin if kind in DYNAMICS else kind
-    # The paper leaves the tie rule open, so either is its dynamics; the config says which.
-    if origin == "paper" and (entry.name != kind or entry.grid or set(options) - {"ties"}):
+    if origin == "paper" and not is_papers(entry):
         origin = "variant"
     if entry.ties is None and study_ties != "keep":
         options["ties"] = study_ties

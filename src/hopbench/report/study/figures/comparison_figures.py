@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
-from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.critical_difference import diagram_height, draw_diagram
 from hopbench.report.study.figures import panels
@@ -83,7 +82,6 @@ def overview(analysis: Analysis) -> Figure:
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
     shown: list[str] = []
-    beside = rows[0][0] == "time" and _draw_published(column[0], analysis, places, rows[0][1])
     for axes, (metric, engine) in zip(column, rows, strict=True):
         shown += _draw(axes, analysis, places, metric, engine)
         timed = metric == "time"
@@ -102,26 +100,8 @@ def overview(analysis: Analysis) -> Figure:
             if places[index][0] is not places[index - 1][0]:
                 axes.axvline(index - 0.5, color="#B8BEC9", linewidth=0.7)
     _name_places(column[-1], places)
-    panels.legend(figure, analysis, shown, hollow="the paper's times" if beside else "")
+    panels.legend(figure, analysis, shown)
     return figure
-
-
-def _draw_published(axes: Axes, analysis: Analysis, places: Sequence[Place], engine: str) -> bool:
-    """Put the paper's ratios of times behind ours, and say whether there are any."""
-    unaltered = published.unaltered(analysis)
-    if analysis.focus != "sd-ddf" or "sd-ddf" not in unaltered:
-        return False
-    series = []
-    for ours in _against_focus(analysis, places, "time", engine):
-        ratios = [
-            published.value(problem.paper, neurons, ours.dynamics, "time")
-            / published.value(problem.paper, neurons, "sd-ddf", "time")
-            for problem, neurons in places
-        ]
-        known = [Interval(value=ratio) for ratio in ratios if ours.dynamics in unaltered]
-        series.append(panels.Marks(ours.dynamics, known, hollow=True))
-    panels.draw_marks(axes, series, style.looks(analysis.dynamics))
-    return axes.has_data()
 
 
 def _name_places(axes: Axes, places: Sequence[Place]) -> None:

@@ -10,9 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, Example, ProblemFindings, Scenario
-from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.errors import InputError
-from hopbench.paper import published
 from hopbench.report import style
 from hopbench.report.solution import draw_solution
 from hopbench.report.study.figures import panels
@@ -24,17 +22,13 @@ Curve = tuple[Mapping[int, Interval], Quadratic | None]
 _ASTRAY = 1.3  # a fit is drawn from where it stays within this factor of the measurements
 
 
-def times(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    """The paper's semilog figure, theirs first and then ours for each engine."""
-    sources: dict[str, dict[str, Curve]] = {}
-    if published.overlaps(analysis, problem):
-        sources["The paper"] = {
-            dynamics: (
-                {n: Interval(value=t) for n, t in published.times(problem.paper, dynamics).items()},
-                published.fits()[problem.paper, dynamics],
-            )
-            for dynamics in PAPER_DYNAMICS
-        }
+def times(
+    analysis: Analysis,
+    problem: ProblemFindings,
+    beside: Mapping[str, Mapping[str, Curve]] | None = None,
+) -> Figure:
+    """A semilog panel for each engine, after any others' curves that are to stand `beside` them."""
+    sources = dict(beside or {})
     whose = "Ours, " if sources else ""
     for engine in reference_first(problem.engines):
         series = problem.engines[engine]

@@ -24,89 +24,57 @@ _WIDTH = 5.0
 
 
 @dataclass(frozen=True)
-class _Dot:
+class Dot:
     dynamics: str
     neurons: int
     value: float
 
 
 @dataclass(frozen=True)
-class _Strip:
+class Strip:
     """One row of a panel. `band` is how far from the line a difference is none to speak of."""
 
     name: str
-    dots: Sequence[_Dot]
+    dots: Sequence[Dot]
     band: float = math.nan
 
 
 @dataclass(frozen=True)
-class _Panel:
+class Panel:
     title: str
     scale: Literal["ratio", "difference"]
     ends: tuple[str, str]
-    strips: Sequence[_Strip]
+    strips: Sequence[Strip]
 
 
-def plot(analysis: Analysis) -> Plot | None:
-    paper = lookups.about_the_paper(analysis)
+def plot(analysis: Analysis, wanted: Sequence[Panel] = ()) -> Plot | None:
+    """By default each rival has a strip. In `wanted` panels they share them, and differ in look."""
     shown = []
-    for panel in _paper_panels(analysis) if paper else _own_panels(analysis):
+    for panel in wanted or _own_panels(analysis):
         if strips := [strip for strip in panel.strips if strip.dots]:
             shown.append(replace(panel, strips=strips))
     caption = (
         "Each mark is one scenario, and larger marks are larger networks. Grey bands are the noise "
         "of the clock, and the margin within which energies count as the same."
     )
-    caption += " Times are as measured; energies are under the closest reading." * paper
-    return Plot("summary", caption, partial(_figure, analysis, shown, paper)) if shown else None
+    draw = partial(_figure, analysis, shown, shared=bool(wanted))
+    return Plot("summary", caption, draw) if shown else None
 
 
-def _dots(fought: Sequence[Matchup], values: Sequence[float]) -> list[_Dot]:
+def _dots(fought: Sequence[Matchup], values: Sequence[float]) -> list[Dot]:
     return [
-        _Dot(duel.pair.a, duel.scenario.neurons, value)
+        Dot(duel.pair.a, duel.scenario.neurons, value)
         for duel, value in zip(fought, values, strict=True)
         if math.isfinite(value)
     ]
 
 
-def _time_strip(name: str, timed: Sequence[Matchup]) -> _Strip:
+def time_strip(name: str, timed: Sequence[Matchup]) -> Strip:
     ratios = [duel.ratio.value or math.nan for duel in timed]
-    return _Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
+    return Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
 
 
-def _paper_panels(analysis: Analysis) -> list[_Panel]:
-    timed = {
-        e: lookups.against_focus(analysis, e, "time")
-        for e in lookups.reference_first(analysis.engines)
-    }
-    most = max(timed.values(), key=len)
-    speed = [_Strip("The paper", _dots(most, [duel.published_ratio for duel in most]))]
-    speed += [_time_strip(f"Ours, {engine_name(e)}", each) for e, each in timed.items()]
-    gaps = [gap for gap in analysis.energy_gaps if math.isfinite(gap.closest)]
-    energy = [
-        _Strip(
-            problem.title,
-            [
-                _Dot(gap.rival, gap.neurons, -gap.closest)
-                for gap in gaps
-                if gap.problem == problem.label
-            ],
-            analysis.settings.margin,
-        )
-        for problem in analysis.problems
-    ]
-    return [
-        _Panel("How many times as fast SD-DDF is", "ratio", ("slower", "faster"), speed),
-        _Panel(
-            "How much better its solutions are, in standard deviations",
-            "difference",
-            ("worse", "better"),
-            energy,
-        ),
-    ]
-
-
-def _own_panels(analysis: Analysis) -> list[_Panel]:
+def _own_panels(analysis: Analysis) -> list[Panel]:
     focus, main = panels.short(wording.name(analysis.focus), 20), analysis.engines[0]
 
     def by_rival(engine: str, metric: str) -> dict[str, list[Matchup]]:
@@ -121,31 +89,31 @@ def _own_panels(analysis: Analysis) -> list[_Panel]:
         if best != "best":
             factor = 100 if analysis.metric(score).unit == SHARE else 1
             strips = [
-                _Strip(name, _dots(fought, [factor * duel.pair.difference for duel in fought]))
+                Strip(name, _dots(fought, [factor * duel.pair.difference for duel in fought]))
                 for name, fought in by_rival(main, score).items()
             ]
             ends = ("worse", "better") if best == "highest" else ("better", "worse")
             name = panels.short(analysis.metric(score).label, 24)
             title = f"Mean {name}{' (%)' * (factor > 1)}, minus {focus}'s"
-            found.append(_Panel(title, "difference", ends, strips))
+            found.append(Panel(title, "difference", ends, strips))
     margin = analysis.settings.margin
     strips = [
-        _Strip(name, _dots(fought, [duel.pair.effect.value for duel in fought]), margin)
+        Strip(name, _dots(fought, [duel.pair.effect.value for duel in fought]), margin)
         for name, fought in by_rival(main, "energy").items()
     ]
     title = f"Energy minus {focus}'s, in standard deviations"
-    found.append(_Panel(title, "difference", ("better", "worse"), strips))
+    found.append(Panel(title, "difference", ("better", "worse"), strips))
     for engine in lookups.reference_first(analysis.engines):
-        strips = [_time_strip(*entry) for entry in by_rival(engine, "time").items()]
+        strips = [time_strip(*entry) for entry in by_rival(engine, "time").items()]
         where = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
-        found.append(_Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
+        found.append(Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
     if analysis.focused:  # the reader is thinking of the focus, so say who is meant
         return [replace(x, ends=(f"rival {x.ends[0]}", f"rival {x.ends[1]}")) for x in found]
     return found
 
 
-def _figure(analysis: Analysis, shown: Sequence[_Panel], paper: bool) -> Figure:
-    heights = [(0.42 if paper else 0.21) * len(panel.strips) + 0.15 for panel in shown]
+def _figure(analysis: Analysis, shown: Sequence[Panel], shared: bool) -> Figure:
+    heights = [(0.42 if shared else 0.21) * len(panel.strips) + 0.15 for panel in shown]
     figure = style.new_figure(_WIDTH, sum(heights) + 0.62 * len(shown))
     column = figure.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
     sizes = sorted({dot.neurons for panel in shown for strip in panel.strips for dot in strip.dots})
@@ -153,17 +121,17 @@ def _figure(analysis: Analysis, shown: Sequence[_Panel], paper: bool) -> Figure:
     middle, reach = math.log(sizes[0] * sizes[-1]) / 2, math.log(max(16, sizes[-1] / sizes[0]))
     areas = {size: 32 * 4 ** ((math.log(size) - middle) / reach) for size in sizes}
     looks = style.looks(analysis.dynamics)
-    if not paper:
+    if not shared:
         looks = {name: replace(look, marker="o") for name, look in looks.items()}
     for axes, panel in zip(column, shown, strict=True):
         _draw(axes, panel, looks, areas)
-    if paper:
+    if shared:
         panels.legend(figure, analysis, lookups.rivals(analysis), prefix="against ")
     return figure
 
 
 def _draw(
-    axes: Axes, panel: _Panel, looks: Mapping[str, style.Look], areas: Mapping[int, float]
+    axes: Axes, panel: Panel, looks: Mapping[str, style.Look], areas: Mapping[int, float]
 ) -> None:
     ratio = panel.scale == "ratio"
     present = {dot.dynamics for strip in panel.strips for dot in strip.dots}
@@ -217,7 +185,7 @@ def _scale(axes: Axes, ratio: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], symmetric=True))
 
 
-def _annotate(axes: Axes, panel: _Panel) -> None:
+def _annotate(axes: Axes, panel: Panel) -> None:
     """The title starts at the figure's edge, since the rows' names take half of a narrow one."""
     axes.annotate(
         panel.title,

@@ -1,0 +1,153 @@
+"""Does the paper hold? Three questions, whose answers follow from the verdicts."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from hopbench.analysis import wording
+from hopbench.paper import published
+from hopbench.paper.claims.checks import verdict
+from hopbench.paper.model import Claim, EnergyGap, Replication
+from hopbench.paper.programs import BEST_FIT
+from hopbench.paper.report.claim_tables import tally
+from hopbench.report.document import Reply
+from hopbench.report.study import lookups
+from hopbench.report.study.doubts import doubts
+from hopbench.report.verdicts import badge
+
+QUESTION = "Does the paper hold?"
+_OPEN = ("Undecided", "Not tested")
+
+
+def in_a_word(claims: Iterable[Claim]) -> str:
+    """What the checks of these claims add up to."""
+    outcomes = [check.outcome for claim in claims for check in claim.checks]
+    found, holding = verdict(outcomes), outcomes.count("holds")
+    if found in ("reproduced", "partly"):
+        mostly = found == "reproduced" or 3 * holding >= 2 * len(outcomes)
+        return "Yes" if holding == len(outcomes) else "Mostly" if mostly else "In part"
+    return {"not reproduced": "No", "not tested": "Not tested"}.get(found, "Undecided")
+
+
+def answers(study: Replication) -> list[Reply]:
+    speed, quality = ([study.claim(key)] for key in ("fastest-reference", "same-energy"))
+    tables = [claim for claim in study.claims if claim.topic == "tables"]
+    return [
+        Reply("Is SD-DDF faster?", badge(in_a_word(speed)), _speed(study)),
+        Reply("Are its solutions as good?", badge(in_a_word(quality)), _quality(study)),
+        Reply("Do the paper's means come out again?", badge(in_a_word(tables)), _means(study)),
+    ]
+
+
+def headline(study: Replication) -> str:
+    words = [reply.short.text for reply in answers(study) if reply.short.text not in _OPEN]
+    if len(words) < 2:
+        return "Undecided."
+    if all(claim.verdict == "reproduced" for claim in study.tested):
+        word = "Yes"
+    elif set(words) <= {"Yes", "Mostly"}:
+        word = "Largely"
+    else:
+        word = "No" if set(words) == {"No"} else "In part"
+    whole = len(words) == 3 and len(study.instances) == published.scenarios()
+    return f"{word}." if whole else f"{word}, as far as this study goes."
+
+
+def count_of_claims(study: Replication) -> str:
+    return f"We test {len(study.tested)} of its claims: {tally(study.tested)}."
+
+
+def program_warning(study: Replication) -> str:
+    if study.program == BEST_FIT:
+        return ""
+    return (
+        "This study did not run the program that fits the paper's tables best, so a claim that "
+        "fails here may hold for the authors' own."
+    )
+
+
+def summary_lines(study: Replication) -> list[str]:
+    lines = [f"{QUESTION} {headline(study)}", *(f"- {each.in_short()}" for each in answers(study))]
+    return [*lines, count_of_claims(study), program_warning(study), *doubts(study)]
+
+
+def speed_ups(study: Replication, engine: str, rivals: Iterable[str]) -> str:
+    """The range over the scenarios, or nothing if there is none."""
+    timed = (x for a in rivals for x in lookups.duels(study, engine, "time", a, published.PROPOSED))
+    span = wording.span((each.ratio.value for each in timed), wording.rough)
+    return "" if span == wording.UNKNOWN else span
+
+
+def _speed(study: Replication) -> str:
+    clauses = []
+    for rival in lookups.rivals(study):
+        if ours := speed_ups(study, "reference", [rival]):
+            places = ((p.paper, size) for p in study.problems for size in p.sizes())
+            ratios = (published.speed_up(*place, published.PROPOSED, rival) for place in places)
+            theirs = wording.span(ratios, wording.rough)
+            clauses.append(f"{ours} times as fast as {wording.name(rival)} (the paper: {theirs})")
+    if clauses:
+        found = ", and ".join(clauses)
+        text = f"In plain NumPy, which recomputes every field at each step, it is {found}."
+    else:
+        text = "This study has no times from code like the paper's."
+    checks = study.claim("fastest-reference").checks
+    if unclear := [check.neurons for check in checks if check.outcome != "holds"]:
+        text += (
+            f" In {wording.share_of(len(unclear), len(checks), 'comparison')}, with "
+            f"{wording.span(unclear, str)} neurons, it is not clearly the faster."
+        )
+    if compiled := speed_ups(study, "fast", lookups.rivals(study)):
+        text += f" With all the rules compiled and tuned, it is {compiled} times as fast."
+    return text
+
+
+def _quality(study: Replication) -> str:
+    sides: dict[str, Callable[[EnergyGap], bool]] = {
+        "higher (worse)": lambda gap: gap.ours.low > 0,
+        "lower (better)": lambda gap: gap.ours.high < 0,
+    }
+    sentences = []
+    for rival in lookups.rivals(study):
+        gaps = [gap for gap in study.energy_gaps if gap.rival == rival]
+        clauses = [
+            f"{side} in {_where(shown, gaps)}"
+            for side, is_shown in sides.items()
+            if (shown := list(filter(is_shown, gaps)))
+        ]
+        if gaps:
+            found = ", and ".join(clauses) or "not shown to differ"
+            sentences.append(f"Against {wording.name(rival)}, its final energy is {found}.")
+    if not sentences:
+        return "This study does not compare its energy with another rule's."
+    return " ".join([*sentences, "SD is the standard deviation between runs."])
+
+
+def _where(shown: Sequence[EnergyGap], gaps: Sequence[EnergyGap]) -> str:
+    """Such as "5 of 20 scenarios (NQ; by 0.08 to 0.68 SD)"."""
+    problems = dict.fromkeys(gap.problem.upper() for gap in shown)
+    some = len(problems) < len({gap.problem for gap in gaps})
+    size = wording.span((abs(gap.ours.value) for gap in shown), wording.fixed)
+    on = f"{', '.join(problems)}; " if some else ""
+    return f"{wording.share_of(len(shown), len(gaps), 'scenario')} ({on}by {size} SD)"
+
+
+def _means(study: Replication) -> str:
+    sentences = []
+    if distances := study.filter_distances:
+        printed = wording.span((abs(each.printed) for each in distances), "{:.1f}".format)
+        strict = math.ceil(10 * max(abs(each.strict) for each in distances)) / 10
+        on = wording.listing(dict.fromkeys(each.problem.upper() for each in distances))
+        sentences.append(
+            f"With the filter as printed, SD-DDF's mean energies on {on} lie {printed} standard "
+            f"errors from the paper's. With the strict filter they lie within {strict}."
+        )
+    checks = [check for claim in study.claims if claim.topic == "tables" for check in claim.checks]
+    if not checks:
+        return " ".join([*sentences, "This study has only sizes that chose the program."])
+    outcomes = [check.outcome for check in checks]
+    sentences.append(
+        f"Of {wording.counted(len(checks), 'mean')} that had no part in choosing the program, "
+        f"{outcomes.count('holds')} agree with ours, {outcomes.count('fails')} do not, and "
+        f"{len(checks) - outcomes.count('holds') - outcomes.count('fails')} are too noisy to tell."
+    )
+    return " ".join(sentences)

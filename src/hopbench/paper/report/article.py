@@ -1,0 +1,214 @@
+"""The replication as a short article. Every result in its sentences comes from the analysis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hopbench.analysis import wording
+from hopbench.paper import published
+from hopbench.paper.claims.scheme_claim import clearest_difference
+from hopbench.paper.model import InterpretationFit, Replication
+from hopbench.paper.programs import BEST_FIT, VARIANTS_TRIED, Program
+from hopbench.paper.ranking import close_to_best
+from hopbench.paper.report import answers, background, claim_tables, side_by_side
+from hopbench.report.document import Heading, Link, Page, Part, Points, Section, Text
+from hopbench.report.study.contents import Figures, warnings
+from hopbench.report.study.result_tables import BOLD
+from hopbench.report.tables import Table
+
+_TIES = {
+    "keep": "it stays as it is",
+    "up": "it turns on, and the run waits for that",
+    "up-no-wait": "it turns on, but the run does not wait for that",
+    "literal": "it is a candidate and takes +1, but the run does not wait for that",
+}
+
+
+def page(study: Replication, figures: Figures) -> Page:
+    sections = {
+        "summary": ("Summary", _summary(study, figures)),
+        "method": ("The method", background.METHOD),
+        "program": ("What we ran", _what_we_ran(study, figures)),
+        "results": ("Results", _results(study, figures)),
+        "conclusion": ("Conclusion", _conclusion(study)),
+        "questions": ("Questions for the authors", background.questions()),
+        "references": ("References", background.REFERENCES),
+    }
+    made = [Section(key, title, title, list(parts)) for key, (title, parts) in sections.items()]
+    return Page(f"A replication of “{published.TITLE}”", made, article=True)
+
+
+def _summary(study: Replication, figures: Figures) -> Iterator[Part]:
+    yield background.PROPOSAL
+    yield Text(
+        answers.count_of_claims(study), "lead", f"{answers.QUESTION} {answers.headline(study)}"
+    )
+    if warning := answers.program_warning(study):
+        yield Text(warning, "warning")
+    else:
+        yield Text(background.ONE_SIGN)
+    yield from warnings(study)
+    yield Points([(reply.in_short(), reply.text) for reply in answers.answers(study)])
+    if "summary" in figures:
+        yield figures["summary"]
+
+
+def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
+    yield Text(
+        "The paper gives no code, and its text leaves open what happens where a field is exactly "
+        "zero. That is common on the problems with whole weights, and it changes the results. So "
+        "we inferred the program from the paper's tables."
+    )
+    yield _program(study.program)
+    yield Text(
+        f"The strict filter departs from the text. It was picked from {VARIANTS_TRIED} variants of "
+        f"SD-DDF as the best fit to the tables' means up to {published.LARGEST_TESTED} neurons. "
+        "Those means also chose the tie rules and the graph, so they are no evidence for the "
+        "program, and we do not count them. The larger sizes had no part in the choice. "
+        f"{_misses(study)}"
+    )
+    if "filter" in figures:
+        yield replace(figures["filter"], label="Figure 1.")
+    if others := _other_interpretations(study):
+        yield Text(others)
+    runs = max(cell.runs for _, s in study.scenarios(study.engines[0]) for cell in s.cells.values())
+    yield Text(
+        f"We ran {wording.share_of(len(study.instances), published.scenarios(), 'scenario')} of "
+        f"the paper (a problem at one size), with {runs:,} runs of each rule. Claims on energies "
+        f"and scores are judged on {wording.span(study.instances, '{:,}'.format)} instances a "
+        f"scenario. {background.ENGINES}"
+    )
+    yield Text(background.VERDICTS)
+
+
+def _program(program: Program) -> Table:
+    strict = program.filter_ties == "keep"
+    rows = [
+        ["SEQ, at a zero field", _TIES[program.seq_ties], "yes"],
+        ["C-SEQ, at a zero field", _TIES[program.c_seq_ties], "yes"],
+        ["SD-DDF, at a zero field", _TIES[program.sd_ddf_ties], "yes"],
+        [
+            "the filter turns a member on if",
+            "H′ > 0" if strict else "H′ ≥ 0",
+            "no" if strict else "yes",
+        ],
+        ["the filter's limit counts", "changes of state", "yes"],
+        ["BP's instances", "one graph" if program.one_graph else "a graph each", "yes"],
+    ]
+    header = ["open choice", "what we ran", "the text allows it"]
+    return Table(header, rows, "The program of this study.", "lll", label="Table 1.")
+
+
+def _best_fit(study: Replication) -> InterpretationFit | None:
+    return next((fit for fit in study.fits if fit.program == BEST_FIT), None)
+
+
+def _misses(study: Replication) -> str:
+    if not (best := _best_fit(study)) or not best.large.entries:
+        return ""
+    missed = [*best.small.missed, *best.large.missed]
+    entries = best.small.entries + best.large.entries
+    if not missed:
+        return f"The best fit misses none of the tables' {entries} means."
+    count = f"{len(missed)} of the tables' {entries} means"
+    return f"The fit is not perfect. It misses {count}: {'; '.join(missed)}."
+
+
+def _other_interpretations(study: Replication) -> str:
+    if not (best := _best_fit(study)):
+        return ""
+    close = [fit for fit in close_to_best(study.fits) if fit != best]
+    text = f"We also ran {len(study.fits) - 1} other interpretations, which the appendix ranks."
+    if close:
+        text += f" These fit about as well: {wording.listing(fit.name for fit in close)}."
+    if any(fit.program.limit == "unlimited" and fit.squares < best.squares for fit in close):
+        text += (
+            " Having no limit even fits a little better. But that was seen only on the larger "
+            "sizes, and is a second departure from the text, so we did not adopt it."
+        )
+    return text
+
+
+def _results(study: Replication, figures: Figures) -> Iterator[Part]:
+    yield Heading("Time")
+    yield Text(_on_time(study))
+    yield Heading("Energy")
+    yield Text(_on_energy(study))
+    yield Heading("The paper's tables and figures, beside ours")
+    yield Text(
+        "They are numbered as in the paper's text, and lower is better. We judge the tables' means "
+        f"only; the appendix has their minima and deviations. {BOLD} {_on_tours(study)}"
+    )
+    for problem in sorted(filter(published.shared_sizes, study.problems), key=side_by_side.number):
+        yield side_by_side.in_brief(study, problem)
+        yield from (
+            x for x in figures.values() if x.label == f"Figure {side_by_side.number(problem)}."
+        )
+    yield Heading("The claims")
+    yield claim_tables.in_brief(study)
+
+
+def _on_time(study: Replication) -> str:
+    text = (
+        "The paper says that its times are not for comparison with outside results, so we compare "
+        "only ratios between the rules. Even those belong partly to the code and the machine."
+    )
+    saving = study.claim("saving-c-seq-reference")
+    if failed := [check.neurons for check in saving.checks if check.outcome == "fails"]:
+        where = wording.share_of(len(failed), len(saving.checks), "scenario")
+        text += (
+            f" SD-DDF saves less of C-SEQ's time than the paper reports in {where} that it quotes, "
+            f"with {wording.span(failed, str)} neurons."
+        )
+    return f"{text} {background.WHY_FASTER}"
+
+
+def _on_energy(study: Replication) -> str:
+    sentences = []
+    if both := [gap for gap in study.energy_gaps if abs(gap.theirs) > 0]:
+        alike = sum(gap.theirs * gap.ours.value > 0 for gap in both)
+        sentences.append(
+            "SD-DDF's gap to a rival has the same sign in the paper's tables as in our runs in "
+            f"{wording.share_of(alike, len(both), 'comparison')}."
+        )
+    # On the other two, a constant makes up nearly all of the energy.
+    if plain := [gap for gap in study.energy_gaps if gap.problem in ("bp", "rg")]:
+        on = wording.listing(dict.fromkeys(gap.problem.upper() for gap in plain))
+        widest = wording.percent(max(abs(gap.share) for gap in plain))
+        sentences.append(f"On {on}, no gap is more than {widest} of the energy.")
+    p, problem, neurons = clearest_difference()
+    sentences.append(
+        "The paper concludes that the energies are the same, since its tests found no difference. "
+        f"Yet its own means and deviations separate SD-DDF from C-SEQ at {problem.upper()} with "
+        f"{neurons} neurons (Welch's test, p = {p:.0e}). "
+        f"{study.claim('no-significant-difference').note}"
+    )
+    return " ".join(sentences).strip()
+
+
+def _on_tours(study: Replication) -> str:
+    if not study.tour_gains:
+        return ""
+    theirs, ours = (wording.percent(gain, 0) for gain in study.tour_gains)
+    return (
+        f"Agreement on the TSP says little: the paper's tours are at most {theirs} shorter than "
+        f"random ones, and ours {ours}."
+    )
+
+
+def _conclusion(study: Replication) -> Iterator[Part]:
+    topics = {"time": "On time", "energy": "On energy", "tables": "On the tables' means"}
+    own = {name: [c for c in study.tested if c.topic == topic] for topic, name in topics.items()}
+    counts = (f"{name}, we find {claim_tables.tally(some)}." for name, some in own.items() if some)
+    yield Text(" ".join(counts), head=f"{answers.QUESTION} {answers.headline(study)}")
+    text = (
+        "The verdicts are about a program that we inferred, and those on time about one processor. "
+        "We wrote the rules with the paper's tables in view, so they are not preregistered."
+    )
+    if _best_fit(study):
+        changing = sum(bool(claim.elsewhere) for claim in study.tested)
+        text += (
+            " The filter as printed, or an interpretation that fits about as well, changes "
+            f"{wording.share_of(changing, len(study.tested), 'verdict')}."
+        )
+    yield Text(text)
+    yield Link("The appendix has every check, and all the other tables and figures.", "appendix")

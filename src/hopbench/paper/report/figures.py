@@ -1,0 +1,107 @@
+"""The figures that set the paper beside us."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+
+from matplotlib.figure import Figure
+
+from hopbench.analysis.model import ProblemFindings
+from hopbench.paper import published
+from hopbench.paper.model import Replication
+from hopbench.paper.ranking import close_to_best
+from hopbench.paper.report.side_by_side import number
+from hopbench.report import style
+from hopbench.report.document import Plot
+from hopbench.report.study import catalogue, lookups
+from hopbench.report.study.figures import panels, problem_figures, summary_figure
+from hopbench.report.study.figures.summary_figure import Dot, Panel, Strip
+from hopbench.report.study.names import engine_name
+from hopbench.stats.results import Interval
+
+
+def plots(study: Replication) -> Iterator[Plot]:
+    if summary := summary_figure.plot(study, _summary_panels(study)):
+        yield summary
+    if study.filter_distances:
+        caption = (
+            "How far the paper's mean energy of SD-DDF lies from ours, under either filter. An "
+            "exact replica would stay inside the grey band. Sizes up to "
+            f"{published.LARGEST_TESTED} neurons chose the strict filter; the others test it."
+        )
+        yield Plot("filter", caption, partial(_filter, study))
+    if study.fits:
+        caption = "The misfit of each interpretation. Those in blue fit about as well as the best."
+        yield Plot("readings", caption, partial(_misfits, study))
+    for problem in filter(published.shared_sizes, study.problems):
+        if ours := catalogue.problem_plots(study, problem).get("time"):
+            draw = partial(problem_figures.times, study, problem, {"The paper": _curves(problem)})
+            yield replace(ours, draw=draw, label=f"Figure {number(problem)}.")
+
+
+def _curves(problem: ProblemFindings) -> dict[str, problem_figures.Curve]:
+    return {
+        dynamics: (
+            {
+                size: Interval(time)
+                for size, time in published.times(problem.paper, dynamics).items()
+            },
+            published.fits()[problem.paper, dynamics],
+        )
+        for dynamics in published.DYNAMICS
+    }
+
+
+def _summary_panels(study: Replication) -> list[Panel]:
+    theirs = [
+        Dot(rival, size, published.speed_up(problem.paper, size, published.PROPOSED, rival))
+        for problem in study.problems
+        for rival in lookups.rivals(study)
+        for size in published.shared_sizes(problem)
+        if size in published.sizes(problem.paper, rival)
+    ]
+    speed = [Strip("The paper", theirs)]
+    for engine in lookups.reference_first(study.engines):
+        timed = lookups.against_focus(study, engine, "time")
+        speed.append(summary_figure.time_strip(f"Ours, {engine_name(engine)}", timed))
+    energy = []
+    for problem in study.problems:
+        gaps = [gap for gap in study.energy_gaps if gap.problem == problem.paper]
+        dots = [Dot(gap.rival, gap.neurons, -gap.ours.value) for gap in gaps]
+        energy.append(Strip(problem.title, dots, study.settings.margin))
+    quality = "How much better its solutions are, in standard deviations"
+    return [
+        Panel("How many times as fast SD-DDF is", "ratio", ("slower", "faster"), speed),
+        Panel(quality, "difference", ("worse", "better"), energy),
+    ]
+
+
+def _filter(study: Replication) -> Figure:
+    problems = {p: list(own) for p, own in groupby(study.filter_distances, lambda d: d.problem)}
+    titles = {problem.paper: problem.title for problem in study.problems}
+    figure = style.new_figure(7, 3)
+    row = figure.subplots(1, len(problems), sharey=True, squeeze=False)[0]
+    for axes, (problem, distances) in zip(row, problems.items(), strict=True):
+        printed, strict = [d.printed for d in distances], [d.strict for d in distances]
+        places = range(len(distances))
+        panels.margin_band(axes, min(d.limit for d in distances))
+        axes.vlines(places, printed, strict, color=style.GREY, linewidth=0.7)
+        axes.plot(places, printed, "s", color=style.VERMILION, label="as printed, H′ ≥ 0")
+        axes.plot(places, strict, "o", color=style.BLUE, label="strict, H′ > 0")
+        panels.categories(axes, [str(d.neurons) for d in distances])
+        axes.set(title=titles[problem], xlabel="neurons")
+    row[0].set_ylabel("the paper's energy less ours,\nin standard errors")
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _misfits(study: Replication) -> Figure:
+    figure = style.new_figure(7, 0.7 + 0.24 * len(study.fits))
+    axes, close = figure.subplots(), close_to_best(study.fits)
+    names, misfits = [fit.name for fit in study.fits], [fit.squares for fit in study.fits]
+    axes.barh(names, misfits, color=[style.BLUE if f in close else style.GREY for f in study.fits])
+    axes.invert_yaxis()
+    axes.tick_params(axis="y", length=0)
+    axes.set_xlabel("misfit to the paper's tables")
+    return figure
