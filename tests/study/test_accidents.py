@@ -26,7 +26,7 @@ def step(network, state, rng, chance):
 def with_program(folder, script, **keys):
     folder.write("solver", f"#!/bin/sh\n{script}\n").chmod(0o755)
     entry = {"name": "mine", "command": "./solver {instance} {start} {solution}", "replay": False}
-    folder.configure(**{"dynamics": ["c-seq", entry], "replay_seconds": 1e-9} | keys)
+    folder.configure(**{"dynamics": ["c-seq", "sd-ddf", entry], "replay_seconds": 1e-9} | keys)
 
 
 def runs_of(dynamics):
@@ -53,10 +53,22 @@ def test_a_missing_licence_gives_no_verdict_and_is_tried_again(folder):
     # It is gone again when a size is added.
     folder.shell(f"LICENCE=1 {TO_TABLE}")
     with_program(folder, script, runs=12, problems=[{"name": "rg", "sizes": [10, 12]}])
-    folder.shell("hopbench run results/tiny/verdicts.json")
-    assert [question.partition(",")[0] for question in verdicts()] == ["rg 10"]
+    folder.shell("hopbench run results/tiny/contents.json")
+    assert {question.partition(",")[0] for question in verdicts() if "mine" in question} == {
+        "rg 10"
+    }
     folder.shell(f"LICENCE=1 {TO_TABLE}")
     assert set(runs_of("mine")["status"]) == {"ok"}
+
+
+def test_a_licence_that_expires_midway_decides_nothing(folder):
+    script = f"echo >> calls; [ $(wc -l < calls) -le 2 ] || {{ echo expired; exit 1; }}\n{ANSWER}"
+    with_program(folder, script, runs=30)
+    folder.shell("hopbench run results/tiny/verdicts.json")
+    assert (runs_of("mine")["status"] == "crashed").sum() >= 27
+    assert {verdicts()[question] for question in verdicts() if "mine" in question} == {
+        "inconclusive"
+    }
 
 
 @pytest.mark.parametrize(

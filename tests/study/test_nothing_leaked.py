@@ -1,6 +1,7 @@
 """What a study publishes holds no secret, and no path of the machine that it ran on."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -105,6 +106,18 @@ def test_a_secret_cannot_be_tuned(folder):
     assert "grid.token: this looks like a secret" in folder.ask("-n", succeeds=False)
 
 
+def test_a_new_report_of_an_old_study_does_not_repeat_its_secrets(folder):
+    shutil.copytree(Path(__file__).with_name("format-3"), "old")
+    study = json.loads(Path("old/study.json").read_text())
+    study["dynamics"]["brittle"] |= {"base": "./solve --key old-key", "failure": "old-key is bad"}
+    study["dynamics"]["endless"]["options"]["token"] = "old-token"
+    Path("old/study.json").write_text(json.dumps(study))
+    folder.shell("hopbench report old --out new --resamples 20 --figure-formats png")
+    written = b"".join(path.read_bytes() for path in Path("new").rglob("*.*"))
+    assert b"./solve --key" in written
+    assert b"old-key" not in written and b"old-token" not in written
+
+
 def test_a_comparison_does_not_say_where_its_table_lies(folder):
     table = folder.write("scores.csv", "a,b\n" + "".join(f"{n},{n * 1.3}\n" for n in range(8)))
     folder.shell(f"hopbench compare {table} --wide --resamples 20")
@@ -122,6 +135,12 @@ def test_a_comparison_does_not_say_where_its_table_lies(folder):
         ("os.environ['DWAVE_API_TOKEN'] = 'abcd'", "abcd"),
         ("os.environ.get('MY_SECRET', 'abcd')", "abcd"),
         ("run(['solver', '--key', 'abc1'])", "abc1"),
+        ("os.environ['GRB_WLSSECRET'] = 'abcd'", "abcd"),
+        ("USER, PASSWORD = 'me', 'abcd'", "abcd"),
+        ("TOKENS = ['abcd', 'efgh']", "efgh"),
+        ("get(url, auth=('me', 'abcd'))", "abcd"),
+        ("LICENSE_ID = 'abcd'", "abcd"),
+        ("system('curl -u me:abcd host')", "abcd"),
         ("# token: abcd-1234", "abcd-1234"),
         ("URL = 'https://host/solve?key=abcd1234&n=3'", "abcd1234"),
         ("HEADERS = {'Authorization': 'Bearer abcd1234'}", "abcd1234"),
@@ -141,6 +160,7 @@ def test_ordinary_code_is_stored_as_it_is(root):
 
     files = [*root.glob("examples/*.py"), *root.glob("src/hopbench/[ad]*/**/*.py")]
     code = {str(path): path.read_text() for path in files}
+    code["sorting.py"] = "SORT_KEY = 'last'"
     redactor = Redactor([], code)
     assert len(code) > 50
     assert [name for name, text in code.items() if redactor.code(text) != text] == []

@@ -14,8 +14,11 @@ from hopbench.analysis.frames import failures_last, tidy, unfinished
 from hopbench.analysis.model import MetricTests, Ranking
 from hopbench.analysis.time_ratio import TimeRatios
 from hopbench.metrics import GAP, RANK, Metric
-from hopbench.stats.results import Comparison
+from hopbench.stats.results import Comparison, Pair
 from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.columns import CRASHED
+
+_BY_CRASHES = "Only the crashed runs make a difference, and those may be accidents."
 
 
 def compare_sizes(
@@ -29,7 +32,8 @@ def compare_sizes(
     options["scope"] = "auto" if metric in (GAP, RANK) else "instances"
     options["shared_seeds"] = False  # each instance has seeds of its own
     compare = partial(stats.compare_paired, maximize=metric.maximize, scale=metric.scale, **options)
-    family = stats.adjust_family([_failures_worst(table, compare) for table in tables.values()])
+    crashed = {n: runs["status"] == CRASHED for n, runs in sizes.items()}
+    family = stats.adjust_family([_not_by_crashes(tables[n], crashed[n], compare) for n in tables])
     other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
         neurons: MetricTests(
@@ -48,6 +52,34 @@ def compare_sizes(
 def _comparable(table: pd.DataFrame) -> bool:
     known = table["value"].notna()
     return bool(known.any() and table.loc[known | table["failed"], "algorithm"].nunique() > 1)
+
+
+def _not_by_crashes(
+    table: pd.DataFrame, crashed: pd.Series, compare: Callable[..., Comparison]
+) -> Comparison:
+    """A crash may be an accident, so a verdict must hold with crashes ranked last, and left out."""
+    ranked = _failures_worst(table, compare)
+    if not crashed.any():
+        return ranked
+    rest = compare(table.assign(failed=table["failed"] & ~crashed))
+
+    def weaker(pair: Pair, other: Pair | None) -> Pair:
+        if other is None:
+            return replace(pair, p=1, p_equivalence=math.nan)
+        p = np.maximum(pair.p, other.p) if other.direction == pair.direction else 1
+        note = f"{pair.note} {_BY_CRASHES}".strip() if pair.p < ranked.alpha < p else pair.note
+        within = np.maximum(pair.p_equivalence, other.p_equivalence)
+        return replace(pair, p=float(p), p_equivalence=float(within), note=note)
+
+    def on_both(tested: Comparison) -> Comparison:
+        others, broken = rest.in_scope(tested.scope), set(table.loc[crashed, "algorithm"])
+        pairs = (
+            weaker(x, others.pair(x.a, x.b) if others else None) if {x.a, x.b} & broken else x
+            for x in tested.pairs
+        )
+        return replace(tested, pairs=tuple(pairs))
+
+    return replace(on_both(ranked), other_scope=ranked.other_scope and on_both(ranked.other_scope))
 
 
 def _failures_worst(table: pd.DataFrame, compare: Callable[..., Comparison]) -> Comparison:

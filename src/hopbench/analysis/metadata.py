@@ -10,6 +10,7 @@ from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.metrics import Metric
 from hopbench.study.stored.reading import StoredStudy
+from hopbench.study.stored.redaction import cleaned_dynamics
 
 
 class Entry(Stored):
@@ -39,6 +40,10 @@ class Provenance(Stored):
     hardware: dict[str, str] = Field(default_factory=dict)
 
 
+class Source(Stored):
+    text: str | None = None
+
+
 class Metadata(Stored):
     config: Order
     problems: dict[str, About]
@@ -46,11 +51,22 @@ class Metadata(Stored):
     provenance: Provenance
     examples: list[Example]
     tuning: list[Tuning] = Field(default_factory=list)
+    sources: dict[str, Source] = Field(default_factory=dict)
+    #: None in a study that was stored before secrets were withheld.
+    withheld: list[str] | None = None
+
+    def without_secrets(self) -> "Metadata":
+        if self.withheld is not None:
+            return self
+        stored = {name: each.model_dump() for name, each in self.dynamics.items()}
+        code = {name: source.text or "" for name, source in self.sources.items()}
+        dynamics = {name: DynamicsInfo(**x) for name, x in cleaned_dynamics(stored, code).items()}
+        return self.model_copy(update={"dynamics": dynamics})
 
 
 def read_metadata(study: StoredStudy) -> Metadata:
     try:
-        return Metadata.model_validate(study.meta | {"examples": study.examples})
+        return Metadata.model_validate(study.meta | {"examples": study.examples}).without_secrets()
     except ValidationError as error:
         fault = error.errors()[0]
         file = "examples.json" if fault["loc"][0] == "examples" else "study.json"

@@ -132,9 +132,11 @@ class Scenario(Stored):
         return cell.results[metric].mean if cell and metric in cell.results else Interval()
 
     def pair(self, metric: str, a: str, b: str) -> Pair | None:
-        if metric not in self.comparisons or a == b or not {a, b} <= self.cells.keys():
+        """None unless the two were compared."""
+        tests = self.comparisons.get(metric)
+        if not (tests and any({each.a, each.b} == {a, b} for each in tests.strong.pairs)):
             return None
-        return self.comparisons[metric].strong.pair(a, b)
+        return tests.strong.pair(a, b)
 
     def leaders(self, metric: str, among: Collection[str] | None = None) -> set[str]:
         """The fewest dynamics of which each is shown better than all the rest, if any are."""

@@ -22,6 +22,7 @@ from hopbench.stats.methods.outcome import holm
 from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, Verdict
 from hopbench.stats.verdicts import rank_groups
 from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.stored.columns import TIMED_OUT
 
 # Where a study cannot show how far two jobs drift apart, this standard deviation of the logarithm
 # of their ratio is assumed. It is about twice what jobs that share two cores give.
@@ -90,25 +91,35 @@ def _with_failures(
 ) -> tuple[Pair, TimeRatio]:
     """An unfinished run is slower than any other. Its rule is never the faster for having lost it.
 
-    The counts of such runs are tested by themselves, which needs no clock. The times of the rest
-    count only if they point the same way, and the better of the two tests has its p doubled.
+    The counts of timeouts are tested by themselves, which needs no clock; a crash may be an
+    accident. The times of the rest count only if they point the way that all unfinished runs do,
+    and the better of the two tests has its p doubled.
     """
     timed, ratio = _measure(runs, timings, a, b, settings)
     both = runs[runs["dynamics"].isin([a, b])]
     if not (lost := unfinished(both)).any():
         return timed, ratio
-    table = tidy(both, "time").assign(value=np.where(lost, math.nan, 0.0), failed=lost)
-    options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    counted = compare_paired(table, shared_seeds=False, **options).pair(a, b)
-    shares = lost.groupby(both["dynamics"], observed=True).mean()
-    direction = int(np.sign(shares[a] - shares[b]))
+    counted, direction = _count_test(both, lost, a, b, settings)
+    late, late_direction = _count_test(both, both["status"] == TIMED_OUT, a, b, settings)
     pair = replace(timed, p_equivalence=math.nan, failures=counted.failures, note=_UNFINISHED)
     clear = not 1 / ratio.floor <= ratio.value <= ratio.floor
     by_time = timed.p if clear and direction in (0, timed.direction) else math.nan
-    if direction and not by_time < counted.p:
-        pair = replace(pair, test=f"{counted.test} on failures", units=counted.units)
-    p = float(np.minimum(2 * np.fmin(by_time, counted.p if direction else math.nan), 1))
+    by_count = late.p if direction and direction == late_direction else math.nan
+    if not (math.isnan(by_count) or by_time < by_count):
+        pair = replace(pair, test=f"{late.test} on failures", units=late.units)
+    p = float(np.minimum(2 * np.fmin(by_time, by_count), 1))
     return replace(pair, p=p, direction=direction or timed.direction), ratio
+
+
+def _count_test(
+    runs: pd.DataFrame, lost: pd.Series, a: str, b: str, settings: AnalysisConfig
+) -> tuple[Pair, int]:
+    """The test on the counts of lost runs, and 1 or -1 if a loses more or fewer than b."""
+    table = tidy(runs, "time").assign(value=np.where(lost, math.nan, 0.0), failed=lost)
+    options = settings.model_dump(include={"alpha", "seed", "resamples"})
+    shares = lost.groupby(runs["dynamics"], observed=True).mean()
+    counted = compare_paired(table, shared_seeds=False, **options).pair(a, b)
+    return counted, int(np.sign(shares[a] - shares[b]))
 
 
 def _measure(

@@ -59,7 +59,9 @@ def _failures(analysis: Analysis) -> list[str]:
                 where = f" on the {engine_name(engine)}" * (len(engines) > 1)
                 text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
                 cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
-                found.append(f"{text} {_consequence(analysis, label)}{cause}")
+                found.append(
+                    f"{text} {_consequence(analysis, label, counts['crashed'] > 0)}{cause}"
+                )
             if skipped := sum(cell.not_run for cell in cells):
                 found.append(
                     f"{skipped:,} further runs of {wording.name(label)} were not run, since their "
@@ -68,10 +70,12 @@ def _failures(analysis: Analysis) -> list[str]:
     return found
 
 
-def _consequence(analysis: Analysis, label: str) -> str:
+def _consequence(analysis: Analysis, label: str, crashed: bool) -> str:
+    text = (
+        "Such runs rank last, but no verdict rests on crashes alone."
+        if crashed
+        else "Such runs rank last."
+    )
     if places := only_crashed(analysis, label):
-        return (
-            f"It has no verdict on {wording.listing(places, 3)}, where every run crashed; "
-            "elsewhere such runs rank last."
-        )
-    return "Such runs rank last."
+        text += f" It has no verdict on {wording.listing(places, 3)}, where every run crashed."
+    return text

@@ -140,7 +140,7 @@ def _variants(entry: DynamicsConfig, place: Place) -> Iterator[DynamicsConfig]:
         for name, value in leaves(entry.grid[key], key):
             if is_secret(name, value, words_are_plain=True) or secrets_in(value):
                 cause = "this looks like a secret, and a grid's values are stored in runs.csv"
-                raise Fault(here, f'{cause}; write "${{NAME}}" to take it from the environment')
+                raise Fault(here, f'{cause}; write it as "${{NAME}}", or else rename the parameter')
         kind = plugins.dynamics_kind(entry)
         if kind in DYNAMICS and key not in DYNAMICS[kind].options:
             raise Fault(here, unknown_choice("option", key, DYNAMICS[kind].options))

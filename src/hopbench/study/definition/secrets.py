@@ -1,7 +1,9 @@
 """Find passwords, tokens and keys in text: by the names before them, and by their shapes."""
 
+import ast
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 
 from hopbench.study.definition.variables import names_a_secret
@@ -21,6 +23,9 @@ _LABELLED = [
     )
 ]
 _PRIVATE_KEY = re.compile(r"(?s)-----BEGIN [A-Z0-9 ]*PRIVATE KEY.*?(-----END [A-Z0-9 ]+-----|\Z)")
+_LOGIN = re.compile(r"""(?<!\S)(?:-u|--user)[ =]["']?[^\s:]+:([^\s"']+)""")  # as curl takes it
+# A key that opens nothing, such as a sort key.
+_PLAIN_KEY = re.compile(r"(?i)(?!.*(api|access|secret|private|auth|licen))\w+_key")
 _FILLED_IN = re.compile(r"\{[\w.]+\}")
 
 
@@ -33,6 +38,9 @@ def secrets_in(text: str, is_code: bool = False) -> set[str]:
     {'hunter2'}
     """
     found = set(_by_shape(text))
+    found |= {value for value in _LOGIN.findall(text) if is_secret("password", value)}
+    if is_code:
+        found |= {value for name, value in _assigned(text) if is_secret(name, value, True)}
     for match in (match for pattern in _LABELLED for match in pattern.finditer(text)):
         value = match["double"] or match["single"] or match["bare"] or ""
         if is_code and match["bare"] and not re.fullmatch(r"(?=.*\d)[\w+/=-]{8,}", value):
@@ -46,7 +54,30 @@ def is_secret(name: str, value: str, words_are_plain: bool = False) -> bool:
     """Whether a literal under this name is one. A word under `key` may say how to sort."""
     if words_are_plain and name == "key" and re.fullmatch("[a-z_ -]+", value):
         return False
+    if _PLAIN_KEY.fullmatch(name) and re.fullmatch("[a-z_]{1,12}", value):
+        return False
     return names_a_secret(name) and len(value) >= _SHORTEST and not _FILLED_IN.search(value)
+
+
+def _assigned(code: str) -> Iterator[tuple[str, str]]:
+    """Each text that Python code gives to a name, also within a list or among several names."""
+    with suppress(SyntaxError, ValueError):  # a crash's message is no program
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.keyword):
+                yield from _texts(ast.Name(node.arg or ""), node.value)
+            elif isinstance(node, ast.Assign):
+                yield from (found for name in node.targets for found in _texts(name, node.value))
+            elif isinstance(node, ast.AnnAssign) and node.value:
+                yield from _texts(node.target, node.value)
+
+
+def _texts(target: ast.expr, value: ast.expr) -> Iterator[tuple[str, str]]:
+    if isinstance(value, ast.Tuple | ast.List | ast.Set):
+        targets = target.elts if isinstance(target, ast.Tuple) else [target] * len(value.elts)
+        for each, item in zip(targets, value.elts, strict=False):
+            yield from _texts(each, item)
+    elif isinstance(value, ast.Constant) and isinstance(value.value, str):
+        yield getattr(target, "id", getattr(target, "attr", "")), value.value
 
 
 def _by_shape(text: str) -> Iterator[str]:

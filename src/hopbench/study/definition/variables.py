@@ -13,8 +13,8 @@ Entry = DynamicsConfig | ProblemConfig
 # Doubled braces stand for themselves, as they do around a placeholder.
 _VARIABLE = re.compile(r"\$\{(\{[^\W\d]\w*\})\}|\$\{([^\W\d]\w*)\}")
 _SECRET_NAME = re.compile(
-    r"(^|_)(token|secret|passw(or)?d|passphrase|apikey|credentials?)\d*(_|$)"
-    r"|(^|_)(key|licen[cs]e|auth|authorization|bearer|pass|pwd)\d*$"
+    r"(token|secrets?|passw(or)?ds?|passphrase|apikey|credentials?)\d*(_|$)|(^|api_)tokens$"
+    r"|(^|_)(key|licen[cs]e(_id|_code|_number)?|auth|authorization|bearer|pass|pwd)\d*$"
 )
 
 

@@ -3,11 +3,13 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hopbench.errors import HopbenchError
 from hopbench.files import portable_path
-from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.config import DynamicsConfig, StudyConfig
 from hopbench.study.definition.secrets import is_secret, secrets_in
 from hopbench.study.definition.variables import Entry, leaves, names_a_secret, variables_of
 
@@ -57,7 +59,8 @@ class Redactor:
         """A crash may quote anything: a variable, a setting, or a secret from elsewhere."""
         values = {name: value for name, value in os.environ.items() if names_a_secret(name)}
         for entry in self._entries:
-            values |= variables_of(entry)
+            with suppress(HopbenchError):  # a variable that is not set cannot be quoted
+                values |= variables_of(entry)
         text = text.replace(f"{Path.cwd()}/", "")
         marks = dict.fromkeys([*self._places, *secrets_in(text, is_code=True)], WITHHELD)
         marks |= {x: f"${{{name}}}" for name, x in values.items() if len(x) >= _SHORTEST_VALUE}
@@ -74,7 +77,7 @@ class Redactor:
         update = {}
         for key, value in vars(entry).items():
             if key in ("parameters", "command"):
-                update[key] = self._setting(value)
+                update[key] = self.setting(value)
             elif key in ("plugin", "file") and value:
                 update[key] = portable_path(value)
             elif key == "files" and value:
@@ -83,15 +86,28 @@ class Redactor:
                 update[key] = {portable_path(file): known for file, known in value.items()}
         return entry.model_copy(update=update)
 
-    def _setting(self, value: Any) -> Any:
+    def setting(self, value: Any) -> Any:
         if isinstance(value, dict):
-            return {key: self._setting(item) for key, item in value.items()}
+            return {key: self.setting(item) for key, item in value.items()}
         if isinstance(value, list):
-            return list(map(self._setting, value))
+            return list(map(self.setting, value))
         marks = {secret: f"${{WITHHELD_{n}}}" for n, secret in enumerate(self._places, 1)}
         if isinstance(value, str):
             return _with_portable_paths(_replaced(value, marks), home="${HOME}")
         return marks.get(str(value), value)
+
+
+def cleaned_dynamics(stored: Mapping[str, Any], code: Mapping[str, str]) -> dict[str, Any]:
+    """Return what study.json says of each dynamics, without the secrets of an earlier format."""
+    entries = (
+        DynamicsConfig.model_construct(name=name, command=x.get("base"), parameters=x["options"])
+        for name, x in stored.items()
+    )
+    redactor = Redactor(entries, code)
+    return {
+        name: redactor.setting(each) | {"failure": redactor.message(each["failure"])}
+        for name, each in stored.items()
+    }
 
 
 def _replaced(text: str, marks: Mapping[str, str]) -> str:
