@@ -31,12 +31,8 @@ problems:
     reference_up_to: {seq: 20}
 
 # Instances on which the claims on energies and scores are judged, and other interpretations are
-# run, by problem and size: see docs/claims.md. `--config confirm=false` leaves them out.
-confirm:
-  bp: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}
-  rg: {100: 200, 200: 200, 400: 200, 800: 80, 1600: 80}
-  nq: {8: 200, 10: 200, 20: 200, 30: 80, 40: 80}
-  tsp: {8: 200, 10: 200, 20: 200, 30: 80, 40: 80}
+# run: see docs/claims.md. `--config confirm=false` leaves them out.
+confirm: 150
 
 analysis:
   alpha: 0.05
