@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 TIE_RULES = ("keep", "up", "up-no-wait", "literal")
+#: The tie rules under which a run ends while neurons with a zero field are still candidates.
+NO_WAIT = ("up-no-wait", "literal")
 
 _MANTISSA_BITS = 53
 _FITS_A_CACHE = 1 << 16  # weights
@@ -309,13 +311,19 @@ class Network:
             raise HopbenchError(unknown_choice("tie rule", ties, TIE_RULES))
         if fields is None:
             fields = self.fields(state)
-        if ties != "up":
-            opposed = (state * fields < self._below_zero).ravel().nonzero()[0]
-            if ties == "keep" or not opposed.size:
-                return opposed
-        if ties == "literal":
-            return (state * fields <= self.tolerance).ravel().nonzero()[0]
-        return ((fields >= self._below_zero) != (np.asarray(state) > 0)).ravel().nonzero()[0]
+        if ties in NO_WAIT and not self.candidates(state, "keep", fields).size:
+            return np.zeros(0, np.intp)
+        return self.candidates(state, ties, fields)
+
+    def candidates(self, state: State, ties: str, fields: Floats) -> Indices:
+        """Return the same as `unstable`, without asking whether the run has already ended."""
+        if ties == "keep":
+            found = state * fields < self._below_zero
+        elif ties == "literal":
+            found = state * fields <= self.tolerance
+        else:
+            found = (fields >= self._below_zero) != (np.asarray(state) > 0)
+        return found.ravel().nonzero()[0]
 
     def sign(self, fields: Floats, neuron: int) -> int:
         """Return the state that an update gives a neuron, where a zero field counts as positive."""

@@ -23,10 +23,9 @@ from hopbench.dynamics.fast.workers import Signals, run_threads
 from hopbench.dynamics.request import Request
 from hopbench.dynamics.result import Result
 from hopbench.dynamics.seeds import run_keys
+from hopbench.network import NO_WAIT
 
 _UNLIMITED = 1 << 62
-# The tie rules under which a run lasts until there is no candidate.
-_WAITING = ("keep", "up")
 # A batch of runs shares one pass over a dense matrix for its first inputs. Nothing interrupts that
 # pass, so the batch shrinks as the matrix grows.
 _BATCH_BYTES = 2 << 30
@@ -122,7 +121,7 @@ def _filter(request: Request) -> Rule:
     limit, weights = _limit(request.filter_limit), pack(request.network).weights
     weight = abs(weights.links.weight) if isinstance(weights, Dense) else 0
     picks = request.filter_counts == "picks"
-    usual = not picks and request.ties in _WAITING
+    usual = not picks and request.ties not in NO_WAIT
     if usual and isinstance(weights, Dense) and 0 < weight <= min(REACH, LARGEST_DRIFT // limit):
         return BitFiltered.new(limit, weights.links, weights.rows.shape[1])
     return Filtered(limit, picks, aligned_zeros(request.network.size + 1, np.uint32))
@@ -150,7 +149,7 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         spins, marks = aligned_zeros((2, width), np.int8)
     shift, spare = aligned_zeros(1, kind), aligned_zeros(width + 1, np.uint32)
     reads = aligned_zeros(1, np.int64)
-    ties = request.ties == "keep", request.ties == "literal", request.ties in _WAITING
+    ties = request.ties == "keep", request.ties == "literal", request.ties not in NO_WAIT
     strict = request.filter_ties == "keep"
     meter: Meter | Exact = Meter(packed.unit, packed.biases, network.thresholds, request.trace)
     exact = pack(network)
@@ -169,4 +168,5 @@ def _walk(request: Request, packed: Packed, signals: Signals) -> Walk:
         meter=meter,
         stream=aligned_zeros(2, np.uint64),
         stop=signals.stop,
+        last_opposed=aligned_zeros(1, np.int64),
     )

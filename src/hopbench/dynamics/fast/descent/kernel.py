@@ -3,7 +3,6 @@
 from typing import NamedTuple, TypeAlias
 
 from hopbench.dynamics.fast.descent.bit_filter import BitFiltered
-from hopbench.dynamics.fast.descent.neurons import NONE
 from hopbench.dynamics.fast.descent.rules import Filtered, Sequential, Walk
 from hopbench.dynamics.fast.jit import Array, inline, kernel
 from hopbench.dynamics.fast.machine import CPU_CLOCK, WALL_CLOCK, is_raised, seconds, take_ticket
@@ -87,16 +86,11 @@ def _descend(rule: Rule, walk: Walk, runs: Runs, traces: Traces, run: int, input
     walk.candidates.begin(neurons)
 
     energy = walk.meter.energy(neurons) if traces.wanted else 0.0
-    steps = flips = serial = opposed = 0
+    steps = flips = serial = 0
     while True:
         if traces.wanted:
             traces.record(run, serial, steps, energy)
             serial += 1
-        if not neurons.waits:
-            opposed = walk.find_opposed(opposed)
-            if opposed == NONE:
-                made = 0
-                break
         steps_left = 0 if is_raised(walk.stop) else runs.max_steps - steps
         made, flipped, change = rule.advance(walk, steps_left)
         steps += min(made, steps_left)

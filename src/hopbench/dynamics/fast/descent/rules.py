@@ -53,6 +53,7 @@ class Walk(NamedTuple):
     meter: Any  # Meter, or Exact beside a Screen
     stream: Array
     stop: Array
+    last_opposed: Array  # one entry
 
     def opposes(self, neuron: int, on_tie: bool) -> bool:
         """Say whether a neuron's field opposes its spin; `on_tie` answers for a zero field."""
@@ -64,13 +65,15 @@ class Walk(NamedTuple):
         """Say whether a member of the filter in progress disagrees with its field there."""
         return self.opposes(member, self.neurons.changes_on_tie(member))
 
-    def find_opposed(self, first: int) -> int:
-        """Return a neuron with `sH < 0`, or NONE. The last one found is mostly one still."""
-        size = len(self.meter.biases)
-        for offset in range(size):
-            if self.opposes((first + offset) % size, False):
-                return (first + offset) % size
-        return NONE
+    def any_opposed(self) -> bool:
+        """Say whether some neuron has `sH < 0`. The last one found mostly still has."""
+        neuron, size = self.last_opposed[0], len(self.meter.biases)
+        for _ in range(size):
+            if self.opposes(neuron, False):
+                self.last_opposed[0] = neuron
+                return True
+            neuron = (neuron + 1) * (neuron + 1 < size)
+        return False
 
 
 @with_methods
@@ -87,8 +90,12 @@ class Sequential(NamedTuple):
             if neuron == NONE:
                 return 0, 0, 0.0
             steps += picks if self.count_idle else 1
-            # A literal candidate that is +1 in a zero field stays so.
-            if not neurons.literal or neurons.spins[neuron] < 0 or walk.opposes(neuron, False):
+            if neurons.waits or walk.opposes(neuron, False):
+                break
+            # Its field is zero, so the run may be over. If not, it goes to +1 or stays there.
+            if not walk.any_opposed():
+                return 0, 0, 0.0
+            if neurons.spins[neuron] < 0:
                 break
         if steps > steps_left:
             return steps, 0, 0.0
@@ -113,7 +120,7 @@ class Filtered(NamedTuple):
 
     def advance(self, walk: Walk, steps_left: int) -> tuple[int, int, float]:
         neurons, candidates = walk.neurons, walk.candidates
-        unstable = candidates.gather(neurons)
+        unstable = candidates.gather(neurons) and (neurons.waits or walk.any_opposed())
         if not unstable or not steps_left:
             return int(unstable), 0, 0.0
         marks = neurons.marks
