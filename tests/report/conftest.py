@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import zscore
 from typer.testing import CliRunner
 
-from hopbench.analysis.study import analyse
 from hopbench.cli import app
 from hopbench.paper import published
+from hopbench.stages import analyse_whole
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 
@@ -63,7 +63,7 @@ def analysed(tmp_path_factory):
     def run(runs, **settings):
         path = tmp_path_factory.mktemp("study") / "runs.csv"
         runs.to_csv(path, index=False)
-        return analyse(load_study(path), AnalysisConfig(**{"resamples": 200} | settings))
+        return analyse_whole(load_study(path), AnalysisConfig(**{"resamples": 200} | settings))
 
     return run
 

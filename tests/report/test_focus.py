@@ -9,7 +9,7 @@ from hopbench.report.study import bouts, contents, focus
 
 
 def opening(analysis):
-    return document.markdown(contents.title(analysis), contents.sections(analysis)[:1])
+    return document.markdown((page := contents.page(analysis)).title, page.sections[:1])
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_no_ratio_across_engines_opens_the_report(analysed, planted):
     analysis = analysed(planted.query("engine != 'reference'"))
     assert "600" not in opening(analysis)
     assert "Only one of them ran compiled" in opening(analysis)
-    page = document.markdown("", contents.sections(analysis))
+    page = document.markdown("", contents.page(analysis).sections)
     assert "Only one is compiled" in page
 
 

@@ -167,8 +167,8 @@ def test_checks_on_time_need_evidence_either_way(paper_like, rng, tmp_path):
     study = load_study(tmp_path)
     by_job = study.runs.groupby(["neurons", "instance", "dynamics"])["time"]
     drifted = by_job.transform(lambda times: times * rng.lognormal(sigma=2))
-    claims = analyse(replace(study, runs=study.runs.assign(time=drifted)), SETTINGS).claims
-    assert {claim.verdict for claim in claims if claim.topic == "time"} == {"undecided"}
+    found = analyse_whole(replace(study, runs=study.runs.assign(time=drifted)), SETTINGS)
+    assert {claim.verdict for claim in found.fast_claims} == {"undecided"}
 
 
 def with_lost(runs, lost):

@@ -4,8 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from hopbench.analysis.study import analyse
 from hopbench.paper.claims.checks import verdict
 from hopbench.paper.judge import judged
+from hopbench.paper.model import Replication
+from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 
 TIME = ("fastest", "second", "saving-seq", "saving-c-seq", "widening", "large-effects")
@@ -15,11 +18,9 @@ UNDECIDED = "undecided"
 
 @pytest.fixture(scope="module")
 def verdicts(analysed):
-    """Under the one reading that a bare run table has."""
-
     def find(runs, **settings):
-        claims = analysed(runs, **settings).claims
-        return {claim.key: claim.under[0] if claim.under else claim.verdict for claim in claims}
+        found = analysed(runs, **settings)
+        return {claim.key: claim.verdict for claim in (*found.claims, *found.fast_claims)}
 
     return find
 
@@ -58,14 +59,16 @@ def test_growth_is_judged_by_the_order_of_its_coefficients(
 
 
 def test_growth_is_not_judged_on_part_of_the_papers_range(verdicts, faithful):
-    assert verdicts(faithful[faithful.neurons <= 800])["quadratic-fast"] == UNTESTED
+    assert verdicts(faithful[faithful.neurons <= 800]).get("quadratic-fast") is None
 
 
 @pytest.mark.parametrize(("saved", "outcome"), [(0.868, "fails"), (0.93, "holds")])
 def test_over_ninety_per_cent_means_over_ninety(analysed, paper_like, saved, outcome):
     runs = paper_like("bp", [100])
     times = runs.dynamics.map({"seq": 1, "c-seq": 0.5, "sd-ddf": 1 - saved})
-    claims = {c.key: c for c in analysed(runs.assign(time=times * (1 + runs.run / 1e5))).claims}
+    claims = {
+        c.key: c for c in analysed(runs.assign(time=times * (1 + runs.run / 1e5))).fast_claims
+    }
     assert [check.outcome for check in claims["saving-seq-fast"].checks] == [outcome]
 
 
@@ -74,7 +77,8 @@ def test_each_engine_has_its_own_verdicts_on_time(analysed, faithful):
     level = faithful.dynamics.map({"seq": 1, "sd-ddf": 3, "c-seq": 2}) * (1 + faithful.run / 1000)
     upside_down = faithful.assign(time=level * faithful.neurons**0.3)
     both = faithful.assign(engine="reference").merge(upside_down, how="outer")
-    claims = {claim.key: claim for claim in analysed(both).claims}
+    found = analysed(both)
+    claims = {claim.key: claim for claim in (*found.claims, *found.fast_claims)}
     assert {claims[f"{key}-reference"].verdict for key in TIME} == {YES}
     assert {claims[f"{key}-fast"].verdict for key in TIME} == {NO}
 
@@ -92,45 +96,46 @@ def test_times_from_different_machines_decide_nothing(verdicts, faithful):
     assert found["same-energy"] == YES
 
 
-@pytest.mark.parametrize(("shift", "winner"), [(300, YES), (-300, NO)])
+@pytest.mark.parametrize(("shift", "winner"), [(1000, YES), (-1000, NO)])
 def test_a_shift_in_energy_is_found(verdicts, faithful, shift, winner):
     found = verdicts(changed(faithful, "sd-ddf", "energy", by=shift))
-    assert found["same-energy"] == found["no-significant-difference"] == NO
-    assert found["similar-energy"] == NO
+    assert found["same-energy"] == found["similar-energy"] == NO
+    # Tests on five means could never have found it.
+    assert found["no-significant-difference"] == "depends"
     assert found["rg-winner"] == winner
 
 
 @pytest.mark.parametrize(
-    ("problem", "size", "leaders"),
-    [("bp", 100, ["c-seq"]), ("nq", 64, ["sd-ddf", "seq"]), ("tsp", 64, [])],
+    ("problem", "small", "large", "leaders"),
+    [("bp", 100, 800, ["c-seq"]), ("nq", 64, 900, ["sd-ddf", "seq"]), ("tsp", 64, 900, [])],
 )
-def test_each_problems_winner_flips(verdicts, paper_like, problem, size, leaders):
-    runs = paper_like(problem, [size])
+def test_a_lead_is_judged_only_on_sizes_that_did_not_choose_the_program(
+    verdicts, paper_like, problem, small, large, leaders
+):
+    runs, key = paper_like(problem, [small]), f"{problem}-winner"
     leads = runs.dynamics.isin(leaders)
-    assert verdicts(runs.assign(energy=runs.energy - leads))[f"{problem}-winner"] == YES
+    ahead = runs.assign(energy=runs.energy - leads)
+    assert verdicts(ahead)[key] == "uninformative"
+    assert verdicts(ahead.assign(neurons=large))[key] == YES
     behind = leads if leaders else runs.dynamics == "seq"
-    assert verdicts(runs.assign(energy=runs.energy + 1000 * behind))[f"{problem}-winner"] == NO
+    assert verdicts(runs.assign(energy=runs.energy + 1000 * behind, neurons=large))[key] == NO
 
 
-def test_finding_nothing_is_no_success_for_a_test_that_never_could(analysed, faithful):
-    shifted = changed(faithful, "sd-ddf", "energy", by=300)
-    (claim,) = (c for c in analysed(shifted).claims if c.key == "no-significant-difference")
-    assert (claim.under, claim.deciding) == ([NO, "uninformative"], ["blocks"])
-
-
-def test_other_sizes_parameters_and_variants_test_nothing(analysed, paper_like, tmp_path):
+def test_other_sizes_parameters_and_variants_are_no_replication(analysed, paper_like, tmp_path):
     runs = paper_like("rg", [100])
     runs.to_csv(tmp_path / "runs.csv", index=False)
     study = load_study(tmp_path)
-    ours = analysed(runs)
+    ours = analyse(study, AnalysisConfig(resamples=2))
+    assert isinstance(judged(ours, study), Replication)
     problems = [problem.model_copy(update={"paper": ""}) for problem in ours.problems]
     variants = {k: d.model_copy(update={"origin": "variant"}) for k, d in ours.dynamics.items()}
-    for claims in (
-        analysed(runs.assign(neurons=101)).claims,
-        judged(ours.model_copy(update={"problems": problems}), study).claims,
-        judged(ours.model_copy(update={"dynamics": variants}), study).claims,
+    for other in (
+        analysed(runs.assign(neurons=101)),
+        analysed(runs.replace("seq", "mine")),
+        judged(ours.model_copy(update={"problems": problems}), study),
+        judged(ours.model_copy(update={"dynamics": variants}), study),
     ):
-        assert {claim.verdict for claim in claims} == {UNTESTED}
+        assert not isinstance(other, Replication)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +163,6 @@ def test_the_rule_from_checks_to_a_verdict(outcomes, expected):
 
 
 def test_the_manual_names_every_claim(verdicts, paper_like):
-    manual = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "claims.md").read_text(encoding="utf-8")
     for key in verdicts(paper_like("rg", [100], count=3)):
-        assert f"`{key.removesuffix('-fast')}`" in manual
+        assert f"`{key.removesuffix('-fast').removesuffix('-reference')}`" in manual

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from hopbench import problems
-from hopbench.analysis.study import analyse
 from hopbench.errors import InputError
 from hopbench.paper.confirm import (
     list_confirmations,
-    random_answers,
     run_confirmation,
 )
+from hopbench.paper.controls import random_answers
+from hopbench.stages import analyse_whole
 from hopbench.study.definition.config import AnalysisConfig, StudyConfig
 from hopbench.study.definition.jobs import list_jobs
 from hopbench.study.running.execute import run_job
@@ -22,6 +22,7 @@ from hopbench.study.stored.confirm_table import HEADER, as_lines
 from hopbench.study.stored.table import table_rows
 
 TOURS = {"name": "t", "instances": 2, "runs": 12, "problems": [{"name": "tsp", "sizes": [8]}]}
+BEST_FIT = ["seq", {"name": "c-seq", "ties": "literal"}, {"name": "sd-ddf", "filter_ties": "keep"}]
 
 
 def planned(**changes):
@@ -33,9 +34,8 @@ def store_confirmation(folder, **changes):
     (folder / "confirm.csv").write_text(HEADER + as_lines(run_confirmation(confirmation)))
 
 
-def tour_claim(folder):
-    analysis = analyse(load_study(folder), AnalysisConfig(resamples=20))
-    return next(claim for claim in analysis.claims if claim.key == "tsp-valid")
+def analysed(folder):
+    return analyse_whole(load_study(folder), AnalysisConfig(resamples=20))
 
 
 @pytest.fixture
@@ -87,13 +87,12 @@ def test_its_first_instances_are_the_studys_own(stored):
 @pytest.mark.parametrize(
     ("problem", "count"),
     [
-        ({"name": "rg", "sizes": [12]}, 4),
+        ({"name": "rg", "sizes": [12]}, 5),
         ({"name": "nq", "sizes": [5]}, 12),
-        ({"name": "bp", "sizes": [30]}, 24),
-        ({"name": "bp", "sizes": [30], "parameters": {"graph_seed": 42}}, 24),
+        ({"name": "bp", "sizes": [30], "parameters": {"graph_seed": 42}}, 15),
     ],
 )
-def test_readings_cost_a_sum_and_not_a_product(problem, count):
+def test_each_variant_runs_once_however_many_interpretations_share_it(problem, count):
     (confirmation,) = planned(confirm=3, problems=[problem]).values()
     labels = set(run_confirmation(confirmation)["dynamics"])
     ran = {name for name in labels if "worse" not in name and "random" not in name}
@@ -101,15 +100,32 @@ def test_readings_cost_a_sum_and_not_a_product(problem, count):
     assert sum("worse" in name for name in labels) == count
 
 
-def test_a_reading_is_the_study_that_would_have_asked_for_it():
+def test_an_interpretation_is_the_study_that_would_have_asked_for_it():
     graphs = {"name": "bp", "sizes": [30]}
     (usual,) = planned(confirm=3, problems=[graphs]).values()
     one = graphs | {"parameters": {"graph_seed": 42}}
-    (asked,) = planned(confirm=3, problems=[one], ties="literal").values()
+    (asked,) = planned(confirm=3, problems=[one], dynamics=BEST_FIT).values()
     first, second = (run_confirmation(each).set_index("dynamics") for each in (usual, asked))
-    for ours, theirs in (("c-seq/literal/one-graph", "c-seq"), ("seq", "seq/keep/five-graphs")):
+    for ours, theirs in (
+        ("c-seq/literal/one-graph", "c-seq"),
+        ("sd-ddf/keep/changes/strict/one-graph", "sd-ddf"),
+        ("seq", "seq/keep/five-graphs"),
+    ):
         assert first.loc[ours, "mean_energy"].tolist() == second.loc[theirs, "mean_energy"].tolist()
     assert first.loc["c-seq", "mean_energy"].tolist() != second.loc["c-seq", "mean_energy"].tolist()
+
+
+def test_only_the_rules_that_differ_are_timed_and_only_on_the_reference_engine():
+    both = {"dynamics": BEST_FIT, "confirm": 6, "runs": 3}
+    (confirmation,) = planned(engines=["fast", "reference"], **both).values()
+    timed = run_confirmation(confirmation).dropna(subset="mean_time")
+    assert set(timed["instance"]) == set(range(5)) and (timed["mean_time"] > 0).all()
+    assert set(timed["dynamics"]) == {
+        *("c-seq", "c-seq/up-no-wait", "sd-ddf", "sd-ddf/keep/changes"),
+        *("sd-ddf/keep/picks/strict", "sd-ddf/keep/unlimited/strict"),
+    }
+    (untimed,) = planned(**both).values()
+    assert run_confirmation(untimed)["mean_time"].isna().all()
 
 
 @pytest.mark.parametrize(("kind", "size"), [("nq", 6), ("tsp", 6), ("bp", 20)])
@@ -122,23 +138,22 @@ def test_random_answers_are_valid_and_differ(kind, size):
 
 
 def test_claims_are_judged_on_it_and_else_on_the_runs(stored):
-    confirmed = tour_claim(stored)
-    assert confirmed.basis == "12 instances of 12 runs (the confirmatory design)"
+    confirmed = analysed(stored)
+    assert confirmed.instances == [12] and confirmed.fits
     table = stored / "confirm.csv"
     (stored / "confirm.csv.gz").write_bytes(gzip.compress(table.read_bytes()))
     table.unlink()
-    assert tour_claim(stored) == confirmed
+    assert analysed(stored).model_dump_json() == confirmed.model_dump_json()
     (stored / "study.json").write_text(json.dumps({"config": {"confirm": None}}))
-    alone = tour_claim(stored)
-    assert len(confirmed.under) > len(alone.under)
-    assert alone.basis == "2 instances of 12 runs"
+    alone = analysed(stored)
+    assert (alone.instances, alone.fits) == ([2], [])
 
 
 @pytest.mark.parametrize("changes", [{"seed": 1}, {"runs": 13}])
 def test_a_table_from_another_study_is_set_aside(stored, changes, caplog):
     store_confirmation(stored, **changes)
-    assert tour_claim(stored).basis == "2 instances of 12 runs"
-    assert "confirm.csv does not continue the runs of TSP 64" in caplog.text
+    assert analysed(stored).instances == [2]
+    assert "confirm.csv does not continue the runs on TSP 64" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -16,18 +16,18 @@ from hopbench.paper.claims.checks import Statement
 from hopbench.paper.claims.scheme_claim import chance_to_miss
 from hopbench.paper.entries import TableEntry
 from hopbench.paper.evidence import InstanceMean, gather_evidence
-from hopbench.paper.programs import DEFAULT
-from hopbench.paper.scenarios import Sampled
+from hopbench.paper.programs import BEST_FIT
+from hopbench.paper.scenarios import SharedScenario
 from hopbench.stats import paper_scheme
 
 
 def bound(values, low=-1, high=1, negligible=0):
-    return Bound("", "", 0, InstanceMean.of(np.array(values)), low, high, negligible)
+    return Bound("", 0, InstanceMean.of(np.array(values)), low, high, negligible)
 
 
 def judged(bounds):
     checks = [each.check(0.05 / len(bounds)) for each in bounds]
-    return Statement("key", "energy", "", "", "").judged("fast", checks, "")
+    return Statement("key", "energy", "", "", "").judged(checks, "")
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_effects_and_intervals_agree_with_the_libraries(planted):
         pingouin.compute_effsize(x, y, eftype="hedges")
         for x, y in zip(energies["sd-ddf"], energies["seq"], strict=True)
     ]
-    evidence = gather_evidence(runs, None, "rg", DEFAULT)
+    evidence = gather_evidence(runs, None, "rg", BEST_FIT)
     for ours, values in (
         (evidence.effect("sd-ddf/changes", "seq"), effects),
         (evidence.mean("seq", "energy"), energies["seq"].map(np.mean)),
@@ -79,7 +79,7 @@ def test_effects_and_intervals_agree_with_the_libraries(planted):
 def test_a_lead_or_its_absence_needs_evidence(analysed, planted, shifts, instances, winner, same):
     runs = planted(shifts, instances, count=8 if instances < 10 else 30)
     claims = {claim.key: claim for claim in analysed(runs, resamples=2).claims}
-    assert (claims["rg-winner"].under[0], claims["same-energy"].under[0]) == (winner, same)
+    assert (claims["rg-winner"].verdict, claims["same-energy"].verdict) == (winner, same)
 
 
 def test_one_instance_decides_nothing_of_the_problem(analysed, planted):
@@ -89,12 +89,13 @@ def test_one_instance_decides_nothing_of_the_problem(analysed, planted):
 
 
 def test_a_few_valid_runs_do_not_show_the_papers_share(analysed, make_runs):
-    runs = make_runs("tsp", 64, "seq", count=2, instances=3, energy=-19000.0, time=1.0)
-    assert {c.key: c.verdict for c in analysed(runs).claims}["tsp-valid"] == "uninformative"
+    runs = make_runs("tsp", 900, "c-seq", count=2, instances=3, energy=-1.3e6, time=1.0)
+    claim = analysed(pd.concat([runs, runs.assign(dynamics="sd-ddf")])).claim("tsp-valid")
+    assert (len(claim.checks), claim.verdict) == (2, "uninformative")
 
 
 def test_the_worse_rule_is_worse_by_the_expected_maximum_of_three(planted):
-    evidence = gather_evidence(planted([0, 0, 0], 300), None, "rg", DEFAULT)
+    evidence = gather_evidence(planted([0, 0, 0], 300), None, "rg", BEST_FIT)
     gap = evidence.mean("seq/worse", "energy").value - evidence.mean("seq", "energy").value
     assert gap / 25 == pytest.approx(1.5 / math.sqrt(math.pi), abs=0.02)
 
@@ -103,9 +104,9 @@ def test_the_worse_rule_is_worse_by_the_expected_maximum_of_three(planted):
 def test_a_mean_of_five_instances_is_predicted_as_often_as_promised(
     planted, monkeypatch, kept, shift, covered
 ):
-    evidence = gather_evidence(planted([0, 0, 0], 400), None, "rg", DEFAULT)
+    evidence = gather_evidence(planted([0, 0, 0], 400), None, "rg", BEST_FIT)
     entry = TableEntry(
-        Sampled("rg", "rg", SimpleNamespace(neurons=100), [], evidence, {}), "seq", "energy", 0.1
+        SharedScenario(SimpleNamespace(paper="rg"), 100, [], evidence), "seq", "energy", 0.1
     )
     rng = np.random.default_rng(0)
     means = rng.normal(-463 + shift, 8, (2000, 5)) + rng.normal(

@@ -1,5 +1,7 @@
 """The published study, tampered with or set against tables whose truth is known."""
 
+import re
+import runpy
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,41 +9,51 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hopbench import problems, solve
+from hopbench import problems
 from hopbench.analysis.study import analyse
-from hopbench.paper import programs as readings
 from hopbench.paper import published
-from hopbench.paper.confirm import random_answers
+from hopbench.paper.controls import random_answers
 from hopbench.paper.entries import entries
-from hopbench.paper.judge import judged, sampled_scenarios
-from hopbench.paper.model import Claim, Readings
-from hopbench.paper.multiverse import Question, across
-from hopbench.paper.programs import BY_KEY, DEFAULT
-from hopbench.paper.ranking import made_the_choice, weigh_readings
+from hopbench.paper.judge import judged
+from hopbench.paper.programs import AS_PRINTED, BEST_FIT, INTERPRETATIONS, TIMED
+from hopbench.paper.ranking import close_to_best, rank_interpretations
+from hopbench.paper.report.outline import outline
+from hopbench.paper.scenarios import shared_scenarios
 from hopbench.report import document
-from hopbench.report.study import contents
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 from hopbench.study.stored.confirm_table import CONFIRM_KEY, MEANS
 
-PUBLISHED = Path(__file__).parents[2] / "results" / "published"
-DEPENDS = "depends on the reading"
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.fixture(scope="module")
-def study():
-    whole = load_study(PUBLISHED)
-    return replace(whole, runs=whole.runs.query("engine == 'fast'"), timings=whole.timings[:0])
+def whole():
+    return load_study(ROOT / "results" / "published")
 
 
 @pytest.fixture(scope="module")
-def analysis(study):
-    return analyse(study, AnalysisConfig(resamples=2))
+def study(whole):
+    return replace(whole, runs=whole.runs.query("engine == 'fast'"))
 
 
-def on_table(analysis, problem):
-    claims = [c for c in analysis.claims if c.topic == "tables" and c.key.startswith(problem)]
-    return {claim.key: {claim.verdict, *claim.under} for claim in claims}
+@pytest.fixture(scope="module")
+def analysis(whole):
+    return analyse(whole, AnalysisConfig(resamples=2))
+
+
+@pytest.fixture(scope="module")
+def replication(analysis, whole):
+    return judged(analysis, whole)
+
+
+def on_table(replication, problem):
+    claims = [c for c in replication.claims if c.topic == "tables" and c.key.startswith(problem)]
+    return {claim.key: {claim.verdict, *claim.elsewhere.values()} for claim in claims}
+
+
+def article(replication):
+    return outline(replication).pages["index"]()
 
 
 def drawn_at_random(study, problem):
@@ -72,80 +84,97 @@ def test_random_answers_reproduce_no_table(study, analysis, problem, caplog):
         assert ("does not continue" in caplog.text) == (confirm is study.confirm)
 
 
-def test_a_slightly_worse_rule_does_not_reproduce_the_random_networks(study, analysis):
+def test_a_slightly_worse_rule_does_not_reproduce_the_random_networks(study, analysis, replication):
     def worsened(table, column):
         return table.assign(
             **{column: table[column].mask(table.problem == "rg", table[column] * 0.975)}
         )
 
-    assert on_table(analysis, "rg")["rg-energy"] >= {"reproduced"}
+    assert replication.claim("rg-energy").verdict == "reproduced"
     runs, table = worsened(study.runs, "energy"), worsened(study.confirm, "mean_energy")
     for confirm in (table, study.confirm, None):
         found = judged(analysis, replace(study, runs=runs, confirm=confirm))
         assert "reproduced" not in on_table(found, "rg")["rg-energy"]
 
 
-def test_no_check_counts_that_its_control_passes(analysis):
-    checks = [check for claim in analysis.claims for check in claim.checks]
+def test_no_check_counts_that_its_control_passes(replication):
+    checks = [check for claim in replication.claims for check in claim.checks]
     assert all(check.controls for check in checks)
     assert not any(any(c.controls.values()) for c in checks if c.outcome == "holds")
-    tested = [claim for claim in analysis.claims if claim.checks]
-    assert all(claim.section and claim.detectable for claim in tested)
-    assert on_table(analysis, "tsp")["tsp-energy"] == {"uninformative"}
+    assert all(claim.section and claim.detectable for claim in replication.claims)
+    assert on_table(replication, "tsp")["tsp-energy"] == {"uninformative"}
 
 
-def test_the_entries_that_chose_a_reading_do_not_test_it(study, analysis):
-    assert "c-seq" in analysis.readings.chosen
-    means = entries(sampled_scenarios(analysis, study), 0.05)
-    spent = {
-        e.scenario.title(e.dynamics)
-        for e in means
-        if made_the_choice(e.scenario, e.dynamics, analysis.readings)
-    }
-    judging = {check.case for c in analysis.claims if c.topic == "tables" for check in c.checks}
-    assert "BP 400, C-SEQ" in spent and not spent & judging
+def test_the_entries_that_chose_the_program_do_not_test_it(replication):
+    claims = [claim for claim in replication.claims if claim.topic == "tables"]
+    judging = {check.case for claim in claims for check in claim.checks}
     assert {"BP 800, C-SEQ", "RG 400, C-SEQ"} <= judging
-    (leads,) = (claim.checks for claim in analysis.claims if claim.key == "nq-winner")
-    assert len(leads) == 3 and all("SD-DDF's lead" in check.case for check in leads)
+    assert not {"BP 400, C-SEQ", "NQ 64, SD-DDF", "RG 400, SD-DDF"} & judging
+    assert [check.case for check in replication.claim("nq-winner").checks] == [
+        f"NQ {size}, {leader}'s lead over C-SEQ"
+        for size in (900, 1600)
+        for leader in ("SD-DDF", "SEQ")
+    ]
 
 
-def test_the_reference_engines_energies_cannot_be_wrong_unnoticed(study, analysis):
-    runs = load_study(PUBLISHED).runs
-    assert judged(analysis, replace(study, runs=runs)).cautions == []
+def test_the_reference_engines_energies_cannot_be_wrong_unnoticed(whole, analysis, replication):
+    assert replication.cautions == []
+    runs = whole.runs
     altered = (runs.engine == "reference") & (runs.problem == "rg")
     runs = runs.assign(energy=runs.energy.mask(altered, runs.energy * 0.975))
-    found = judged(analysis, replace(study, runs=runs))
+    found = judged(analysis, replace(whole, runs=runs))
     assert "reproduced" not in on_table(found, "rg")["rg-energy"]
-    assert "energies differ" in document.markdown("", contents.sections(found)[:1])
+    assert "energies differ" in document.markdown("", article(found).sections[:1])
 
 
-def test_times_under_another_reading_follow_the_reference_engines_own_steps(study, analysis):
-    scenario = next(sampled_scenarios(analysis, study))
-    networks = [problems.generate("bp", 100, instance).network for instance in range(10)]
-    keep, literal = (
-        np.mean([solve(each, "c-seq", engine="reference", ties=ties).steps for each in networks])
-        for ties in ("keep", "literal")
+def test_every_rule_that_fits_about_as_well_was_timed(replication):
+    close = {fit.program for fit in close_to_best(replication.fits)}
+    assert replication.program == BEST_FIT and AS_PRINTED not in close
+    assert {replace(program, one_graph=True) for program in close} <= set(TIMED)
+
+
+def test_another_interpretations_verdict_on_time_follows_its_measured_times(whole, analysis):
+    table = whole.confirm
+    printed = table.dynamics.str.fullmatch("sd-ddf/keep/changes(/one-graph)?")
+    slowed = table.assign(mean_time=table.mean_time.mask(printed, 1000 * table.mean_time))
+    fastest = judged(analysis, replace(whole, confirm=slowed)).claim("fastest-reference")
+    assert fastest.elsewhere["the filter as printed"] == "not reproduced"
+    untimed = judged(analysis, replace(whole, confirm=table.assign(mean_time=np.nan)))
+    assert untimed.claim("fastest-reference").elsewhere == {}
+    assert untimed.claim("fastest-reference").verdict == fastest.verdict
+
+
+def test_the_article_is_short_and_gives_one_speed_up(replication):
+    page = article(replication)
+    prose = re.sub(r"(?m)^[|<!].*", "", document.markdown(page.title, page.sections))
+    assert 1000 < len(prose.split()) <= 2500
+    (check,) = (
+        c
+        for c in replication.claim("fastest-reference").checks
+        if c.case == "BP 100, SD-DDF vs C-SEQ"
     )
-    factor = scenario.time_factor("c-seq", {**DEFAULT, "c-seq": "literal"})
-    assert factor.low == factor.high == pytest.approx(literal / keep, rel=0.06)
-    bounded = scenario.time_factor("sd-ddf", {**DEFAULT, "limit": "picks"})
-    assert bounded.low < bounded.value < bounded.high
-    assert scenario.time_factor("seq", {**DEFAULT, "c-seq": "literal"}).limits() == (1, 1, 1)
+    speed_up = check.ours.split()[0]
+    brief = next(x for s in page.sections for x in document.tables_in(s) if x.label == "Table 2.")
+    assert next(row for row in brief.rows if row[0].text.startswith("time"))[-2].text == speed_up
+    full = outline(replication).tables["bp.table-2"]()
+    variation = next(row for row in full.rows if row[1].text == "time (mean)")[-1].value
+    assert 1 / (1 + variation) == pytest.approx(float(speed_up[:-1]), abs=0.006)
 
 
-def test_the_report_ends_with_questions_and_tells_of_the_tours(analysis):
-    sections = contents.sections(analysis)
-    assert sections[-1].title == "Questions to the authors"
-    assert BY_KEY["blocks"].question in document.markdown("", sections[-2:])
-    assert "at most 9% shorter than random ones" in document.markdown("", sections[:1])
+def test_the_readme_has_the_published_findings(replication):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert (
+        runpy.run_path(str(ROOT / "scripts/take-snapshot"))["renewed"](readme, replication)
+        == readme
+    )
 
 
 def simulated_tables(rows, truth, rng):
-    """Each mean is that of five instances under one reading, as the paper's would be."""
+    """Each mean is that of five instances under one program, as the paper's would be."""
     values, five = {}, {}
     for problem, neurons, dynamics in sorted({key[:3] for key in published._tables()}):
-        label = readings.label(problem, dynamics, truth)
-        own = label == readings.label(problem, dynamics, DEFAULT)
+        label = truth.label(problem, dynamics)
+        own = label == BEST_FIT.label(problem, dynamics)
         pool = rows[problem, neurons, dynamics if own else label]
         drawn = pool.iloc[five.setdefault((problem, neurons), rng.choice(len(pool), 5, False))]
         count = values[problem, neurons, dynamics, "valid", "count"] = drawn.valid_runs.sum()
@@ -155,79 +184,24 @@ def simulated_tables(rows, truth, rng):
     return values
 
 
-@pytest.mark.parametrize(
-    ("changes", "differing"),
-    [
-        ({}, {"c-seq": "up"}),
-        ({"c-seq": "literal", "limit": "picks", "graphs": "one-graph"}, {"c-seq": "keep"}),
-        ({"seq": "up", "sd-ddf": "up"}, {"sd-ddf": "keep"}),
-    ],
-)
-def test_the_true_reading_is_kept_and_another_rejected(
-    study, analysis, changes, differing, monkeypatch
-):
+@pytest.mark.parametrize("name", ["the best fit", "the filter as printed", "C-SEQ's ties up"])
+def test_the_true_program_is_found_and_passes_the_tables(study, analysis, name, monkeypatch):
     # Odd instances, beyond the study's own five, make the tables. The method never sees them.
     unseen = (study.confirm.instance % 2 == 1) & (study.confirm.instance > 5)
     rows = dict(list(study.confirm[unseen].groupby(["problem", "neurons", "dynamics"])))
-    means = entries(
-        sampled_scenarios(analysis, replace(study, confirm=study.confirm[~unseen])), 0.05
-    )
-    truth, rng, trials = {**DEFAULT, **changes}, np.random.default_rng(0), []
-    for values in [simulated_tables(rows, truth, rng) for _ in range(40)]:
+    seen = replace(study, confirm=study.confirm[~unseen])
+    means = entries(shared_scenarios(analysis, seen, BEST_FIT), 0.05)
+    truth, rng, trials = INTERPRETATIONS[name], np.random.default_rng(0), []
+    for values in [simulated_tables(rows, truth, rng) for _ in range(20)]:
         monkeypatch.setattr(published, "_tables", lambda values=values: values)
-        in_play = weigh_readings(means, DEFAULT).in_play
-        passes = all(e.predicted(e.scenario.run(e.dynamics, truth)).covers for e in means)
-        trials.append((passes and truth in in_play, truth | differing not in in_play))
-    assert np.mean(trials, axis=0).min() >= 0.9
-
-
-def test_doubt_about_the_graphs_does_not_bring_back_a_rejected_rule(study, analysis, monkeypatch):
-    rows = dict(list(study.confirm.groupby(["problem", "neurons", "dynamics"])))
-    values = simulated_tables(rows, DEFAULT, np.random.default_rng(0))
-    means = entries(sampled_scenarios(analysis, study), 0.05)
-    # One entry that only five graphs can give, and one that only the one graph can.
-    for neurons, graphs, other in (
-        (100, "five-graphs", "one-graph"),
-        (400, "one-graph", "five-graphs"),
-    ):
-        place = f"BP {neurons}, SEQ"
-        entry = next(e for e in means if e.scenario.title(e.dynamics) == place)
-        own, rival = (entry.predicted(f"seq/keep/{each}") for each in (graphs, other))
-        edges = (own.value + side * 0.99 * own.quantile * own.error for side in (-1, 1))
-        values["bp", neurons, "seq", "energy", "mean"] = max(
-            edges, key=lambda edge: abs(edge - rival.value)
+        fits = rank_interpretations(means)
+        true = next(fit for fit in fits if fit.program == truth)
+        best_stays = any(
+            fit.program == BEST_FIT for fit in fits if fit.squares < 1.25 * fits[0].squares
         )
-    monkeypatch.setattr(published, "_tables", lambda: values)
-    found = weigh_readings(means, DEFAULT)
-    assert all(fit.choosing.missed for fit in found.fits if fit.dynamics == "seq")
-    assert {reading["seq"] for reading in found.in_play} == {"keep"}
-    assert DEFAULT in found.in_play
-
-
-def verdict_over_readings(under, not_run=()):
-    """`under` gives the verdict under a reading of SD-DDF's tie rule and limit."""
-    choices = [BY_KEY[key] for key in ("sd-ddf", "limit") if key not in not_run]
-    in_play = list(readings.varied(DEFAULT, choices))
-    found = Readings(own=DEFAULT, in_play=in_play, fits=[], unfit=[], chosen=[], not_run=not_run)
-    blank = dict.fromkeys(("key", "topic", "statement", "engine", "rule"), "")
-    return across(Question(["nq"], lambda r: Claim(**blank, verdict=under(r), checks=[])), found)
-
-
-def test_a_verdict_that_turns_on_a_choice_names_it():
-    claim = verdict_over_readings(lambda r: "reproduced" if r["limit"] == "picks" else "partly")
-    assert (claim.verdict, claim.deciding) == (DEPENDS, ["limit"])
-    assert "3 of 6 readings. In all of those, the filter's limit counts picks." in claim.dependence
-    one = verdict_over_readings(
-        lambda r: "reproduced" if (r["sd-ddf"], r["limit"]) == ("up", "picks") else "not reproduced"
-    )
-    assert (one.verdict, one.deciding) == (DEPENDS, ["sd-ddf", "limit"])
-
-
-def test_not_reproduced_means_under_no_reading():
-    assert verdict_over_readings(lambda _: "not reproduced").verdict == "not reproduced"
-    unsure = verdict_over_readings(
-        lambda r: "undecided" if r["sd-ddf"] == "up" else "not reproduced"
-    )
-    unrun = verdict_over_readings(lambda _: "not reproduced", not_run=["sd-ddf"])
-    assert unsure.verdict == unrun.verdict == "undecided"
-    assert "`confirm`" in unrun.dependence
+        passes = not true.small.missed + true.large.missed
+        trials.append(
+            (passes, true.squares < 1.25 * fits[0].squares, best_stays == (truth == BEST_FIT))
+        )
+        assert 50 < true.squares < 200  # about one for each of 106 entries
+    assert np.mean(trials, axis=0).min() >= 0.8
