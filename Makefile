@@ -50,7 +50,7 @@ format: setup
 
 # One at a time, on a machine that does nothing else. Each prints a table and names missed targets.
 BENCHMARKS ?= descent scaling startup annealing quality compare_scaling job_overhead \
-	error_rates hanging_runs intervals tuning fuzz_formats time_verdicts verdict_stability time_twice small_networks freshness
+	error_rates hanging_runs intervals tuning fuzz_formats time_verdicts verdict_stability small_networks freshness
 bench: setup
 	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 

@@ -1,4 +1,4 @@
-"""The evidence in docs/readings.md for the points that the tables settle beyond doubt."""
+"""The evidence in docs/interpretations.md for the points that the tables settle beyond doubt."""
 
 from collections.abc import Callable, Iterator
 from itertools import permutations
@@ -71,10 +71,10 @@ def tours() -> Iterator[list[str]]:
     yield ["8 cities, c-seq, deviation of length: averaged, mirrored", *spreads]
 
 
-def readings() -> None:
+def definitions() -> None:
     rows = (row for rows in (random_weights, corners, tours) for row in rows())
-    table("5 instances x 30 runs.", ["what", "our reading", "the alternative"], rows)
+    table("5 instances x 30 runs.", ["what", "ours", "the alternative"], rows)
 
 
 if __name__ == "__main__":
-    run(readings)
+    run(definitions)

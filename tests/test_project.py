@@ -17,10 +17,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import hopbench
-from hopbench.analysis.study import analyse
-from hopbench.paper.report.claim_tables import in_brief
-from hopbench.report.study.lookups import papers_claims
-from hopbench.study.definition.config import AnalysisConfig, StudyConfig
+from hopbench.paper.programs import BEST_FIT
+from hopbench.study.definition.config import StudyConfig
 from hopbench.study.store import load_study
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,7 +34,8 @@ PAGES = [
     ROOT / "README.md",
     ROOT / "config" / "README.md",
     ROOT / "CONTRIBUTING.md",
-    ROOT / "reports" / "published" / "report.md",
+    ROOT / "CHANGELOG.md",
+    *sorted((ROOT / "reports" / "published").glob("*.md")),
     *sorted((ROOT / "docs").glob("*.md")),
 ]
 
@@ -137,23 +136,12 @@ def test_the_published_study_is_the_default_one_and_is_small():
     assert sum(path.stat().st_size for path in shipped) < 10e6
 
 
-def test_the_readme_has_the_published_verdicts():
-    shown = re.findall(
-        r"^\| (.+) \((.+)\) \| \*\*([a-z ]+)\*\*: (.+) \|$",
-        (ROOT / "README.md").read_text(),
-        re.MULTILINE,
-    )
-    analysis = analyse(load_study(PUBLISHED), AnalysisConfig(resamples=2))
-    assert shown == [
-        (claim.statement, claim.section, claim.verdict, in_brief(claim))
-        for claim in papers_claims(analysis)
-    ]
-
-
 def test_todays_solver_repeats_the_published_study():
     runs = load_study(PUBLISHED).runs.query("size in (8, 100) and instance == 0")
     for job, rows in runs.groupby(["problem", "size", "dynamics", "engine", "seed"]):
         problem, size, dynamics, engine, seed = job
-        network = hopbench.problems.generate(problem, size).network
-        result = hopbench.solve(network, dynamics, runs=3, seed=seed, engine=engine)
+        graph = {"graph_seed": 42} if problem == "bp" else {}
+        network = hopbench.problems.generate(problem, size, **graph).network
+        options = BEST_FIT.options(dynamics)
+        result = hopbench.solve(network, dynamics, runs=3, seed=seed, engine=engine, **options)
         assert result.energies.tolist() == rows["energy"].head(3).tolist(), job

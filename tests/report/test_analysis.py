@@ -5,10 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hopbench.analysis import write_analysis
-from hopbench.analysis.model import read_analysis
 from hopbench.errors import InputError
-from hopbench.study.definition.config import AnalysisConfig
+from hopbench.stages import parse_analysis
 
 
 @pytest.fixture
@@ -75,16 +73,12 @@ def test_gaps_are_to_the_best_known_value_in_either_sense(analysed, make_runs, s
     assert race.time_to_solution.value == pytest.approx(math.log(0.01) / math.log(0.5))
 
 
-def test_the_stored_analysis_is_strict_json_and_damage_is_named(tours, tmp_path):
-    tours.to_csv(tmp_path / "runs.csv", index=False)
-    path = tmp_path / "analysis.json"
-    write_analysis(tmp_path / "runs.csv", AnalysisConfig(resamples=50), path)
-    text = path.read_text(encoding="utf-8")
+def test_the_stored_analysis_is_strict_json_and_damage_is_named(analysed, tours):
+    text = analysed(tours).model_dump_json()
     json.loads(text, parse_constant=pytest.fail)
-    assert read_analysis(path).model_dump_json() == text
-    path.write_text(text[:500], encoding="utf-8")
+    assert parse_analysis(text, "analysis.json").model_dump_json() == text
     with pytest.raises(InputError, match=r"analysis\.json: damaged"):
-        read_analysis(path)
+        parse_analysis(text[:500], "analysis.json")
 
 
 @pytest.mark.parametrize(("instances", "warned"), [(6, True), (12, False)])

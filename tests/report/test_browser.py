@@ -17,7 +17,7 @@ OFFLINE = [
     *("--disable-background-networking", "--disable-component-update"),
 ]
 UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
-DEAD_LINKS = """[...document.links].map(link => link.getAttribute('href'))
+LINKS_AWAY = """[...document.links].map(link => link.getAttribute('href'))
     .filter(href => !(href.startsWith('#') && document.getElementById(href.slice(1))))"""
 OVERHANG = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
@@ -44,31 +44,36 @@ def comparison(tmp_path_factory):
     return folder / "out"
 
 
-@pytest.mark.parametrize("report", ["reproduction", "comparison"])
-def test_a_page_opens_cleanly_and_fits_a_phone(browser, report, request):
+@pytest.mark.parametrize(
+    ("report", "file", "leads_to"),
+    [
+        ("reproduction", "index.html", ["appendix.html"]),
+        ("reproduction", "appendix.html", ["index.html"]),
+        ("comparison", "index.html", []),
+    ],
+)
+def test_a_page_opens_cleanly_and_fits_a_phone(browser, report, file, leads_to, request):
     page = browser.new_page(viewport={"width": 390, "height": 844})
     complaints, fetched = [], []
     page.on("console", lambda message: complaints.append(message.text))
     page.on("pageerror", complaints.append)
     page.on("request", lambda each: fetched.append(each.url))
-    address = (request.getfixturevalue(report) / "index.html").as_uri()
+    address = (request.getfixturevalue(report) / file).as_uri()
     page.goto(address)
     page.evaluate(UNFOLD)
 
     assert complaints == []
     assert [url for url in fetched if not url.startswith("data:")] == [address]
     assert page.evaluate("document.links.length") > 0
-    assert page.evaluate(DEAD_LINKS) == []
+    assert page.evaluate(LINKS_AWAY) == leads_to
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert widths and all(widths)
     assert page.evaluate(OVERHANG) == 0
 
 
-def test_the_first_screen_has_the_answer_and_one_figure(browser, reproduction):
+def test_the_first_screen_has_the_three_answers(browser, reproduction):
     page = browser.new_page(viewport={"width": 1280, "height": 800})
     page.goto((reproduction / "index.html").as_uri())
-    opening = page.locator("#summary")
-    box = opening.bounding_box()
-    assert box["y"] + box["height"] <= 800
-    assert opening.locator("h1").inner_text() == "Does the paper hold?"
-    assert opening.locator("img").count() == 1
+    answers = page.locator("#summary li")
+    assert answers.count() == 3
+    assert answers.last.bounding_box()["y"] <= 800

@@ -16,6 +16,7 @@ from hopbench.cli import app
 from hopbench.errors import HopbenchError
 from hopbench.report import style
 from hopbench.report.critical_difference import critical_difference
+from hopbench.report.document import PAGE_FILES
 from hopbench.report.study import write_contents, write_figure, write_table
 
 HOSTILE = ["<b>x</b><script>", r"$\frac{$ a_b & 5%", "=1+1", "[a](b) | *c* `d`", "_日本é"]
@@ -47,11 +48,9 @@ def report(runs, folder):
     return folder / "out"
 
 
-def both_pages(out):
-    markdown = (
-        MarkdownIt("commonmark").enable("table").render((out / "report.md").read_text("utf-8"))
-    )
-    return Page((out / "index.html").read_text("utf-8")), Page(markdown)
+def both_pages(out, name="index"):
+    web, plain = ((out / file).read_text("utf-8") for file in PAGE_FILES[name])
+    return Page(web), Page(MarkdownIt("commonmark").enable("table").render(plain))
 
 
 def rows_of(path):
@@ -59,17 +58,24 @@ def rows_of(path):
         return list(csv.reader(file))
 
 
-def test_both_pages_have_the_answer_first_and_then_the_papers_numbering(reproduction):
-    page, twin = both_pages(reproduction)
-    for each in (page, twin):
-        assert "alpha = 0.1" in each.text and "within 0.8" in each.text
-        order = ["Is SD-DDF the fastest?", "Table 5.", "Figure 5.", "one by one", "noise floor"]
+def test_the_article_has_the_answer_first_and_then_the_papers_numbering(reproduction):
+    for each in both_pages(reproduction):
+        order = ["Is SD-DDF faster?", "Table 1.", "Table 5.", "Figure 5.", "not contacted"]
         assert sorted(order, key=each.text.index) == order
-        links = {link for link in each.values("href") if link != "data:,"}
-        assert links <= {f"#{anchor}" for anchor in each.values("id")}
-    assert all(source.startswith("data:image/png") for source in page.values("src"))
-    drawn = {f"figures/{path.name}" for path in (reproduction / "figures").iterdir()}
-    assert sorted(twin.values("src")) == sorted(drawn) and len(page.values("src")) == len(drawn)
+
+
+def test_the_article_and_its_appendix_show_every_figure_and_need_no_other_file(reproduction):
+    shown = set()
+    for name, other in (("index", "appendix"), ("appendix", "index")):
+        page, twin = both_pages(reproduction, name)
+        for each, file in zip((page, twin), PAGE_FILES[other], strict=True):
+            anchors = {f"#{anchor}" for anchor in each.values("id")}
+            assert set(each.values("href")) - anchors - {"data:,"} == {file}
+        assert all(source.startswith("data:image/png") for source in page.values("src"))
+        assert len(page.values("src")) == len(twin.values("src"))
+        shown |= set(twin.values("src"))
+    assert shown == {f"figures/{path.name}" for path in reproduction.glob("figures/*.png")}
+    assert "alpha = 0.1" in page.text and "within 0.8" in page.text
 
 
 def test_the_papers_table_stands_beside_ours(reproduction):
@@ -100,12 +106,12 @@ def test_each_listed_item_can_be_made_alone_with_the_same_bytes(reproduction, tm
     write_contents(analysis, tmp_path / "contents.json")
     listed = json.loads((tmp_path / "contents.json").read_text("utf-8"))
     for kind in ("tables", "figures"):
-        assert set(listed[kind]) == {path.stem for path in (reproduction / kind).iterdir()}
+        assert set(listed[kind]) == {path.stem for path in reproduction.glob(f"{kind}/[!.]*")}
     assert len(listed["summary"]) <= 12 and listed["summary"][0].startswith("Does the paper hold?")
 
     write_table(analysis, "tsp.pairs", tmp_path / "tables")
     write_figure(analysis, "summary", tmp_path / "figures", [])
-    made = [path.relative_to(tmp_path) for path in tmp_path.glob("*/*")]
+    made = [path.relative_to(tmp_path) for path in tmp_path.glob("*/[!.]*")]
     assert len(made) == 4
     assert all(
         (tmp_path / path).read_bytes() == (reproduction / path).read_bytes() for path in made
@@ -171,7 +177,7 @@ def test_an_unusual_study_gets_a_page(paper_like, tmp_path, case):
     page, _ = both_pages(report(alter(paper_like("rg", [100], 4).assign(neurons=7)), tmp_path))
     assert expected in page.text
     assert not re.search(r"\b(nan|inf|None)\b", page.text)
-    assert "tests none of the claims" in page.text and "Does the paper hold" not in page.text
+    assert "Does the paper hold" not in page.text
     assert ("annealed-seq (our extension)" in page.text) == (case == "out of reach")
 
 

@@ -11,6 +11,7 @@ from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
 from hopbench.analysis.timing import curvature, judge_times
+from hopbench.stages import analyse_whole
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 from hopbench.study.stored.columns import TIMING_COLUMNS

@@ -57,6 +57,10 @@ FAULTS = [
     (RG + "analysis: {alpha: 5}", r"line 3: analysis.alpha: should be less than 1, not 5"),
     (RG + "analysis: {blocks: run}", r"did you mean 'runs'"),
     (RG + "runs: 0", r"line 3: runs: should be greater than or equal to 1"),
+    (
+        RG + "ties: up\ndynamics: [{name: sd-ddf, filter_ties: keep}]",
+        r"line 4: .*filter_ties: ties 'up' waits",
+    ),
     (RG + "runs: yes", r"expected a number, not true"),
     (RG + "runs: 3\nruns: 4", r"line 4: 'runs' is given twice"),
     (RG + "engines: [fats]", r"unknown engine 'fats'; did you mean 'fast'"),

@@ -6,9 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 from hopbench import stages
-from hopbench.analysis import tidy_scheme, write_analysis
+from hopbench.analysis import tidy_scheme
 from hopbench.cli import app
 from hopbench.study.definition.config import AnalysisConfig
+from hopbench.study.store import load_study
 
 KEYS = {
     "instances": 2,
@@ -83,10 +84,8 @@ def test_results_decide_the_status_and_the_machine_does_not(studies):
 def test_the_stages_agree_with_one_analysis_and_with_scipy(studies):
     from scipy.stats import shapiro
 
-    write_analysis("a", SETTINGS, "whole.json")
-    assert (studies.path / "whole.json").read_text() == (
-        studies.path / "a/analysis.json"
-    ).read_text()
+    whole = stages.analyse_whole(load_study("a"), SETTINGS)
+    assert whole.model_dump_json() == (studies.path / "a/analysis.json").read_text()
 
     for step in tidy_scheme.STEPS:
         tidy_scheme.write_step(step, ["findings.json"], f"{step}.csv")

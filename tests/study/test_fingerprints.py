@@ -6,10 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from hopbench.analysis import write_analysis
 from hopbench.formats import load_problem
 from hopbench.report.study import write_pages, write_tables
-from hopbench.study.definition.config import AnalysisConfig
+from hopbench.stages import write_as_stored
 from hopbench.study.runner import fingerprints, imports
 from hopbench.study.runner.plan import StudyPlan
 
@@ -19,7 +18,7 @@ PROBLEMS = [
     {"name": "edge", "file": "edge.txt", "problem": "maxcut"},
 ]
 DYNAMICS = ["sd-ddf", "annealed-ddf", {"name": "mine", "plugin": "rule.py"}]
-STAGES = {"analysis": write_analysis, "report": write_pages}
+STAGES = {"analysis": write_as_stored, "report": write_pages}
 RULE = """
 from helpers.pick import first
 def step(network, state, rng):
@@ -118,10 +117,11 @@ def test_a_setting_reruns_just_what_depends_on_it(snapshot, keys, affected):
 
 def test_every_file_that_a_step_runs_is_in_its_fingerprint(folder):
     """The imports are read and not run, so one made by a computed name would be missed."""
-    folder.run_in_process(instances=2, problems=[{"name": "nq", "sizes": [4]}])
+    problems = [{"name": "nq", "sizes": [4]}]
+    folder.run_in_process(instances=2, problems=problems, analysis={"resamples": 20})
     steps = {
-        write_analysis: ("results/tiny", AnalysisConfig(resamples=20), "analysis.json"),
-        write_tables: ("analysis.json", "tables"),
+        write_as_stored: ("results/tiny", "analysis.json.gz"),
+        write_tables: ("analysis.json.gz", "tables"),
         load_problem: (folder.write("edge.txt", "3 2\n1 2 1\n2 3 1\n"), "maxcut"),
     }
     ran = set()

@@ -1,6 +1,7 @@
 """Does the paper hold? Three questions, whose answers follow from the verdicts."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from hopbench.analysis import wording
@@ -81,7 +82,7 @@ def _speed(study: Replication) -> str:
     clauses = []
     for rival in lookups.rivals(study):
         if ours := speed_ups(study, "reference", [rival]):
-            places = ((p.paper, size) for p in study.problems for size in p.sizes())
+            places = ((p.paper, s.neurons) for p, s in study.scenarios("reference"))
             ratios = (published.speed_up(*place, published.PROPOSED, rival) for place in places)
             theirs = wording.span(ratios, wording.rough)
             clauses.append(f"{ours} times as fast as {wording.name(rival)} (the paper: {theirs})")
@@ -144,10 +145,16 @@ def _means(study: Replication) -> str:
     checks = [check for claim in study.claims if claim.topic == "tables" for check in claim.checks]
     if not checks:
         return " ".join([*sentences, "This study has only sizes that chose the program."])
-    outcomes = [check.outcome for check in checks]
+    outcomes = Counter(check.outcome for check in checks)
+    words = {
+        "holds": "agreement in {}",
+        "fails": "a miss in {}",
+        "uninformative": "{} that a random or worse answer would match too",
+        "undecided": "{} that we cannot judge",
+    }
+    found = (text.format(outcomes[outcome]) for outcome, text in words.items() if outcomes[outcome])
     sentences.append(
-        f"Of {wording.counted(len(checks), 'mean')} that had no part in choosing the program, "
-        f"{outcomes.count('holds')} agree with ours, {outcomes.count('fails')} do not, and "
-        f"{len(checks) - outcomes.count('holds') - outcomes.count('fails')} are too noisy to tell."
+        f"Among {wording.counted(len(checks), 'mean')} that had no part in choosing the program, "
+        f"we find {wording.listing(found)}."
     )
     return " ".join(sentences)

@@ -11,6 +11,7 @@ from hopbench.paper.programs import BEST_FIT, VARIANTS_TRIED, Program
 from hopbench.paper.ranking import close_to_best
 from hopbench.paper.report import answers, background, claim_tables, side_by_side
 from hopbench.report.document import Heading, Link, Page, Part, Points, Section, Text
+from hopbench.report.study import lookups
 from hopbench.report.study.contents import Figures, warnings
 from hopbench.report.study.result_tables import BOLD
 from hopbench.report.tables import Table
@@ -195,11 +196,27 @@ def _on_tours(study: Replication) -> str:
     )
 
 
+def _findings(study: Replication) -> Iterator[str]:
+    checks = study.claim("fastest-reference").checks
+    unclear = max((check.neurons for check in checks if check.outcome != "holds"), default=0)
+    if any(check.neurons > unclear for check in checks):
+        where = f" above {unclear} neurons" if unclear else ""
+        yield f"In code like the paper's, SD-DDF is the fastest rule in every scenario{where}."
+    if compiled := answers.speed_ups(study, "fast", lookups.rivals(study)):
+        yield f"Compiled, it is {compiled} times as fast as its compiled rivals."
+    if gaps := [gap.ours for gap in study.energy_gaps]:
+        widest = wording.fixed(max(abs(gap.value) for gap in gaps))
+        real = sum(gap.low > 0 or gap.high < 0 for gap in gaps)
+        yield (
+            f"Its energies lie within {widest} SD of theirs, and the difference is beyond chance "
+            f"in {wording.share_of(real, len(gaps), 'comparison')}."
+        )
+    if tables := [claim for claim in study.tested if claim.topic == "tables"]:
+        yield f"Of the tables' measures, we find {claim_tables.tally(tables)}."
+
+
 def _conclusion(study: Replication) -> Iterator[Part]:
-    topics = {"time": "On time", "energy": "On energy", "tables": "On the tables' means"}
-    own = {name: [c for c in study.tested if c.topic == topic] for topic, name in topics.items()}
-    counts = (f"{name}, we find {claim_tables.tally(some)}." for name, some in own.items() if some)
-    yield Text(" ".join(counts), head=f"{answers.QUESTION} {answers.headline(study)}")
+    yield Text(" ".join(_findings(study)), head=f"{answers.QUESTION} {answers.headline(study)}")
     text = (
         "The verdicts are about a program that we inferred, and those on time about one processor. "
         "We wrote the rules with the paper's tables in view, so they are not preregistered."

@@ -28,7 +28,7 @@ def tally(claims: Sequence[Claim]) -> str:
 def grounds(claim: Claim) -> str:
     """What stands beside a verdict."""
     if claim.verdict == "depends":
-        return "false if runs were paired, and bound to hold if five means were"
+        return "false if runs were paired; Wilcoxon's test on five means never finds one"
     return counted(claim.checks) or ("these sizes chose the program" if claim.note else "")
 
 
