@@ -71,12 +71,12 @@ def _matching(labels, parts):
 @pytest.mark.parametrize(
     ("edited", "affected"),
     [
-        ("hopbench/network.py", ["/"]),
+        ("hopbench/network.py", ["/", "analysis"]),
         ("hopbench/dynamics/reference/ddf.py", [".reference", ".external"]),
         ("hopbench/dynamics/fast/descent/kernel.py", [".fast"]),
         ("hopbench/dynamics/fast/annealing/kernel.py", ["annealed"]),
-        ("hopbench/problems/generated/queens.py", ["nq/"]),
-        ("hopbench/problems/lines.py", ["nq/", "edge/"]),
+        ("hopbench/problems/generated/queens.py", ["nq/", "analysis"]),
+        ("hopbench/problems/lines.py", ["nq/", "edge/", "analysis"]),
         ("hopbench/formats/instances/matrices/triplets.py", ["edge/"]),
         ("hopbench/stats/summaries/growth.py", ["analysis"]),
         ("hopbench/report/style.py", ["report"]),

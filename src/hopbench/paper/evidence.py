@@ -112,7 +112,7 @@ def gather_evidence(
 ) -> ClaimEvidence:
     """`runs` are those of one scenario. The confirmatory table stands in if it carries them on."""
     names = {name: own.label(problem, name) for name in set(runs["dynamics"])}
-    runs = runs.astype({"dynamics": str})
+    runs = runs.astype({"dynamics": str}).sort_values(["instance", "dynamics", "run"])
     table = by_instance(with_worse(runs.replace({"dynamics": names})))
     if confirmation is None:
         return ClaimEvidence(table)

@@ -145,7 +145,7 @@ def _means(study: Replication) -> str:
     checks = [check for claim in study.claims if claim.topic == "tables" for check in claim.checks]
     if not checks:
         return " ".join([*sentences, "This study has only sizes that chose the program."])
-    outcomes = Counter(check.outcome for check in checks)
+    outcomes: Counter[str] = Counter(check.outcome for check in checks)
     words = {
         "holds": "agreement in {}",
         "fails": "a miss in {}",
