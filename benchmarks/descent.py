@@ -10,9 +10,9 @@ from dwave.samplers import SteepestDescentSolver
 
 from hopbench import Network, solve
 from hopbench.convert import to_bqm
-from hopbench.dynamics import DESCENTS
 from hopbench.dynamics.fast.descent.rounding import rounded
 from hopbench.dynamics.fast.packing import pack
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 from hopbench.problems import generate
 
 RUNS = 100
@@ -28,7 +28,7 @@ CASES = {
 def peer() -> None:
     def rows() -> Iterator[list[str]]:
         for name, (network, target) in CASES.items():
-            ours = [partial(solve, network, dynamics, RUNS) for dynamics in DESCENTS]
+            ours = [partial(solve, network, dynamics, RUNS) for dynamics in PAPER_DYNAMICS]
             side_by_side(*ours, repeats=1)
             theirs = partial(
                 SteepestDescentSolver().sample, to_bqm(network), num_reads=RUNS, seed=0
@@ -62,7 +62,7 @@ def reference() -> None:
 def threads() -> None:
     def rows() -> Iterator[list[str]]:
         network = generate("rg", 400).network
-        for dynamics in DESCENTS:
+        for dynamics in PAPER_DYNAMICS:
             calls = [partial(solve, network, dynamics, 5000, threads=count) for count in (1, 2)]
             (one, _), (two, _) = side_by_side(*calls, repeats=41)
             target = against(f"threads, {dynamics}", one >= 1.7 * two, "1.7")

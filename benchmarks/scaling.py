@@ -13,7 +13,7 @@ from common import against, run, side_by_side, table
 from scipy import sparse
 
 from hopbench import Network, solve
-from hopbench.dynamics import ANNEALERS, DESCENTS
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 
 RUNS = 5
 
@@ -35,7 +35,7 @@ def peak_gigabytes() -> float:
 
 def growth() -> None:
     def rows() -> Iterator[list[str]]:
-        for dynamics in DESCENTS:
+        for dynamics in PAPER_DYNAMICS:
             calls = [partial(solve, random_graph(n), dynamics, RUNS) for n in (10**5, 10**6)]
             side_by_side(*calls, repeats=1)
             (small, _), (large, result) = side_by_side(*calls, repeats=7)
@@ -52,9 +52,9 @@ def growth() -> None:
 def stopping() -> None:
     def rows() -> Iterator[list[str]]:
         network = random_graph(10**6)
-        for dynamics in DESCENTS + ANNEALERS:
+        for dynamics in (*PAPER_DYNAMICS, "annealed-ddf", "annealed-seq"):
             solve(network, dynamics, 1, time_limit=0.01)
-            runs, start = 32 if dynamics in ANNEALERS else 100, time.perf_counter()
+            runs, start = 100 if dynamics in PAPER_DYNAMICS else 32, time.perf_counter()
             threading.Timer(1, _thread.interrupt_main).start()
             result = solve(network, dynamics, runs)
             delay = time.perf_counter() - start - 1

@@ -1,4 +1,4 @@
-"""Networks from dimod models and back, beside `Network`'s own constructors as functions."""
+"""Networks from dimod models and back."""
 
 from typing import TYPE_CHECKING
 
@@ -9,8 +9,6 @@ from hopbench.network import Network
 
 if TYPE_CHECKING:
     import dimod
-
-from_qubo, from_ising, from_networkx = Network.from_qubo, Network.from_ising, Network.from_networkx
 
 
 def from_bqm(bqm: "dimod.BinaryQuadraticModel") -> tuple[Network, float]:

@@ -181,8 +181,7 @@ def test_absent_rows_can_rank_worst(read):
 def test_successes_out_of_n(read, text, options):
     (metric,) = read(text, **options).metrics
     counts = metric.runs.groupby("algorithm")["value"].agg(["sum", "size"])
-    assert (metric.binary, metric.maximize, counts.to_numpy().tolist()) == (
-        True,
+    assert (metric.maximize, counts.to_numpy().tolist()) == (
         True,
         [[3, 4], [1, 4]],
     )
@@ -190,7 +189,7 @@ def test_successes_out_of_n(read, text, options):
 
 def test_the_trials_of_several_runs_are_not_pooled(read):
     (metric,) = read("method,seed,solved|a,1,3/4|a,2,2/4|b,1,1/4|b,2,0/4").metrics
-    assert (metric.binary, list(metric.runs["value"])) == (False, [0.75, 0.5, 0.25, 0])
+    assert list(metric.runs["value"]) == [0.75, 0.5, 0.25, 0]
 
 
 def test_the_n_of_a_mean(read):

@@ -13,6 +13,7 @@ import pytest
 
 from hopbench.errors import HopbenchError, InputError
 from hopbench.formats import FORMATS, load_problem
+from hopbench.search.tours.local import polish
 
 # A triangle with a tail. Its largest cut is 3 + 2 + 4 = 9, or 3 without the weights.
 EDGES = [(0, 1, 3), (0, 2, 1), (1, 2, 2), (2, 3, 4)]
@@ -198,8 +199,9 @@ def test_a_forbidden_leg_makes_no_tour_and_local_search_avoids_it(write):
     crossing = problem.state([0, 2, 1, 3])
     assert (problem.score(crossing)["valid"], problem.solution(crossing)) == (False, None)
     assert problem.fault(crossing) == "there is no way from a to c"
-    assert problem.score(problem.polished(crossing))["objective"] == 18
-    assert problem.network.energy(problem.polished(crossing)) < problem.network.energy(crossing)
+    polished = problem.state(polish(problem.costs, problem.order(crossing)))
+    assert problem.score(polished)["objective"] == 18
+    assert problem.network.energy(polished) < problem.network.energy(crossing)
     json.dumps(problem.picture(crossing), allow_nan=False)
 
 

@@ -5,10 +5,11 @@ import pytest
 from scipy import sparse, stats
 
 from hopbench import Network, problems, solve
-from hopbench.dynamics import ANNEALERS
 from hopbench.dynamics.fast.annealing import engine, schedule
 from hopbench.dynamics.fast.annealing.kernel import anneal_all
 from hopbench.dynamics.fast.annealing.schedule import Schedule
+
+ANNEALERS = ("annealed-ddf", "annealed-seq")
 
 
 def glass(size, whole=True, coupling=0.0):

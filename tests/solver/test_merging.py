@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hopbench import HopbenchError, Network, problems, solve
 from hopbench.dynamics import random_states
-from hopbench.dynamics.exact import lowest_state
+from hopbench.dynamics.exact import Polynomial
 from hopbench.dynamics.fast.merging.layout import build_tiers
 from hopbench.dynamics.fast.merging.population import Population
 from hopbench.dynamics.rounds import Budget, Pace
@@ -101,7 +101,8 @@ def test_enumeration_and_merging_find_the_ground_state_of_brute_force(size, coup
     assert exact.converged.all()
     assert solve(network, "merged-seq", sweeps=300).energies.tolist() == [energies.min()]
     halves = np.abs(states.sum(axis=1)) <= 1
-    assert network.energy(lowest_state(network, balanced=True)) == energies[halves].min()
+    balanced = Polynomial.of(network).lowest(balanced=True)
+    assert network.energy(balanced.state) == energies[halves].min()
 
 
 def test_a_tiny_network_needs_no_compiler():

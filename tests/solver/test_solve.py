@@ -8,9 +8,10 @@ import pytest
 from scipy import sparse
 
 from hopbench import HopbenchError, Network, problems, solve
-from hopbench.dynamics import DESCENTS, random_states
+from hopbench.dynamics import random_states
 from hopbench.dynamics.fast.descent.rounding import rounded
 from hopbench.dynamics.fast.packing import pack
+from hopbench.dynamics.registry import PAPER_DYNAMICS
 
 
 def symmetric(size, density, draw):
@@ -93,7 +94,7 @@ def test_the_energy_after_a_descent_in_16_bits_is_that_of_the_exact_weights():
 
 
 @pytest.mark.parametrize("ties", ["keep", "up"])
-@pytest.mark.parametrize("dynamics", DESCENTS)
+@pytest.mark.parametrize("dynamics", PAPER_DYNAMICS)
 @pytest.mark.parametrize("name", NETWORKS)
 def test_fast_runs_fall_to_stable_states_with_the_right_energy(name, dynamics, ties):
     network = NETWORKS[name][0]
@@ -116,7 +117,7 @@ def test_whole_weights_give_exact_energies(name):
     assert result.energies[0] == exact_energy(network, result.states[0])
 
 
-@pytest.mark.parametrize("dynamics", DESCENTS)
+@pytest.mark.parametrize("dynamics", PAPER_DYNAMICS)
 @pytest.mark.parametrize("name", ["quarters", "wild", "coupled"])
 def test_reference_runs_fall_to_stable_states(name, dynamics):
     network = NETWORKS[name][0]
@@ -129,7 +130,7 @@ def test_reference_runs_fall_to_stable_states(name, dynamics):
 
 
 @pytest.mark.parametrize("engine", ["fast", "reference"])
-@pytest.mark.parametrize("dynamics", DESCENTS)
+@pytest.mark.parametrize("dynamics", PAPER_DYNAMICS)
 def test_a_step_limit_stops_a_run_on_its_own_trace(engine, dynamics):
     network = NETWORKS["quarters"][0]
     settings = {"runs": 1, "engine": engine, "filter_limit": 5}
@@ -149,7 +150,7 @@ def test_a_long_trace_is_thinned_and_keeps_both_ends():
     assert (steps[0], energies[-1]) == (0, result.energies[0])
 
 
-@pytest.mark.parametrize("dynamics", DESCENTS)
+@pytest.mark.parametrize("dynamics", PAPER_DYNAMICS)
 @pytest.mark.parametrize(
     "name", ["singles", "doubles", "graph", "mostly zero", "sparse", "coupled"]
 )
@@ -175,7 +176,7 @@ def test_given_states_are_used_and_left_alone(engine):
 
 
 @pytest.mark.parametrize("engine", ["fast", "reference"])
-@pytest.mark.parametrize("dynamics", DESCENTS)
+@pytest.mark.parametrize("dynamics", PAPER_DYNAMICS)
 @pytest.mark.parametrize("thresholds", [[], [2.0], [0.0, -1.0]])
 def test_networks_without_weights(engine, dynamics, thresholds):
     network = Network(np.zeros((len(thresholds),) * 2), thresholds)

@@ -57,7 +57,7 @@ def test_a_run_ends_where_no_other_value_has_fewer_conflicts(example, kind):
     for state in result.states:
         found = problem.score(state)["conflicts"]
         if kind == "queens":
-            assert found == hopbench.problems.generate("nq", 8).conflicts(state)
+            assert found == 8 * hopbench.problems.generate("nq", 8).score(state)["nq_cal_rel"]
         for unit, value in itertools.product(range(8), range(problem.values)):
             other = state.reshape(8, -1).copy()
             other[unit] = np.where(np.arange(problem.values) == value, 1, -1)

@@ -36,13 +36,3 @@ rule aggregate:
     localrule: True
     run:
         tasks.store()
-
-
-# Other names for the same target.
-for alias in ("store_runs", "store_metadata"):
-
-    rule:
-        name:
-            alias
-        input:
-            rules.aggregate.output,

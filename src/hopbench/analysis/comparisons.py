@@ -34,16 +34,10 @@ def compare_sizes(
     compare = partial(stats.compare_paired, maximize=metric.maximize, scale=metric.scale, **options)
     crashed = {n: runs["status"] == CRASHED for n, runs in sizes.items()}
     family = stats.adjust_family([_not_by_crashes(tables[n], crashed[n], compare) for n in tables])
-    other_blocks = "runs" if settings.blocks == "instances" else "instances"
     return {
         neurons: MetricTests(
             strong=result,
             scheme=stats.paper_scheme(table, settings.alpha, settings.blocks),
-            other_scheme=(
-                stats.paper_scheme(table, settings.alpha, other_blocks)
-                if metric.name == "energy"
-                else None
-            ),
         )
         for (neurons, table), result in zip(tables.items(), family, strict=True)
     }
@@ -110,7 +104,6 @@ def compare_times(
             scheme=stats.paper_scheme(
                 tidy(sizes[neurons], "time"), settings.alpha, settings.blocks
             ),
-            other_scheme=None,
         )
         for neurons, comparison in judged.items()
     }

@@ -102,11 +102,10 @@ class Measurements(Stored):
 
 
 class MetricTests(Stored):
-    """Both analyses of one metric. `other_scheme` is the paper's with the other kind of block."""
+    """Both analyses of one metric."""
 
     strong: Comparison
     scheme: PaperScheme
-    other_scheme: PaperScheme | None
 
     def warnings(self) -> list[str]:
         """A report shows verdicts in both scopes, so it owes the warnings of both."""

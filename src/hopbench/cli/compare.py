@@ -152,8 +152,6 @@ def compare(
         _statistics(
             "The margin of equivalence: a share such as 5%, or an amount in the values' units.",
             "AMOUNT",
-            "--within",
-            "--rope",
         ),
     ] = None,
     scale: Annotated[

@@ -105,11 +105,6 @@ def multiply_adds(size: int) -> int:
     return 2**inner * inner**2 + 2**outer * (outer**2 + inner * outer + 2**inner * inner)
 
 
-def lowest_state(network: Network, balanced: bool = False) -> State:
-    """Return a state of the lowest energy; if `balanced`, among those whose sides are halves."""
-    return Polynomial.of(network).lowest(balanced).state
-
-
 def _all_states(size: int, off: int) -> Floats:
     return np.where(np.arange(1 << size)[:, None] >> np.arange(size) & 1, off, 1.0)
 

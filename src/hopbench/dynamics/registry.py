@@ -69,10 +69,8 @@ _DECLARED = (
 )
 
 DYNAMICS: Mapping[str, Dynamics] = {dynamics.name: dynamics for dynamics in _DECLARED}
-#: Users had given these names to their own dynamics before we did, and theirs come first.
+#: A study may give these names to a dynamics of its own, as the manual does with dwave's sampler.
 SHARED_NAMES = ("tabu",)
-DESCENTS = tuple(dynamics.name for dynamics in _DECLARED if not dynamics.anneals)
-ANNEALERS = tuple(each.name for each in _DECLARED if each.anneals and not each.searches)
 PAPER_DYNAMICS = tuple(dynamics.name for dynamics in _DECLARED if dynamics.origin == "paper")
 
 

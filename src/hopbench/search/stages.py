@@ -173,7 +173,7 @@ class Search:
             # Polishing may also rid a tour of a forbidden leg.
             affordable = max(1, _POLISHED_NEURONS // problem.neurons)
             finalists = _finalists(result, problem.visits_all(result.states))[:affordable]
-            states = np.array([problem.polished(state) for state in finalists])
+            states = np.array([_polished(problem, state) for state in finalists])
         else:
             states = _finalists(result, valid)
         if len(states):
@@ -196,6 +196,14 @@ class Search:
         level = sideways and found == best.objective
         if level or not (best.valid and meets(problem, best.objective, found)):
             best.state, best.objective, best.valid = states[place], found, True
+
+
+def _polished(problem: Tour, state: State) -> State:
+    """Return a state that visits every city, after classical local search."""
+    from hopbench.search.tours.local import polish  # it needs Numba
+
+    order = problem.order(state)
+    return state if order is None else problem.state(polish(problem.costs, order))
 
 
 def _finalists(result: _Ends, eligible: NDArray[np.bool_]) -> State:

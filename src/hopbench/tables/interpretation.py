@@ -128,12 +128,10 @@ class _Reader:
         always: dict[str, list[str]] = {part: [] for part in (*KEYS, "value", "valid")} | {
             part: columns for part, columns in parts.items() if columns
         }
-        known = self.given if self.options.exact else _with_defaults(self.given, self.export)
-        guessed = frozenset(part for part in PARTS if parts[part] != known.of(part))
         named = [x for x in LEVELS[:5] if x in reading.columns]
         used = set(reading.of(*PARTS))
         unused = [column for column in source.frame.columns if column not in used]
-        return ColumnRoles(always, (named or ["metric"])[0], guessed, unused, self.export.name)
+        return ColumnRoles(always, (named or ["metric"])[0], unused, self.export.name)
 
 
 def _compared(table: MetricTable) -> str:

@@ -69,7 +69,6 @@ class ColumnRoles:
 
     parts: dict[str, list[str]]
     headings: str
-    guessed: frozenset[str]
     unused: list[str]
     #: The program that wrote the table, if it is one that is known by its signature.
     exporter: str = ""
@@ -107,8 +106,6 @@ class MetricTable:
     #: Whether runs of the same name on an instance belong together.
     paired: bool = False
     folds: CrossValidation | None = None
-    #: Whether each row is one trial, with the value 0 or 1.
-    binary: bool = False
     #: Whether each value is a mean of runs; `runs` then also has their `sd` and `n`, or NaN.
     summarised: bool = False
     #: Whether the table names its runs, so that one name on two instances may be one seed.

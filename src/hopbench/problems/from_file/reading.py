@@ -39,6 +39,3 @@ class FileReading:
             self.forbidden_legs and f"{self.forbidden_legs:,} legs are forbidden",
         ]
         return "; ".join(str(fact) for fact in facts if fact)
-
-
-Reading = FileReading  # the name under which it was released

@@ -122,14 +122,6 @@ class Tour(UserProblem):
         visits = np.arange(len(self.labels))[:, None] == np.asarray(order)
         return np.where(visits, np.int8(1), np.int8(-1)).ravel()
 
-    def polished(self, state: ArrayLike) -> State:
-        """Return the state of this tour after classical local search."""
-        from hopbench.search.tours.local import polish  # it needs Numba
-
-        if (order := self.order(state)) is None:
-            return self._checked(state)
-        return self.state(polish(self.costs, order))
-
     def picture(self, state: ArrayLike) -> dict[str, Any]:
         order = self._valid_order(state)
         return {

@@ -44,11 +44,8 @@ class Queens(ScoredInRows):
         """Return the row and column of each queen."""
         return np.column_stack(np.divmod(self._squares(state), self.size))
 
-    def conflicts(self, state: ArrayLike) -> int:
-        """Count the pairs of queens on one line."""
-        return int(self._conflicts(checked_states("state", state, self.network.size)[None])[0])
-
     def _conflicts(self, states: State) -> Indices:
+        """Count the pairs of queens on one line."""
         boards, squares = np.nonzero(states > 0)
         width = 2 * self.size  # more than the lines of any one direction
         counts = np.array(

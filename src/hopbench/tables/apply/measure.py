@@ -96,7 +96,6 @@ class _Measure:
         if reading.normalize:
             self.runs, self.maximize, ratios = normalize(source, reading, self.runs, self.maximize)
             kind, self.unit, limit = kind if ratios else "score", "", None
-        values = self.runs["value"].dropna()
         columns = ["algorithm", "instance", "run", "value", *(["sd", "n"] if summarised else [])]
         failure = pd.Categorical.from_codes(self.runs["failure"].astype(np.int8), FAILURES)
         own_rows = len(self.runs) == size
@@ -111,7 +110,6 @@ class _Measure:
             limit,
             (reading.paired and own_rows) or folds is not None,
             folds,
-            binary=not (summarised or self.timed or folds) and bool(values.isin((0, 1)).all()),
             summarised=summarised,
             named_runs=reading.has("run") and own_rows,
         )
