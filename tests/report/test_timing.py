@@ -136,7 +136,7 @@ def test_the_interval_of_a_curvature_covers_the_planted_one(rng, square):
     index = pd.MultiIndex.from_product([[1, 2, 4, 8, 16], range(5)], names=["neurons", "instance"])
     sizes = index.get_level_values("neurons").to_numpy()
     times = ((square * sizes + 5) * sizes * rng.normal(1, 0.05, 25) for _ in range(100))
-    found = [curvature(pd.Series(each, index), SETTINGS) for each in times]
+    found = [curvature(np.polyfit(sizes, x, 2)[0], pd.Series(x, index), SETTINGS) for x in times]
     assert np.mean([each.low < square < each.high for each in found]) >= 0.9
     assert not any(each.low < square + 1 < each.high for each in found)
 

@@ -116,7 +116,7 @@ def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growt
         dynamics=dynamics,
         sizes=times.index.tolist(),
         fit=fit,
-        curvature=curvature(means["time"], settings),
+        curvature=curvature(fit.a if fit else math.nan, means["time"], settings),
         exponents={cost: e for cost, e in exponents.items() if e},
         mixed_hardware=mixed_hardware(valid),
     )

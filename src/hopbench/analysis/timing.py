@@ -305,8 +305,8 @@ def held_to_verdicts(ranking: Ranking, problems: Iterable[ProblemFindings]) -> R
     return ranking.model_copy(update={"groups": list(map(list, rank_groups(order, apart)))})
 
 
-def curvature(means: pd.Series, settings: AnalysisConfig) -> Interval:
-    """The x² coefficient of the parabola through mean times, bounded by how instances vary."""
+def curvature(value: float, means: pd.Series, settings: AnalysisConfig) -> Interval:
+    """Bound a parabola's x² coefficient, `value`, by how the instances' mean times vary."""
     sizes = means.groupby("neurons").agg(["mean", "sem", "count"])
     if len(sizes) < 3:
         return Interval()
@@ -315,6 +315,5 @@ def curvature(means: pd.Series, settings: AnalysisConfig) -> Interval:
     draws = np.random.default_rng(settings.seed).standard_t(freedom, (_DRAWS, len(sizes)))
     largest = sizes.index.max()
     weights = np.linalg.pinv(np.vander(sizes.index / largest, 3))[0] / largest**2
-    value = float(sizes["mean"].to_numpy() @ weights)
     reach = float(np.quantile(np.abs(draws * errors @ weights), 1 - settings.alpha))
     return Interval(value, value - reach, value + reach)

@@ -106,6 +106,8 @@ class Replication(Analysis):
     fits: list[InterpretationFit]
     filter_distances: list[FilterDistance]
     energy_gaps: list[EnergyGap]
+    #: The same with the filter as printed, if the study ran it beside a strict one.
+    printed_gaps: list[EnergyGap]
     #: For each scenario, the instances on which energies and scores are judged.
     instances: list[int]
     #: The most by which the paper's mean tours, and ours, are shorter than random ones.

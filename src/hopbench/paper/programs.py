@@ -71,15 +71,15 @@ AS_PRINTED = replace(BEST_FIT, filter_ties="up")
 INTERPRETATIONS = {
     "the best fit": BEST_FIT,
     "the filter as printed": AS_PRINTED,
-    "a limit on picks": replace(BEST_FIT, limit="picks"),
-    "no limit": replace(BEST_FIT, limit="unlimited"),
-    "C-SEQ's ties up-no-wait": replace(BEST_FIT, c_seq_ties="up-no-wait"),
-    "five graphs": replace(BEST_FIT, one_graph=False),
-    "the filter as printed, and a limit on picks": replace(AS_PRINTED, limit="picks"),
-    "C-SEQ's ties up": replace(BEST_FIT, c_seq_ties="up"),
-    "C-SEQ's ties keep": replace(BEST_FIT, c_seq_ties="keep"),
-    "SEQ's ties up": replace(BEST_FIT, seq_ties="up"),
-    "SEQ's ties literal": replace(BEST_FIT, seq_ties="literal"),
+    "a filter limit that counts idle picks": replace(BEST_FIT, limit="picks"),
+    "no filter limit": replace(BEST_FIT, limit="unlimited"),
+    "a C-SEQ without idle picks": replace(BEST_FIT, c_seq_ties="up-no-wait"),
+    "a graph for each instance of BP": replace(BEST_FIT, one_graph=False),
+    "the filter as printed, with idle picks counted": replace(AS_PRINTED, limit="picks"),
+    "a C-SEQ that waits for zero fields": replace(BEST_FIT, c_seq_ties="up"),
+    "a C-SEQ that ignores zero fields": replace(BEST_FIT, c_seq_ties="keep"),
+    "a SEQ that waits for zero fields": replace(BEST_FIT, seq_ties="up"),
+    "a SEQ that turns zero fields on": replace(BEST_FIT, seq_ties="literal"),
 }
 #: The best fit, the filter as printed, and the three other rules that fit about as well.
 TIMED = list(INTERPRETATIONS.values())[:5]

@@ -184,7 +184,9 @@ def simulated_tables(rows, truth, rng):
     return values
 
 
-@pytest.mark.parametrize("name", ["the best fit", "the filter as printed", "C-SEQ's ties up"])
+@pytest.mark.parametrize(
+    "name", ["the best fit", "the filter as printed", "a C-SEQ that waits for zero fields"]
+)
 def test_the_true_program_is_found_and_passes_the_tables(study, analysis, name, monkeypatch):
     # Odd instances, beyond the study's own five, make the tables. The method never sees them.
     unseen = (study.confirm.instance % 2 == 1) & (study.confirm.instance > 5)

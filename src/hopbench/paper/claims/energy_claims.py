@@ -34,7 +34,9 @@ def claims(
             f"it is shown to lie beyond. {_UNITS}"
         )
         addition = f"The margin of {margin:.2f} SD is ours: {why}."
-        statement = Statement(key, "energy", said, "4.5", rule, addition)
+        statement = Statement(
+            key, "energy", f"{said} (within {margin:.2f} SD)", "4.5", rule, addition
+        )
         return judge(statement, some, partial(_within, margin))
 
     why = "the widest gap in the tables, all of which the paper calls similar"

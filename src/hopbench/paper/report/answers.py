@@ -1,6 +1,5 @@
 """Does the paper hold? Three questions, whose answers follow from the verdicts."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
@@ -98,7 +97,7 @@ def _speed(study: Replication) -> str:
             f"{wording.span(unclear, str)} neurons, it is not clearly the faster."
         )
     if compiled := speed_ups(study, "fast", lookups.rivals(study)):
-        text += f" With all the rules compiled and tuned, it is {compiled} times as fast."
+        text += f" With all three compiled and tuned, it is {compiled} times as fast as the others."
     return text
 
 
@@ -120,7 +119,14 @@ def _quality(study: Replication) -> str:
             sentences.append(f"Against {wording.name(rival)}, its final energy is {found}.")
     if not sentences:
         return "This study does not compare its energy with another rule's."
-    return " ".join([*sentences, "SD is the standard deviation between runs."])
+    sentences.append("SD is the standard deviation between runs.")
+    against_seq = [gap for gap in study.printed_gaps if gap.rival == "seq"]
+    if lower := [gap for gap in against_seq if gap.ours.high < 0]:
+        sentences.append(
+            "That is with the strict filter. The printed one ends lower than SEQ in "
+            f"{_where(lower, against_seq)}."
+        )
+    return " ".join(sentences)
 
 
 def _where(shown: Sequence[EnergyGap], gaps: Sequence[EnergyGap]) -> str:
@@ -135,12 +141,12 @@ def _where(shown: Sequence[EnergyGap], gaps: Sequence[EnergyGap]) -> str:
 def _means(study: Replication) -> str:
     sentences = []
     if distances := study.filter_distances:
-        printed = wording.span((abs(each.printed) for each in distances), "{:.1f}".format)
-        strict = math.ceil(10 * max(abs(each.strict) for each in distances)) / 10
+        printed = sum(abs(each.printed) <= each.limit for each in distances)
+        strict = sum(abs(each.strict) <= each.limit for each in distances)
         on = wording.listing(dict.fromkeys(each.problem.upper() for each in distances))
         sentences.append(
-            f"With the filter as printed, SD-DDF's mean energies on {on} lie {printed} standard "
-            f"errors from the paper's. With the strict filter they lie within {strict}."
+            f"Of the paper's {len(distances)} mean energies of SD-DDF on {on}, the strict filter "
+            f"matches {strict} and the printed one {printed}."
         )
     checks = [check for claim in study.claims if claim.topic == "tables" for check in claim.checks]
     if not checks:
@@ -154,7 +160,8 @@ def _means(study: Replication) -> str:
     }
     found = (text.format(outcomes[outcome]) for outcome, text in words.items() if outcomes[outcome])
     sentences.append(
-        f"Among {wording.counted(len(checks), 'mean')} that had no part in choosing the program, "
-        f"we find {wording.listing(found)}."
+        f"Among {wording.counted(len(checks), 'mean')} that had no part in choosing the rules, "
+        f"we find {wording.listing(found)}. Outside BP, those tables did help to define the "
+        "problems."
     )
     return " ".join(sentences)

@@ -16,11 +16,12 @@ from hopbench.report.study.contents import Figures, warnings
 from hopbench.report.study.result_tables import BOLD
 from hopbench.report.tables import Table
 
+# What each tie rule does, and whether the text allows it.
 _TIES = {
-    "keep": "it stays as it is",
-    "up": "it turns on, and the run waits for that",
-    "up-no-wait": "it turns on, but the run does not wait for that",
-    "literal": "it is a candidate and takes +1, but the run does not wait for that",
+    "keep": ("it stays as it is", "by its stopping rule, but not its rule for candidates"),
+    "up": ("it turns on, and the run waits for that", "by its update rule"),
+    "up-no-wait": ("it turns on, but the run does not wait for that", "yes"),
+    "literal": ("it is a candidate and takes +1, but the run does not wait for that", "yes"),
 }
 
 
@@ -55,7 +56,7 @@ def _summary(study: Replication, figures: Figures) -> Iterator[Part]:
 
 def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
     yield Text(
-        "The paper gives no code, and its text leaves open what happens where a field is exactly "
+        "The paper gives no code, and its rules disagree on what happens where a field is exactly "
         "zero. That is common on the problems with whole weights, and it changes the results. So "
         "we inferred the program from the paper's tables."
     )
@@ -64,9 +65,10 @@ def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
         f"The strict filter departs from the text. It was picked from {VARIANTS_TRIED} variants of "
         f"SD-DDF as the best fit to the tables' means up to {published.LARGEST_TESTED} neurons. "
         "Those means also chose the tie rules and the graph, so they are no evidence for the "
-        "program, and we do not count them. The larger sizes had no part in the choice. "
-        f"{_misses(study)}"
+        "program. We count only those that no choice bears on, SEQ's and C-SEQ's on RG. The larger "
+        f"sizes had no part in the choice. {_misses(study)}"
     )
+    yield Text(background.DEFINITIONS)
     if "filter" in figures:
         yield replace(figures["filter"], label="Figure 1.")
     if others := _other_interpretations(study):
@@ -74,9 +76,10 @@ def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
     runs = max(cell.runs for _, s in study.scenarios(study.engines[0]) for cell in s.cells.values())
     yield Text(
         f"We ran {wording.share_of(len(study.instances), published.scenarios(), 'scenario')} of "
-        f"the paper (a problem at one size), with {runs:,} runs of each rule. Claims on energies "
-        f"and scores are judged on {wording.span(study.instances, '{:,}'.format)} instances a "
-        f"scenario. {background.ENGINES}"
+        f"the paper (a problem at one size), with {runs:,} runs of each rule. The summary and the "
+        f"claims on energies and scores rest on {wording.span(study.instances, '{:,}'.format)} "
+        "instances a scenario, each a network with starting states of its own. "
+        f"{background.ENGINES}"
     )
     yield Text(background.VERDICTS)
 
@@ -84,9 +87,9 @@ def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
 def _program(program: Program) -> Table:
     strict = program.filter_ties == "keep"
     rows = [
-        ["SEQ, at a zero field", _TIES[program.seq_ties], "yes"],
-        ["C-SEQ, at a zero field", _TIES[program.c_seq_ties], "yes"],
-        ["SD-DDF, at a zero field", _TIES[program.sd_ddf_ties], "yes"],
+        ["SEQ, at a zero field", *_TIES[program.seq_ties]],
+        ["C-SEQ, at a zero field", *_TIES[program.c_seq_ties]],
+        ["SD-DDF, at a zero field", *_TIES[program.sd_ddf_ties]],
         [
             "the filter turns a member on if",
             "H′ > 0" if strict else "H′ ≥ 0",
@@ -108,10 +111,15 @@ def _misses(study: Replication) -> str:
         return ""
     missed = [*best.small.missed, *best.large.missed]
     entries = best.small.entries + best.large.entries
-    if not missed:
-        return f"The best fit misses none of the tables' {entries} means."
-    count = f"{len(missed)} of the tables' {entries} means"
-    return f"The fit is not perfect. It misses {count}: {'; '.join(missed)}."
+    text = (
+        f"The program misses {wording.share_of(len(best.small.missed), best.small.entries)} means "
+        f"at the small sizes, and {wording.share_of(len(best.large.missed), best.large.entries)} "
+        "at the larger ones"
+    )
+    return (
+        f"{text}{': ' if missed else ''}{'; '.join(missed)}. Its squared errors sum to "
+        f"{best.squares:.0f}, where an exact replica would have about {entries}."
+    )
 
 
 def _other_interpretations(study: Replication) -> str:
@@ -120,7 +128,10 @@ def _other_interpretations(study: Replication) -> str:
     close = [fit for fit in close_to_best(study.fits) if fit != best]
     text = f"We also ran {len(study.fits) - 1} other interpretations, which the appendix ranks."
     if close:
-        text += f" These fit about as well: {wording.listing(fit.name for fit in close)}."
+        text += (
+            f" These fit about as well: {wording.listing(fit.name for fit in close)}. A pick is "
+            "idle if the neuron that is drawn does not change."
+        )
     if any(fit.program.limit == "unlimited" and fit.squares < best.squares for fit in close):
         text += (
             " Having no limit even fits a little better. But that was seen only on the larger "
@@ -136,8 +147,10 @@ def _results(study: Replication, figures: Figures) -> Iterator[Part]:
     yield Text(_on_energy(study))
     yield Heading("The paper's tables and figures, beside ours")
     yield Text(
-        "They are numbered as in the paper's text, and lower is better. We judge the tables' means "
-        f"only; the appendix has their minima and deviations. {BOLD} {_on_tours(study)}"
+        "They are numbered as in the paper's text. Ours show a design of the paper's size, so they "
+        "differ by chance from the figures above. Each ratio of times is measured for its own "
+        "pair. Faults per queen are the paper's nq_cal_rel. We judge the tables' means only; the "
+        f"appendix has their minima and deviations. {BOLD} {_on_tours(study)}"
     )
     for problem in sorted(filter(published.shared_sizes, study.problems), key=side_by_side.number):
         yield side_by_side.in_brief(study, problem)
@@ -183,7 +196,15 @@ def _on_energy(study: Replication) -> str:
         f"{neurons} neurons (Welch's test, p = {p:.0e}). "
         f"{study.claim('no-significant-difference').note}"
     )
-    return " ".join(sentences).strip()
+    same = study.claim("same-energy")
+    if failed := [check.neurons for check in same.checks if check.outcome == "fails"]:
+        sentences.append(
+            f"Our check for the same energy fails in {wording.counted(len(failed), 'comparison')}, "
+            f"with {wording.span(failed, str)} neurons. It also fails where SD-DDF is the better, "
+            f"and the paper's own tests stop at {published.LARGEST_TESTED} neurons."
+        )
+    sentences.append("The authors themselves name better solutions as work still to be done.")
+    return " ".join(sentence.strip() for sentence in sentences)
 
 
 def _on_tours(study: Replication) -> str:
@@ -192,7 +213,7 @@ def _on_tours(study: Replication) -> str:
     theirs, ours = (wording.percent(gain, 0) for gain in study.tour_gains)
     return (
         f"Agreement on the TSP says little: the paper's tours are at most {theirs} shorter than "
-        f"random ones, and ours {ours}."
+        f"the mean random tour over all our instances, and ours {ours}."
     )
 
 
@@ -201,7 +222,7 @@ def _findings(study: Replication) -> Iterator[str]:
     unclear = max((check.neurons for check in checks if check.outcome != "holds"), default=0)
     if any(check.neurons > unclear for check in checks):
         where = f" above {unclear} neurons" if unclear else ""
-        yield f"In code like the paper's, SD-DDF is the fastest rule in every scenario{where}."
+        yield f"On our reference engine, SD-DDF is the fastest rule in every scenario{where}."
     if compiled := answers.speed_ups(study, "fast", lookups.rivals(study)):
         yield f"Compiled, it is {compiled} times as fast as its compiled rivals."
     if gaps := [gap.ours for gap in study.energy_gaps]:
@@ -209,7 +230,8 @@ def _findings(study: Replication) -> Iterator[str]:
         real = sum(gap.low > 0 or gap.high < 0 for gap in gaps)
         yield (
             f"Its energies lie within {widest} SD of theirs, and the difference is beyond chance "
-            f"in {wording.share_of(real, len(gaps), 'comparison')}."
+            f"in {wording.share_of(real, len(gaps), 'comparison')}, on "
+            f"{wording.span(study.instances, '{:,}'.format)} instances each."
         )
     if tables := [claim for claim in study.tested if claim.topic == "tables"]:
         yield f"Of the tables' measures, we find {claim_tables.tally(tables)}."

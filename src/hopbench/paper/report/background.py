@@ -15,8 +15,15 @@ PROPOSAL = Text(
     "(TSP)."
 )
 ONE_SIGN = (
-    "We ran the program that fits the paper's tables best. It is inferred, and departs from the "
-    "text in one sign: its filter is strict, and lets no flip through that gains nothing."
+    "We ran the program that fits the paper's tables best. It is inferred, and its filter departs "
+    "from the text in one sign: it is strict, and lets no flip through that gains nothing. We also "
+    "corrected what seem to be misprints in the definitions of RG and the TSP."
+)
+DEFINITIONS = (
+    "The tables also settled the problems' definitions. RG's weights fit a normal matrix averaged "
+    "with its transpose, which halves the printed variance. The TSP as printed gives no tours, so "
+    "we made its weights symmetric and summed its thresholds over one index. NQ's diagonals leave "
+    "out the corners."
 )
 METHOD: list[Part] = [
     Text(
@@ -47,7 +54,8 @@ ENGINES = (
     "Each rule exists twice. Our reference engine is plain NumPy that recomputes every field at "
     "each step, which is the kind of code that the paper's times fit. Claims on time are judged on "
     "it, with short jobs timed again side by side [3]. Our fast engine is compiled, and updates "
-    "only what a flip changes. The paper claims nothing of such code."
+    "only what a flip changes. It runs the same random process, so energies are judged on it. The "
+    "paper claims nothing of its speed."
 )
 VERDICTS = (
     "A claim is a list of checks, each of which holds, fails or is undecided. It is reproduced if "
@@ -88,6 +96,8 @@ def questions() -> Iterator[Part]:
         "possible, and the tables hardly tell them apart.",
         "What does C-SEQ do with a zero field?": "If its picks include idle ones, they add to its "
         "time and not to its quality.",
+        "Are the definitions of RG and the TSP misprinted?": "The tables fit the ones above, and "
+        "not the printed ones.",
         "What did the tests pair?": "Single runs and instance means lead to opposite conclusions.",
         "Which runs count as valid cases, outside the TSP?": f"C-SEQ keeps {fewer} of "
         f"{published.RUNS_A_CELL} runs on BP and NQ, and one entry counts {max(counts):.0f}. We "

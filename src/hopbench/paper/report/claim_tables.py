@@ -28,12 +28,12 @@ def tally(claims: Sequence[Claim]) -> str:
 def grounds(claim: Claim) -> str:
     """What stands beside a verdict."""
     if claim.verdict == "depends":
-        return "false if runs were paired; Wilcoxon's test on five means never finds one"
+        return "on what they compared, which the paper does not say: single runs, or five means"
     return counted(claim.checks) or ("these sizes chose the program" if claim.note else "")
 
 
 def elsewhere(claim: Claim) -> str:
-    """Such as "partly with the filter as printed or no limit"."""
+    """Such as "partly with the filter as printed or no filter limit"."""
     names: dict[str, list[str]] = {}
     for name, verdict in claim.elsewhere.items():
         names.setdefault(verdict, []).append(name)
@@ -50,8 +50,9 @@ def in_brief(study: Replication) -> Table:
         for claim in study.tested
     ]
     caption = (
-        "Our verdict on each claim. A grey line says if the filter as printed, or an "
-        "interpretation that fits about as well, gives another."
+        "Our verdict on each claim. The margins in SD are ours. A second line under the checks "
+        "says if the filter as printed, or an interpretation that fits about as well, gives "
+        "another verdict."
     )
     return Table(["claim", "verdict", "checks"], rows, caption, "lll", label="Table 6.")
 

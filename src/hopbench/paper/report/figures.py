@@ -23,11 +23,17 @@ from hopbench.stats.results import Interval
 
 def plots(study: Replication) -> Iterator[Plot]:
     if summary := summary_figure.plot(study, _summary_panels(study)):
-        yield summary
+        caption = (
+            "Each mark is one problem at one size, and larger marks are larger networks. The "
+            "reference engine is plain NumPy, and the fast one compiled. Inside the grey band we "
+            "count energies as the same."
+        )
+        yield replace(summary, caption=caption)
     if study.filter_distances:
         caption = (
             "How far the paper's mean energy of SD-DDF lies from ours, under either filter. An "
-            "exact replica would stay inside the grey band. Sizes up to "
+            "exact replica would stay inside the grey band, of "
+            f"{min(each.limit for each in study.filter_distances):.1f} standard errors. Sizes up to "
             f"{published.LARGEST_TESTED} neurons chose the strict filter; the others test it."
         )
         yield Plot("filter", caption, partial(_filter, study))

@@ -117,8 +117,8 @@ def problem_plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plo
 def _captions(analysis: Analysis, problem: ProblemFindings) -> dict[str, str]:
     captions = {
         "time": (
-            f"{problem.title}: mean time against size. Dotted lines are the rising part of the fit "
-            "a n² + b n + c. A ratio of times is the same distance in every panel."
+            f"{problem.title}: mean time against size. Dotted lines are the fit a n² + b n + c, "
+            "where it is near the data. A ratio of times is the same distance in every panel."
         ),
         "effects": (
             f"Effect sizes against {dynamics_name(analysis, analysis.focus)}, with "
