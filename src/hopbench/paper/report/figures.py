@@ -33,7 +33,7 @@ def plots(study: Replication) -> Iterator[Plot]:
         caption = (
             "How far the paper's mean energy of SD-DDF lies from ours, under either filter. An "
             "exact replica would stay inside the grey band, of "
-            f"{min(each.limit for each in study.filter_distances):.1f} standard errors. Sizes up to "
+            f"{min(x.limit for x in study.filter_distances):.1f} standard errors. Sizes up to "
             f"{published.LARGEST_TESTED} neurons chose the strict filter; the others test it."
         )
         yield Plot("filter", caption, partial(_filter, study))
