@@ -22,7 +22,7 @@ from hopbench.stats import paper_scheme
 
 
 def bound(values, low=-1, high=1, negligible=0):
-    return Bound("", 0, InstanceMean.of(np.array(values)), low, high, negligible)
+    return Bound("", 64, 0, InstanceMean.of(np.array(values)), low, high, negligible)
 
 
 def judged(bounds):

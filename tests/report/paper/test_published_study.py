@@ -148,6 +148,7 @@ def test_the_article_is_short_and_gives_one_speed_up(replication):
     page = article(replication)
     prose = re.sub(r"(?m)^[|<!].*", "", document.markdown(page.title, page.sections))
     assert 1000 < len(prose.split()) <= 2500
+    assert not re.search(r"\b0 neurons", prose)
     (check,) = (
         c
         for c in replication.claim("fastest-reference").checks

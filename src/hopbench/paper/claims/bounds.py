@@ -19,6 +19,7 @@ class Bound:
     """The paper is right here if the true effect, in deviations, lies between `low` and `high`."""
 
     title: str
+    neurons: int
     theirs: float
     estimate: InstanceMean
     low: float
@@ -38,6 +39,7 @@ class Bound:
             ours=f"{wording.interval(found, wording.signed)} SD",
             outcome=result,
             margin=inside,
+            neurons=self.neurons,
             needed=self._needed(inside, alpha) if result == "undecided" else None,
         )
         ran = {name: control for name, control in self.controls.items() if control.instances}

@@ -107,7 +107,8 @@ def _within(margin: float, scenario: SharedScenario, a: str, b: str, program: Pr
         controls.WORSE_RULE: effect(controls.worse(behind), ahead),
     }
     theirs = _published_effect(scenario.problem, scenario.neurons, a, b)
-    return Bound(scenario.title(a, b), theirs, effect(*labels), -margin, margin, controls=stand_ins)
+    case = scenario.title(a, b), scenario.neurons
+    return Bound(*case, theirs, effect(*labels), -margin, margin, controls=stand_ins)
 
 
 def _ahead(scenario: SharedScenario, leader: str, other: str, program: Program) -> Bound:
@@ -115,6 +116,7 @@ def _ahead(scenario: SharedScenario, leader: str, other: str, program: Program) 
     first, second = (scenario.label(dynamics, program) for dynamics in (leader, other))
     return Bound(
         f"{scenario.title(leader)}'s lead over {wording.name(other)}",
+        scenario.neurons,
         _published_effect(scenario.problem, scenario.neurons, other, leader),
         effect(second, first),
         low=0,

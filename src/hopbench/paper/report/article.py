@@ -241,7 +241,8 @@ def _conclusion(study: Replication) -> Iterator[Part]:
     yield Text(" ".join(_findings(study)), head=f"{answers.QUESTION} {answers.headline(study)}")
     text = (
         "The verdicts are about a program that we inferred, and those on time about one processor. "
-        "We wrote the rules with the paper's tables in view, so they are not preregistered."
+        "We wrote the rules with the paper's tables in view, so they are not preregistered. A "
+        "verdict with a check near its threshold may change with the seed."
     )
     if _best_fit(study):
         changing = sum(bool(claim.elsewhere) for claim in study.tested)
