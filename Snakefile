@@ -6,6 +6,9 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/freshness.smk"
+include: "workflow/rules/steps.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/tune.smk"
 include: "workflow/rules/confirm.smk"
@@ -23,7 +26,7 @@ rule all:
     """The stored study, its statistics, and the report with every table and figure."""
     default_target: True
     input:
-        study.reports / "index.html",
+        rules.pages.output,
         rules.aggregate.output,
         rules.stats.input,
         rules.tables.input,

@@ -1,11 +1,12 @@
 """Edit, copy, touch, damage and interrupt a tiny study at random, and run it after each round.
 
 Its results must equal those of a run from nothing, and no job may be solved without cause. What
-counts as a cause is worked out here, from the edits, with no help from hopbench's fingerprints.
+counts as a cause is worked out here, from the edits, with no help from hopbench's keys.
 """
 
 import argparse
 import csv
+import gzip
 import hashlib
 import json
 import os
@@ -14,7 +15,8 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -28,36 +30,44 @@ RESULTS = Path("results/tiny")
 TABLE = Path("reports/tiny/tables/rg.descriptives.csv")
 STORED = ("runs.csv", "study.json", "timings.csv", "examples.json")
 RULE = """from choice import PLACE
+SKIP = int(open("skip.txt").read())
 def step(network, state, rng, most):
-    return rng.permutation(network.unstable(state))[PLACE::{stride}][:most]
+    return rng.permutation(network.unstable(state))[PLACE + SKIP::{stride}][:most]
 """
+WRAPPER = '#!/bin/sh\nexec sh "$(dirname "$0")/inner.sh" "$@"\n'
 YEAR = 365 * 86400
 
 
 @dataclass(frozen=True)
 class Definition:
-    """All that a user may edit. Each has few values, so that edits are often undone."""
+    """All that a user may edit. Each has two values, so that edits are often undone."""
 
     runs: int = 4
     sizes: tuple[int, ...] = (8,)
     most: int = 1
     stride: int = 1
     place: int = 0
+    skip: int = 0
     weight: int = 1
+    grid: tuple[int, ...] = (1, 100)
+    answer: str = "0 1 0 1"
     alpha: float = 0.05
 
     def files(self) -> dict[str, str]:
         own = {"name": "mine", "plugin": "rule.py", "parameters": {"most": self.most}}
+        tuned = {"name": "tuned", "base": "sd-ddf", "grid": {"filter_limit": self.grid}}
+        program = {"name": "program", "command": "sh wrapper.sh {instance} {solution}"}
+        graph = {"name": "cut", "file": "cut.txt", "problem": "maxcut"}
         config = {
             "name": "tiny",
             "instances": 1,
             "runs": self.runs,
             "engines": ["reference"],
             "replay_seconds": 0.001,
-            "dynamics": ["c-seq", own | {"max_steps": 20}],
+            "dynamics": ["c-seq", own | {"max_steps": 20}, tuned, program],
             "problems": [
-                {"name": "rg", "sizes": self.sizes},
-                {"name": "cut", "file": "cut.txt", "problem": "maxcut"},
+                {"name": "rg", "sizes": self.sizes, "dynamics": ["c-seq", "mine", "tuned"]},
+                graph | {"dynamics": ["c-seq", "mine", "program"]},
             ],
             "analysis": {"alpha": self.alpha, "resamples": 20, "figure_formats": ["png"]},
         }
@@ -65,18 +75,24 @@ class Definition:
             "config/config.yaml": json.dumps(config),
             "rule.py": RULE.format(stride=self.stride),
             "choice.py": f"PLACE = {self.place}\n",
+            "skip.txt": f"{self.skip}\n",
+            "wrapper.sh": WRAPPER,
+            "inner.sh": f'echo {self.answer} >"$2"\n',
             "cut.txt": f"4 4\n1 2 1\n2 3 {self.weight}\n3 4 1\n1 3 1\n",
         }
 
-    def recipes(self) -> dict[str, Any]:
-        """What decides each job's results."""
-        instances = {f"rg/{size}/0": None for size in self.sizes} | {"cut/file/0": self.weight}
-        rules = {"c-seq.reference": None, "mine.external": (self.most, self.stride, self.place)}
-        return {
-            f"{instance}/{rule}": (instance, rule, self.runs, data, code)
-            for instance, data in instances.items()
-            for rule, code in rules.items()
+    def recipe(self, job: str) -> Any:
+        """What decides the results of a job, such as rg/8/0/mine.external or rg/replay."""
+        problem, *_, name = job.split("/")
+        own = {
+            "mine.external": (self.most, self.stride, self.place, self.skip),
+            "tuned.reference": self.grid,
+            "program.external": self.answer,
         }
+        if name == "replay":
+            others = (self.sizes, self.grid) if problem == "rg" else self.answer
+            own[name] = own["mine.external"], others
+        return job, self.runs, self.weight if problem == "cut" else None, own.get(name)
 
 
 EDITS = {
@@ -85,7 +101,10 @@ EDITS = {
     "most": (1, 2),
     "stride": (1, 2),
     "place": (0, 1),
+    "skip": (0, 2),
     "weight": (1, 3),
+    "grid": ((1, 100), (2, 100)),
+    "answer": ("0 1 0 1", "0 0 1 1"),
     "alpha": (0.05, 0.01),
 }
 
@@ -98,7 +117,9 @@ class History:
         self.targets = [] if whole else [str(TABLE)]
         self.folder = self._new_folder()
         self._backup: Path | None = None
-        self._origins: dict[str, Any] = {}  # by a result's content, what it was made from
+        self._recipes: dict[Path, Any] = {}  # by a working file's name, what it was made from
+        self._stored: dict[str, Definition] = {}  # likewise, by a stored study's content
+        self._interrupted: set[Any] = set()  # Snakemake may not have seen these jobs end
         self._from_nothing: dict[Definition, Any] = {}
 
     def edit(self, key: str) -> None:
@@ -135,10 +156,9 @@ class History:
 
     def damage(self) -> None:
         """Working files only. Any other would count as the user's edit, and be kept."""
-        for path in self._some(self._files("results/*/[jp]*/**/*") + self._files("**/*.seal"), 3):
+        for path in self._some(self._files("results/**/*.json.gz"), 2):
             content = path.read_bytes()
-            cut = content[: len(content) // 2]
-            path.write_bytes(self.rng.choice([cut, content.replace(b"1", b"2", 1)]))
+            path.write_bytes(self.rng.choice([content[: len(content) // 2], content[:-9]]))
 
     def interrupt(self, number: int) -> None:
         """Signal the run once some of its jobs have started."""
@@ -151,34 +171,38 @@ class History:
                 send(running.pid, number)
         with suppress(ProcessLookupError):  # a killed run's workers end a moment after it
             os.killpg(running.pid, signal.SIGKILL)
+        self._interrupted |= set(map(self.definition.recipe, self._started()))
         self._note_origins()
 
     def check(self) -> list[str]:
         """Run the study, and return the faults."""
-        wanted = self.definition.recipes()
-        held = {job: self._origin(self._record(job)) for job in wanted}
-        stored = self._origin(*(self.folder / RESULTS / name for name in STORED))
-        if stored == self.definition:  # then a working file that is gone is not missed
-            held = {
-                job: x if self._record(job).exists() else wanted[job] for job, x in held.items()
-            }
-        causes = {job for job in wanted if held[job] != wanted[job]}
-        if causes:  # the stored study is made again, and needs every job
-            causes |= {job for job in wanted if not self._record(job).exists()}
-        replays = {path.parent.name for path in self.folder.glob("results/*/*/*/replay.json")}
-        untimed = {"rg", "cut"} - replays if stored != self.definition or causes else set()
-        untimed |= {x for x in replays if not self._replay_is_whole(x)}
+        held = {self._recipes[name] for name in self._working() if self._is_whole(name)}
+        stored = self._stored.get(self._stored_content())
+        suffices = stored and replace(stored, alpha=self.definition.alpha) == self.definition
+        archived = self._times() if suffices and not self._working() else None
+        damaged = not all(map(self._is_whole, self._files_by_name("**/*.json.gz")))
+        before = self._as_they_are()
+        if failure := self._run(self.folder, "-n"):
+            return [failure]
+        faults = ["a dry run changed files"] if self._as_they_are() != before else []
         shutil.rmtree(self.folder / "logs", ignore_errors=True)
-        if failure := self._run(self.folder):
+        # Each damaged file stops one run, which deletes it.
+        while "it was damaged, and is now deleted" in (failure := self._run(self.folder)):
+            pass
+        if failure:
             return [failure]
         self._note_origins()
-        logs = self.folder / "logs/tiny"
-        solved = {job for job in wanted if (logs / f"jobs/{job}.log").exists()}
-        faults = [f"{job} was solved without cause" for job in sorted(solved - causes)]
-        faults += [f"{job} was not solved again" for job in sorted(causes - solved)]
-        timed = {path.stem for path in logs.glob("replay/*.log")}
-        if needless := timed - untimed - {job.partition("/")[0] for job in causes}:
-            faults.append(f"{sorted(needless)} were timed again without cause")
+        started = self._started()
+        tuned_again = any(self.folder.glob("logs/tiny/tuning/**/*.log"))
+        for job in sorted(started):
+            recipe, (problem, *_, name) = self.definition.recipe(job), job.split("/")
+            solved = any(x.startswith(problem) and x != job for x in started)
+            follows = solved if name == "replay" else tuned_again and name == "tuned.reference"
+            lacking = recipe not in held and (damaged or not suffices)
+            if not (lacking or follows or recipe in self._interrupted):
+                faults.append(f"{job} ran without cause")
+        if archived and archived != self._times():
+            faults.append("an archive's times were replaced")
         if self.definition not in self._from_nothing:
             if failure := self._run(folder := self._new_folder()):
                 return [failure]
@@ -198,10 +222,10 @@ class History:
     def _some(self, files: list[Path], count: int) -> list[Path]:
         return self.rng.sample(files, min(count, len(files)))
 
-    def _start(self, folder: Path, output: int) -> "subprocess.Popen[str]":
+    def _start(self, folder: Path, output: int, *options: str) -> "subprocess.Popen[str]":
         command = [sys.executable, "-m", *self.rng.choice([["snakemake"], ["hopbench", "run"]])]
         return subprocess.Popen(
-            [*command, *self.targets],
+            [*command, *self.targets, *options],
             cwd=folder,
             stdout=output,
             stderr=subprocess.STDOUT,
@@ -209,48 +233,49 @@ class History:
             start_new_session=True,
         )
 
-    def _run(self, folder: Path) -> str:
-        running = self._start(folder, subprocess.PIPE)
+    def _run(self, folder: Path, *options: str) -> str:
+        running = self._start(folder, subprocess.PIPE, *options)
         output = running.communicate()[0]
         return f"the run failed:\n{output}" if running.returncode else ""
 
-    def _record(self, job: str) -> Path:
-        return self.folder / RESULTS / f"jobs/{job}.json"
+    def _files_by_name(self, pattern: str) -> list[Path]:
+        return [path.relative_to(self.folder) for path in self._files(f"{RESULTS}/{pattern}")]
 
-    def _origin(self, *files: Path) -> Any:
-        return self._origins.get(_content(files))
+    def _working(self) -> dict[Path, str]:
+        """The file of each solver job and replay that is here, with that job."""
+        files = self._files_by_name("[jp]*/**/*.json.gz")
+        return {path: "/".join(path.parts[3:]).rsplit(".", 3)[0] for path in files}
 
-    def _replay_is_whole(self, problem: str) -> bool:
-        """Whether it is one that was made from the jobs' files as they are."""
-        replay = self.folder / RESULTS / f"problems/{problem}/replay.json"
-        if (made_from := self._origin(replay)) is None:
-            return False
-        now = self._records_of(problem)
-        same = all(now[job] in (made_from[job], "") for job in now.keys() & made_from.keys())
-        return now.keys() == made_from.keys() and same
+    def _is_whole(self, name: Path) -> bool:
+        with suppress(EOFError, OSError, zlib.error):
+            return bool(gzip.decompress((self.folder / name).read_bytes()))
+        return False
 
-    def _records_of(self, problem: str) -> dict[Any, str]:
-        jobs = (each for each in self.definition.recipes().items() if each[0].startswith(problem))
-        return {recipe: _content([self._record(job)]) for job, recipe in jobs}
+    def _started(self) -> set[str]:
+        logs = self.folder / "logs/tiny"
+        jobs = (str(path.relative_to(logs / "jobs")) for path in logs.glob("jobs/**/*.log"))
+        replays = {f"{path.name.partition('.')[0]}/replay" for path in logs.glob("replay/*.log")}
+        return {job.rsplit(".", 2)[0] for job in jobs} | replays
+
+    def _as_they_are(self) -> dict[Path, tuple[int, bytes]]:
+        return {x: (x.stat().st_mtime_ns, x.read_bytes()) for x in self._files("re*ts/**/*")}
+
+    def _times(self) -> list[str]:
+        lines = (self.folder / RESULTS / "runs.csv").read_text().splitlines()
+        return [row["time"] for row in csv.DictReader(lines)]
+
+    def _stored_content(self) -> str:
+        files = [self.folder / RESULTS / name for name in STORED]
+        if not all(path.exists() for path in files):
+            return ""
+        return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
     def _note_origins(self) -> None:
-        """Whatever a job of the last run wrote was made from the present definition."""
-        logs, results = self.folder / "logs/tiny", self.folder / RESULTS
-        made = [(f"jobs/{x}", [self._record(x)], y) for x, y in self.definition.recipes().items()]
-        made.append(("gather", [results / name for name in STORED], self.definition))
-        for x in ("rg", "cut"):
-            made.append(
-                (f"replay/{x}", [results / f"problems/{x}/replay.json"], self._records_of(x))
-            )
-        for log, files, origin in made:
-            if (logs / f"{log}.log").exists() and (content := _content(files)):
-                self._origins.setdefault(content, origin)
-
-
-def _content(files: Sequence[Path]) -> str:
-    if not all(path.exists() for path in files):
-        return ""
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+        """Whatever is new was made from the present definition."""
+        for name, job in self._working().items():
+            self._recipes.setdefault(name, self.definition.recipe(job))
+        if content := self._stored_content():
+            self._stored.setdefault(content, self.definition)
 
 
 def _outcome(folder: Path) -> dict[str, Any]:
@@ -274,7 +299,7 @@ INTERRUPTIONS = {"Ctrl-C": signal.SIGINT, "kill -9": signal.SIGKILL}
 EVENTS: dict[str, Callable[[History], None]] = {
     **{f"edit {key}": lambda history, key=key: history.edit(key) for key in EDITS},
     "copy": History.copy,
-    "copy the stored study alone": lambda x: x.copy("jobs", "problems", "seals", "reports"),
+    "copy the stored study alone": lambda x: x.copy("jobs", "problems", "tuning", "reports"),
     "swap results": History.swap_results,
     "touch": History.touch,
     "delete": History.delete,

@@ -47,7 +47,7 @@ def milliseconds_a_job(jobs: int) -> float:
     """Time the span from the first job's result to the last one's, on one core."""
     with TemporaryDirectory() as folder:
         solve_in(folder, STUDY.format(jobs=jobs))
-        ends = [path.stat().st_mtime for path in Path(folder).glob("results/*/jobs/**/*.json")]
+        ends = [path.stat().st_mtime for path in Path(folder).glob("results/*/jobs/**/*.json.gz")]
     return 1000 * (max(ends) - min(ends)) / (len(ends) - 1)
 
 

@@ -46,10 +46,10 @@ def refuse_foreign(paths: Iterable[Path]) -> None:
 
 
 def is_own(path: Path) -> bool:
-    return path.is_file() and was_written(path, sha256(path.read_bytes()))
+    return path.is_file() and _was_written(path, sha256(path.read_bytes()))
 
 
-def was_written(path: Path, digest: str) -> bool:
+def _was_written(path: Path, digest: str) -> bool:
     """Whether we ever wrote the content with this SHA-256 to this path."""
     listing = path.with_name(LIST_NAME)
     return listing.is_file() and _line(path, digest) in listing.read_bytes()
@@ -57,7 +57,7 @@ def was_written(path: Path, digest: str) -> bool:
 
 def claim(path: Path, digest: str) -> None:
     """List the content with this SHA-256 as ours at this path."""
-    if was_written(path, digest):
+    if _was_written(path, digest):
         return
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

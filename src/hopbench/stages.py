@@ -3,10 +3,8 @@
 Snakemake imports this module, so each function imports what it needs.
 """
 
-import gzip
 import json
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -15,9 +13,9 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from hopbench.errors import InputError
+from hopbench.files import write_atomically
 from hopbench.ownership import write_own
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.stored.seals import Seal, digest, read_sealed, write_sealed
 
 if TYPE_CHECKING:
     from hopbench.analysis.model import Analysis
@@ -26,30 +24,14 @@ if TYPE_CHECKING:
 _File = str | PathLike[str]
 
 
-def write_findings(
-    stored: _File, problem: str, settings: AnalysisConfig, code: str, out: _File
-) -> None:
-    """Analyse one problem, unless `out` was made from the same runs by the same `code`."""
+def write_findings(stored: _File, problem: str, settings: AnalysisConfig, out: _File) -> None:
+    """Analyse one problem."""
+    from hopbench.analysis.study import analyse_part
     from hopbench.study.stored.reading import load_study
 
     study = load_study(stored)
-    runs, timings = (table[table["problem"] == problem] for table in (study.runs, study.timings))
-    fingerprint = digest(
-        [table.dropna(axis="columns", how="all").to_csv(index=False) for table in (runs, timings)],
-        [example for example in study.examples if example["problem"] == problem],
-        [each for each in study.meta.get("tuning", []) if each["problem"] == problem],
-        [study.meta["problems"][problem], *study.meta["dynamics"].items()],
-        [settings.model_dump(exclude={"figure_formats"}), code],
-    )
-    with suppress(InputError, FileNotFoundError):
-        if read_sealed(Path(out))[1].fingerprint == fingerprint:
-            print(f"{problem} has not changed")
-            return
-
-    from hopbench.analysis.study import analyse_part
-
-    findings = analyse_part(replace(study, runs=runs), settings)
-    write_sealed(Path(out), json.loads(findings.model_dump_json()), Seal(fingerprint))
+    findings = analyse_part(replace(study, runs=study.runs.query("problem == @problem")), settings)
+    write_own({Path(out): findings.model_dump_json()})
 
 
 def analyse_whole(study: "StoredStudy", settings: AnalysisConfig) -> "Analysis":
@@ -69,12 +51,12 @@ def stored_settings(study: "StoredStudy", folder: _File) -> AnalysisConfig:
 
 
 def write_as_stored(stored: _File, out: _File) -> None:
-    """Analyse a whole study with its own settings, and store that compressed."""
+    """Analyse a whole study with its own settings."""
     from hopbench.study.stored.reading import load_study
 
     study = load_study(stored)
     analysis = analyse_whole(study, stored_settings(study, stored))
-    write_own({Path(out): gzip.compress(analysis.model_dump_json().encode(), mtime=0)})
+    write_atomically(out, analysis.model_dump_json())
 
 
 def write_combined(

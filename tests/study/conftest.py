@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -14,19 +13,20 @@ from unittest.mock import patch
 import pytest
 import yaml
 
+from hopbench.analysis.tuning import write_tuning
 from hopbench.study.runner.launch import launch
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.running.pool import WorkerPool
+from hopbench.study.running.supervise import solve_job
 from hopbench.study.store import load_study
+from hopbench.study.stored.records import crash_note
 from hopbench.study.stored.replacing import move_in
-from hopbench.study.stored.seals import Seal
-from hopbench.study.stored.table import gather_study
-from hopbench.tasks import Tasks
+from hopbench.study.stored.table import Parts, gather_study
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def call_here(function, *arguments, listen=None, **_placement):
+def call_here(function, *arguments, listen=None, **_of_a_worker):
     """A pool's `call`, with no worker."""
     if not isinstance(result := function(*arguments), Iterator):
         return result
@@ -76,18 +76,26 @@ class Folder:
     def run_in_process(self, call=call_here, **keys):
         """Do what the rules do up to the stored study, without Snakemake's start-up."""
         plan = StudyPlan([self.configure(**keys)])
-        tasks = Tasks(plan)
-        for (scenario, dynamics), trials in plan.trials.items():
-            for trial in trials:
-                tasks.solve_job(trial.label).perform(call)
-            tasks.tune(scenario=scenario, dynamics=dynamics).perform(call)
-        for label in plan.jobs:
-            tasks.solve_job(label).perform(call)
-        parts = replace(tasks.parts, replays=[], confirmations=[])
-        gather_study(parts, tasks.gathered, plan.results, Seal(""))
-        move_in(tasks.gathered, parts.files_in(plan.results))
-        tasks.gathered.rmdir()
-        return load_study(plan.results)
+        results, choices = Path("results", plan.config.name), {}
+        for place, trials in plan.trials.items():
+            choices[place] = results / "tuning" / plan.choice_keys[place]
+            given = trials, self.solve(plan, trials, call), plan.config.analysis.target_gap
+            call(write_tuning, plan.entry(place[1]), *given, choices[place])
+        records = self.solve(plan, plan.jobs.values(), call, choices)
+        parts = Parts(records, dict.fromkeys(plan.jobs, "job.log"), choices=choices)
+        gather_study(plan.origin(), parts, aside := results / "aside", results)
+        move_in([*aside.iterdir()], results)
+        return load_study(results)
+
+    def solve(self, plan, jobs, call=call_here, choices=None):
+        """Return the records of these jobs, and run those that have none."""
+        records = []
+        for job in jobs:
+            records.append(Path("results", plan.config.name, "jobs", plan.keys[job.label]))
+            choice = (choices or {}).get((job.instance.scenario, job.dynamics.name))
+            if not records[-1].exists() or crash_note(records[-1]).exists():
+                solve_job(call, job, plan.sources[job.label], choice, records[-1])
+        return records
 
 
 @pytest.fixture

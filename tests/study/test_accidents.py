@@ -26,6 +26,7 @@ def step(network, state, rng, chance):
 def with_program(folder, script, **keys):
     folder.write("solver", f"#!/bin/sh\n{script}\n").chmod(0o755)
     entry = {"name": "mine", "command": "./solver {instance} {start} {solution}", "replay": False}
+    entry["depends"] = ["!once", "!calls", "!pid"]
     folder.configure(**{"dynamics": ["c-seq", "sd-ddf", entry], "replay_seconds": 1e-9} | keys)
 
 

@@ -102,15 +102,15 @@ def test_a_grid_fills_its_placeholder(folder):
 
 
 @pytest.mark.parametrize("edited", ["solver", "main.py", "helper.py", "weights.cfg"])
-def test_editing_what_it_runs_changes_its_fingerprint(folder, edited):
+def test_editing_what_it_runs_changes_its_key(folder, edited):
     (entry,) = program(folder, "")
     entry["command"] += " main.py --weights=weights.cfg"
     for name, text in {"main.py": "import helper\n", "helper.py": "", "weights.cfg": ""}.items():
         folder.write(name, text)
     config = folder.configure(dynamics=[entry, "seq"])
-    before = StudyPlan([config]).fingerprints
+    before = StudyPlan([config]).keys
     folder.write(edited, (folder.path / edited).read_text() + "# edited\n")
-    after = StudyPlan([config]).fingerprints
+    after = StudyPlan([config]).keys
     assert [label for label in after if after[label] != before[label]] == ["rg/10/0/mine.external"]
 
 

@@ -121,7 +121,7 @@ def test_the_size_offered_is_the_largest_that_fits(folder):
 
 
 def test_a_study_without_a_name_takes_its_files(folder):
-    assert StudyPlan([folder.write("mine.yaml", RG)]).results == Path("results/mine")
+    assert StudyPlan([folder.write("mine.yaml", RG)]).config.name == "mine"
 
 
 def test_text_that_looks_like_something_else_keeps_its_spelling(folder):

@@ -26,7 +26,7 @@ def studies(folder):
     """A stored study in `a`, with its verdicts, and a copy in `b`."""
     folder.run_in_process(**KEYS)
     a = shutil.move("results/tiny", "a")
-    stages.write_findings(a, "rg", SETTINGS, "", "findings.json")
+    stages.write_findings(a, "rg", SETTINGS, "findings.json")
     stages.write_combined(a, ["findings.json"], SETTINGS, "a/analysis.json", "a/verdicts.json")
     shutil.copytree("a", "b")
     return folder

@@ -10,8 +10,8 @@ from hopbench.errors import InputError
 from hopbench.report.study import redraw
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner.plan import StudyPlan
-from hopbench.study.stored.seals import read_sealed
-from hopbench.tasks import Tasks
+from hopbench.study.running.supervise import replay_supervised
+from hopbench.study.stored.records import read_working
 
 # Goes wrong in the runs that `wrong` lists, which it knows by their starts.
 RULE = """
@@ -142,7 +142,7 @@ def test_the_report_shows_unfinished_runs_and_ranks_them_as_compare_does(folder,
     (scenario,) = analyse(study, AnalysisConfig(resamples=20)).problems[0].main_scenarios()
     for metric in ("energy", "time"):
         verdicts = [scenario.pair(metric, x, "sd-ddf").verdict for x in ("never", "broken")]
-        assert verdicts == ["worse", "worse"]
+        assert verdicts == ["worse", "inconclusive"]  # a crash may be an accident
     page, lines = redraw("results/tiny", resamples=20, figure_formats="png")
     assert "never timed out in 9 of 9 runs. Such runs rank last." in lines
     assert "27 further runs of never were not run" in page.read_text()
@@ -155,19 +155,19 @@ def test_the_report_shows_unfinished_runs_and_ranks_them_as_compare_does(folder,
 def test_a_rule_that_dies_only_in_the_replay_leaves_the_others_theirs(folder, in_worker):
     _run(folder, in_worker, "os.path.exists('late') and os._exit(1)", wrong=[0])
     faulty = {"name": "faulty", "plugin": "rule.py", "parameters": {"wrong": [0]}}
+    faulty["depends"] = "!late"
     keys = {"runs": 6, "dynamics": ["seq", "c-seq", faulty], "replay_seconds": 1e-9}
     folder.run_in_process(**keys)
     folder.write("late", "")
-    replay = Tasks(StudyPlan([folder.configure(**keys)])).replay("rg")
-    replay.perform(in_worker)
-    assert {row["dynamics"] for row in read_sealed(replay.sealed_in)[0]["timings"]} == {
-        "seq",
-        "c-seq",
-    }
+    plan, path = StudyPlan([folder.configure(**keys)]), folder.path / "replay"
+    replay_supervised(in_worker, plan.config, folder.solve(plan, plan.jobs.values()), path)
+    assert {row["dynamics"] for row in read_working(path)["timings"]} == {"seq", "c-seq"}
     assert "warning: the replay failed" in (folder.path / "worker.log").read_text()
 
 
 def test_a_plugin_edited_while_its_job_runs_leaves_no_result(folder, in_worker):
     with pytest.raises(InputError, match=r"rule\.py: it was changed while the study ran"):
         _run(folder, in_worker, "open('rule.py', 'a').write('# more')")
-    assert not list(folder.path.glob("results/**/*.json"))
+    plan = StudyPlan([folder.path / "config/config.yaml"])
+    kept = {path.name for path in folder.path.glob("results/tiny/jobs/*")}
+    assert kept <= {key for label, key in plan.keys.items() if "faulty" not in label}

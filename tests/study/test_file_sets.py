@@ -34,9 +34,9 @@ def test_the_files_are_the_instances_of_one_problem(folder):
 
 def test_a_further_file_leaves_the_others_jobs_alone(folder):
     config = folder.configure(problems=[SET])
-    before = StudyPlan([config]).fingerprints
+    before = StudyPlan([config]).keys
     folder.write("data/g7b.txt", path_graph(30))
-    assert before.items() < StudyPlan([config]).fingerprints.items()
+    assert before.items() < StudyPlan([config]).keys.items()
 
 
 def test_a_grid_keeps_a_third_of_the_files_from_every_dynamics(folder):

@@ -1,5 +1,4 @@
 import dataclasses
-import json
 
 import numpy as np
 import pandas as pd
@@ -175,35 +174,28 @@ def test_an_instance_is_built_once_for_all_its_dynamics(folder, monkeypatch):
     assert built == [0, 1]
 
 
-def _change_an_energy(text):
-    stored = json.loads(text)
-    stored["runs"][0]["energy"] -= 1
-    return json.dumps(stored)
-
-
-@pytest.mark.parametrize(
-    "damage", [lambda t: t[:90], lambda t: "", lambda t: "[]", _change_an_energy]
-)
-def test_a_damaged_record_or_another_jobs_is_never_gathered(folder, damage):
-    folder.run_in_process()
-    first, second, third = ({a: b} for a, b in StudyPlan([folder.configure()]).job_files.items())
-    (damaged,), (whole,), (replaced,) = first, second, third
-    damaged.write_text(damage(damaged.read_text()))
-    replaced.write_text(whole.read_text())
-    with pytest.raises(HopbenchError, match=f"{damaged}: damaged"):
-        read_records(first)
-    with pytest.raises(HopbenchError, match=f"{replaced}: made with other settings"):
-        read_records(third)
-    assert len(read_records(second)[0].runs) == 4
+@pytest.mark.parametrize("damage", [lambda x: x[:90], lambda x: b"", lambda x: x[:99] + x[100:]])
+def test_a_damaged_record_is_never_gathered_and_makes_way(folder, damage):
+    plan = StudyPlan([folder.configure()])
+    damaged, whole, _ = folder.solve(plan, plan.jobs.values())
+    damaged.write_bytes(damage(damaged.read_bytes()))
+    with pytest.raises(HopbenchError, match=f"{damaged}: it was damaged"):
+        read_records([damaged])
+    assert not damaged.exists()
+    assert len(read_records([whole])[0].runs) == 4
 
 
 def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):
     plan = StudyPlan([folder.configure(runs=30, problems=[{"name": "rg", "sizes": [100, 4000]}])])
-    cell = {"problem": "rg", "instance": "0", "dynamics": "c-seq", "engine": "reference"}
-    small, large = cell | {"size": "100"}, cell | {"size": "4000"}
+    small, large, other = (
+        plan.wildcards(plan.jobs[f"rg/{label}.reference"])
+        for label in ("100/0/c-seq", "4000/0/c-seq", "4000/0/seq")
+    )
     assert plan.mem_mb(large) - plan.mem_mb(small) > 8 * 4000**2 / 1e6
     assert plan.runtime(small) < plan.runtime(large) < plan.runtime(large, attempt=2)
     assert (plan.group(small), plan.group(large)) == ("short", "long")
-    assert plan.priority(large) == plan.priority(large | {"dynamics": "seq"}) > plan.priority(small)
+    assert plan.priority(large) == plan.priority(other) > plan.priority(small)
     with pytest.raises(HopbenchError, match=r"did you mean 'rg/100/0/c-seq\.reference'"):
-        plan.job(cell | {"size": "101"})
+        plan.job(small | {"size": "101"})
+    with pytest.raises(HopbenchError, match=f"is now {small['key']}"):
+        plan.job(small | {"key": "old"})

@@ -13,7 +13,6 @@ from hopbench.study.running.replay import write_replay
 from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.store import load_study
 from hopbench.study.stored.records import read_records
-from hopbench.study.stored.seals import Seal
 from hopbench.study.stored.table import Parts, gather_study
 
 RULE = "def step(network, state, rng): return network.unstable(state)[:1]"
@@ -24,10 +23,10 @@ def replayed(folder, between=lambda: None, **keys):
     folder.run_in_process(**keys)
     between()
     plan = StudyPlan([folder.configure(**keys)])
-    path = plan.results / "replay.json"
-    write_replay(plan.config, plan.job_files, path, Seal(""))
-    aside = plan.results / "aside"
-    gather_study(Parts(plan.config, plan.job_files, [path]), aside, aside, Seal(""))
+    path, aside = folder.path / "replay", folder.path / "aside"
+    records = folder.solve(plan, plan.jobs.values())
+    write_replay(plan.config, records, path)
+    gather_study(plan.origin(), Parts(records, dict.fromkeys(plan.jobs, ""), [path]), aside, aside)
     return load_study(aside)
 
 
@@ -103,7 +102,8 @@ def scope(folder):
         folder.write("rule.py", RULE)
         folder.run_in_process(dynamics=[dynamics])
         plan = StudyPlan([folder.configure(dynamics=[dynamics])])
-        (job,), (record,) = plan.jobs.values(), read_records(plan.job_files)
+        (job,) = plan.jobs.values()
+        (record,) = read_records(folder.solve(plan, [job]))
         record = dataclasses.replace(record, runs=[run | altered for run in record.runs])
         return runs_to_replay([(job, record)])
 

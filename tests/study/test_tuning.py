@@ -11,7 +11,6 @@ from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.definition.instances import build
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.stored.verification import Verifier
-from hopbench.tasks import Tasks
 
 # It descends only if `aim` is 3, and crashes if that is 5.
 RULE = """
@@ -76,10 +75,9 @@ def test_a_built_in_runs_with_its_chosen_option_on_both_engines(folder):
 
 
 def test_a_further_value_reruns_its_own_trials_and_the_tuned_jobs(folder):
-    folder.run_in_process(dynamics=[mine(aim=[1, 3]), "seq"])
+    before = StudyPlan([folder.configure(dynamics=[mine(aim=[1, 3]), "seq"])]).keys
     plan = StudyPlan([folder.configure(dynamics=[mine(aim=[1, 2, 3]), "seq"])])
-    tasks = Tasks(plan)
-    stale = [job for x, job in plan.solves.items() if not tasks.solve_job(x).is_current()]
+    stale = [job for x, job in plan.solves.items() if plan.keys[x] != before.get(x)]
     assert [(job.dynamics.name, job.setting) for job in stale] == [
         ("mine", {}),
         ("mine", {"aim": 2}),

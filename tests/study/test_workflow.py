@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from base64 import urlsafe_b64encode
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -44,7 +43,7 @@ def _untimed(runs):
 
 
 def _written(folder):
-    files = folder.path.glob("results/tiny/jobs/**/*.json")
+    files = folder.path.glob("results/tiny/jobs/**/*.json.gz")
     return {str(path.relative_to(folder.path)): path.stat().st_mtime_ns for path in files}
 
 
@@ -80,11 +79,8 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     assert len(run) < 40
     assert run[-1] == "Report: reports/smoke/index.html"
 
-    # A copy whose files' dates run backwards is still finished.
     monkeypatch.chdir(study)
     shutil.rmtree(".snakemake")
-    for age, path in enumerate(sorted(Path().glob("re*ts/**/*"), key=os.path.getmtime)):
-        os.utime(path, (time.time() - age,) * 2)
     assert "Nothing to be done" in folder.ask("-n --configfile config/smoke.yaml")
 
     # Plain Snakemake makes a deleted table and one of two deleted figures, and nothing else.
@@ -115,6 +111,14 @@ def test_the_readers_walk_through(folder, root, code_blocks, monkeypatch):
     config.write_text(config.read_text().replace("rg, sizes: [12,", "rg, sizes: [10, 12,"))
     planned = _planned(folder.ask(f"-n {smoke}"))
     assert (planned["solve"], planned["replay"]) == (12, 1)
+
+    # Dates that run backwards change nothing of that, and a dry run leaves them alone.
+    files = sorted(Path().glob("re*ts/**/*"), key=os.path.getmtime)
+    for age, path in enumerate(files):
+        os.utime(path, (time.time() - age,) * 2)
+    dates = list(map(os.path.getmtime, files))
+    assert _planned(folder.ask(f"-n {smoke}")) == planned
+    assert list(map(os.path.getmtime, files)) == dates
 
 
 def test_the_tutorial(folder, code_blocks):
@@ -151,7 +155,7 @@ def test_cores_change_nothing_and_edits_rerun_only_their_jobs(folder):
     folder.shell(f"HOPBENCH_NO_INTERNALS=1 {TO_TABLE} --cores 1")
     after = _written(folder)
     rerun = {name for name in after if after[name] != before.get(name)}
-    assert rerun == {name for name in after if "/12/" in name or "mine" in name}
+    assert len(rerun) == 2 * 3 + 2 and all("/12/" in name or "mine" in name for name in rerun)
     second = load_study("results/tiny").runs
     assert _untimed(second.query("size == 10")) == _untimed(first)
     assert _untimed(second) == _untimed(
@@ -166,7 +170,7 @@ def test_a_killed_study_is_finished_and_a_live_one_is_left_alone(folder):
     hold = folder.write("hold", "")
     keys = {
         "instances": 2,
-        "dynamics": ["c-seq", {"name": "spy", "plugin": "spy.py"}],
+        "dynamics": ["c-seq", {"name": "spy", "plugin": "spy.py", "depends": "!hold"}],
         "problems": [{"name": "rg", "sizes": [6, 20]}],
     }
     folder.configure(**keys)
@@ -186,9 +190,6 @@ def test_a_killed_study_is_finished_and_a_live_one_is_left_alone(folder):
         first.kill()
         first.wait()
         hold.unlink()
-    # As if the kill had come between the end of these jobs and Snakemake's note of it.
-    for name in finished:
-        folder.write(f".snakemake/incomplete/{urlsafe_b64encode(name.encode()).decode()}", "{}")
     folder.shell(TO_TABLE)
     assert len(finished) == 4
     assert finished.items() <= _written(folder).items()
@@ -208,8 +209,9 @@ def test_a_failed_write_and_a_damaged_file_lose_nothing(folder):
     finished = _written(folder)
     assert len(finished) == 8
 
-    damaged = folder.path / "results/tiny/jobs/rg/10/1/c-seq.reference.json"
-    damaged.write_text(damaged.read_text()[:100])
+    (damaged,) = folder.path.glob("results/tiny/jobs/rg/10/1/c-seq.*")
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    assert "it was damaged, and is now deleted" in folder.shell(TO_TABLE, succeeds=False)
     folder.shell(TO_TABLE)
     assert len(finished.items() & _written(folder).items()) == 7
     assert len(pd.read_csv("results/tiny/runs.csv")) == 8 * 150
@@ -236,6 +238,48 @@ def test_ctrl_c_ends_a_plugin_that_never_returns_and_gives_status_130(folder):
 def test_a_study_matches_its_config_after_random_edits_copies_and_interruptions(folder, root):
     output = folder.shell(f"'{sys.executable}' '{root}/benchmarks/freshness.py' --quick")
     assert "no fault in" in output
+
+
+def test_stored_runs_are_enough_for_any_change_to_the_analysis(folder):
+    folder.write("g.txt", "3 2\n1 2 1\n2 3 1\n")
+    graph = {"name": "g", "file": "g.txt", "problem": "maxcut"}
+    folder.configure(problems=[graph], replay_seconds=1e-9)
+    folder.shell(
+        f"{TO_TABLE}; cd results/tiny; rm -r jobs problems ../../.snakemake; gzip runs.csv"
+    )
+    before = load_study("results/tiny")
+    problems = [graph | {"best_known": 2, "title": "A path"}]
+    folder.configure(problems=problems, replay_seconds=1e-9, analysis={"alpha": 0.01})
+    folder.shell("hopbench run stats")
+    after = load_study("results/tiny")
+    assert not _written(folder) and not after.cautions
+    assert after.runs.equals(before.runs.assign(best_known=2.0))
+    assert after.timings.equals(before.timings)
+    assert after.meta["config"]["analysis"]["alpha"] == 0.01
+    assert after.meta["problems"]["g"]["title"] == "A path"
+
+
+def test_forcing_the_solver_renews_the_stored_study(folder):
+    folder.configure(dynamics=["c-seq", "sd-ddf"], replay_seconds=1e-9)
+    folder.shell(TO_TABLE)
+    before = load_study("results/tiny")
+    folder.shell(f"{TO_TABLE} --forcerun solve")
+    after = load_study("results/tiny")
+    assert not after.cautions
+    assert not after.runs["time"].equals(before.runs["time"])
+
+
+def test_as_a_module_and_with_no_profile_each_job_takes_the_first_plan(folder, code_blocks):
+    """Each job then starts a Snakemake of its own, as on a cluster, and finds another program."""
+    folder.write("Snakefile", code_blocks("cluster.md", "python")[0])
+    script = '#!/bin/sh\ncp "$2" "$3"; cp bin/next bin/solver.new; mv bin/solver.new bin/solver\n'
+    for name, text in (("solver", script), ("next", f"{script}# another build\n")):
+        folder.write(f"bin/{name}", text).chmod(0o755)
+    entry = {"name": "mine", "command": "solver {instance} {start} {solution}", "replay": False}
+    study = yaml.safe_load(folder.configure(dynamics=[entry], runs=1).read_text())
+    folder.write("config/config.yaml", yaml.safe_dump({"hopbench": study}))
+    folder.shell("PATH=$PWD/bin:$PATH snakemake --cores 2 results/tiny/runs.csv")
+    assert list(load_study("results/tiny").runs["status"]) == ["ok"]
 
 
 def test_a_published_figure_and_table_come_back_by_name_with_nothing_solved(folder, root):
@@ -281,7 +325,7 @@ def test_the_workflow_is_formatted_and_passes_the_linter(folder, root):
 
 
 def test_a_name_keeps_its_spelling_and_slurm_extra_is_kept(folder):
-    job = "-n results/1.10/jobs/rg/10/0/seq.reference.json --default-resources slurm_extra=--nice=5"
+    job = "-n results/1.10/runs.csv --until solve --default-resources slurm_extra=--nice=5"
     folder.configure()
     assert re.search(r"slurm_extra=--nice=5(,|$)", folder.ask(f"{job} --config name=1.10"), re.M)
     alone = "--config name=1.10 run_alone=true"

@@ -1,38 +1,45 @@
 # Gather the working files into the stored study. No later rule solves, or reads anything else.
 
+ORIGIN = study.origin(CONFIRM_KEYS.values())
+# Named by the keys, so that what a killed run left is not taken for another study's.
+ASIDE = RESULTS / f".gathered-{ORIGIN.runs_key}-{ORIGIN.config_key}"
+STORED = ["runs.csv", "examples.json", "timings.csv", "study.json"]
+STORED = ["confirm.csv", *STORED] if CONFIRMATIONS else STORED
+
 
 # The new study is written aside, since Snakemake deletes a job's outputs before it starts.
 rule gather:
     input:
-        needs(tasks.aggregate),
+        # The outputs of solve, tune, replay and confirm.
+        unpack(parts_to_gather),
     output:
-        folder=temp(directory(tasks.gathered)),
+        files=temp([ASIDE / name for name in STORED]),
     log:
-        study.logs / "gather.log",
+        LOGS / "gather.log",
     run:
-        perform(tasks.gather, wildcards, log)
+        write_study_aside(log, input)
 
 
 rule aggregate:
     input:
-        needs(tasks.aggregate),
-        gathered=rules.gather.output.folder,
+        gathered=rules.gather.output.files,
+        changed=study_changed,
     output:
-        **({"confirm": study.results / "confirm.csv"} if tasks.confirmations else {}),
+        **({"confirm": RESULTS / "confirm.csv"} if CONFIRMATIONS else {}),
         runs=report(
-            study.results / "runs.csv",
+            RESULTS / "runs.csv",
             caption="../report/runs.rst",
             category="Data",
         ),
         metadata=report(
-            study.results / "study.json",
+            RESULTS / "study.json",
             caption="../report/metadata.rst",
             category="Data",
         ),
-        examples=study.results / "examples.json",
-        timings=study.results / "timings.csv",
+        examples=RESULTS / "examples.json",
+        timings=RESULTS / "timings.csv",
     log:
-        study.logs / "aggregate.log",
+        LOGS / "aggregate.log",
     localrule: True
     run:
-        tasks.store()
+        replace_study(input.gathered)

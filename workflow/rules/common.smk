@@ -1,4 +1,4 @@
-# Load and check the config before any job starts; hand tasks to the workers.
+# Load and check the config before any job starts, and define what the rules have in common.
 
 import math
 import re
@@ -10,16 +10,15 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from hopbench.errors import HopbenchError
-from hopbench.files import remove_partial_files
 from hopbench.study.bundle import DEFAULT_CONFIG
 from hopbench.study.definition.loading import check_readable
-from hopbench.study.runner import console, signals
+from hopbench.study.runner import console, sharing
 from hopbench.study.runner import snakemake_internals as internals
-from hopbench.study.runner.freshness import CHANGED, Freshness
-from hopbench.study.runner.lock import lock_study
-from hopbench.study.runner.plan import JOB_PATTERN, StudyPlan
+from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.running.pool import WorkerPool
-from hopbench.tasks import Tasks
+
+# False in the Snakemake that a cluster starts for one job.
+SCHEDULING = internals.is_main_process(workflow)
 
 
 @contextmanager
@@ -38,92 +37,46 @@ with ending_on_a_fault():
 
         configfile: str(DEFAULT_CONFIG)
 
-    scheduling = internals.is_main_process(workflow)
-    study = StudyPlan(
-        internals.config_files(workflow),
-        config,
-        typed=internals.config_words(workflow),
-        check_memory=scheduling,
-    )
-    freshness = Freshness() if scheduling else None
+    if SCHEDULING:
+        files, typed = internals.config_files(workflow), internals.config_words(workflow)
+        study = StudyPlan(files, config, typed=typed)
+        sharing.share_plan(study, Path(".snakemake/hopbench"))
+    else:
+        study = sharing.shared_plan()
 
 
-tasks = Tasks(study)
-console.announce(study, tasks.findings)
-workers = WorkerPool()
-held = ExitStack()
-# The outputs of every job that Snakemake has considered.
-wanted = set()
+envvars:
+    sharing.PLAN,
 
 
 wildcard_constraints:
     problem="|".join(map(re.escape, study.problems)),
 
 
-def start_study(logs):
-    with ending_on_a_fault():
-        held.enter_context(lock_study(study.results))
-        tasks.refuse_losses(wanted)
-    signals.end_on_signals(workers)
-    remove_partial_files(study.results, study.reports)
-    internals.schedule_in_batches(workflow)
-    planned = internals.planned_jobs(workflow)
-    console.forecast(study, planned, logs[-1] if logs else None)
-
-
-def needs(task_of):
-    """Return an input function for a task's inputs, and for CHANGED, which counts if it is outdated."""
-
-    def inputs(wildcards):
-        with ending_on_a_fault():
-            task = task_of(**dict(wildcards.items()))
-            outdated = freshness and freshness.is_outdated(task)
-        wanted.update(task.outputs)
-        if freshness and not outdated and task.sealed_in.exists():
-            internals.count_as_complete(workflow, task.outputs)
-        return [*task.inputs, CHANGED if outdated else ancient(str(CHANGED))]
-
-    return inputs
-
-
-def call(log, function, *arguments, **options):
-    """Run a function in a warm worker, with all that it prints going to the job's log."""
-    with reported(log):
-        workers.call(function, *arguments, log=Path(log[0]), **options)
-
-
-def perform(task_of, wildcards, log):
-    with reported(log):
-        task = task_of(**dict(wildcards.items()))
-        task.perform(partial(workers.call, log=Path(log[0])))
+RESULTS = Path("results", study.config.name)
+REPORTS = Path("reports", study.config.name)
+LOGS = Path("logs", study.config.name)
+workers = WorkerPool()
 
 
 @contextmanager
-def reported(log):
+def worker(log, **placement):
+    """Yield `call(function, *arguments)`, which runs in a warm process and prints to the log."""
     try:
-        yield
+        yield partial(workers.call, log=Path(log[0]), **placement)
     except (HopbenchError, OSError) as error:
         raise WorkflowError(f"{error}\n(log: {log[0]})") from None
     console.repeat_warnings(Path(log[0]))
 
 
-def listed(kind, endings):
-    """Return an input function for every table or figure, whose names depend on the results."""
-
-    def files(wildcards):
-        checkpoints.contents.get()
-        folder = study.reports / kind
-        return [folder / (name + end) for name in tasks.listed(kind) for end in endings]
-
-    return files
+def call(log, function, *arguments):
+    """Make one call in a worker."""
+    with worker(log) as in_worker:
+        in_worker(function, *arguments)
 
 
-def pages_once_listed(page="index"):
-    # Snakemake notes the pages' dates before it turns to the checkpoint, so set them right first.
-    if freshness and tasks.contents().is_current():
-        freshness.is_outdated(tasks.pages(page))
-    checkpoints.contents.get()
-    return tasks.pages(page)
+def paths(files):
+    return [Path(file) for file in files]
 
 
 def share_of_machine(share):

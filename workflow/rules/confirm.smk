@@ -1,13 +1,17 @@
 # The confirmatory design: many more instances, on which the paper's claims are judged.
 
+from hopbench.paper.confirm import list_confirmations, write_confirmation
+
+# Both are by problem and size.
+CONFIRMATIONS = list_confirmations(study.config)
+CONFIRM_KEYS = {at: study.confirm_key(x.jobs, x.instances) for at, x in CONFIRMATIONS.items()}
+
 
 rule confirm:
-    input:
-        needs(tasks.confirm),
     output:
-        rows=study.part / "confirm.{size}.json",
+        rows=RESULTS / "problems/{problem}/confirm.{size}.{key}.json.gz",
     log:
-        study.logs / "confirm/{problem}.{size}.log",
+        LOGS / "confirm/{problem}.{size}.{key}.log",
     wildcard_constraints:
         size=r"\d+",
     threads: lambda wildcards: share_of_machine(study.share_of(wildcards))
@@ -15,4 +19,5 @@ rule confirm:
         mem_mb=study.mem_mb_of,
         runtime=study.confirm_minutes,
     run:
-        perform(tasks.confirm, wildcards, log)
+        planned = CONFIRMATIONS[wildcards.problem, int(wildcards.size)]
+        call(log, write_confirmation, planned, Path(output.rows))

@@ -1,46 +1,52 @@
 # Draw the published study again from results/published, with no solver.
+# Its tables and figures are in git, so these rules run whenever they are asked for.
 
-from hopbench.report.study import write_report
-from hopbench.tasks import FIGURE_ENDINGS, TABLE_ENDINGS
+from hopbench.stages import write_as_stored
+
+PUBLISHED = Path("results/published")
+PUBLISHED_KEY = freshness.wanted_report_key(PUBLISHED / "study.json")
 
 
 rule analyse_published:
     input:
-        needs(tasks.analyse_published),
+        tables=expand(PUBLISHED / "{name}.csv.gz", name=["runs", "timings", "confirm"]),
+        examples=PUBLISHED / "examples.json",
+        metadata=PUBLISHED / "study.json",
     output:
-        analysis="results/published/analysis.json.gz",
+        analysis=PUBLISHED / f"analysis.{PUBLISHED_KEY}.json",
     log:
         "logs/published/analyse.log",
     localrule: True
     run:
-        perform(tasks.analyse_published, wildcards, log)
+        call(log, write_as_stored, PUBLISHED, output.analysis)
 
 
 rule published_table:
     input:
-        needs(partial(tasks.table, published=True)),
+        analysis=rules.analyse_published.output.analysis,
+        always=CHANGED,
     output:
-        multiext("reports/published/tables/{name}", *TABLE_ENDINGS),
+        files=[update(f"reports/published/tables/{{name}}{end}") for end in TABLE_ENDINGS],
     log:
         "logs/published/tables/{name}.log",
     localrule: True
     run:
-        perform(partial(tasks.table, published=True), wildcards, log)
+        call(log, drawing.write_table, input.analysis, wildcards.name, "reports/published/tables")
 
 
 rule published_figure:
     input:
-        needs(partial(tasks.figure, published=True)),
+        analysis=rules.analyse_published.output.analysis,
+        always=CHANGED,
     output:
-        multiext("reports/published/figures/{name}", *FIGURE_ENDINGS),
+        files=[update(f"reports/published/figures/{{name}}.{x}") for x in ("png", "pdf", "svg")],
     log:
         "logs/published/figures/{name}.log",
     localrule: True
     run:
-        perform(partial(tasks.figure, published=True), wildcards, log)
+        call(log, drawing.write_figure, input.analysis, wildcards.name, "reports/published/figures")
 
 
-# With no output it runs whenever it is asked for.
 rule published:
     """Every table, figure and page of reports/published."""
     input:
@@ -49,9 +55,4 @@ rule published:
         "logs/published/redraw.log",
     localrule: True
     run:
-        call(log, write_report, input.analysis, "reports/published")
-
-
-# A study of your own may have this name.
-ruleorder: table > published_table
-ruleorder: figure > published_figure
+        call(log, drawing.write_report, input.analysis, "reports/published")

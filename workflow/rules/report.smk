@@ -1,97 +1,107 @@
 # Turn the analysis into tables, figures and pages. Each takes a moment, so none goes to a cluster.
 
-from hopbench.tasks import TABLE_ENDINGS
+from hopbench.report import study as drawing
+
+TABLE_ENDINGS = [".csv", ".md", ".tex"]
+# The pages show the PNG, so there is always one.
+FIGURE_FORMATS = list(dict.fromkeys(["png", *SETTINGS.figure_formats]))
 
 
 checkpoint contents:
     input:
-        needs(tasks.contents),
+        analysis=rules.combine.output.analysis,
     output:
-        contents=study.results / "contents.json",
+        contents=update(RESULTS / "contents.json"),
     log:
-        study.logs / "contents.log",
+        LOGS / "contents.log",
     localrule: True
     run:
-        perform(tasks.contents, wildcards, log)
+        call(log, drawing.write_contents, input.analysis, output.contents)
 
 
 rule table:
     input:
-        needs(tasks.table),
+        analysis=rules.combine.output.analysis,
     output:
         csv=report(
-            study.reports / "tables/{name}.csv",
+            update(REPORTS / "tables/{name}.csv"),
             caption="../report/tables.rst",
             category="Tables",
         ),
-        markdown=study.reports / "tables/{name}.md",
-        latex=study.reports / "tables/{name}.tex",
+        markdown=update(REPORTS / "tables/{name}.md"),
+        latex=update(REPORTS / "tables/{name}.tex"),
     log:
-        study.logs / "tables/{name}.log",
+        LOGS / "tables/{name}.log",
     localrule: True
     run:
-        perform(tasks.table, wildcards, log)
+        call(log, drawing.write_table, input.analysis, wildcards.name, Path(output.csv).parent)
 
 
 rule figure:
     input:
-        needs(tasks.figure),
+        analysis=rules.combine.output.analysis,
     output:
-        report(
-            study.reports / "figures/{name}.png",
+        png=report(
+            update(REPORTS / "figures/{name}.png"),
             caption="../report/figures.rst",
             category="Figures",
         ),
-        [study.reports / f"figures/{{name}}{end}" for end in tasks.figure_endings[1:]],
+        others=[update(REPORTS / f"figures/{{name}}.{end}") for end in FIGURE_FORMATS[1:]],
     log:
-        study.logs / "figures/{name}.log",
+        LOGS / "figures/{name}.log",
     localrule: True
+    params:
+        formats=FIGURE_FORMATS,
     run:
-        perform(tasks.figure, wildcards, log)
-
-
-rule pages:
-    input:
-        needs(pages_once_listed),
-    output:
-        page=report(
-            study.reports / "index.html",
-            caption="../report/page.rst",
-            category="Report",
-        ),
-        markdown=study.reports / "report.md",
-    log:
-        study.logs / "pages.log",
-    localrule: True
-    run:
-        perform(tasks.pages, wildcards, log)
+        folder = Path(output.png).parent
+        call(log, drawing.write_figure, input.analysis, wildcards.name, folder, params.formats)
 
 
 # Only a replication of the paper has one.
 rule appendix:
     input:
-        needs(partial(pages_once_listed, "appendix")),
+        analysis=rules.combine.output.analysis,
+        figures=every("figures", [".png"]),
     output:
         page=report(
-            study.reports / "appendix.html",
+            update(REPORTS / "appendix.html"),
             caption="../report/page.rst",
             category="Report",
         ),
-        markdown=study.reports / "appendix.md",
+        markdown=update(REPORTS / "appendix.md"),
     log:
-        study.logs / "appendix.log",
+        LOGS / "appendix.log",
     localrule: True
     run:
-        perform(partial(tasks.pages, "appendix"), wildcards, log)
+        call(log, drawing.write_pages, input.analysis, REPORTS, ["appendix"])
+
+
+rule pages:
+    input:
+        analysis=rules.combine.output.analysis,
+        figures=every("figures", [".png"]),
+        appendix=lambda wildcards: rules.appendix.output if "appendix" in listed("pages") else [],
+    output:
+        page=report(
+            update(REPORTS / "index.html"),
+            caption="../report/page.rst",
+            category="Report",
+        ),
+        markdown=update(REPORTS / "report.md"),
+    log:
+        LOGS / "pages.log",
+    localrule: True
+    run:
+        call(log, drawing.write_pages, input.analysis, REPORTS, ["index"])
 
 
 rule tables:
     """Every table, as CSV, Markdown and LaTeX."""
     input:
-        listed("tables", TABLE_ENDINGS),
+        every("tables", TABLE_ENDINGS),
 
 
 rule figures:
     """Every figure, in the study's formats."""
     input:
-        listed("figures", tasks.figure_endings),
+        every("figures", [f".{end}" for end in FIGURE_FORMATS]),

@@ -8,16 +8,18 @@ resource_scopes:
 
 rule solve:
     input:
-        needs(tasks.solve),
+        choice=choice_for,
+        retry=lambda wildcards: changed_if(crashed(study.job(wildcards))),
     output:
-        record=study.results / f"jobs/{JOB_PATTERN}.json",
+        record=RESULTS / "jobs/{problem}/{size}/{instance}/{dynamics}.{engine}.{key}.json.gz",
     log:
-        study.logs / f"jobs/{JOB_PATTERN}.log",
+        LOGS / "jobs/{problem}/{size}/{instance}/{dynamics}.{engine}.{key}.log",
     wildcard_constraints:
         size=r"\d+|file",
         instance=r"[\w-]+",
         dynamics="[^/]+",
         engine="fast|reference|external",
+        key=r"\w+",
     priority: study.priority
     group:
         study.group
@@ -28,4 +30,4 @@ rule solve:
         runtime=study.runtime,
         timer=1,
     run:
-        perform(tasks.solve, wildcards, log)
+        run_solver(log, study.job(wildcards), input.choice, output.record)

@@ -3,15 +3,15 @@
 
 rule replay:
     input:
-        needs(tasks.replay),
+        records=lambda wildcards: undated([record_of(x) for x in study.jobs_of(wildcards.problem)]),
     output:
-        timings=study.part / "replay.json",
+        timings=RESULTS / "problems/{problem}/replay.{key}.json.gz",
     log:
-        study.logs / "replay/{problem}.log",
+        LOGS / "replay/{problem}.{key}.log",
     threads: lambda wildcards: share_of_machine(1)
     resources:
         **exclusive_node,
         mem_mb=study.mem_mb_of,
         runtime=study.replay_minutes_of,
     run:
-        perform(tasks.replay, wildcards, log)
+        time_again(log, wildcards.problem, input.records, output.timings)

@@ -3,14 +3,15 @@
 
 rule tune:
     input:
-        needs(tasks.tune),
+        trials=lambda wildcards: undated([record_of(job) for job in trials_of(wildcards)]),
     output:
-        choice=study.results / "tuning/{scenario}/{dynamics}.json",
+        choice=RESULTS / "tuning/{scenario}/{dynamics}.{key}.json.gz",
     log:
-        study.logs / "tuning/{scenario}/{dynamics}.log",
+        LOGS / "tuning/{scenario}/{dynamics}.{key}.log",
     wildcard_constraints:
         scenario="[^/]+/[^/]+",
         dynamics="[^/]+",
+        key=r"\w+",
     localrule: True
     run:
-        perform(tasks.tune, wildcards, log)
+        choose_setting(log, wildcards, input.trials, output.choice)

@@ -15,24 +15,18 @@ from hopbench.study.definition.config import DynamicsConfig
 from hopbench.study.definition.jobs import Job
 from hopbench.study.definition.settings import Setting, aim_of, setting_name, settings_of
 from hopbench.study.stored.columns import MEASURES, NOT_RUN, OK, TRAILING
-from hopbench.study.stored.records import JobRecord, read_records
-from hopbench.study.stored.seals import Seal, write_sealed
+from hopbench.study.stored.records import JobRecord, read_records, write_working
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def write_tuning(
-    entry: DynamicsConfig,
-    trials: Sequence[Job],
-    files: Mapping[Path, str],
-    target_gap: float,
-    path: Path,
-    seal: Seal,
+    entry: DynamicsConfig, trials: Sequence[Job], files: list[Path], target_gap: float, path: Path
 ) -> None:
-    """`files` maps each trial's file to its fingerprint."""
+    """`files` are the trials' records."""
     tuning = tune(entry, trials, read_records(files), target_gap)
-    write_sealed(path, json.loads(tuning.model_dump_json()), seal)
+    write_working(path, json.loads(tuning.model_dump_json()))
     print(f"chose {setting_name(tuning.chosen)} of {len(tuning.responses)} settings")
 
 

@@ -19,7 +19,7 @@ from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, Job, list_jobs
 from hopbench.study.definition.plugins import is_papers, problem_kind
 from hopbench.study.stored.confirm_table import COSTS, TIME, as_lines, by_instance
-from hopbench.study.stored.seals import Seal, write_sealed
+from hopbench.study.stored.records import write_working
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,10 +74,10 @@ def list_confirmations(config: StudyConfig) -> dict[tuple[str, int], Confirmatio
     return planned
 
 
-def write_confirmation(confirmation: Confirmation, path: Path, seal: Seal) -> None:
+def write_confirmation(confirmation: Confirmation, path: Path) -> None:
     """Run one problem and size, and store its lines of confirm.csv."""
     rows = run_confirmation(confirmation)
-    write_sealed(path, {"lines": as_lines(rows)}, seal)
+    write_working(path, {"lines": as_lines(rows)})
     print(f"{rows['dynamics'].nunique()} variants and controls, {confirmation.instances} instances")
 
 

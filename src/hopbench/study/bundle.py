@@ -10,3 +10,5 @@ ROOT = CHECKOUT or _PACKED
 SNAKEFILE = ROOT / "Snakefile"
 DEFAULT_PROFILE = ROOT / "profiles" / "default"
 DEFAULT_CONFIG = Path("config/config.yaml")
+#: The file that says which runs, settings and code the workflow drew a folder's report from.
+REPORT_KEY = ".report-key"

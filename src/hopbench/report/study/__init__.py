@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.files import Files
 from hopbench.ownership import write_own
+from hopbench.study.bundle import REPORT_KEY
 
 if TYPE_CHECKING:
     from hopbench.report.document import Outline
@@ -101,6 +102,7 @@ def redraw(
     stored, path = analyse_whole(study, chosen).model_dump_json(), folder / "analysis.json"
     outline = _outline(path, stored)  # as the workflow would read it
     write_own({path: stored, **_report(outline, folder, chosen.figure_formats)})
+    (folder / REPORT_KEY).unlink(missing_ok=True)  # its settings need not be the config's
     return folder / "index.html", _summary(outline)
 
 

@@ -31,6 +31,7 @@ from hopbench.study.definition.config import (
 from hopbench.study.definition.instances import build
 from hopbench.study.definition.jobs import Instance, list_jobs, running_on
 from hopbench.study.definition.loading import Place, cause_of
+from hopbench.study.definition.named_files import check_depends
 from hopbench.study.definition.resources import Footprint
 from hopbench.study.definition.secrets import is_secret, secrets_in
 from hopbench.study.definition.settings import is_option, settings_of, variant
@@ -63,6 +64,8 @@ def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int 
     for index, dynamics in enumerate(config.dynamics):
         with at("dynamics", index):
             variables_of(dynamics)
+        with at("dynamics", index, "depends"):
+            check_depends(dynamics)
         for each in _variants(dynamics, ("dynamics", index)):
             _check_dynamics(config, each, ("dynamics", index))
     labels = [dynamics.name for dynamics in config.dynamics]
@@ -71,6 +74,8 @@ def check_study(config: StudyConfig, budget: int | None) -> dict[tuple[str, int 
         place = ("problems", index)
         with at(*place, "parameters"):
             variables_of(problem)
+        with at(*place, "depends"):
+            check_depends(problem)
         for name in problem.dynamics:
             if name not in labels:
                 raise Fault((*place, "dynamics"), unknown_choice("dynamics", name, labels))

@@ -176,6 +176,8 @@ class ProblemConfig(_Model):
     """The dynamics that run on this problem; by default all."""
     reference_up_to: dict[str, Seed] = {}
     """For each dynamics, the largest size that the reference engine runs."""
+    depends: Annotated[list[str], _LISTED] = []
+    """Further files, folders or patterns that a plugin reads; !name marks one as no input."""
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
@@ -234,6 +236,8 @@ class DynamicsConfig(_Model):
     """An energy at which an annealer stops."""
     replay: bool | None = None
     """Whether to run it again for timing: always, never, or by default where it is short."""
+    depends: Annotated[list[str], _LISTED] = []
+    """Further files, folders or patterns that its code reads; !name marks one as no input."""
 
     @model_validator(mode="before")
     @classmethod

@@ -100,7 +100,9 @@ class Job:
         """All in the config that decides this job's results."""
         return {
             "instance": self.instance.settings,
-            "dynamics": self.dynamics.model_dump(exclude_defaults=True, exclude={"replay"}),
+            "dynamics": self.dynamics.model_dump(
+                exclude_defaults=True, exclude={"replay", "depends"}
+            ),
             "engine": self.engine,
             "runs": self.runs,
             "ties": self.ties,

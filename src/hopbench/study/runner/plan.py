@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,16 @@ from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.study.definition import resources
 from hopbench.study.definition.checks import Fault, check_study
 from hopbench.study.definition.completion import completed
-from hopbench.study.definition.config import StudyConfig
+from hopbench.study.definition.config import DynamicsConfig, StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs, list_trials
 from hopbench.study.definition.loading import ConfigSource
 from hopbench.study.definition.plugins import is_black_box
-from hopbench.study.definition.settings import settings_of
-from hopbench.study.runner.fingerprints import job_fingerprint, user_files
+from hopbench.study.definition.settings import aim_of, settings_of
+from hopbench.study.runner import keys
 from hopbench.study.stored.seals import digest
 from hopbench.study.stored.sources import UserFile
+from hopbench.study.stored.table import Origin
 
-JOB_PATTERN = "{problem}/{size}/{instance}/{dynamics}.{engine}"
 # On a cluster, jobs below this estimate share an allocation.
 SHORT_JOB_SECONDS = 60
 
@@ -28,7 +28,7 @@ Wildcards = Any
 
 
 class StudyPlan:
-    """The jobs of a study, with their files, fingerprints and resources.
+    """The jobs of a study, with their keys and resources.
 
     The methods that take wildcards are the functions behind the rules' directives: those that end
     in `_of` take a problem's.
@@ -57,36 +57,34 @@ class StudyPlan:
         self.trials = list_trials(self.config)
         #: Those jobs and these trials, by label.
         self.solves = self.jobs | {job.label: job for own in self.trials.values() for job in own}
-        self.results = Path("results", self.config.name)
         self.problems = list(dict.fromkeys(job.instance.problem.name for job in self.jobs.values()))
-        self.part = self.results / "problems" / "{problem}"
-        self.reports = Path("reports", self.config.name)
-        self.logs = Path("logs", self.config.name)
         # Taken now, so that an edit during the run cannot pass for the code that ran.
-        used: dict[object, list[UserFile]] = {}
+        self._dependencies: dict[object, keys.Dependencies] = {}
+        #: By label, the user's files behind a job, and its key.
         self.sources: dict[str, list[UserFile]] = {}
-        for label, job in self.solves.items():
-            kind = (
-                job.instance.problem.name,
-                job.instance.member,
-                job.dynamics.name,
-                str(job.setting),
-            )
-            if kind not in used:
-                used[kind] = list({file: 0 for each in _possible(job) for file in user_files(each)})
-            self.sources[label] = used[kind]
-        self.fingerprints = {
-            x: job_fingerprint(next(_possible(job))) for x, job in self.solves.items()
-        }
-        for label, job in self.jobs.items():
-            if trials := self.trials.get((job.instance.scenario, job.dynamics.name)):
-                settings = [self.fingerprints[trial.label] for trial in trials]
-                self.fingerprints[label] = digest(self.fingerprints[label], settings)
-        #: Each job's file and fingerprint, in the order of the run table.
-        self.job_files = {self.record(label): self.fingerprints[label] for label in self.jobs}
+        self.keys: dict[str, str] = {}
+        #: By scenario and dynamics.
+        self.choice_keys: dict[tuple[str, str], str] = {}
+        for place, trials in self.trials.items():
+            for trial in trials:
+                self._add_key(trial)
+            self.choice_keys[place] = self._choice_key(place[1], trials)
+        for job in self.jobs.values():
+            self._add_key(job)
+        self.replay_keys = {problem: self._replay_key(problem) for problem in self.problems}
 
-    def record(self, label: str) -> Path:
-        return self.results / "jobs" / f"{label}.json"
+    def confirm_key(self, jobs: Sequence[Job], instances: int) -> str:
+        """Of some jobs, carried on over further instances."""
+        return digest(keys.confirm_key(), [self.keys[job.label] for job in jobs], instances)
+
+    def origin(self, confirm_keys: Iterable[str] = ()) -> Origin:
+        """What the stored study says of where it came from."""
+        parts = sorted([*self.keys.values(), *self.replay_keys.values(), *confirm_keys])
+        sources = list(dict.fromkeys(file for files in self.sources.values() for file in files))
+        return Origin(self.config, self.config_files, sources, digest(parts))
+
+    def entry(self, dynamics: str) -> DynamicsConfig:
+        return next(each for each in self.config.dynamics if each.name == dynamics)
 
     def config_of(self, problem: str) -> StudyConfig:
         """The config of a study of this problem alone."""
@@ -112,10 +110,19 @@ class StudyPlan:
         return attempt * resources.confirm_minutes(instances)
 
     def job(self, wildcards: Wildcards) -> Job:
-        label = JOB_PATTERN.format(**dict(wildcards.items()))
+        label = "{problem}/{size}/{instance}/{dynamics}.{engine}".format_map(wildcards)
         if label not in self.solves:
             raise HopbenchError(unknown_choice("job", label, self.solves).partition(" Choices")[0])
+        if wildcards["key"] != self.keys[label]:
+            raise HopbenchError(f"the key of {label} is now {self.keys[label]}")
         return self.solves[label]
+
+    def wildcards(self, job: Job) -> dict[str, str]:
+        """Those of the rule `solve`."""
+        problem, size, instance, name = job.label.split("/")
+        place = {"problem": problem, "size": size, "instance": instance}
+        dynamics = name.removesuffix(f".{job.engine}")
+        return place | {"dynamics": dynamics, "engine": job.engine, "key": self.keys[job.label]}
 
     def priority(self, wildcards: Wildcards) -> int:
         """Run an instance's jobs together, so it is built less often, and large ones first."""
@@ -154,6 +161,31 @@ class StudyPlan:
         if rule in for_each_job:
             return 1 + for_each_job[rule] * len(self.jobs_of(wildcards.problem))
         return resources.OVERHEAD
+
+    def _add_key(self, job: Job) -> None:
+        """A job with a grid depends on each setting that tuning may choose, and on its choice."""
+        problem, known = job.instance.problem, self._dependencies
+        if (place := (problem.name, problem.file)) not in known:
+            known[place] = keys.problem_dependencies(problem)
+        needs = [known[place]]
+        for each in _possible(job):
+            if (name := f"{each.dynamics.name} {each.setting}") not in known:
+                known[name] = keys.dynamics_dependencies(each.dynamics)
+            needs.append(known[name])
+        choice = job.dynamics.grid and self.choice_keys[job.instance.scenario, job.dynamics.name]
+        self.sources[job.label] = list(dict.fromkeys(file for x in needs for file in x.files))
+        parts = keys.solver_key(), job.settings, [each.key for each in needs], choice
+        self.keys[job.label] = digest(*parts)
+
+    def _choice_key(self, dynamics: str, trials: list[Job]) -> str:
+        """Only a choice by time uses any target."""
+        aim, known = aim_of(self.entry(dynamics)), [x.instance.problem.best_known for x in trials]
+        targets = (self.config.analysis.target_gap, known) if aim == "time" else None
+        return digest(keys.tuning_key(), [self.keys[job.label] for job in trials], aim, targets)
+
+    def _replay_key(self, problem: str) -> str:
+        jobs = {self.keys[job.label]: job.dynamics.replay for job in self.jobs_of(problem)}
+        return digest(jobs, self.config.replay_seconds)
 
     def _share_of_memory(self, megabytes: int) -> float:
         return min(1, megabytes * 10**6 / self.memory_budget)

@@ -6,7 +6,6 @@ substitute, so pyproject.toml caps Snakemake's version.
 """
 
 import os
-from collections.abc import Iterable
 from heapq import nlargest
 from operator import attrgetter
 from pathlib import Path
@@ -79,14 +78,6 @@ def schedule_in_batches(workflow: Any) -> bool:
     return possible
 
 
-def count_as_complete(workflow: Any, outputs: Iterable[Path]) -> None:
-    """A shortcut: a job that ended just as Snakemake was interrupted would be run once more."""
-    memory: Any = getattr(workflow, "persistence", None)
-    if _has(memory, "_filter_incomplete_keys", "_unmark_incomplete"):
-        for key in memory._filter_incomplete_keys(list(map(str, outputs))):
-            memory._unmark_incomplete(key)
-
-
 def planned_jobs(workflow: Any) -> dict[int, tuple[str, Any]]:
     """A shortcut, for the progress bar: the rule and wildcards of each job to run, by number."""
     if not _has(dag := getattr(workflow, "dag", None), "needrun_jobs") or dag is None:
@@ -113,6 +104,11 @@ def config_files(workflow: Any) -> list[Path]:
 def config_words(workflow: Any) -> list[str]:
     """The words that followed --config."""
     return list(workflow.config_settings.config_args)
+
+
+def forced(workflow: Any) -> list[str]:
+    """The rules and files that followed --forcerun."""
+    return list(map(str, workflow.dag_settings.forcerun))
 
 
 def is_main_process(workflow: Any) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hopbench.errors import HopbenchError, InputError, unknown_choice
+from hopbench.files import write_atomically
 from hopbench.metrics import Metric
 from hopbench.network import Network
 from hopbench.problems.base import Problem
@@ -36,9 +37,8 @@ from hopbench.study.stored.columns import (
     score_column,
 )
 from hopbench.study.stored.provenance import hardware
-from hopbench.study.stored.records import JobRecord
+from hopbench.study.stored.records import JobRecord, crash_note, write_working
 from hopbench.study.stored.redaction import Redactor
-from hopbench.study.stored.seals import Seal, write_sealed
 from hopbench.study.stored.sources import UserFile, code_texts
 
 TRACE_POINTS = 200
@@ -48,14 +48,17 @@ Made = tuple[Sequence[Attempt], dict[str, list[float]] | None]
 
 
 def write_job(
-    job: Job, path: Path, seal: Seal, made: Made | None = None, sources: Sequence[UserFile] = ()
+    job: Job, path: Path, made: Made | None = None, sources: Sequence[UserFile] = ()
 ) -> None:
     """Store a job's record. A crash's message may quote secrets from its `sources`."""
     record = run_job(job, made)
     if record.failure:
         redactor = Redactor([job.instance.problem, job.dynamics], code_texts(sources))
         record = replace(record, failure=redactor.message(record.failure))
-    write_sealed(path, vars(record), seal)
+        write_atomically(crash_note(path), "")
+    write_working(path, vars(record))
+    if not record.failure:
+        crash_note(path).unlink(missing_ok=True)
     valid = sum(run["valid"] for run in record.runs)
     seconds = sum(run.get("time", 0) for run in record.runs)
     print(f"{job.label}: {valid} of {len(record.runs)} runs valid, {seconds:.3g} s")

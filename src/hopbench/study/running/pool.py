@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError
+from hopbench.study.running.opened_files import FileGuard
 from hopbench.study.running.sessions import end_session
 
 # Snakemake sets none of these for a `run` block, and never Numba's.
@@ -104,16 +105,17 @@ class WorkerPool:
         instance: str | None = None,
         memory: int = 0,
         listen: Callable[[Any], float] = lambda _: math.inf,
+        guard: FileGuard | None = None,
     ) -> Any:
         """Call a module-level function in a worker, with its output added to `log`.
 
         `instance` names the network that the call leaves in the worker, and `memory` its size.
         If the function is a generator, `listen` gets each item, and answers with the time by which
-        the next must come, on the monotonic clock.
+        the next must come, on the monotonic clock. `guard` checks the files that the call reads.
         """
         worker = self._take(instance)
         try:
-            worker.connection.send((function, arguments, log))
+            worker.connection.send((function, arguments, log, guard))
             kind, content = worker.receive(math.inf)
             while kind == "item":
                 kind, content = worker.receive(listen(content))

@@ -23,8 +23,7 @@ from hopbench.study.running.attempts import last_instance, prepare, starting_sta
 from hopbench.study.running.replay_scope import runs_to_replay
 from hopbench.study.stored.columns import TIMES
 from hopbench.study.stored.provenance import hardware
-from hopbench.study.stored.records import JobRecord, read_results
-from hopbench.study.stored.seals import Seal, write_sealed
+from hopbench.study.stored.records import JobRecord, read_results, write_working
 from hopbench.study.stored.table import job_cells
 
 # Visits are the units of an interval, so a size with fewer instances has each visited again.
@@ -60,13 +59,11 @@ class Timing:
     seconds: np.ndarray
 
 
-def write_replay(
-    config: StudyConfig, files: dict[Path, str], path: Path, seal: Seal, failure: str = ""
-) -> None:
+def write_replay(config: StudyConfig, files: list[Path], path: Path, failure: str = "") -> None:
     """Store the timings, and the times that replace the fast engine's own in the run table.
 
-    `files` maps each job's file to its fingerprint. `failure` is why an attempt with plugins and
-    samplers failed, which are then left out.
+    `files` are the jobs' records. `failure` is why an attempt with plugins and samplers failed,
+    which are then left out.
     """
     results = read_results(config, files)
     if failure:
@@ -82,7 +79,7 @@ def write_replay(
             mean = timing.entrant.mean_time(timing.seconds[0])
             figures = {"time": f"{mean:.6g}", "stored_time": f"{stored:.6g}"}
             rows.append(job_cells(job, record) | timing.place | figures)
-    write_sealed(path, {"timings": rows, "steadied": steadied}, seal)
+    write_working(path, {"timings": rows, "steadied": steadied})
     jobs = {timing.entrant.job.label for timing in timings}
     print(f"{len(timings)} timings of {len(jobs)} jobs; {len(results) - len(jobs)} not replayed")
 

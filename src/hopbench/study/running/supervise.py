@@ -2,17 +2,21 @@
 
 import math
 import time
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from hopbench.errors import HopbenchError
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.running.attempts import Attempt, attempts
-from hopbench.study.running.execute import Made, trace_job
+from hopbench.study.running.execute import Made, trace_job, write_job
+from hopbench.study.running.opened_files import FileGuard
 from hopbench.study.running.pool import Call, Interrupted, Overrun, WorkerDied
 from hopbench.study.running.replay import write_replay
 from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
-from hopbench.study.stored.seals import Seal
+from hopbench.study.stored.records import read_working
+from hopbench.study.stored.sources import UserFile, unedited
 
 #: Seconds past its limit in which a job may still stop by itself, and keep its worker.
 GRACE = 0.5
@@ -62,16 +66,32 @@ def supervised(call: Call, job: Job) -> Made | None:
         return done, None
 
 
-def replay_supervised(
-    call: Call, config: StudyConfig, records: dict[Path, str], path: Path, seal: Seal
+def solve_job(
+    call: Call, job: Job, sources: Sequence[UserFile], choice: Path | None, record: Path
 ) -> None:
+    """Run a job and write its `record`. One with a grid takes its setting from `choice`."""
+    if choice:
+        job = job.at(read_working(choice)["chosen"])
+    if any(file.is_code for file in sources):
+        call = partial(call, guard=FileGuard([job.instance.problem, job.dynamics], sources))
+    try:
+        with unedited(sources):
+            call(write_job, job, record, supervised(call, job), sources)
+    except HopbenchError:
+        record.unlink(missing_ok=True)  # it would count as fresh
+        raise
+
+
+def replay_supervised(call: Call, config: StudyConfig, records: list[Path], path: Path) -> None:
     """If the replay fails with plugins or samplers in it, time the others without them."""
     try:
-        call(write_replay, config, records, path, seal)
+        call(write_replay, config, records, path)
     except HopbenchError as error:
         if isinstance(error, Interrupted) or all(j.engine != "external" for j in list_jobs(config)):
             raise
-        call(write_replay, config, records, path, seal, str(error))
+        if not all(record.exists() for record in records):  # one was damaged
+            raise
+        call(write_replay, config, records, path, str(error))
 
 
 def _attempted(call: Call, job: Job) -> list[Attempt]:

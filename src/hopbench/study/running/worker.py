@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hopbench.errors import HopbenchError
+from hopbench.study.running.opened_files import FileGuard
 from hopbench.study.running.sessions import end_session_with_parent
 
 
@@ -26,16 +27,20 @@ def serve(connection: Connection) -> None:
 
 
 def _answer(
-    function: Callable[..., object], arguments: tuple[Any, ...], log: Path
+    function: Callable[..., object], arguments: tuple[Any, ...], log: Path, guard: FileGuard | None
 ) -> Iterator[tuple[str, Any]]:
     try:
         with log.open("ab") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
+        check = guard.start() if guard else lambda: None
         with chdir(Path.cwd()):  # and back, wherever a plugin goes
             if isinstance(result := function(*arguments), Iterator):
-                yield from (("item", item) for item in result)
+                for item in result:
+                    check()
+                    yield "item", item
                 result = None
+        check()
     except Exception as error:
         expected = isinstance(error, HopbenchError | OSError)
         cause = str(error) if expected else f"{type(error).__name__}: {error}"

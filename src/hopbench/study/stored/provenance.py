@@ -16,7 +16,7 @@ import psutil
 from hopbench import __version__
 from hopbench.study.bundle import CHECKOUT
 
-_PACKAGES = (
+PACKAGES = (
     *("numpy", "scipy", "numba", "llvmlite", "networkx", "snakemake"),
     *("pandas", "statsmodels", "scikit-posthocs", "pingouin", "matplotlib"),
 )
@@ -25,7 +25,7 @@ _PACKAGES = (
 def versions(samplers: Iterable[str] = ()) -> dict[str, str]:
     """Return the versions of Python, hopbench, its main dependencies and these samplers."""
     found = {"python": platform.python_version(), "hopbench": __version__}
-    found |= {name: metadata.version(name) for name in _PACKAGES}
+    found |= {name: metadata.version(name) for name in PACKAGES}
     for sampler in samplers:
         found |= sampler_versions(sampler)
     return found

@@ -29,6 +29,7 @@ from hopbench.study.stored.columns import (
     score_column,
 )
 from hopbench.study.stored.confirm_table import CONFIRM_COLUMNS, CONFIRM_KEY, REQUIRED_COLUMNS
+from hopbench.study.stored.replacing import stored_as
 from hopbench.study.stored.seals import seal_of
 from hopbench.study.stored.table_reader import check_version, read_table
 
@@ -77,10 +78,10 @@ def load_study(path: str | PathLike[str]) -> StoredStudy:
         meta["name"], runs, meta, _read_json(table.with_name("examples.json"), list)
     )
     cautions = _alterations(table, stored) or _other_counts(runs, meta["config"])
-    if timings := _stored_as(table.with_name("timings.csv")):
+    if timings := stored_as(table.with_name("timings.csv")):
         study = replace(study, timings=_read_timings(timings, runs, cautions))
     # A study that turned the confirmatory design off may still have an earlier run's table.
-    if meta["config"].get("confirm", True) and (more := _stored_as(table.with_name("confirm.csv"))):
+    if meta["config"].get("confirm", True) and (more := stored_as(table.with_name("confirm.csv"))):
         study = replace(study, confirm=_read_confirmation(more))
     for caution in cautions:
         log.warning("%s: %s", table.parent, caution)
@@ -93,7 +94,7 @@ def _alterations(table: Path, stored: dict[str, Any]) -> list[str]:
         return []
     if not (seal := seal_of(stored)):
         return ["study.json has been edited, and may not describe these runs."]
-    files = {name: _stored_as(table.parent / Path(name).name) for name in seal.files}
+    files = {name: stored_as(table.parent / Path(name).name) for name in seal.files}
     return [
         f"{path.name} is not the file that this study wrote, and may not match its config."
         for name, path in (files | {"runs.csv": table}).items()
@@ -111,13 +112,9 @@ def _other_counts(runs: pd.DataFrame, config: dict[str, Any]) -> list[str]:
 
 
 def _find_table(path: Path) -> Path:
-    if table := _stored_as(path / "runs.csv") if path.is_dir() else path:
+    if table := stored_as(path / "runs.csv") if path.is_dir() else path:
         return table
     raise InputError(path, "this folder holds neither runs.csv nor runs.csv.gz")
-
-
-def _stored_as(path: Path) -> Path | None:
-    return next((file for file in (path, path.with_suffix(".csv.gz")) if file.exists()), None)
 
 
 def _read_json(path: Path, kind: type) -> Any:

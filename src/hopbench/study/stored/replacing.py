@@ -9,9 +9,11 @@ import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from hopbench.errors import HopbenchError, InputError
 from hopbench.files import portable_path, write_together
+from hopbench.formats.text.decoding import read_bytes
 from hopbench.ownership import claim, refuse_foreign, remove_own, sha256
 from hopbench.study.stored.seals import file_hash, read_sealed
 
@@ -19,18 +21,44 @@ from hopbench.study.stored.seals import file_hash, read_sealed
 def write_aside(files: Mapping[str, str], aside: Path, folder: Path) -> None:
     """Write the files, by name, that are to move from `aside` into the study's `folder`."""
     refuse_foreign(folder / name for name in files)
-    for left_over in aside.parent.glob(".gathered-*"):
+    for left_over in set(aside.parent.glob(".gathered-*")) - {aside}:
         shutil.rmtree(left_over)
     write_together({aside / name: text for name, text in files.items()})
     for name, text in files.items():
         claim(folder / name, sha256(text))
 
 
-def move_in(aside: Path, files: Sequence[Path]) -> None:
+def move_in(gathered: Sequence[Path], folder: Path) -> None:
     """This needs no room on the disk."""
-    remove_own([files[0].with_name("confirm.csv")])  # the new study may have none
-    for path in files:
-        (aside / path.name).replace(path)
+    remove_own([folder / "confirm.csv"])  # the new study may have none
+    for path in gathered:
+        path.replace(folder / path.name)
+
+
+def stored_as(path: Path) -> Path | None:
+    """Find a file of a stored study, whose tables may be compressed."""
+    packed = path.with_name(f"{path.name}.gz")
+    return next((file for file in (path, packed) if file.exists()), None)
+
+
+class StoredKeys(NamedTuple):
+    """What a stored study was made from. The keys are empty unless it is there, and whole."""
+
+    runs: str = ""
+    config: str = ""
+    has_crashes: bool = False
+
+
+def stored_keys(folder: Path) -> StoredKeys:
+    try:
+        metadata, seal = read_sealed(folder / "study.json")
+        for name, expected in seal.files.items():
+            if not (path := stored_as(folder / name)) or sha256(read_bytes(path)) != expected:
+                return StoredKeys()
+    except (InputError, FileNotFoundError):
+        return StoredKeys()
+    entries = [*metadata["dynamics"].values(), *metadata["tuning"]]
+    return StoredKeys(seal.fingerprint, seal.inputs, any(each.get("failure") for each in entries))
 
 
 def refuse_another_study(folder: Path, config_files: Sequence[str]) -> None:
@@ -50,7 +78,7 @@ def refuse_another_study(folder: Path, config_files: Sequence[str]) -> None:
 
 
 def claim_sealed(results: Path, reports: Path) -> None:
-    """A seal also shows that a file is ours, as in a study copied without its hidden files."""
+    """A seal also shows that a file is ours. Format 3 had one for each file, and no lists."""
     sealed: set[tuple[str, str]] = set()
     for path in (results / "study.json", *results.glob("seals/**/*.seal")):
         with suppress(InputError, FileNotFoundError):

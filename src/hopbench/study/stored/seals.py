@@ -1,22 +1,22 @@
-"""A seal, in a JSON file, says what made some files and shows any change to them since."""
+"""The seal in study.json says what made the stored study, and shows any change to it since."""
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hopbench.errors import InputError
-from hopbench.files import file_version, write_atomically
+from hopbench.files import file_version
 
 
 @dataclass(frozen=True)
 class Seal:
-    """`fingerprint` stands for a step's settings and code, and `inputs` for the files that it read.
+    """`fingerprint` is the key of the runs, and `inputs` a hash of the whole config.
 
-    `files` has the SHA-256 of each further file that it wrote, by name.
+    `files` has the SHA-256 of each further file of the study, by name.
     """
 
     fingerprint: str
@@ -40,18 +40,10 @@ def _hashed(path: Path, _version: object) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def write_sealed(
-    path: Path, content: Mapping[str, Any], seal: Seal, files: Iterable[Path] = ()
-) -> None:
-    """Write `content`, under a seal that also covers `files`."""
-    covering = replace(seal, files={file.name: file_hash(file) for file in files})
-    write_atomically(path, sealed_text(content, covering))
-
-
-def sealed_text(content: Mapping[str, Any], seal: Seal, indent: int | None = None) -> str:
+def sealed_text(content: Mapping[str, Any], seal: Seal) -> str:
     plain = json.loads(json.dumps(content))  # as it will be read: keys that are numbers become text
     whole = plain | {"seal": vars(seal) | {"checksum": digest(plain, vars(seal))}}
-    return json.dumps(whole, indent=indent, ensure_ascii=False) + "\n"
+    return json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
 
 
 def read_sealed(path: Path) -> tuple[dict[str, Any], Seal]:

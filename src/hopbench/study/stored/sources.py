@@ -1,13 +1,14 @@
 """The user's files behind a study: the hash of each, and the text of its code."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, InputError
 from hopbench.files import portable_path, write_atomically
 from hopbench.formats.text.decoding import read_text
 from hopbench.study.stored.seals import file_hash
@@ -55,6 +56,23 @@ def edited_files(hashes: Mapping[str, str]) -> list[str]:
     """Name the files that are here, and no longer have their hashes."""
     paths = {name: Path(name).expanduser() for name in hashes}
     return [name for name, x in paths.items() if x.is_file() and file_hash(x) != hashes[name]]
+
+
+@contextmanager
+def unedited(files: Iterable[UserFile]) -> Iterator[None]:
+    """Raise unless the files are as they were when the keys were taken, both before and after."""
+    # A cluster's nodes may each have their own build of an installed program.
+    shared = (x for x in files if not (Path(x.name).is_absolute() and os.access(x.name, os.X_OK)))
+    hashes = {file.name: file.sha256 for file in shared}
+
+    def check() -> None:
+        for name in edited_files(hashes):
+            advice = f'If your own code writes it, give that entry `depends: ["!{name}"]`'
+            raise InputError(name, f"it was changed while the study ran; run it again. {advice}")
+
+    check()
+    yield
+    check()
 
 
 def unpack_plugin(plugin: str, sources: Iterable[StoredFile], folder: Path) -> Path | None:

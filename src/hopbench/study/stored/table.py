@@ -1,21 +1,24 @@
 """Gather the working files into the stored study: runs.csv and the files beside it."""
 
+import csv
 import inspect
+import io
 import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from hopbench.dynamics.registry import DYNAMICS
-from hopbench.errors import HopbenchError
+from hopbench.errors import HopbenchError, InputError
 from hopbench.files import csv_text, portable_path
+from hopbench.formats.text.decoding import read_text
 from hopbench.ownership import sha256
 from hopbench.problems.generated.bipartition import PAPER_GRAPH_SEED
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
-from hopbench.study.definition.jobs import Job
+from hopbench.study.definition.jobs import Job, list_jobs
 from hopbench.study.definition.plugins import (
     dynamics_kind,
     generator_module,
@@ -33,10 +36,10 @@ from hopbench.study.stored.columns import (
     TIMING_COLUMNS,
     TRAILING,
 )
-from hopbench.study.stored.records import JobRecord, read_results
+from hopbench.study.stored.records import JobRecord, read_results, read_working
 from hopbench.study.stored.redaction import Redactor
-from hopbench.study.stored.replacing import refuse_another_study, write_aside
-from hopbench.study.stored.seals import Seal, read_sealed, sealed_text
+from hopbench.study.stored.replacing import refuse_another_study, stored_as, write_aside
+from hopbench.study.stored.seals import Seal, digest, read_sealed, sealed_text
 from hopbench.study.stored.sources import UserFile, code_texts, stored_sources
 
 _Results = list[tuple[Job, JobRecord]]
@@ -44,36 +47,45 @@ _Results = list[tuple[Job, JobRecord]]
 
 @dataclass(frozen=True)
 class Parts:
-    """What a stored study is made from. `records` maps each job's file to its fingerprint."""
+    """The working files that a stored study is made from. `records` are in the table's order."""
 
-    config: StudyConfig
-    records: Mapping[Path, str]
+    records: Sequence[Path]
+    #: The log of each job, by its label, to name in a message.
+    logs: Mapping[str, str]
     replays: Sequence[Path] = ()
     confirmations: Sequence[Path] = ()
-    #: The user's code and instance files, and the config's files.
-    sources: Sequence[UserFile] = ()
+    #: By scenario and dynamics.
+    choices: Mapping[tuple[str, str], Path] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A study's config, its files, the user's files behind it, and the key of its runs."""
+
+    config: StudyConfig
     config_files: Sequence[str] = ()
-    tunings: Sequence[Path] = ()
+    sources: Sequence[UserFile] = ()
+    runs_key: str = ""
 
-    def files_in(self, folder: Path) -> list[Path]:
-        """The stored study's files. The last one seals the others."""
-        names = ["runs.csv", "examples.json", "timings.csv"]
-        names += ["confirm.csv"] * bool(self.confirmations)
-        return [folder / name for name in (*names, "study.json")]
+    @property
+    def config_key(self) -> str:
+        return digest(self.config.model_dump())
 
 
-def gather_study(parts: Parts, aside: Path, folder: Path, seal: Seal) -> None:
-    """Write the stored study `aside`, for `move_in` to put into its `folder`."""
-    refuse_another_study(folder, parts.config_files)
-    results = read_results(parts.config, parts.records)
-    replays = [read_sealed(path)[0] for path in parts.replays]
+def gather_study(origin: Origin, parts: Parts, aside: Path, folder: Path) -> None:
+    """Write the stored study `aside`, from where it is to move into its `folder`."""
+    refuse_another_study(folder, origin.config_files)
+    results = read_results(origin.config, parts.records)
+    tunings = {place: read_working(path) for place, path in parts.choices.items()}
+    _check_settings(results, parts.records, tunings)
+    replays = [read_working(path) for path in parts.replays]
     steadied = {label: runs for each in replays for label, runs in each["steadied"].items()}
     rows = [
         row | steadied[job.label][row["run"]] if job.label in steadied else row
         for job, record in results
         for row in table_rows(job, record)
     ]
-    warnings = _of_failures(rows, results, Path("logs", parts.config.name, "jobs"))
+    warnings = _of_failures(rows, results, parts.logs)
     further = sorted({name for row in rows for name in row} - {*LEADING, *TRAILING})
     shown = [_example(job, record) for job, record in results if job.instance.index == 0]
     files = {
@@ -81,11 +93,10 @@ def gather_study(parts: Parts, aside: Path, folder: Path, seal: Seal) -> None:
         "examples.json": json.dumps(shown, separators=(",", ":")) + "\n",
         "timings.csv": csv_text(TIMING_COLUMNS, (row for x in replays for row in x["timings"])),
     }
-    if lines := [read_sealed(path)[0]["lines"] for path in parts.confirmations]:
+    if lines := [read_working(path)["lines"] for path in parts.confirmations]:
         files["confirm.csv"] = "".join([confirm_table.HEADER, *lines])
-    metadata = _metadata(parts, results)
-    seal = replace(seal, files={name: sha256(text) for name, text in files.items()})
-    write_aside(files | {"study.json": sealed_text(metadata, seal, indent=2)}, aside, folder)
+    metadata = _metadata(origin, results, list(tunings.values()))
+    _write(origin, files, metadata, aside, folder)
     print(f"{len(rows)} runs of {len(results)} jobs")
     if places := metadata["withheld"]:
         warnings.append(f"withheld from the stored study, as likely secrets: {'; '.join(places)}")
@@ -93,11 +104,56 @@ def gather_study(parts: Parts, aside: Path, folder: Path, seal: Seal) -> None:
         print(f"warning: {warning}")
 
 
+def restate_study(origin: Origin, aside: Path, folder: Path) -> None:
+    """Like `gather_study`, but keep the stored runs, and renew only what needs no solver."""
+    refuse_another_study(folder, origin.config_files)
+    metadata, seal = read_sealed(folder / "study.json")
+    files = {name: read_text(stored_as(folder / name) or name) for name in seal.files}
+    rows = csv.DictReader(io.StringIO(files["runs.csv"]))
+    instances = (job.instance for job in list_jobs(origin.config))
+    known = {(x.problem.name, str(x.index)): x.problem.best_known for x in instances}
+    renewed = [row | {"best_known": known[row["problem"], row["instance"]]} for row in rows]
+    files["runs.csv"] = csv_text(rows.fieldnames or [], renewed)
+    metadata["config"] = _redactor(origin).config(origin.config).model_dump(mode="json")
+    metadata["name"] = origin.config.name
+    metadata["provenance"]["config_files"] = list(map(portable_path, origin.config_files))
+    for entry in origin.config.problems:
+        metadata["problems"].get(entry.name, {}).update(_describe_problem(entry))
+    _write(origin, files, metadata, aside, folder)
+
+
+def _write(
+    origin: Origin, files: dict[str, str], metadata: dict[str, Any], aside: Path, folder: Path
+) -> None:
+    hashes = {name: sha256(text) for name, text in files.items()}
+    seal = Seal(origin.runs_key, origin.config_key, hashes)
+    write_aside(files | {"study.json": sealed_text(metadata, seal)}, aside, folder)
+
+
+def _check_settings(
+    results: _Results, records: Sequence[Path], tunings: Mapping[tuple[str, str], dict[str, Any]]
+) -> None:
+    """A choice by time may come out otherwise when it is made again, and its key cannot show it."""
+    outdated = [
+        path
+        for (job, record), path in zip(results, records, strict=True)
+        if (tuning := tunings.get((job.instance.scenario, job.dynamics.name)))
+        and tuning["chosen"] != record.setting
+    ]
+    for path in outdated:
+        path.unlink()
+    if outdated:
+        cause = "tuning has since chosen another setting, so it is deleted; run the study again"
+        raise InputError(outdated[0], cause)
+
+
 def _first_failures(results: _Results) -> dict[str, tuple[str, Job]]:
     return {job.dynamics.name: (x.failure, job) for job, x in reversed(results) if x.failure}
 
 
-def _of_failures(rows: list[dict[str, Any]], results: _Results, logs: Path) -> list[str]:
+def _of_failures(
+    rows: list[dict[str, Any]], results: _Results, logs: Mapping[str, str]
+) -> list[str]:
     """Word the failed runs. Raise if a dynamics only crashed, which says nothing of its merit."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for row in rows:
@@ -107,7 +163,7 @@ def _of_failures(rows: list[dict[str, Any]], results: _Results, logs: Path) -> l
         made = count.total() - count[NOT_RUN]
         if count[CRASHED]:
             cause, job = first_failures[name]
-            first = f"first in {job.label}: {' '.join(cause.split())} (log: {logs / job.label}.log)"
+            first = f"first in {job.label}: {' '.join(cause.split())} (log: {logs[job.label]})"
             if count[CRASHED] == made:
                 raise HopbenchError(
                     f"nothing was stored, since every run of {name} crashed, {first}"
@@ -152,12 +208,15 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     return [shared | {"run": number} | run for number, run in enumerate(record.runs)]
 
 
-def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
+def _redactor(origin: Origin) -> Redactor:
+    return Redactor([*origin.config.problems, *origin.config.dynamics], code_texts(origin.sources))
+
+
+def _metadata(origin: Origin, results: _Results, tunings: list[dict[str, Any]]) -> dict[str, Any]:
     """The resolved config, the provenance, and what each label stands for."""
-    code = code_texts(parts.sources)
-    redactor = Redactor([*parts.config.problems, *parts.config.dynamics], code)
-    config = redactor.config(parts.config)
-    redacted = {name: redactor.code(text) for name, text in code.items()}
+    redactor = _redactor(origin)
+    config = redactor.config(origin.config)
+    redacted = {name: redactor.code(text) for name, text in code_texts(origin.sources).items()}
     scores = {
         job.instance.problem.name: {"maximize": record.maximize, "metrics": record.metrics}
         for job, record in results
@@ -174,16 +233,16 @@ def _metadata(parts: Parts, results: _Results) -> dict[str, Any]:
             "versions": provenance.versions(d.sampler for d in config.dynamics if d.sampler),
             "commit": provenance.commit(),
             "hardware": dict(sorted(machines.items())),
-            "config_files": list(map(portable_path, parts.config_files)),
+            "config_files": list(map(portable_path, origin.config_files)),
         },
         "problems": {
             entry.name: _describe_problem(entry) | scores[entry.name]
-            for entry in parts.config.problems
+            for entry in origin.config.problems
             if entry.name in scores
         },
         "dynamics": dynamics,
-        "tuning": [read_sealed(path)[0] for path in parts.tunings],
-        "sources": stored_sources(parts.sources, redacted),
+        "tuning": tunings,
+        "sources": stored_sources(origin.sources, redacted),
         "withheld": redactor.places,
     }
 
