@@ -182,7 +182,9 @@ def generate(size, rng, stem):
     lowest = []
     for scale in ("1", "100"):
         folder.write("scale.txt", scale)
-        study = folder.run_in_process(in_worker, problems=[entry | {"depends": "*.txt", "title": scale}])
+        study = folder.run_in_process(
+            in_worker, problems=[entry | {"depends": "*.txt", "title": scale}]
+        )
         lowest.append(study.runs["energy"].min())
     assert lowest == [-6, -600]
 

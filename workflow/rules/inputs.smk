@@ -66,5 +66,3 @@ def listed(kind):
 def every(kind, endings):
     """Return an input function for all tables or figures."""
     return lambda wildcards: [REPORTS / kind / (x + end) for x in listed(kind) for end in endings]
-
-
