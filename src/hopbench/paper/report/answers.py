@@ -11,7 +11,7 @@ from hopbench.paper.programs import BEST_FIT
 from hopbench.paper.report.claim_tables import tally
 from hopbench.report.document import Reply
 from hopbench.report.study import lookups
-from hopbench.report.study.doubts import doubts
+from hopbench.report.study.report_warnings import doubts
 from hopbench.report.verdicts import badge
 
 QUESTION = "Does the paper hold?"

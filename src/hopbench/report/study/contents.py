@@ -26,8 +26,8 @@ from hopbench.report.study import (
     solution_time,
     tuning,
 )
-from hopbench.report.study.doubts import doubts
 from hopbench.report.study.names import problem_name, slug
+from hopbench.report.study.report_warnings import doubts
 from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]

@@ -7,7 +7,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import solution_time
-from hopbench.report.study.bouts import (
+from hopbench.report.study.matchups import (
     RIVALS_IN_FULL,
     Bout,
     answerless,

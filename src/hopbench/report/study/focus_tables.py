@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
-from hopbench.report.study.bouts import RIVALS_IN_FULL, Bout, bouts, by_rival
+from hopbench.report.study.matchups import RIVALS_IN_FULL, Bout, bouts, by_rival
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, size_cell, with_interval
 from hopbench.report.tables import Cell, Table

@@ -7,7 +7,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis, ProblemFindings, Scaling, Series
 from hopbench.report.document import Reply
 from hopbench.report.study import lookups
-from hopbench.report.study.bouts import by_rival
+from hopbench.report.study.matchups import by_rival
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, gap_form, size_cell, with_interval
 from hopbench.report.tables import Cell, Table

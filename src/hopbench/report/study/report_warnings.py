@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.study import tuning
-from hopbench.report.study.bouts import answerless, only_crashed
+from hopbench.report.study.matchups import answerless, only_crashed
 from hopbench.report.study.names import engine_name
 
 
