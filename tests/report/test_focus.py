@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hopbench.report import document
-from hopbench.report.study import bouts, contents, focus
+from hopbench.report.study import contents, focus, focus_matchups
 
 
 def opening(analysis):
@@ -80,16 +80,16 @@ def test_one_huge_file_does_not_outvote_a_set(analysed, make_runs, best_of_first
             runs = make_runs("set", 10 + index, name, 6, 1, engine, file=f"f{index}", **columns)
             cells.append(runs.assign(instance=index))
     analysis = analysed(pd.concat(cells))
-    (bout,) = bouts.bouts(analysis)
-    assert bout.problem.quality.name == ("gap" if best_of_first else "rank")
-    assert (bout.quality.verdict, bout.in_scope("problem").verdict, bout.quality.wins) == (
+    (matchup,) = focus_matchups.focus_matchups(analysis)
+    assert matchup.problem.quality.name == ("gap" if best_of_first else "rank")
+    assert (matchup.pair.verdict, matchup.in_scope("problem").verdict, matchup.pair.wins) == (
         "better",
         "better",
         11,
     )
 
 
-def duel(make_runs, mine, theirs, instances=3, runs=8, **columns):
+def two_rules(make_runs, mine, theirs, instances=3, runs=8, **columns):
     """`mine` and `theirs` are the columns of a plugin and of SEQ."""
     shared = {"count": runs, "instances": instances, "time": 1.0} | columns
     cells = [("mine", "external", mine), ("seq", "reference", theirs)]
@@ -102,14 +102,16 @@ def test_a_verdict_extends_to_other_instances_only_from_enough_of_them(
 ):
     noise = np.random.default_rng(0).normal(size=(2, 8 * instances))
     text = opening(
-        analysed(duel(make_runs, {"energy": noise[0] - 50}, {"energy": noise[1]}, instances))
+        analysed(two_rules(make_runs, {"energy": noise[0] - 50}, {"energy": noise[1]}, instances))
     )
     assert "**Yes.**" in text and ("better ✓" in text) == (instances == 8)
 
 
 def test_to_beat_a_rival_that_never_ran_is_no_win(analysed, make_runs):
     broken = {"energy": np.nan, "valid": False, "status": "crashed"}
-    text = opening(analysed(duel(make_runs, {"energy": np.arange(24), "status": "ok"}, broken)))
+    text = opening(
+        analysed(two_rules(make_runs, {"energy": np.arange(24), "status": "ok"}, broken))
+    )
     assert "**Not compared.**" in text and "SEQ cannot serve as a rival" in text
 
 
@@ -117,20 +119,20 @@ def test_to_beat_a_rival_that_never_ran_is_no_win(analysed, make_runs):
 def test_deterministic_rivals_are_judged_across_instances(analysed, make_runs, instances, said):
     values = np.repeat(np.arange(1.0, instances + 1), 8)
     assert said in opening(
-        analysed(duel(make_runs, {"energy": -values}, {"energy": values}, instances))
+        analysed(two_rules(make_runs, {"energy": -values}, {"energy": values}, instances))
     )
 
 
 def test_a_best_known_value_of_the_wrong_sign_puts_no_run_on_target(analysed, make_runs):
     mine, theirs = ({"energy": x, "objective": x} for x in (-100.0, -50.0))
-    analysis = analysed(duel(make_runs, mine, theirs, 1, best_known=100))
+    analysis = analysed(two_rules(make_runs, mine, theirs, 1, best_known=100))
     cells = analysis.problems[0].main_scenarios()[0].cells
     assert (cells["mine"].race.hits, cells["seq"].race.hits) == (8, 0)
     assert "Check the value and its sign" in opening(analysis)
 
 
 def test_runs_without_the_objective_are_counted_aloud(analysed, make_runs):
-    runs = duel(make_runs, {"profit": np.nan}, {"profit": np.arange(24.0)}, energy=0.0)
+    runs = two_rules(make_runs, {"profit": np.nan}, {"profit": np.arange(24.0)}, energy=0.0)
     assert "valid runs have no profit, and are left out of its tests: 24 of mine's" in opening(
         analysed(runs)
     )

@@ -30,7 +30,7 @@ from hopbench.stats.results import (
 
 
 @dataclass(frozen=True)
-class Duel:
+class PairwiseTest:
     """The columns a and b of one metric, in one scope."""
 
     evidence: Evidence
@@ -103,7 +103,7 @@ class Duel:
 
     @cached_property
     def _lucky(self) -> bool:
-        """Whether seeds seem to carry their luck from one instance to the next."""
+        """Test for a seed effect shared across instances."""
         grid = self.evidence.raw
         return grid.seeds is not None and luck.suspected(*self._seeded, grid.paired)
 

@@ -11,7 +11,7 @@ from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.plan import choose_pairs, choose_scopes, plan_tests
 from hopbench.stats.design.settings import Settings
 from hopbench.stats.methods.bootstrap import affordable
-from hopbench.stats.pairs import Duel
+from hopbench.stats.pairs import PairwiseTest
 from hopbench.stats.ranking import mean_ranks, mostly_complete
 from hopbench.stats.results import Comparison, Omnibus, Pair, Scope
 from hopbench.stats.verdicts import grid_warnings, judge, reconciled
@@ -69,7 +69,7 @@ def in_scope(evidence: Evidence, scope: Scope, settings: Settings) -> Comparison
     settings = replace(settings, resamples=affordable(settings.resamples, len(units.values)))
     plan = plan_tests(evidence, scope, settings)
     columns = choose_pairs(grid, settings)
-    pairs = tuple(Duel(evidence, a, b, scope, settings).measure(plan) for a, b in columns)
+    pairs = tuple(PairwiseTest(evidence, a, b, scope, settings).measure(plan) for a, b in columns)
     count = len(units.complete_blocks()) if units.paired else int(units.valid.sum())
     patchy = units.paired and not mostly_complete(units) and isnan(plan.critical_difference)
     if patchy:

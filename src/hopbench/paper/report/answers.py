@@ -11,7 +11,8 @@ from hopbench.paper.programs import BEST_FIT
 from hopbench.paper.report.claim_tables import tally
 from hopbench.report.document import Reply
 from hopbench.report.study import lookups
-from hopbench.report.study.report_warnings import doubts
+from hopbench.report.study.matchups import matchups
+from hopbench.report.study.report_warnings import report_warnings
 from hopbench.report.verdicts import badge
 
 QUESTION = "Does the paper hold?"
@@ -67,12 +68,12 @@ def program_warning(study: Replication) -> str:
 
 def summary_lines(study: Replication) -> list[str]:
     lines = [f"{QUESTION} {headline(study)}", *(f"- {each.in_short()}" for each in answers(study))]
-    return [*lines, count_of_claims(study), program_warning(study), *doubts(study)]
+    return [*lines, count_of_claims(study), program_warning(study), *report_warnings(study)]
 
 
 def speed_ups(study: Replication, engine: str, rivals: Iterable[str]) -> str:
     """The range over the scenarios, or nothing if there is none."""
-    timed = (x for a in rivals for x in lookups.duels(study, engine, "time", a, published.PROPOSED))
+    timed = (x for a in rivals for x in matchups(study, engine, "time", a, published.PROPOSED))
     span = wording.span((each.ratio.value for each in timed), wording.rough)
     return "" if span == wording.UNKNOWN else span
 

@@ -17,6 +17,7 @@ from hopbench.report.document import Plot
 from hopbench.report.study import catalogue, lookups
 from hopbench.report.study.figures import panels, problem_figures, summary_figure
 from hopbench.report.study.figures.summary_figure import Dot, Panel, Strip
+from hopbench.report.study.matchups import against_focus
 from hopbench.report.study.names import engine_name
 from hopbench.stats.results import Interval
 
@@ -69,7 +70,7 @@ def _summary_panels(study: Replication) -> list[Panel]:
     ]
     speed = [Strip("The paper", theirs)]
     for engine in lookups.reference_first(study.engines):
-        timed = lookups.against_focus(study, engine, "time")
+        timed = against_focus(study, engine, "time")
         speed.append(summary_figure.time_strip(f"Ours, {engine_name(engine)}", timed))
     energy = []
     for problem in study.problems:

@@ -27,7 +27,7 @@ from hopbench.report.study import (
     tuning,
 )
 from hopbench.report.study.names import problem_name, slug
-from hopbench.report.study.report_warnings import doubts
+from hopbench.report.study.report_warnings import report_warnings
 from hopbench.report.tables import Table
 
 Figures = Mapping[str, Plot]
@@ -46,7 +46,7 @@ def summary_lines(analysis: Analysis) -> list[str]:
     if analysis.focused:
         headline = focus.headline(analysis)
         lines[0] += f" {headline.head} {headline.text}"
-    return lines + doubts(analysis)
+    return lines + report_warnings(analysis)
 
 
 def page(analysis: Analysis) -> Page:
@@ -70,7 +70,7 @@ def folded(summary: str, parts: list[Part]) -> list[Part]:
 
 
 def warnings(analysis: Analysis) -> list[Text]:
-    texts = [*analysis.cautions, *doubts(analysis)]
+    texts = [*analysis.cautions, *report_warnings(analysis)]
     if len(analysis.hardware) > 1:
         texts.append(
             f"These runs were timed on {len(analysis.hardware)} kinds of hardware. Comparisons and "

@@ -10,7 +10,7 @@ from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
 from hopbench.metrics import SCORES, SHARE
 from hopbench.report.document import Reply, Text
 from hopbench.report.study import focus, lookups, solution_time, tuning
-from hopbench.report.study.lookups import Matchup
+from hopbench.report.study.matchups import Matchup, against_focus, matchups, noise_floor
 from hopbench.report.study.names import dynamics_name, engine_name, time_name
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Verdict
@@ -82,17 +82,17 @@ def _contests(analysis: Analysis) -> list[Reply]:
 
 def _contest(analysis: Analysis, engine: str, metric: str, prize: str) -> Reply:
     scenarios = [scenario for _, scenario in analysis.scenarios(engine)]
-    compared = [scenario for scenario in scenarios if metric in scenario.comparisons]
+    tested = [scenario for scenario in scenarios if metric in scenario.comparisons]
     among = [d for d in analysis.dynamics if metric != "time" or _races(analysis, engine, d)]
-    if not compared or len(among) < 2:
+    if not tested or len(among) < 2:
         name = analysis.metric(metric).label
         return Reply(f"What is the mean {name}?", Cell(""), _alone(analysis, scenarios, metric))
-    short, text = _tested_leader(analysis, engine, metric, compared, among)
-    fought = lookups.against_focus(analysis, engine, metric)
-    if any(duel.pair.verdict in ("better", "worse") for duel in fought):
-        text += f" Against {wording.name(analysis.focus)}, {_records(fought, metric)}."
+    short, text = _tested_leader(analysis, engine, metric, tested, among)
+    compared = against_focus(analysis, engine, metric)
+    if any(matchup.pair.verdict in ("better", "worse") for matchup in compared):
+        text += f" Against {wording.name(analysis.focus)}, {_records(compared, metric)}."
     else:
-        text += f" {_no_difference(analysis, fought, metric)}"
+        text += f" {_no_difference(analysis, compared, metric)}"
     if metric == "time":
         text += _time_caveats(analysis, engine)
     return Reply(f"Which has {prize}?", short, text.strip(), "overview")
@@ -128,7 +128,7 @@ def _tested_leader(
     company = ", alone or with others," * any(each > set(best) for each in leaders)
     text = f"The tests put {_named(best)} ahead{company} in {where}."
     records = [
-        Counter(duel.pair.verdict for duel in lookups.duels(analysis, engine, metric, a, b))
+        Counter(matchup.pair.verdict for matchup in matchups(analysis, engine, metric, a, b))
         for a in best
         for b in analysis.dynamics
         if b not in best
@@ -140,50 +140,49 @@ def _tested_leader(
     return Cell(mostly + _named(best), tone="good"), text
 
 
-def _records(fought: Sequence[Matchup], metric: str) -> str:
+def _records(compared: Sequence[Matchup], metric: str) -> str:
     """Each rival's record against the focus, or the record of them all if they are many."""
-    rivals = dict.fromkeys(duel.pair.a for duel in fought)
+    rivals = dict.fromkeys(matchup.pair.a for matchup in compared)
     if len(rivals) > _RIVALS_IN_PROSE:
-        return f"the others are {_record(fought, metric, 'comparison')}"
-    own = {a: [duel for duel in fought if duel.pair.a == a] for a in rivals}
+        return f"the others are {_record(compared, metric, 'comparison')}"
+    own = {a: [matchup for matchup in compared if matchup.pair.a == a] for a in rivals}
     records = {wording.name(a): _record(each, metric, "scenario") for a, each in own.items()}
     return "; ".join(f"{name} is {record}" for name, record in records.items())
 
 
-def _record(fought: Sequence[Matchup], metric: str, noun: str) -> str:
+def _record(compared: Sequence[Matchup], metric: str, noun: str) -> str:
     """Such as "better in 6 of 8 scenarios (up to 0.12) and worse in 1 (by 0.02)"."""
     words = {"better": "faster", "worse": "slower"} if metric == "time" else {}
     clauses: list[str] = []
     for verdict in ("better", "worse"):
-        if own := [duel for duel in fought if duel.pair.verdict == verdict]:
-            count = len(own) if clauses else wording.share_of(len(own), len(fought), noun)
+        if own := [matchup for matchup in compared if matchup.pair.verdict == verdict]:
+            count = len(own) if clauses else wording.share_of(len(own), len(compared), noun)
             clauses.append(f"{words.get(verdict, verdict)} in {count}{_by(own, metric)}")
     return " and ".join(clauses) or "not shown to differ"
 
 
-def _by(fought: Sequence[Matchup], metric: str) -> str:
-    if any(not math.isnan(duel.pair.failures.value) for duel in fought):
+def _by(compared: Sequence[Matchup], metric: str) -> str:
+    if any(not math.isnan(matchup.pair.failures.value) for matchup in compared):
         return f" (counting {'unfinished' if metric == 'time' else 'invalid'} runs as worst)"
     if metric == "time":
-        factors = (max(duel.ratio.value, duel.ratio.inverted().value) for duel in fought)
+        factors = (max(matchup.ratio.value, matchup.ratio.inverted().value) for matchup in compared)
         size = f"{wording.rough(max(factors))} times"
     else:
-        largest = max(abs(duel.pair.difference) for duel in fought)
-        share = fought[0].problem.metric(metric).unit == SHARE
+        largest = max(abs(matchup.pair.difference) for matchup in compared)
+        share = compared[0].problem.metric(metric).unit == SHARE
         size = f"{wording.rough(100 * largest)}%" if share else wording.rough(largest)
-    return f" ({'up to' if len(fought) > 1 else 'by'} {size})"
+    return f" ({'up to' if len(compared) > 1 else 'by'} {size})"
 
 
-def _no_difference(analysis: Analysis, fought: Sequence[Matchup], metric: str) -> str:
+def _no_difference(analysis: Analysis, compared: Sequence[Matchup], metric: str) -> str:
     """No difference found is not the same as none there."""
-    unsettled = [duel for duel in fought if duel.pair.verdict == "inconclusive"]
+    unsettled = [matchup for matchup in compared if matchup.pair.verdict == "inconclusive"]
     name = wording.name(analysis.focus)
     if not unsettled:
-        return f"Every comparison with {name} shows the two to be equivalent." if fought else ""
+        return f"Every comparison with {name} shows the two to be equivalent." if compared else ""
     text = f"No other is shown to differ from {name}, but the runs leave "
-    text += f"{wording.share_of(len(unsettled), len(fought), 'comparison')} open"
-    wider = (duel.scenario.comparisons[metric].strong.in_scope("problem") for duel in unsettled)
-    pairs = (w.pair(d.pair.a, d.pair.b) for w, d in zip(wider, unsettled, strict=True) if w)
+    text += f"{wording.share_of(len(unsettled), len(compared), 'comparison')} open"
+    pairs = filter(None, (matchup.in_scope("problem") for matchup in unsettled))
     needed = sorted(pair.needed for pair in pairs if pair.needed)
     if 2 * len(needed) > len(unsettled):
         text += f"; about {needed[len(unsettled) // 2]:,} instances would settle most"
@@ -191,7 +190,7 @@ def _no_difference(analysis: Analysis, fought: Sequence[Matchup], metric: str) -
 
 
 def _time_caveats(analysis: Analysis, engine: str) -> str:
-    floor = lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
+    floor = noise_floor(against_focus(analysis, engine, "time"))
     text = "" if math.isnan(floor) else f" The clock's noise is typically {wording.noise(floor)}."
     if apart := [wording.name(d) for d in analysis.dynamics if not _races(analysis, engine, d)]:
         text += f" This leaves out {wording.listing(apart, 3)}, whose code is of another kind."
@@ -268,8 +267,8 @@ def head_to_head(analysis: Analysis) -> Table:
     for engine, metric in measures:
         name = time_name(analysis, engine) if metric == "time" else analysis.metric(metric).label
         for rival in lookups.rivals(analysis):
-            if fought := lookups.duels(analysis, engine, metric, rival, analysis.focus):
-                rows.append([name, dynamics_name(analysis, rival), *_scoreline(fought, metric)])
+            if compared := matchups(analysis, engine, metric, rival, analysis.focus):
+                rows.append([name, dynamics_name(analysis, rival), *_scoreline(compared, metric)])
     header = ["measure", "dynamics", *_VERDICTS, "difference, or ratio of times", "noise floor"]
     caption = (
         f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of scenarios "
@@ -278,12 +277,12 @@ def head_to_head(analysis: Analysis) -> Table:
     return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)
 
 
-def _scoreline(fought: Sequence[Matchup], metric: str) -> list[str]:
-    verdicts = Counter(duel.pair.verdict for duel in fought)
+def _scoreline(compared: Sequence[Matchup], metric: str) -> list[str]:
+    verdicts = Counter(matchup.pair.verdict for matchup in compared)
     counts = [str(verdicts[each]) for each in _VERDICTS]
     if metric != "time":
-        differences = (duel.pair.difference for duel in fought)
-        form = wording.form_of(fought[0].problem.metric(metric))
+        differences = (matchup.pair.difference for matchup in compared)
+        form = wording.form_of(compared[0].problem.metric(metric))
         return [*counts, wording.span(differences, form), ""]
-    ratios = wording.span((duel.ratio.value for duel in fought), wording.factor)
-    return [*counts, ratios, wording.noise(lookups.noise_floor(fought))]
+    ratios = wording.span((matchup.ratio.value for matchup in compared), wording.factor)
+    return [*counts, ratios, wording.noise(noise_floor(compared))]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
-from hopbench.report.study.matchups import RIVALS_IN_FULL, Bout, bouts, by_rival
+from hopbench.report.study.matchups import RIVALS_IN_FULL, Matchup, by_rival, focus_matchups
 from hopbench.report.study.names import dynamics_name, level
 from hopbench.report.study.result_tables import cell, size_cell, with_interval
 from hopbench.report.tables import Cell, Table
@@ -22,12 +22,14 @@ def at_a_glance(analysis: Analysis) -> Table:
     rivals = by_rival(analysis)
     columns = ["solutions", "time", "work"][: 3 if len(rivals) <= RIVALS_IN_FULL else 1]
     shown = {
-        name: [x for x in columns if x != "work" or any(bout.work > 0 for bout in own)]
+        name: [x for x in columns if x != "work" or any(matchup.work > 0 for matchup in own)]
         for name, own in rivals.items()
     }
-    places: dict[tuple[str, int], dict[str, Bout]] = {}
-    for bout in bouts(analysis):
-        places.setdefault((bout.problem.label, bout.scenario.neurons), {})[bout.names[1]] = bout
+    places: dict[tuple[str, int], dict[str, Matchup]] = {}
+    for matchup in focus_matchups(analysis):
+        places.setdefault((matchup.problem.label, matchup.scenario.neurons), {})[
+            matchup.names[1]
+        ] = matchup
     rows = []
     for row in places.values():
         first = next(iter(row.values()))
@@ -58,15 +60,15 @@ def at_a_glance(analysis: Analysis) -> Table:
     return Table(header, rows, caption, "l" * len(header), spans=spans)
 
 
-def _quality_cell(bout: Bout) -> Cell:
-    pair, wider = bout.quality, bout.in_scope("problem")
+def _quality_cell(matchup: Matchup) -> Cell:
+    pair, wider = matchup.pair, matchup.in_scope("problem")
     general = wider and wider.verdict == pair.verdict != "inconclusive"
     mark = " ✓" if general and wider and wider.units >= _INSTANCES_TO_GENERALISE else ""
-    return replace(badge(pair.verdict, _how_much(bout)), text=pair.verdict + mark)
+    return replace(badge(pair.verdict, _how_much(matchup)), text=pair.verdict + mark)
 
 
-def _how_much(bout: Bout) -> str:
-    pair, here, metric = bout.quality, bout.in_scope("instances"), bout.problem.quality
+def _how_much(matchup: Matchup) -> str:
+    pair, here, metric = matchup.pair, matchup.in_scope("instances"), matchup.problem.quality
     size, effect = wording.form_of(metric)(abs(pair.difference)), abs(pair.effect.value)
     if abs(lost := pair.failures.value) > 0:
         return f"{wording.percent(abs(lost), 0)} {'more' if lost > 0 else 'fewer'} runs invalid"
@@ -80,20 +82,20 @@ def _how_much(bout: Bout) -> str:
     return ""
 
 
-def _time_cell(bout: Bout) -> Cell:
-    if not bout.timed or not (ratio := bout.timed.ratio.value) > 0:
-        ours, theirs = map(wording.seconds, bout.spent("time"))
+def _time_cell(matchup: Matchup) -> Cell:
+    if not matchup.timed or not (ratio := matchup.timed.ratio.value) > 0:
+        ours, theirs = map(wording.seconds, matchup.spent("time"))
         return Cell(ours, note=f"against {theirs}")
-    if not math.isnan(bout.timed.pair.failures.value):
+    if not math.isnan(matchup.timed.pair.failures.value):
         return Cell(wording.factor(ratio), note="of runs that ended")
-    if bout.speed in _SPEEDS:
-        note = "of valid runs" * (abs(bout.quality.failures.value) > 0)
-        return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[bout.speed]}", note=note)
-    return Cell(f"{wording.rough(ratio)}×", note=bout.speed)
+    if matchup.speed in _SPEEDS:
+        note = "of valid runs" * (abs(matchup.pair.failures.value) > 0)
+        return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[matchup.speed]}", note=note)
+    return Cell(f"{wording.rough(ratio)}×", note=matchup.speed)
 
 
-def _work_cell(bout: Bout) -> Cell:
-    return Cell(f"{wording.rough(bout.work)}×" if bout.work > 0 else wording.UNKNOWN)
+def _work_cell(matchup: Matchup) -> Cell:
+    return Cell(f"{wording.rough(matchup.work)}×" if matchup.work > 0 else wording.UNKNOWN)
 
 
 _CELLS = {"solutions": _quality_cell, "time": _time_cell, "work": _work_cell}
@@ -103,16 +105,16 @@ def in_full(analysis: Analysis) -> Table:
     """The numbers behind the opening."""
     rows = [
         [
-            Cell(wording.name(bout.problem.label)),
-            size_cell(bout.problem, bout.scenario.neurons),
-            *map(Cell, (dynamics_name(analysis, bout.names[1]), bout.problem.quality.label)),
-            *with_interval(_difference(bout.quality), wording.form_of(bout.problem.quality)),
-            cell(bout.quality.p_adjusted, wording.p_value),
-            badge(bout.quality.verdict),
-            *with_interval(bout.timed.ratio if bout.timed else Interval(), wording.factor),
-            cell(bout.work, wording.factor),
+            Cell(wording.name(matchup.problem.label)),
+            size_cell(matchup.problem, matchup.scenario.neurons),
+            *map(Cell, (dynamics_name(analysis, matchup.names[1]), matchup.problem.quality.label)),
+            *with_interval(_difference(matchup.pair), wording.form_of(matchup.problem.quality)),
+            cell(matchup.pair.p_adjusted, wording.p_value),
+            badge(matchup.pair.verdict),
+            *with_interval(matchup.timed.ratio if matchup.timed else Interval(), wording.factor),
+            cell(matchup.work, wording.factor),
         ]
-        for bout in (bouts(analysis) if analysis.focused else ())
+        for matchup in (focus_matchups(analysis) if analysis.focused else ())
     ]
     header = ["problem", "neurons", "rival", "metric", "difference", "low", "high", "Holm p"]
     header += ["verdict", "time ratio", "low", "high", "work ratio"]

@@ -1,11 +1,13 @@
-"""The focus against each rival, scenario by scenario."""
+"""One dynamics against another, scenario by scenario."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from statistics import median
 
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
+from hopbench.analysis.time_ratio import TimeRatio
 from hopbench.report.study import lookups
-from hopbench.report.study.lookups import Matchup
 from hopbench.report.study.names import scenario_name
 from hopbench.stats.results import Pair, Scope
 
@@ -14,30 +16,32 @@ RIVALS_IN_FULL = 3
 
 
 @dataclass(frozen=True)
-class Bout:
-    """The focus against one rival in one scenario. `timed` is None if no race would be fair."""
+class Matchup:
+    """One dynamics, `pair.a`, against another on one metric, for one problem at one size."""
 
     problem: ProblemFindings
     scenario: Scenario
-    #: The focus, and the rival.
-    names: tuple[str, str]
-    timed: Matchup | None
+    metric: str
+    pair: Pair
+    #: The same two on time. Only `focus_matchups` sets it, and only between like code.
+    timed: "Matchup | None" = None
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.pair.a, self.pair.b
 
     @property
     def where(self) -> str:
         return scenario_name(self.problem, self.scenario.neurons)
 
-    @property
-    def quality(self) -> Pair:
-        """In the leading scope. If neither's runs vary, only instances can be the units."""
-        leading = self.scenario.pair(self.problem.quality.name, *self.names)
-        assert leading
-        untested = leading.verdict == "inconclusive" and math.isnan(leading.p)
-        return (self.in_scope("problem") or leading) if untested else leading
-
     def in_scope(self, scope: Scope) -> Pair | None:
-        found = self.scenario.comparisons[self.problem.quality.name].strong.in_scope(scope)
+        found = self.scenario.comparisons[self.metric].strong.in_scope(scope)
         return found.pair(*self.names) if found else None
+
+    @property
+    def ratio(self) -> TimeRatio:
+        """The time of a over that of b."""
+        return self.scenario.time_ratio(*self.names) or TimeRatio()
 
     @property
     def speed(self) -> str:
@@ -45,12 +49,12 @@ class Bout:
 
     @property
     def sooner(self) -> int | None:
-        return self._raced.sooner(*self.names)
+        return (self.timed or self).scenario.sooner(*self.names)
 
     def spent(self, cost: str) -> tuple[float, float]:
-        """By a mean run of the focus, and of the rival."""
-        ours, theirs = (self._raced.cells[name].effort[cost] for name in self.names)
-        return ours, theirs
+        """By a mean run of a, and of b."""
+        cells = (self.timed or self).scenario.cells
+        return cells[self.pair.a].effort[cost], cells[self.pair.b].effort[cost]
 
     @property
     def work(self) -> float:
@@ -58,9 +62,30 @@ class Bout:
         ours, theirs = self.spent("work")
         return ours / theirs if theirs and self.timed else math.nan
 
-    @property
-    def _raced(self) -> Scenario:
-        return self.timed.scenario if self.timed else self.scenario
+
+def matchups(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> list[Matchup]:
+    """On time, only those that are fair."""
+    if metric == "time" and not analysis.alike(engine, a, b):
+        return []
+    return [
+        Matchup(problem, scenario, metric, pair)
+        for problem, scenario in analysis.scenarios(engine)
+        if (pair := scenario.pair(metric, a, b))
+    ]
+
+
+def noise_floor(timed: Iterable[Matchup]) -> float:
+    """The median, as a factor of 1 or more; NaN if there was no control."""
+    # Beside failed runs, few are left to measure it on.
+    whole = (matchup for matchup in timed if math.isnan(matchup.pair.failures.value))
+    floors = [matchup.ratio.floor for matchup in whole if not math.isnan(matchup.ratio.floor)]
+    return median(floors) if floors else math.nan
+
+
+def against_focus(analysis: Analysis, engine: str, metric: str) -> list[Matchup]:
+    """Every other dynamics against the focus."""
+    pairs = ((rival, analysis.focus) for rival in lookups.rivals(analysis))
+    return [each for names in pairs for each in matchups(analysis, engine, metric, *names)]
 
 
 def answerless(analysis: Analysis) -> list[str]:
@@ -80,24 +105,31 @@ def only_crashed(analysis: Analysis, name: str) -> list[str]:
     ]
 
 
-def bouts(analysis: Analysis) -> list[Bout]:
-    """By problem and size."""
-    found: dict[tuple[int, int, int], Bout] = {}
+def focus_matchups(analysis: Analysis) -> list[Matchup]:
+    """The focus against each rival on the quality of solutions, by problem and size."""
+    found: dict[tuple[int, int, int], Matchup] = {}
     broken = answerless(analysis)
     for turn, rival in enumerate(x for x in lookups.rivals(analysis) if x not in broken):
         names = analysis.focus, rival
-        races = (lookups.duels(analysis, engine, "time", *names) for engine in analysis.engines)
+        races = (matchups(analysis, engine, "time", *names) for engine in analysis.engines)
         timed = {(x.problem.label, x.scenario.neurons): x for each in races for x in each}
         for place, problem in enumerate(analysis.problems):
             for _, scenario in lookups.scenarios_of(problem):
-                if scenario.pair(problem.quality.name, *names):
+                if pair := scenario.pair(problem.quality.name, *names):
                     race = timed.get((problem.label, scenario.neurons))
-                    bout = Bout(problem, scenario, names, race)
-                    found.setdefault((place, scenario.neurons, turn), bout)
+                    matchup = Matchup(problem, scenario, problem.quality.name, pair, race)
+                    found.setdefault((place, scenario.neurons, turn), _tested(matchup))
     return [found[key] for key in sorted(found)]
 
 
-def by_rival(analysis: Analysis) -> dict[str, list[Bout]]:
-    fought = bouts(analysis)
-    own = {name: [x for x in fought if x.names[1] == name] for name in lookups.rivals(analysis)}
+def _tested(matchup: Matchup) -> Matchup:
+    """If neither's runs vary, only instances can be the units."""
+    untested = matchup.pair.verdict == "inconclusive" and math.isnan(matchup.pair.p)
+    wider = matchup.in_scope("problem")
+    return replace(matchup, pair=wider) if untested and wider else matchup
+
+
+def by_rival(analysis: Analysis) -> dict[str, list[Matchup]]:
+    compared = focus_matchups(analysis)
+    own = {name: [x for x in compared if x.names[1] == name] for name in lookups.rivals(analysis)}
     return {name: each for name, each in own.items() if each}

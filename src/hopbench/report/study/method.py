@@ -6,6 +6,7 @@ from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.document import Details, Part, Points, Text
 from hopbench.report.study import findings, lookups
+from hopbench.report.study.matchups import against_focus, noise_floor
 from hopbench.report.study.names import engine_name, level
 from hopbench.report.tables import Table
 
@@ -54,7 +55,7 @@ def _differences(analysis: Analysis) -> str:
 
 def _times(analysis: Analysis) -> str:
     floors = {
-        engine: lookups.noise_floor(lookups.against_focus(analysis, engine, "time"))
+        engine: noise_floor(against_focus(analysis, engine, "time"))
         for engine in lookups.reference_first(analysis.engines)
     }
     known = [

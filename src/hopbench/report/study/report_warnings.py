@@ -11,7 +11,7 @@ from hopbench.report.study.matchups import answerless, only_crashed
 from hopbench.report.study.names import engine_name
 
 
-def doubts(analysis: Analysis) -> list[str]:
+def report_warnings(analysis: Analysis) -> list[str]:
     broken = [wording.name(name) for name in answerless(analysis) if name != analysis.focus]
     left_out = f"With no valid run at all, {wording.listing(broken)} cannot serve as a rival."
     return [

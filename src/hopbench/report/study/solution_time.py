@@ -56,16 +56,16 @@ def answer(analysis: Analysis) -> Reply:
 def in_words(analysis: Analysis, alike: bool) -> str:
     """Against rivals whose code is like the focus's, or not. Intervals must not overlap."""
     raced = {
-        wording.name(rival): fought
+        wording.name(rival): compared
         for rival, own in by_rival(analysis).items()
-        if (fought := [x for x in own if x.sooner is not None and bool(x.timed) == alike])
+        if (compared := [x for x in own if x.sooner is not None and bool(x.timed) == alike])
     }
     clauses = []
     for sign, word in {1: "sooner", -1: "later"}.items():
         found = [
             f"{rival} {_where(won, len(own))}"
             for rival, own in raced.items()
-            if (won := [bout.where for bout in own if bout.sooner == sign])
+            if (won := [matchup.where for matchup in own if matchup.sooner == sign])
         ]
         clauses += [f"{word} than {wording.listing(found, 12)}"] * bool(found)
     if clauses:

@@ -17,7 +17,7 @@ from hopbench.report import style
 from hopbench.report.document import Plot
 from hopbench.report.study import lookups
 from hopbench.report.study.figures import panels
-from hopbench.report.study.lookups import Matchup
+from hopbench.report.study.matchups import Matchup, matchups, noise_floor
 from hopbench.report.study.names import engine_name
 
 _WIDTH = 5.0
@@ -61,17 +61,17 @@ def plot(analysis: Analysis, wanted: Sequence[Panel] = ()) -> Plot | None:
     return Plot("summary", caption, draw) if shown else None
 
 
-def _dots(fought: Sequence[Matchup], values: Sequence[float]) -> list[Dot]:
+def _dots(compared: Sequence[Matchup], values: Sequence[float]) -> list[Dot]:
     return [
-        Dot(duel.pair.a, duel.scenario.neurons, value)
-        for duel, value in zip(fought, values, strict=True)
+        Dot(matchup.pair.a, matchup.scenario.neurons, value)
+        for matchup, value in zip(compared, values, strict=True)
         if math.isfinite(value)
     ]
 
 
 def time_strip(name: str, timed: Sequence[Matchup]) -> Strip:
-    ratios = [duel.ratio.value or math.nan for duel in timed]
-    return Strip(name, _dots(timed, ratios), lookups.noise_floor(timed))
+    ratios = [matchup.ratio.value or math.nan for matchup in timed]
+    return Strip(name, _dots(timed, ratios), noise_floor(timed))
 
 
 def _own_panels(analysis: Analysis) -> list[Panel]:
@@ -80,8 +80,7 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
     def by_rival(engine: str, metric: str) -> dict[str, list[Matchup]]:
         rivals = lookups.rivals(analysis)
         return {
-            wording.name(a): lookups.duels(analysis, engine, metric, a, analysis.focus)
-            for a in rivals
+            wording.name(a): matchups(analysis, engine, metric, a, analysis.focus) for a in rivals
         }
 
     found = []
@@ -89,8 +88,11 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
         if best != "best":
             factor = 100 if analysis.metric(score).unit == SHARE else 1
             strips = [
-                Strip(name, _dots(fought, [factor * duel.pair.difference for duel in fought]))
-                for name, fought in by_rival(main, score).items()
+                Strip(
+                    name,
+                    _dots(compared, [factor * matchup.pair.difference for matchup in compared]),
+                )
+                for name, compared in by_rival(main, score).items()
             ]
             ends = ("worse", "better") if best == "highest" else ("better", "worse")
             name = panels.short(analysis.metric(score).label, 24)
@@ -98,8 +100,8 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
             found.append(Panel(title, "difference", ends, strips))
     margin = analysis.settings.margin
     strips = [
-        Strip(name, _dots(fought, [duel.pair.effect.value for duel in fought]), margin)
-        for name, fought in by_rival(main, "energy").items()
+        Strip(name, _dots(compared, [matchup.pair.effect.value for matchup in compared]), margin)
+        for name, compared in by_rival(main, "energy").items()
     ]
     title = f"Energy minus {focus}'s, in standard deviations"
     found.append(Panel(title, "difference", ("better", "worse"), strips))
