@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hopbench.report import document
-from hopbench.report.study import contents, focus, focus_matchups
+from hopbench.report.study import contents, focus, matchups
 
 
 def opening(analysis):
@@ -80,7 +80,7 @@ def test_one_huge_file_does_not_outvote_a_set(analysed, make_runs, best_of_first
             runs = make_runs("set", 10 + index, name, 6, 1, engine, file=f"f{index}", **columns)
             cells.append(runs.assign(instance=index))
     analysis = analysed(pd.concat(cells))
-    (matchup,) = focus_matchups.focus_matchups(analysis)
+    (matchup,) = matchups.focus_matchups(analysis)
     assert matchup.problem.quality.name == ("gap" if best_of_first else "rank")
     assert (matchup.pair.verdict, matchup.in_scope("problem").verdict, matchup.pair.wins) == (
         "better",

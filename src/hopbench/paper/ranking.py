@@ -71,20 +71,16 @@ def filter_distances(entries: Sequence[TableEntry]) -> list[FilterDistance]:
     """On BP and NQ, whose whole weights make a zero field common."""
     found = []
     for entry in entries:
-        scenario = entry.scenario
-        if scenario.problem in ("bp", "nq") and (entry.dynamics, entry.metric) == (
-            "sd-ddf",
-            "energy",
-        ):
+        problem, neurons = entry.scenario.problem, entry.scenario.neurons
+        if problem in ("bp", "nq") and entry.dynamics == "sd-ddf" and entry.metric == "energy":
             printed, strict = (entry.predicted(entry.label(p)) for p in (AS_PRINTED, BEST_FIT))
-            if not math.isnan(printed.distance + strict.distance):
-                found.append(
-                    FilterDistance(
-                        problem=scenario.problem,
-                        neurons=scenario.neurons,
-                        printed=printed.distance,
-                        strict=strict.distance,
-                        limit=strict.quantile,
-                    )
+            found.append(
+                FilterDistance(
+                    problem=problem,
+                    neurons=neurons,
+                    printed=printed.distance,
+                    strict=strict.distance,
+                    limit=strict.quantile,
                 )
-    return found
+            )
+    return [each for each in found if not math.isnan(each.printed + each.strict)]

@@ -119,19 +119,18 @@ def _resolution(ratio: TimeRatio) -> float:
 
 
 def _at_least(
-    least: float, ratio: TimeRatio, alpha: float, neurons: int, *words: str
+    least: float, ratio: TimeRatio, times: Times, shared: SharedScenario, paper: str, *pair: str
 ) -> tuple[Check, float]:
     sure = ratio.beyond_noise()
     result = outcome(sure.low >= least, sure.high < least)
-    title, paper, ours = words
     check = Check(
-        case=title,
+        case=shared.title(*pair),
         paper=paper,
-        ours=ours,
+        ours=wording.interval(ratio, wording.factor),
         outcome=result,
         margin=1 - least / ratio.value,
-        neurons=neurons,
-        needed=instances_needed(ratio, least, alpha) if result == "undecided" else None,
+        neurons=shared.neurons,
+        needed=instances_needed(ratio, least, times.alpha) if result == "undecided" else None,
     )
     return check, _resolution(ratio)
 
@@ -146,10 +145,7 @@ def _faster(quick: str, rivals: list[str], times: Times) -> _Checks:
         for shared in times.scenarios:
             if ratio := times.speed_up(shared, quick, rival):
                 theirs = _published_speed_up(shared, quick, rival)
-                ours = wording.interval(ratio, wording.factor)
-                yield _at_least(
-                    1, ratio, times.alpha, shared.neurons, shared.title(quick, rival), theirs, ours
-                )
+                yield _at_least(1, ratio, times, shared, theirs, quick, rival)
 
 
 def _saving(rival: str, times: Times) -> _Checks:
@@ -158,11 +154,9 @@ def _saving(rival: str, times: Times) -> _Checks:
         if quoted and (ratio := times.speed_up(shared, "sd-ddf", rival)):
             saved = ratio.inverted().complement()
             theirs = f"over {quoted:.0%}" if rival == "seq" else wording.percent(quoted)
-            ours = wording.interval(saved, wording.percent)
             least = 1 / (1 - quoted)
-            check, seen = _at_least(
-                least, ratio, times.alpha, shared.neurons, shared.title(), theirs, ours
-            )
+            check, seen = _at_least(least, ratio, times, shared, theirs)
+            check = check.model_copy(update={"ours": wording.interval(saved, wording.percent)})
             yield check if rival == "seq" else _reaching(check, least, ratio.beyond_noise()), seen
 
 
@@ -201,16 +195,7 @@ def _large(times: Times) -> _Checks:
             if shared.small and (ratio := times.speed_up(shared, quick, slow)):
                 least = ratio.large_beyond[1]
                 theirs = f"large (here from {wording.factor(least)})"
-                ours = wording.interval(ratio, wording.factor)
-                yield _at_least(
-                    least,
-                    ratio,
-                    times.alpha,
-                    shared.neurons,
-                    shared.title(quick, slow),
-                    theirs,
-                    ours,
-                )
+                yield _at_least(least, ratio, times, shared, theirs, quick, slow)
 
 
 def _curvatures(times: Times) -> _Checks:

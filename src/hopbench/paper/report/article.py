@@ -132,11 +132,6 @@ def _other_interpretations(study: Replication) -> str:
             f" These fit about as well: {wording.listing(fit.name for fit in close)}. A pick is "
             "idle if the neuron that is drawn does not change."
         )
-    if any(fit.program.limit == "unlimited" and fit.squares < best.squares for fit in close):
-        text += (
-            " Having no limit even fits a little better. But that was seen only on the larger "
-            "sizes, and is a second departure from the text, so we did not adopt it."
-        )
     return text
 
 
