@@ -1,7 +1,7 @@
 """Does the paper hold? Three questions, whose answers follow from the verdicts."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from hopbench.analysis import wording
 from hopbench.paper import published
@@ -103,40 +103,32 @@ def _speed(study: Replication) -> str:
 
 
 def _quality(study: Replication) -> str:
-    sides: dict[str, Callable[[EnergyGap], bool]] = {
-        "higher (worse)": lambda gap: gap.ours.low > 0,
-        "lower (better)": lambda gap: gap.ours.high < 0,
-    }
-    sentences = []
-    for rival in lookups.rivals(study):
-        gaps = [gap for gap in study.energy_gaps if gap.rival == rival]
-        clauses = [
-            f"{side} in {_where(shown, gaps)}"
-            for side, is_shown in sides.items()
-            if (shown := list(filter(is_shown, gaps)))
-        ]
-        if gaps:
-            found = ", and ".join(clauses) or "not shown to differ"
-            sentences.append(f"Against {wording.name(rival)}, its final energy is {found}.")
-    if not sentences:
+    if not (gaps := study.energy_gaps):
         return "This study does not compare its energy with another rule's."
-    sentences.append("SD is the standard deviation between runs.")
-    against_seq = [gap for gap in study.printed_gaps if gap.rival == "seq"]
-    if lower := [gap for gap in against_seq if gap.ours.high < 0]:
-        sentences.append(
-            "That is with the strict filter. The printed one ends lower than SEQ in "
-            f"{_where(lower, against_seq)}."
-        )
-    return " ".join(sentences)
+    sides = {
+        "higher (worse)": [gap for gap in gaps if gap.ours.low > 0],
+        "lower (better)": [gap for gap in gaps if gap.ours.high < 0],
+    }
+    clauses = [f"{side} in {_where(shown, gaps)}" for side, shown in sides.items() if shown]
+    subject = "With the strict filter, its" if study.printed_gaps else "Its"
+    text = (
+        f"{subject} final energy is {', and '.join(clauses) or 'not shown to differ'}. SD is the "
+        "standard deviation between runs."
+    )
+    if lower := [gap for gap in study.printed_gaps if gap.ours.high < 0]:
+        text += f" With the printed filter it is lower in {_where(lower, study.printed_gaps)}."
+    return text
 
 
 def _where(shown: Sequence[EnergyGap], gaps: Sequence[EnergyGap]) -> str:
-    """Such as "5 of 20 scenarios (NQ; by 0.08 to 0.68 SD)"."""
+    """Such as "5 of 40 comparisons (against C-SEQ on NQ, by 0.08 to 0.68 SD)"."""
+    rivals = dict.fromkeys(wording.name(gap.rival) for gap in shown)
     problems = dict.fromkeys(gap.problem.upper() for gap in shown)
-    some = len(problems) < len({gap.problem for gap in gaps})
+    place = f"against {wording.listing(rivals)}"
+    if len(problems) < len({gap.problem for gap in gaps}):
+        place += f" on {wording.listing(problems)}"
     size = wording.span((abs(gap.ours.value) for gap in shown), wording.fixed)
-    on = f"{', '.join(problems)}; " if some else ""
-    return f"{wording.share_of(len(shown), len(gaps), 'scenario')} ({on}by {size} SD)"
+    return f"{wording.share_of(len(shown), len(gaps), 'comparison')} ({place}, by {size} SD)"
 
 
 def _means(study: Replication) -> str:

@@ -18,10 +18,13 @@ from hopbench.report.tables import Table
 
 # What each tie rule does, and whether the text allows it.
 _TIES = {
-    "keep": ("it stays as it is", "by its stopping rule, but not its rule for candidates"),
-    "up": ("it turns on, and the run waits for that", "by its update rule"),
-    "up-no-wait": ("it turns on, but the run does not wait for that", "yes"),
-    "literal": ("it is a candidate and takes +1, but the run does not wait for that", "yes"),
+    "keep": ("it stays as it is", "by the stopping rule of section 3.1, but not by its others"),
+    "up": ("it turns on, and the run waits for that", "by the update rule of section 3.1"),
+    "up-no-wait": ("it turns on, but the run does not wait for that", "by section 3.1"),
+    "literal": (
+        "it is a candidate and takes +1, but the run does not wait for that",
+        "by section 3, but section 4 has every picked neuron change",
+    ),
 }
 
 
@@ -76,9 +79,10 @@ def _what_we_ran(study: Replication, figures: Figures) -> Iterator[Part]:
     runs = max(cell.runs for _, s in study.scenarios(study.engines[0]) for cell in s.cells.values())
     yield Text(
         f"We ran {wording.share_of(len(study.instances), published.scenarios(), 'scenario')} of "
-        f"the paper (a problem at one size), with {runs:,} runs of each rule. The summary and the "
-        f"claims on energies and scores rest on {wording.span(study.instances, '{:,}'.format)} "
-        "instances a scenario, each a network with starting states of its own. "
+        f"the paper (a problem at one size), with {runs:,} runs of each rule. What we say of "
+        f"energies and scores rests on {wording.span(study.instances, '{:,}'.format)} "
+        "instances a scenario. An instance is a network with starting states of its own; on NQ, "
+        "and on BP with one graph, only those states differ. "
         f"{background.ENGINES}"
     )
     yield Text(background.VERDICTS)
@@ -142,10 +146,12 @@ def _results(study: Replication, figures: Figures) -> Iterator[Part]:
     yield Text(_on_energy(study))
     yield Heading("The paper's tables and figures, beside ours")
     yield Text(
-        "They are numbered as in the paper's text. Ours show a design of the paper's size, so they "
-        "differ by chance from the figures above. Each ratio of times is measured for its own "
-        "pair. Faults per queen are the paper's nq_cal_rel. We judge the tables' means only; the "
-        f"appendix has their minima and deviations. {BOLD} {_on_tours(study)}"
+        "They are numbered as in the paper's text. Ours, like the appendix's tests of each "
+        "scenario, use only the first few instances, as the paper does. So they differ by chance "
+        "from the figures above. Each ratio of times is measured for its own pair. Faults per "
+        "queen, the paper's nq_cal_rel, count conflicts and missing or surplus queens. We judge "
+        "the tables' means only; the appendix has their minima and deviations. "
+        f"{BOLD} {_on_tours(study)}"
     )
     for problem in sorted(filter(published.shared_sizes, study.problems), key=side_by_side.number):
         yield side_by_side.in_brief(study, problem)
@@ -196,7 +202,9 @@ def _on_energy(study: Replication) -> str:
         sentences.append(
             f"Our check for the same energy fails in {wording.counted(len(failed), 'comparison')}, "
             f"with {wording.span(failed, str)} neurons. It also fails where SD-DDF is the better, "
-            f"and the paper's own tests stop at {published.LARGEST_TESTED} neurons."
+            f"and the paper's own tests stop at {published.LARGEST_TESTED} neurons. Outside RG we "
+            "leave those sizes out, since they chose the program; the appendix counts them. The "
+            "margin for similar energies is lenient, as it is the paper's own widest gap."
         )
     sentences.append("The authors themselves name better solutions as work still to be done.")
     return " ".join(sentence.strip() for sentence in sentences)
@@ -207,8 +215,8 @@ def _on_tours(study: Replication) -> str:
         return ""
     theirs, ours = (wording.percent(gain, 0) for gain in study.tour_gains)
     return (
-        f"Agreement on the TSP says little: the paper's tours are at most {theirs} shorter than "
-        f"the mean random tour over all our instances, and ours {ours}."
+        f"Agreement on the TSP says little: the paper's mean tours are at most {theirs} shorter "
+        f"than the mean random tour over all our instances, and ours {ours}."
     )
 
 
@@ -224,8 +232,8 @@ def _findings(study: Replication) -> Iterator[str]:
         widest = wording.fixed(max(abs(gap.value) for gap in gaps))
         real = sum(gap.low > 0 or gap.high < 0 for gap in gaps)
         yield (
-            f"Its energies lie within {widest} SD of theirs, and the difference is beyond chance "
-            f"in {wording.share_of(real, len(gaps), 'comparison')}, on "
+            f"As we ran it, its energies lie within {widest} SD of theirs, and differ beyond "
+            f"chance in {wording.share_of(real, len(gaps), 'comparison')}, on "
             f"{wording.span(study.instances, '{:,}'.format)} instances each."
         )
     if tables := [claim for claim in study.tested if claim.topic == "tables"]:

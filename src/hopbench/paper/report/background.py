@@ -15,9 +15,9 @@ PROPOSAL = Text(
     "(TSP)."
 )
 ONE_SIGN = (
-    "We ran the program that fits the paper's tables best. It is inferred, and its filter departs "
-    "from the text in one sign: it is strict, and lets no flip through that gains nothing. We also "
-    "corrected what seem to be misprints in the definitions of RG and the TSP."
+    "We ran the program that fitted the paper's smaller sizes best. It is inferred, and its filter "
+    "departs from the text in one sign: it is strict, and lets no flip through that gains nothing. "
+    "We also corrected what seem to be misprints in the definitions of RG and the TSP."
 )
 DEFINITIONS = (
     "The tables also settled the problems' definitions. RG's weights fit a normal matrix averaged "

@@ -27,7 +27,7 @@ def plots(study: Replication) -> Iterator[Plot]:
         caption = (
             "Each mark is one problem at one size, and larger marks are larger networks. The "
             "reference engine is plain NumPy, and the fast one compiled. Inside the grey band we "
-            "count energies as the same."
+            "count energies as the same. They are those of the program in Table 1."
         )
         yield replace(summary, caption=caption)
     if study.filter_distances:
