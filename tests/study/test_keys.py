@@ -121,6 +121,9 @@ def test_a_sampler_in_the_studys_folder_counts_like_a_plugin(folder, snapshot, i
         ("bin/helper.py", True),
         ("weights.bin", True),
         ("model.cfg", True),
+        ("module.py", True),
+        ("other/moved.sh", True),
+        ("parts/new.txt", True),
         ("tables/deep/1.npy", True),
         ("output.txt", False),
         ("notes.txt", False),
@@ -129,9 +132,12 @@ def test_a_sampler_in_the_studys_folder_counts_like_a_plugin(folder, snapshot, i
 )
 def test_what_a_wrapper_names_counts_and_what_it_writes_does_not(folder, snapshot, edited, changes):
     line = 'python "$(dirname "$0")/inner.py" --weights=weights.bin cache.db "$@" >> output.txt'
+    line += "\ntail output.txt; python -m module; cd other; sh moved.sh"
+    for name in ("module.py", "other/moved.sh", "parts/old.txt"):
+        folder.write(name, "")
     folder.write("bin/wrapper", f"#!/bin/sh\n# see notes.txt\n{line}\n").chmod(0o755)
     folder.write("bin/inner.py", "import helper\n")
-    folder.write("bin/helper.py", "open('model.cfg')\n")
+    folder.write("bin/helper.py", "open('model.cfg'), Path('parts').glob('*')\n")
     for name in [
         "weights.bin",
         "model.cfg",
@@ -144,7 +150,8 @@ def test_what_a_wrapper_names_counts_and_what_it_writes_does_not(folder, snapsho
     entry = {"name": "mine", "command": "bin/wrapper {instance} {solution}"}
     keys = {"dynamics": ["seq", entry | {"depends": ["tables", "!cache.db"]}]}
     before = snapshot(**keys)
-    folder.write(edited, (folder.path / edited).read_text() + "# edited\n")
+    with (folder.path / edited).open("a") as file:
+        file.write("# edited\n")
     assert _changed(before, snapshot(**keys)) == _matching(before, ["mine"] if changes else [])
 
 

@@ -141,6 +141,8 @@ def test_a_comparison_does_not_say_where_its_table_lies(folder):
         ("get(url, auth=('me', 'abcd'))", "abcd"),
         ("LICENSE_ID = 'abcd'", "abcd"),
         ("system('curl -u me:abcd host')", "abcd"),
+        ("system('curl -ume:abcd host')", "abcd"),
+        ("LOGIN = ('me', 'abcd')", "abcd"),
         ("# token: abcd-1234", "abcd-1234"),
         ("URL = 'https://host/solve?key=abcd1234&n=3'", "abcd1234"),
         ("HEADERS = {'Authorization': 'Bearer abcd1234'}", "abcd1234"),

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from base64 import urlsafe_b64encode
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -262,11 +263,22 @@ def test_stored_runs_are_enough_for_any_change_to_the_analysis(folder):
 def test_forcing_the_solver_renews_the_stored_study(folder):
     folder.configure(dynamics=["c-seq", "sd-ddf"], replay_seconds=1e-9)
     folder.shell(TO_TABLE)
-    before = load_study("results/tiny")
-    folder.shell(f"{TO_TABLE} --forcerun solve")
-    after = load_study("results/tiny")
-    assert not after.cautions
-    assert not after.runs["time"].equals(before.runs["time"])
+    for command in (f"{TO_TABLE} --forcerun solve", f"rm -r results/tiny/jobs; {TO_TABLE} -F"):
+        before = load_study("results/tiny")
+        folder.shell(command)
+        after = load_study("results/tiny")
+        assert not after.cautions
+        assert not after.runs["time"].equals(before.runs["time"])
+
+
+def test_a_job_that_snakemake_did_not_see_end_hides_no_other(folder):
+    tuned = {"name": "sd-ddf", "grid": {"filter_limit": [1, 2]}}
+    folder.configure(dynamics=[tuned], replay_seconds=1e-9)
+    folder.shell(TO_TABLE)
+    trial = next(name for name in _written(folder) if "@" in name)
+    folder.write(f".snakemake/incomplete/{urlsafe_b64encode(trial.encode()).decode()}", "{}")
+    folder.shell(f"{TO_TABLE} --config 'analysis={{alpha: 0.01}}'")
+    assert load_study("results/tiny").meta["config"]["analysis"]["alpha"] == 0.01
 
 
 def test_as_a_module_and_with_no_profile_each_job_takes_the_first_plan(folder, code_blocks):

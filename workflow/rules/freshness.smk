@@ -30,15 +30,24 @@ def crashed(job):
     return job.engine == "external" and crash_note(Path(record_of(job))).exists()
 
 
+def forced_to_solve():
+    return internals.forces_all(workflow) or any(
+        re.search("solve$|/jobs/", name) for name in internals.forced(workflow)
+    )
+
+
 @cache
 def solving_again():
     """Whether jobs that have a record will run all the same, so that later rules must follow."""
-    forced = [name for name in internals.forced(workflow) if re.search("solve$|/jobs/", name)]
-    return bool(forced) or any(map(crashed, study.solves.values()))
+    return forced_to_solve() or any(map(crashed, study.solves.values()))
 
 
 def undated(files):
-    """The dates of keyed files mean nothing, as in a study that was copied."""
+    """The dates of keyed files mean nothing, as in a study that was copied.
+
+    The inputs of `gather` must keep theirs. Once Snakemake reruns a job, it looks at no later one
+    but through inputs that are not ancient.
+    """
     return files if solving_again() else ancient(files)
 
 
@@ -49,7 +58,7 @@ def has_working_files():
 
 def stored_runs_suffice():
     """An archive may have no working files, and must not be solved again for that alone."""
-    return stored.runs == ORIGIN.runs_key and not has_working_files()
+    return stored.runs == ORIGIN.runs_key and not (has_working_files() or forced_to_solve())
 
 
 def study_changed(wildcards):

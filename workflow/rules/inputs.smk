@@ -42,6 +42,7 @@ def confirmation_of(problem, size):
 def working_files():
     return {
         "records": [record_of(job) for job in study.jobs.values()],
+        "trials": [record_of(job) for trials in study.trials.values() for job in trials],
         "choices": [choice_of(*place) for place in study.trials],
         "replays": [replay_of(problem) for problem in study.problems],
         "confirmations": [confirmation_of(*place) for place in CONFIRMATIONS],
@@ -50,8 +51,7 @@ def working_files():
 
 def parts_to_gather(wildcards):
     """None, if the stored runs are the right ones and only their config is to be renewed."""
-    needed = not stored_runs_suffice()
-    return {kind: undated(files) if needed else [] for kind, files in working_files().items()}
+    return dict.fromkeys(working_files(), []) if stored_runs_suffice() else working_files()
 
 
 def log_of(job):

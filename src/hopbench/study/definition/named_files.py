@@ -15,8 +15,10 @@ from hopbench.study.definition.variables import Entry, leaves
 _SCRIPTS = (".sh", ".bash", ".jl", ".js", ".rb", ".pl", ".R")
 # What a study writes, and what only looks like a file.
 _NO_INPUTS = ("results/*", "reports/*", "logs/*", "*.log", "/dev/*", "/proc/*", "/sys/*")
-_COMMENT_OR_OUTPUT = re.compile(r"(^|\s)#.*|>+\s*\S+")
+_WORD = r"[\w./+~-]+"
+# The functions by which Python code commonly writes a file, and lists a folder.
 _WRITING = re.compile(r"write_\w+|touch|save\w*|to_csv")
+_LISTING = re.compile(r"[ir]?glob|iterdir|listdir|scandir")
 
 
 def files_behind(entry: Entry, start: Iterable[Path]) -> set[Path]:
@@ -59,12 +61,19 @@ def _named_in(file: Path) -> Iterator[Path]:
         folder = file.resolve().parent
         beside = (x for x in imported_by(file.resolve())[0] if x.is_relative_to(folder))
         yield from (file.parent / x.relative_to(folder) for x in beside)
-        yield from _existing(_python_strings(file), file.parent)
+        yield from _named_in_python(file)
     elif _is_script(file):
-        text = _COMMENT_OR_OUTPUT.sub(" ", file.read_text(encoding="utf-8", errors="replace"))
-        words = re.findall(r"[\w./+~-]+", text)
-        # A script often puts its own folder before a name, as in $HERE/solver.
-        yield from _existing([*words, *(word.partition("/")[2] for word in words)], file.parent)
+        yield from _named_in_script(file)
+
+
+def _named_in_script(file: Path) -> Iterator[Path]:
+    """Its words, but for those in comments and those that it redirects output to."""
+    text = re.sub(r"(^|\s)#.*", " ", file.read_text(encoding="utf-8", errors="replace"))
+    words = set(re.findall(_WORD, text)) - set(re.findall(rf">\s*[\"']?({_WORD})", text))
+    words |= {word.partition("/")[2] for word in words}  # as in $HERE/solver
+    words |= {f"{name.replace('.', '/')}.py" for name in re.findall(r"\s-m\s+([\w.]+)", text)}
+    for folder in (file.parent, *map(Path, re.findall(rf"\bcd\s+({_WORD})", text))):
+        yield from _existing(words, folder)
 
 
 def _is_script(file: Path) -> bool:
@@ -72,20 +81,21 @@ def _is_script(file: Path) -> bool:
         return file.suffix in _SCRIPTS or stream.read(2) == b"#!"
 
 
-def _python_strings(file: Path) -> set[str]:
-    """Its literal strings, but for the names of the files that it writes."""
-    written = set()
-    for node in syntax_of(file):
-        if isinstance(node, ast.Call) and _writes(node):
-            written |= _strings(part for x in (node.func, *node.args[:1]) for part in ast.walk(x))
-    return _strings(syntax_of(file)) - written
-
-
-def _writes(call: ast.Call) -> bool:
-    name = ast.unparse(call.func).rpartition(".")[2]
-    modes = _strings([*call.args, *(keyword.value for keyword in call.keywords)])
-    opens = name == "open" and any(re.fullmatch("[wax][bt]?", mode) for mode in modes)
-    return opens or bool(_WRITING.fullmatch(name))
+def _named_in_python(file: Path) -> Iterator[Path]:
+    """Its literal strings and the folders that it lists, but not the files that it writes."""
+    names = _strings(syntax_of(file))
+    for call in (node for node in syntax_of(file) if isinstance(node, ast.Call)):
+        function = ast.unparse(call.func).rpartition(".")[2]
+        places = _strings(part for x in (call.func, *call.args[:1]) for part in ast.walk(x))
+        modes = _strings([*call.args, *(keyword.value for keyword in call.keywords)])
+        creates = function == "open" and any(re.fullmatch("[wax][bt]?", x) for x in modes)
+        if creates or _WRITING.fullmatch(function):
+            names -= places
+        elif _LISTING.fullmatch(function):
+            # Not the study's own folder, whose files come and go.
+            inside = [place for place in places if re.match(r"(\./)?\w", place)]
+            names |= set(map(str, _listed([*inside, *(str(file.parent / x) for x in inside)])))
+    return _existing(names, file.parent)
 
 
 def _strings(nodes: Iterable[ast.AST]) -> set[str]:

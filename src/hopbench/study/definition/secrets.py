@@ -23,7 +23,7 @@ _LABELLED = [
     )
 ]
 _PRIVATE_KEY = re.compile(r"(?s)-----BEGIN [A-Z0-9 ]*PRIVATE KEY.*?(-----END [A-Z0-9 ]+-----|\Z)")
-_LOGIN = re.compile(r"""(?<!\S)(?:-u|--user)[ =]["']?[^\s:]+:([^\s"']+)""")  # as curl takes it
+_LOGIN = re.compile(r"""(?<!\S)(?:-u ?|--user[ =])["']?[^\s:]+:([^\s"']+)""")  # as curl takes it
 # A key that opens nothing, such as a sort key.
 _PLAIN_KEY = re.compile(r"(?i)(?!.*(api|access|secret|private|auth|licen))\w+_key")
 _FILLED_IN = re.compile(r"\{[\w.]+\}")

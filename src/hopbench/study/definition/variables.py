@@ -14,7 +14,7 @@ Entry = DynamicsConfig | ProblemConfig
 _VARIABLE = re.compile(r"\$\{(\{[^\W\d]\w*\})\}|\$\{([^\W\d]\w*)\}")
 _SECRET_NAME = re.compile(
     r"(token|secrets?|passw(or)?ds?|passphrase|apikey|credentials?)\d*(_|$)|(^|api_)tokens$"
-    r"|(^|_)(key|licen[cs]e(_id|_code|_number)?|auth|authorization|bearer|pass|pwd)\d*$"
+    r"|(^|_)(key|licen[cs]e(_id|_code|_number)?|auth|authorization|bearer|login|pass|pwd)\d*$"
 )
 
 

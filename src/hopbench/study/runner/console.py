@@ -33,7 +33,10 @@ _PLACES = re.compile(
     r'|  File ".*", line \d+.*)$\n?',
     re.MULTILINE,
 )
-_NEEDLESS = ("Assuming unrestricted", "Exiting because a job", "At least one job did not")
+_NEEDLESS = (
+    *("Assuming unrestricted", "Exiting because a job", "At least one job did not"),
+    *("Cannot restore", "Restored previous version"),  # a failed job of ours has changed nothing
+)
 _PROFILES = re.compile("Using .*profile")
 
 #: Gives the list of contents and the page, if the study is finished and matches its config.

@@ -106,6 +106,10 @@ def config_words(workflow: Any) -> list[str]:
     return list(workflow.config_settings.config_args)
 
 
+def forces_all(workflow: Any) -> bool:
+    return workflow.dag_settings.forceall
+
+
 def forced(workflow: Any) -> list[str]:
     """The rules and files that followed --forcerun."""
     return list(map(str, workflow.dag_settings.forcerun))

@@ -67,8 +67,11 @@ def unedited(files: Iterable[UserFile]) -> Iterator[None]:
 
     def check() -> None:
         for name in edited_files(hashes):
-            advice = f'If your own code writes it, give that entry `depends: ["!{name}"]`'
-            raise InputError(name, f"it was changed while the study ran; run it again. {advice}")
+            raise InputError(
+                name,
+                "it was changed while the study ran. If your code writes it, give that problem or "
+                f'dynamics `depends: ["!{name}"]`; if you edited it, run the study again',
+            )
 
     check()
     yield
