@@ -14,7 +14,6 @@ from hopbench.study.stored.records import crash_note
 
 # `snakemake -n` gives this name as the reason for a job.
 CHANGED = Path(".snakemake/hopbench/settings-code-or-files-changed")
-stored = replacing.stored_keys(RESULTS)
 held = ExitStack()
 
 if SCHEDULING:
@@ -56,14 +55,24 @@ def has_working_files():
     return all(Path(file).exists() for files in working_files().values() for file in files)
 
 
+@cache
+def stored():
+    """Before this run. It hashes every table, which most jobs on a cluster have no need of."""
+    return replacing.stored_keys(RESULTS)
+
+
 def stored_runs_suffice():
     """An archive may have no working files, and must not be solved again for that alone."""
-    return stored.runs == ORIGIN.runs_key and not (has_working_files() or forced_to_solve())
+    return stored().runs == ORIGIN.runs_key and not (has_working_files() or forced_to_solve())
+
+
+def matches_config(keys):
+    return (keys.runs, keys.config) == (ORIGIN.runs_key, ORIGIN.config_key)
 
 
 def study_changed(wildcards):
-    same = (stored.runs, stored.config) == (ORIGIN.runs_key, ORIGIN.config_key)
-    return changed_if(not same or (stored.has_crashes and has_working_files()))
+    retry = stored().has_crashes and has_working_files()
+    return changed_if(retry or not matches_config(stored()))
 
 
 def report_is_current():
@@ -83,8 +92,7 @@ def remove_report():
 def finished_report():
     """The list of contents and the page, if they match the config."""
     files = paths([rules.contents.output.contents, rules.pages.output.page])
-    now = replacing.stored_keys(RESULTS)
-    same = (now.runs, now.config) == (ORIGIN.runs_key, ORIGIN.config_key)
+    same = matches_config(replacing.stored_keys(RESULTS))
     return files if same and report_is_current() and all(map(Path.exists, files)) else None
 
 

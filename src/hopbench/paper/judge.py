@@ -48,7 +48,9 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
         return claim.model_copy(update={"elsewhere": differing})
 
     on_fast = time_claims.claims(time_claims.Times(scenarios, "fast", own, own, settings.alpha))
-    printed = energy_claims.energy_gaps(scenarios, AS_PRINTED, settings.alpha)
+    printed = []
+    if own.filter_ties == "keep" and fits:
+        printed = energy_claims.energy_gaps(scenarios, AS_PRINTED, settings.alpha)
     return Replication(
         **vars(analysis.model_copy(update={"cautions": [*study.cautions, *_cautions(scenarios)]})),
         program=own,
@@ -57,7 +59,7 @@ def judged(analysis: Analysis, study: StoredStudy) -> Analysis:
         fits=fits,
         filter_distances=ranking.filter_distances(means),
         energy_gaps=energy_claims.energy_gaps(scenarios, own, settings.alpha),
-        printed_gaps=printed if own.filter_ties == "keep" and fits else [],
+        printed_gaps=printed,
         instances=[each.evidence.instances for each in scenarios],
         tour_gains=table_claims.tour_gains(means, own),
     )

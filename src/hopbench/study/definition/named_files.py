@@ -23,7 +23,7 @@ _LISTING = re.compile(r"[ir]?glob|iterdir|listdir|scandir")
 
 def files_behind(entry: Entry, start: Iterable[Path]) -> set[Path]:
     """Return the `start` files, those that the entry names, and all that they name in turn."""
-    parameters = [value for _, value in leaves(entry.parameters) if isinstance(value, str)]
+    parameters = [value for _, value in leaves(entry.parameters)]
     pending = [*start, *_listed(entry.depends), *_existing(parameters, Path())]
     found: set[Path] = set()
     while pending:
@@ -83,8 +83,9 @@ def _is_script(file: Path) -> bool:
 
 def _named_in_python(file: Path) -> Iterator[Path]:
     """Its literal strings and the folders that it lists, but not the files that it writes."""
-    names = _strings(syntax_of(file))
-    for call in (node for node in syntax_of(file) if isinstance(node, ast.Call)):
+    nodes = list(syntax_of(file))
+    names = _strings(nodes)
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
         function = ast.unparse(call.func).rpartition(".")[2]
         places = _strings(part for x in (call.func, *call.args[:1]) for part in ast.walk(x))
         modes = _strings([*call.args, *(keyword.value for keyword in call.keywords)])

@@ -114,7 +114,8 @@ def restate_study(origin: Origin, aside: Path, folder: Path) -> None:
     known = {(x.problem.name, str(x.index)): x.problem.best_known for x in instances}
     renewed = [row | {"best_known": known[row["problem"], row["instance"]]} for row in rows]
     files["runs.csv"] = csv_text(rows.fieldnames or [], renewed)
-    metadata["config"] = _redactor(origin).config(origin.config).model_dump(mode="json")
+    code = code_texts(origin.sources)
+    metadata["config"] = _redactor(origin, code).config(origin.config).model_dump(mode="json")
     metadata["name"] = origin.config.name
     metadata["provenance"]["config_files"] = list(map(portable_path, origin.config_files))
     for entry in origin.config.problems:
@@ -208,15 +209,16 @@ def table_rows(job: Job, record: JobRecord) -> list[dict[str, Any]]:
     return [shared | {"run": number} | run for number, run in enumerate(record.runs)]
 
 
-def _redactor(origin: Origin) -> Redactor:
-    return Redactor([*origin.config.problems, *origin.config.dynamics], code_texts(origin.sources))
+def _redactor(origin: Origin, code: Mapping[str, str]) -> Redactor:
+    return Redactor([*origin.config.problems, *origin.config.dynamics], code)
 
 
 def _metadata(origin: Origin, results: _Results, tunings: list[dict[str, Any]]) -> dict[str, Any]:
     """The resolved config, the provenance, and what each label stands for."""
-    redactor = _redactor(origin)
+    code = code_texts(origin.sources)
+    redactor = _redactor(origin, code)
     config = redactor.config(origin.config)
-    redacted = {name: redactor.code(text) for name, text in code_texts(origin.sources).items()}
+    redacted = {name: redactor.code(text) for name, text in code.items()}
     scores = {
         job.instance.problem.name: {"maximize": record.maximize, "metrics": record.metrics}
         for job, record in results
