@@ -190,7 +190,7 @@ def compare(
     from hopbench.formats.table import read_table
     from hopbench.report.compare import folder, terminal
     from hopbench.tables import AmbiguousTableError
-    from hopbench.tables.reading import as_flags
+    from hopbench.tables.mapping import as_flags
 
     # Every other flag is the keyword of the same name.
     own = ("files", "sheet", "encoding", "out", "json", "maximize_metric", "minimize_metric")
@@ -230,7 +230,7 @@ def compare(
 def _other_flags(context: typer.Context) -> list[str]:
     """What was typed beside the files and their reading."""
     from hopbench.tables import TableOptions
-    from hopbench.tables.reading import as_flags
+    from hopbench.tables.mapping import as_flags
 
     of_reading = {"files", "maximize_metric", "minimize_metric", *vars(TableOptions())}
     usual = {option.name: option.default for option in context.command.params}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hopbench.cli.reading import FileOptions, with_file_options
+from hopbench.cli.file_options import FileOptions, with_file_options
 from hopbench.errors import HopbenchError, InputError
 
 _ENDINGS = {

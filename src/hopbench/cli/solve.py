@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hopbench.cli.reading import FileOptions, with_file_options
+from hopbench.cli.file_options import FileOptions, with_file_options
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError
 

@@ -1,6 +1,7 @@
 """From anyone's table of results to a tidy one for each metric."""
 
 from hopbench.tables.interpretation import interpret
+from hopbench.tables.mapping import Reading
 from hopbench.tables.model import (
     ColumnRoles,
     CrossValidation,
@@ -9,7 +10,6 @@ from hopbench.tables.model import (
     TableOptions,
     TableReading,
 )
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import AmbiguousTableError
 
 __all__ = [

@@ -17,7 +17,7 @@ from hopbench.formats.results.words import (
     quantity_of,
 )
 from hopbench.formats.text.delimited import decimal_mark, digits_of, number_pattern
-from hopbench.tables.reading import Reading
+from hopbench.tables.mapping import Reading
 from hopbench.tables.source import UserTable
 
 #: A run's failure is stored as its place in this.

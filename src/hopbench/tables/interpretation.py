@@ -12,13 +12,13 @@ from hopbench.tables.apply.measure import measure
 from hopbench.tables.apply.melt import melt
 from hopbench.tables.apply.rows import keep_rows
 from hopbench.tables.derived import provide
+from hopbench.tables.mapping import KEYS, LEVELS, PARTS, Doubt, Reading
 from hopbench.tables.model import ColumnRoles, MetricTable, TableOptions, TableReading
 from hopbench.tables.options import reading_of, with_metrics
 from hopbench.tables.propose.header import user_table
 from hopbench.tables.propose.layout import propose_layout
 from hopbench.tables.propose.meaning import propose_meaning
 from hopbench.tables.propose.summaries import without_summaries
-from hopbench.tables.reading import KEYS, LEVELS, PARTS, Doubt, Reading
 from hopbench.tables.source import AmbiguousTableError, UserTable, some
 
 _MOST_CHOICES, _MOST_DOUBTS = 3, 6

@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.tables.reading import Reading
+from hopbench.tables.mapping import Reading
 
 Names = str | Sequence[str] | None
 MetricKind = Literal["time", "cost", "score", "other"]

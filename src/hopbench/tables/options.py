@@ -5,8 +5,8 @@ from typing import Any
 
 from hopbench.errors import unknown_choice
 from hopbench.tables.derived import provide
+from hopbench.tables.mapping import KINDS, LEVELS, PARTS, Reading
 from hopbench.tables.model import Names, TableOptions
-from hopbench.tables.reading import KINDS, LEVELS, PARTS, Reading
 from hopbench.tables.source import UserTable, match_names
 
 

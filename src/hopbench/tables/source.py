@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.tables.mapping import Doubt, Reading
 from hopbench.tables.model import Names
-from hopbench.tables.reading import Doubt, Reading
 
 _MOST_LISTED = 10
 

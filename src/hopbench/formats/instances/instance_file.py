@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hopbench.errors import InputError
-from hopbench.problems.from_file.reading import FileReading
+from hopbench.problems.from_file.description import FileReading
 
 GRAPHS = ("maxcut", "bipartition")
 MODELS = ("qubo", "ising")

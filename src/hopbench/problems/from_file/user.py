@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hopbench.network import Network
 from hopbench.problems.base import Problem
-from hopbench.problems.from_file.reading import FileReading
+from hopbench.problems.from_file.description import FileReading
 from hopbench.validation import Floats, State, checked_states
 
 Stage: TypeAlias = Callable[[], Network]

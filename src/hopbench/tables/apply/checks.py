@@ -5,7 +5,7 @@ import pandas as pd
 
 from hopbench.formats.text.decoding import lookalikes
 from hopbench.tables.derived import ROW
-from hopbench.tables.reading import Reading
+from hopbench.tables.mapping import Reading
 from hopbench.tables.source import UserTable, some
 
 MOST_ALGORITHMS = 200

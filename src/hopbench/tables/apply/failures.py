@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench.formats.results.words import SCALES, quantity_of
 from hopbench.tables.cells import CRASH, TIMEOUT, plain_numbers
-from hopbench.tables.reading import Doubt, Reading
+from hopbench.tables.mapping import Doubt, Reading
 from hopbench.tables.source import UserTable
 
 _USUAL_LIMITS = [10, 20, 30, 60, 100, 120, 180, 300, 500, 600, 900, 1000, 1200, 1800, 3600, 5000]

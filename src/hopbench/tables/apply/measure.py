@@ -13,8 +13,8 @@ from hopbench.tables.apply.normalize import normalize
 from hopbench.tables.apply.runs import as_trials, ends_of_curves, means_of_repeats
 from hopbench.tables.cells import FAILURES, TIMEOUT
 from hopbench.tables.headings import split_unit
+from hopbench.tables.mapping import KEYS, Reading
 from hopbench.tables.model import CrossValidation, MetricKind, MetricTable
-from hopbench.tables.reading import KEYS, Reading
 from hopbench.tables.source import UserTable
 
 _NO_DEVIATION = re.compile(

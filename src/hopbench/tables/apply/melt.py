@@ -16,7 +16,7 @@ from hopbench.tables.headings import (
     unit_in,
     words_in,
 )
-from hopbench.tables.reading import KEYS, Reading
+from hopbench.tables.mapping import KEYS, Reading
 from hopbench.tables.source import UserTable
 
 Levels = list[tuple[str, list[str]]]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import read_results
-from hopbench.tables.reading import Reading
+from hopbench.tables.mapping import Reading
 from hopbench.tables.source import UserTable, match_names
 
 

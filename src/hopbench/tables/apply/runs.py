@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import CRASH
-from hopbench.tables.reading import KEYS, Reading
+from hopbench.tables.mapping import KEYS, Reading
 from hopbench.tables.source import UserTable
 
 _MOST_TRIALS = 2_000_000

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hopbench.formats.results.words import TRUTHS, failure_of
 from hopbench.tables.cells import CRASH, FAILURES, TIMEOUT, as_text
-from hopbench.tables.reading import Reading
+from hopbench.tables.mapping import Reading
 from hopbench.tables.source import UserTable, simplified, some
 
 #: Beside the places of FAILURES: the run has not ended yet.

@@ -7,12 +7,12 @@ import pandas as pd
 
 from hopbench.tables.derived import provide, split_run_name
 from hopbench.tables.headings import RUN_LABEL
+from hopbench.tables.mapping import Reading
 from hopbench.tables.propose.factors import names_metrics
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.levels import Headings, share_of_metrics
 from hopbench.tables.propose.metrics import nature_of
 from hopbench.tables.propose.names import hint
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import some
 
 #: A score must be this far ahead to lead, and no lower than minus this to be taken unasked.

@@ -7,10 +7,10 @@ import numpy as np
 from hopbench.formats.results.words import failure_of
 from hopbench.tables.apply import status
 from hopbench.tables.headings import RUN_LABEL, statistic_of
+from hopbench.tables.mapping import KEYS, Reading
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import QUALIFIERS, names_a_result, nature_of
 from hopbench.tables.propose.names import hint, precedence
-from hopbench.tables.reading import KEYS, Reading
 from hopbench.tables.source import simplified, some
 
 _MOST_GROUPS = 20

@@ -9,8 +9,8 @@ import pandas as pd
 from hopbench.formats.results.words import SCALES, quantity_of
 from hopbench.tables.cells import is_truth, plain_numbers, sample, share_of_numbers
 from hopbench.tables.headings import unit_in
+from hopbench.tables.mapping import PARTS, Reading
 from hopbench.tables.propose.names import hint
-from hopbench.tables.reading import PARTS, Reading
 from hopbench.tables.source import UserTable
 from hopbench.validation import Floats
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hopbench.formats.results.words import quantity_of
+from hopbench.tables.mapping import KEYS, Reading
 from hopbench.tables.propose import results as columns
 from hopbench.tables.propose.axis import choose_axis, split_runs
 from hopbench.tables.propose.factors import find_factors, find_statuses, place_factors, refuse_curve
@@ -13,7 +14,6 @@ from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.levels import find_levels, name_levels, without_loose_ones
 from hopbench.tables.propose.metrics import names_a_result
 from hopbench.tables.propose.names import hint, precedence
-from hopbench.tables.reading import KEYS, Reading
 from hopbench.tables.source import UserTable
 
 

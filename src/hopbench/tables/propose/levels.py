@@ -15,10 +15,10 @@ from hopbench.tables.headings import (
     whole_labels,
     words_in,
 )
+from hopbench.tables.mapping import Reading
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import QUALIFIERS, names_a_result
 from hopbench.tables.propose.names import hint
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import some
 
 

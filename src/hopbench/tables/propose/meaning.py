@@ -12,10 +12,10 @@ from hopbench.tables.apply.checks import MOST_ALGORITHMS
 from hopbench.tables.apply.status import ANSWERS
 from hopbench.tables.cells import TIMEOUT, as_text
 from hopbench.tables.headings import split_unit
+from hopbench.tables.mapping import Reading
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import Nature, is_rate, nature_in, nature_of
 from hopbench.tables.propose.names import hint
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import UserTable, simplified
 
 _FOLD_LABEL = re.compile(r"(?:fold|split)[ _\-=#.]?(\d+)", re.IGNORECASE)

@@ -9,11 +9,11 @@ import pandas as pd
 
 from hopbench.tables.derived import provide
 from hopbench.tables.headings import subject_of
+from hopbench.tables.mapping import Reading
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import is_rate, names_a_result, nature_of
 from hopbench.tables.propose.names import hint
 from hopbench.tables.propose.summaries import column_sums_up
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import simplified, some
 
 #: From the fifth on, these need whole numbers.

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import read_names
+from hopbench.tables.mapping import Reading
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.names import hint
-from hopbench.tables.reading import Reading
 from hopbench.tables.source import UserTable
 
 _CENTRE = r"(grand )?total|overall|all|sum|(geo(metric)?\.? ?|arithmetic )?mean|average|avg\.?"

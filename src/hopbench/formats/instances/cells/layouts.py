@@ -31,7 +31,7 @@ from hopbench.formats.instances.matrices.matrix import (
 from hopbench.formats.instances.signatures import ending
 from hopbench.formats.text.delimited import is_number
 from hopbench.formats.text.limits import MAX_VERTICES
-from hopbench.problems.from_file.reading import FileReading
+from hopbench.problems.from_file.description import FileReading
 
 # An index, two ends and a weight; or a name and three coordinates.
 _WIDEST_LIST = 4
