@@ -146,8 +146,8 @@ def test_each_reading_repeats_itself_with_no_guess(cases):
     assert len(paths) > 40
     for table in map(read_table, paths):
         guessed = interpret(table, TableOptions())
-        told = interpret(table, TableOptions(**guessed.reading.keywords()))
-        assert told.reading.flags() == guessed.reading.flags()
+        told = interpret(table, TableOptions(**guessed.mapping.keywords()))
+        assert told.mapping.flags() == guessed.mapping.flags()
         for first, second in zip(guessed.metrics, told.metrics, strict=True):
             assert first.runs.equals(second.runs)
             assert replace(first, direction=second.direction) == second

@@ -30,12 +30,12 @@ def nested(outer, inner, seed):
 )
 def test_the_runs_are_the_column_that_has_the_luck(outer, inner):
     for seed in range(3):
-        reading = interpret(nested(outer, inner, seed), TableOptions()).reading
+        reading = interpret(nested(outer, inner, seed), TableOptions()).mapping
         assert (reading.run, reading.repeat) == ((outer,), (inner,))
 
 
 def test_a_flag_names_the_runs_whatever_the_numbers_say():
-    reading = interpret(nested("seed", "rep", 0), TableOptions(run="rep")).reading
+    reading = interpret(nested("seed", "rep", 0), TableOptions(run="rep")).mapping
     assert reading.run == ("rep",)
 
 
@@ -108,7 +108,7 @@ def test_a_hash_parts_instances_of_one_name(read):
 
 def test_folds_with_a_seed_each_are_folds(read):
     rows = (f"{m},{f},{f + 70},0.{80 + f + k}" for k, m in enumerate("AB") for f in range(5))
-    assert read("|".join(["model,fold,seed,accuracy", *rows])).reading.folds == 5
+    assert read("|".join(["model,fold,seed,accuracy", *rows])).mapping.folds == 5
 
 
 def test_an_error_beside_a_mean_and_its_deviation_is_no_metric(read):

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from hopbench.report import document
-from hopbench.report.study import contents, focus, matchups
+from hopbench.report.study import contents, matchups
+from hopbench.report.study.opening import headline
 
 
 def opening(analysis):
@@ -64,7 +65,7 @@ def test_the_headline_follows_the_planted_truth(analysed, make_runs, shift, time
             ("mine", "external", shift, time),
         )
     ]
-    assert focus.headline(analysed(pd.concat(cells))).head == word
+    assert headline(analysed(pd.concat(cells))).head == word
 
 
 @pytest.mark.parametrize("best_of_first", [-10, 0])

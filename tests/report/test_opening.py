@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hopbench.report.study import contents, findings
+from hopbench.report.study import contents, opening
 
 
 def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
@@ -16,25 +16,11 @@ def test_a_study_of_its_own_speaks_of_its_score(analysed, make_runs):
                 make_runs(problem, 50, dynamics, 8, 5, recall=recall, energy=-recall, time=1.0)
             )
     analysis = analysed(pd.concat(cells))
-    assert findings.question(analysis) == "How do loose and sticky compare with SD-DDF?"
-    first = findings.answers(analysis)[0]
-    assert first.in_short() == "Which has the highest recall? sticky."
-    assert "loose is worse in both scenarios (up to 0.30); sticky is better in both" in first.text
-    lines = contents.summary_lines(analysis)
-    assert "- Which has the shortest time? No clear leader." in lines
-
-
-def test_none_leads_that_loses_wherever_it_meets_a_rival(analysed, make_runs):
-    rng = np.random.default_rng(0)
-    energies = {"a": {"sd-ddf": 0, "weak": 9}, "b": {"sd-ddf": 0, "weak": 9}}
-    energies["c"] = {"sd-ddf": 0, "strong": -9}
-    cells = [
-        make_runs(problem, 50, dynamics, 8, 5, energy=rng.normal(mean, 1, 40), time=1.0)
-        for problem, means in energies.items()
-        for dynamics, mean in means.items()
+    assert opening.question(analysis) == "Is SD-DDF better, and where?"
+    assert contents.summary_lines(analysis)[1:3] == [
+        "- Better than loose? Yes.",
+        "- Better than sticky? No.",
     ]
-    first = findings.answers(analysed(pd.concat(cells)))[0]
-    assert first.in_short() == "Which has the lowest energy? It depends."
 
 
 def test_it_gets_nothing_of_the_paper(analysed, paper_like):

@@ -156,12 +156,12 @@ def test_the_latex_tables_compile(hostile, tmp_path):
 
 
 ODD = {
-    "one run": (lambda r: r[r.dynamics == "seq"].head(1), "The mean of a run is"),
+    "one run": (lambda r: r[r.dynamics == "seq"].head(1), "No rival has results"),
     "no valid run": (
         lambda r: r.assign(valid=False, converged=False),
         "did not converge in 8 of 8",
     ),
-    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "No clear leader"),
+    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "Not shown"),
     "only competitors": (lambda r: r.assign(engine="external", steps=None), "external engine"),
     "two machines": (lambda r: r.assign(hardware=r.dynamics), "Timed on different hardware"),
     "out of reach": (

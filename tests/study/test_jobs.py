@@ -192,7 +192,8 @@ def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):
         for label in ("100/0/c-seq", "4000/0/c-seq", "4000/0/seq")
     )
     assert plan.mem_mb(large) - plan.mem_mb(small) > 8 * 4000**2 / 1e6
-    assert plan.runtime(small) < plan.runtime(large) < plan.runtime(large, attempt=2)
+    minutes = plan.runtime("solve")
+    assert minutes(small) < minutes(large) < minutes(large, attempt=2)
     assert (plan.group(small), plan.group(large)) == ("short", "long")
     assert plan.priority(large) == plan.priority(other) > plan.priority(small)
     with pytest.raises(HopbenchError, match=r"did you mean 'rg/100/0/c-seq\.reference'"):

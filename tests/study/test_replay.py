@@ -9,8 +9,7 @@ from hopbench.analysis.study import analyse
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.runner.plan import StudyPlan
 from hopbench.study.running import attempts
-from hopbench.study.running.replay import write_replay
-from hopbench.study.running.replay_scope import runs_to_replay
+from hopbench.study.running.replay import runs_to_replay, write_replay
 from hopbench.study.store import load_study
 from hopbench.study.stored.records import read_records
 from hopbench.study.stored.table import Parts, gather_study
@@ -98,27 +97,27 @@ def test_what_must_not_be_replayed_is_compared_by_jobs(folder):
 
 @pytest.fixture
 def scope(folder):
-    def choose(dynamics, **altered):
+    def choose(dynamics, neurons=10, **altered):
         folder.write("rule.py", RULE)
         folder.run_in_process(dynamics=[dynamics])
         plan = StudyPlan([folder.configure(dynamics=[dynamics])])
         (job,) = plan.jobs.values()
         (record,) = read_records(folder.solve(plan, [job]))
-        record = dataclasses.replace(record, runs=[run | altered for run in record.runs])
+        runs = [run | altered for run in record.runs]
+        record = dataclasses.replace(record, runs=runs, neurons=neurons, weights=neurons**2)
         return runs_to_replay([(job, record)])
 
     return choose
 
 
-def test_counts_decide_what_is_replayed_and_the_clock_does_not(scope):
+def test_sizes_decide_what_is_replayed_and_the_clock_does_not(scope):
     assert scope("c-seq", time=1e-9) == scope("c-seq", time=1e3) == 4
-    assert scope("c-seq", steps=2000) == 1
-    assert scope("c-seq", steps=10**6, time=1e-9) == 0
-    assert scope({"name": "c-seq", "replay": True}, steps=10**6) == 1
+    assert scope("c-seq", neurons=10**5, time=1e-9) == 0
+    assert scope({"name": "c-seq", "replay": True}, neurons=10**5) == 4
 
 
 def test_a_slow_plugin_or_sampler_is_not_replayed_at_length(scope):
     own = {"name": "own", "plugin": "rule.py"}
-    assert [scope(own, time=time) for time in (1e-3, 0.2, 1)] == [4, 2, 0]
+    assert [scope(own, time=time) for time in (1e-4, 0.2, 1)] == [4, 1, 0]
     peer = {"name": "peer", "sampler": "dwave.samplers.SteepestDescentSolver"}
     assert [scope(peer, time=time) for time in (1e-3, 0.2)] == [4, 0]

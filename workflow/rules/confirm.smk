@@ -17,7 +17,7 @@ rule confirm:
     threads: lambda wildcards: share_of_machine(study.share_of(wildcards))
     resources:
         mem_mb=study.mem_mb_of,
-        runtime=study.confirm_minutes,
+        runtime=study.runtime("confirm"),
     run:
         planned = CONFIRMATIONS[wildcards.problem, int(wildcards.size)]
         call(log, write_confirmation, planned, Path(output.rows))

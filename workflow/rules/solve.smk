@@ -27,7 +27,7 @@ rule solve:
     resources:
         **(exclusive_node if study.config.run_alone else {}),
         mem_mb=study.mem_mb,
-        runtime=study.runtime,
+        runtime=study.runtime("solve"),
         timer=1,
     run:
         run_solver(log, study.job(wildcards), input.choice, output.record)

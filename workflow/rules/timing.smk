@@ -12,6 +12,6 @@ rule replay:
     resources:
         **exclusive_node,
         mem_mb=study.mem_mb_of,
-        runtime=study.replay_minutes_of,
+        runtime=study.runtime("replay"),
     run:
         time_again(log, wildcards.problem, input.records, output.timings)

@@ -280,8 +280,7 @@ class Ranking(Stored):
 class Analysis(Stored):
     """`engines` starts with the one that stands for all in questions of quality.
 
-    `focus` is the dynamics against which figures and summaries set the others. If `focused`, the
-    study is about that one, and otherwise it is merely the likeliest.
+    `focus` is the dynamics against which figures and summaries set the others.
     """
 
     name: str
@@ -289,7 +288,6 @@ class Analysis(Stored):
     runs: int
     engines: list[str]
     focus: str
-    focused: bool
     dynamics: dict[str, DynamicsInfo]
     problems: list[ProblemFindings]
     rankings: list[Ranking]

@@ -61,7 +61,6 @@ def combine(
         runs=(runs["status"] != NOT_RUN).sum(),
         engines=engines,
         focus=focus or _likely_focus(runs, dynamics),
-        focused=focus is not None and len(dynamics) > 1,
         dynamics=dynamics,
         problems=ordered,
         rankings=[held_to_verdicts(each, problems) for each in rankings if each],

@@ -20,7 +20,7 @@ _ENDINGS = {
 @with_file_options
 def convert(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Any file that solve reads.")],
-    reading: FileOptions,
+    file_options: FileOptions,
     out: Annotated[
         Path | None, typer.Argument(metavar="[OUT]", help="By default, standard output.")
     ] = None,
@@ -33,7 +33,7 @@ def convert(
         ),
     ] = None,
 ) -> None:
-    """Write an instance as Gset, Matrix Market or dimod, to check a reading or to take it along."""
+    """Write an instance as Gset, Matrix Market or dimod, to check it or to take it along."""
     from hopbench.files import write_atomically
     from hopbench.formats import load_problem
     from hopbench.formats.instances.writers import format_instance
@@ -44,7 +44,7 @@ def convert(
         raise HopbenchError(f"the ending of {out} names no format; give --to")
     if out and out.exists() and file.exists() and out.samefile(file):
         raise InputError(out, "writing there would overwrite the input; choose another name")
-    problem = load_problem(file, **reading)
+    problem = load_problem(file, **file_options)
     written = format_instance(problem, format)
     if out:
         write_atomically(out, written.text)

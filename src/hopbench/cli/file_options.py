@@ -33,18 +33,18 @@ _FLAGS = {
 
 
 def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Put the flags in the place of a command's parameter `reading`, and hand them over in it."""
+    """Put the flags in the place of a command's `file_options`, and hand them over in it."""
 
     @wraps(command)
     def gathering(**arguments: Any) -> None:
-        reading = {name: arguments.pop(name) for name in _FLAGS}
-        command(reading=reading, **arguments)
+        file_options = {name: arguments.pop(name) for name in _FLAGS}
+        command(file_options=file_options, **arguments)
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     flags = [inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in _FLAGS.items()]
     parameters = []
     for name, parameter in inspect.signature(command).parameters.items():
-        parameters += flags if name == "reading" else [parameter.replace(kind=keyword)]
+        parameters += flags if name == "file_options" else [parameter.replace(kind=keyword)]
     gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     vars(gathering)["__signature__"] = inspect.Signature(parameters)
     return gathering

@@ -20,7 +20,7 @@ def _option(panel: str, metavar: str | None, help: str, *names: str) -> Any:
 @with_file_options
 def solve(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A graph, a QUBO or cities.")],
-    reading: FileOptions,
+    file_options: FileOptions,
     dynamics: Annotated[
         str,
         _option(
@@ -73,9 +73,9 @@ def solve(
         raise HopbenchError("--evaluate scores a solution as it is, so leave out --polish")
     output.check_destinations(out, plot, inputs=[file, evaluate])
     with output.progress_bar() as progress:
-        instance = load_problem(file, penalty=penalty, **reading)
+        instance = load_problem(file, penalty=penalty, **file_options)
         if evaluate:
-            state, work = read_solution(evaluate, instance, reading["encoding"]), {}
+            state, work = read_solution(evaluate, instance, file_options["encoding"]), {}
         else:
             effort: dict[str, Any] = {"runs": runs, "time_limit": time_limit, "sweeps": sweeps}
             answer = search(

@@ -18,7 +18,7 @@ from hopbench.stats.results import Comparison, Interval, Pair
 from hopbench.stats.strong import analyse
 from hopbench.stats.summaries.descriptive import Description, describe_cells, describe_grid
 from hopbench.stats.summaries.profiles import finished_runs, performance_ratios
-from hopbench.tables import ColumnRoles, MetricTable, Reading, TableOptions, interpret
+from hopbench.tables import ColumnMapping, ColumnRoles, MetricTable, TableOptions, interpret
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class TableComparison:
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
     #: How the table was read. Its `keywords()` and `flags()` repeat that with no guess.
-    reading: Reading = field(default_factory=Reading)
+    reading: ColumnMapping = field(default_factory=ColumnMapping)
     #: The files, and any flags that say how to open them.
     command: tuple[str, ...] = ("FILE",)
 
@@ -148,7 +148,7 @@ def compare(
         tuple(comparisons),
         read.warnings,
         read.notes,
-        read.reading,
+        read.mapping,
         tuple(table.attrs.get("paths", ["FILE"])),
     )
 

@@ -17,7 +17,7 @@ from hopbench.formats.results.words import (
     quantity_of,
 )
 from hopbench.formats.text.delimited import decimal_mark, digits_of, number_pattern
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.source import UserTable
 
 #: A run's failure is stored as its place in this.
@@ -70,7 +70,7 @@ def is_truth(cells: list[str]) -> bool:
 
 
 def plain_numbers(column: pd.Series) -> np.ndarray:
-    """A rough reading, for guesses: the number that each cell begins with, or NaN."""
+    """A rough look, for guesses: the number that each cell begins with, or NaN."""
     if _is_typed(column) and column.dtype.kind != "m":
         numbers = column.to_numpy(np.float64, na_value=np.nan)
         return np.where(np.isfinite(numbers), numbers, np.nan)
@@ -102,7 +102,7 @@ def _name(cell: object) -> str | None:
 
 
 def read_results(
-    source: UserTable, columns: list[str], reading: Reading
+    source: UserTable, columns: list[str], mapping: ColumnMapping
 ) -> dict[str, pd.DataFrame]:
     """Each column's `value`, which is NaN in a cell that has none, and its `failure`.
 
@@ -110,11 +110,11 @@ def read_results(
     and `truth` (it was a word). Any other text is an error.
     """
     texts = {c: as_text(source.frame[c]) for c in columns if not _is_typed(source.frame[c])}
-    decimal = reading.decimal or _decimal_mark(source, list(texts.values()), reading)
-    reading = replace(reading, decimal=decimal)
+    decimal = mapping.decimal or _decimal_mark(source, list(texts.values()), mapping)
+    mapping = replace(mapping, decimal=decimal)
     results = {}
     for name in columns:
-        cells = _parse(source, name, texts[name], reading) if name in texts else None
+        cells = _parse(source, name, texts[name], mapping) if name in texts else None
         results[name] = cells = _typed(source.frame[name]) if cells is None else cells
         size = cells["value"].abs()
         if len(huge := cells.index[(size > _LARGEST) & (size < np.inf)]):
@@ -138,7 +138,7 @@ def _numbers_in(cells: pd.Series) -> Iterator[str]:
             yield from filter(None, (quantity.value, quantity.sd))
 
 
-def _decimal_mark(source: UserTable, texts: list[pd.Series], reading: Reading) -> str:
+def _decimal_mark(source: UserTable, texts: list[pd.Series], mapping: ColumnMapping) -> str:
     delimiter = source.frame.attrs.get("delimiter")
     if not texts:
         return "."
@@ -152,14 +152,14 @@ def _decimal_mark(source: UserTable, texts: list[pd.Series], reading: Reading) -
     cause = f"{marked.iloc[0]!r} could hold decimals or thousands"
     if commas.any():
         marks = {"the comma marks decimals": ",", "the comma marks thousands": "."}
-        choices = {meaning: replace(reading, decimal=mark) for meaning, mark in marks.items()}
+        choices = {meaning: replace(mapping, decimal=mark) for meaning, mark in marks.items()}
         raise source.doubt(f"{cause}, which --decimal settles", choices, marked.index)
     source.warn(f"{cause}, and is read as decimals; --decimal , says otherwise", marked.index)
     return "."
 
 
-def _parse(source: UserTable, name: str, text: pd.Series, reading: Reading) -> pd.DataFrame:
-    decimal = reading.decimal or "."
+def _parse(source: UserTable, name: str, text: pd.Series, mapping: ColumnMapping) -> pd.DataFrame:
+    decimal = mapping.decimal or "."
     plain = text.str.fullmatch(number_pattern(decimal))
     other = "," if decimal == "." else "."
     if len(grouped := text[plain & text.str.contains(other, regex=False)]):
@@ -180,10 +180,10 @@ def _parse(source: UserTable, name: str, text: pd.Series, reading: Reading) -> p
         if _RichCells(other, truth=False).read(wrong.iloc[0]):
             cause = f"does not use {decimal!r} as its decimal mark, as the table does"
         cause = f"{wrong.iloc[0][:60]!r} in column {name!r} {cause}"
-        others = tuple(column for column in reading.value if column != name)
-        if reading.columns or not others or name not in reading.value:
+        others = tuple(column for column in mapping.value if column != name)
+        if mapping.columns or not others or name not in mapping.value:
             raise source.error(cause, wrong.index)
-        choices = {f"{name!r} is left out": replace(reading, value=others, sd=(), kind=())}
+        choices = {f"{name!r} is left out": replace(mapping, value=others, sd=(), kind=())}
         raise source.doubt(cause, choices, wrong.index)
     parts = pd.DataFrame(read).iloc[codes].set_axis(rich.index).reindex(text.index)
     value, failure = (parts.get(x, cells[x]).fillna(cells[x]) for x in ("value", "failure"))

@@ -1,4 +1,4 @@
-"""The one way through: complete the reading that the flags begin, and apply it or ask once."""
+"""The one way through: complete the mapping that the flags begin, and apply it or ask once."""
 
 import itertools
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from hopbench.tables.apply.measure import measure
 from hopbench.tables.apply.melt import melt
 from hopbench.tables.apply.rows import keep_rows
 from hopbench.tables.derived import provide
-from hopbench.tables.mapping import KEYS, LEVELS, PARTS, Doubt, Reading
-from hopbench.tables.model import ColumnRoles, MetricTable, TableOptions, TableReading
+from hopbench.tables.mapping import KEYS, LEVELS, PARTS, ColumnMapping, Doubt
+from hopbench.tables.model import ColumnRoles, MappedTable, MetricTable, TableOptions
 from hopbench.tables.options import reading_of, with_metrics
 from hopbench.tables.propose.header import user_table
 from hopbench.tables.propose.layout import propose_layout
@@ -24,7 +24,7 @@ from hopbench.tables.source import AmbiguousTableError, UserTable, some
 _MOST_CHOICES, _MOST_DOUBTS = 3, 6
 
 
-def interpret(table: pd.DataFrame, options: TableOptions) -> TableReading:
+def interpret(table: pd.DataFrame, options: TableOptions) -> MappedTable:
     """Work out what a table says. A fault in it raises HopbenchError."""
     if not isinstance(table, pd.DataFrame):
         raise HopbenchError(f"expected a pandas DataFrame, not {type(table).__name__}")
@@ -40,14 +40,14 @@ def interpret(table: pd.DataFrame, options: TableOptions) -> TableReading:
         found = dict(itertools.islice(reader.answers(doubt), _MOST_CHOICES))
         if not found:
             raise reader.fault or HopbenchError(doubt.cause) from None
-        flags = {meaning: reading.flags() for meaning, reading in found.items()}
-        keywords = {meaning: reading.keywords() for meaning, reading in found.items()}
+        flags = {meaning: mapping.flags() for meaning, mapping in found.items()}
+        keywords = {meaning: mapping.keywords() for meaning, mapping in found.items()}
         paths = table.attrs.get("paths", ["FILE"])
         raise AmbiguousTableError(doubt.cause, flags, paths, keywords) from None
 
 
-def _with_defaults(given: Reading, export: Export) -> Reading:
-    """An exporter's reading, in so far as the flags do not speak of the same parts or columns."""
+def _with_defaults(given: ColumnMapping, export: Export) -> ColumnMapping:
+    """An exporter's mapping, in so far as the flags do not speak of the same parts or columns."""
     taken = given.of(*PARTS, "ignore")
     if given.value and not set(given.value) <= set(export.parts.get("value", given.value)):
         taken += [*export.parts.get("sd", ()), *export.parts.get("count", ())]
@@ -63,32 +63,32 @@ class _Reader:
     def __init__(self, source: UserTable, options: TableOptions, export: Export, rows: int) -> None:
         self.source, self.options, self.export, self.rows = source, options, export, rows
         self.given = reading_of(options, source)
-        #: Why the first reading that could not be applied failed.
+        #: Why the first mapping that could not be applied failed.
         self.fault: HopbenchError | None = None
 
-    def read(self, reading: Reading) -> TableReading:
+    def read(self, mapping: ColumnMapping) -> MappedTable:
         source, guess = self.source.copy(), not self.options.exact
         if guess:
-            reading = without_summaries(source, reading)
-        keep_rows(source, reading.where)
-        for column in reading.of(*PARTS):
+            mapping = without_summaries(source, mapping)
+        keep_rows(source, mapping.where)
+        for column in mapping.of(*PARTS):
             provide(source, column)
         if guess:
-            reading = propose_layout(source, reading, self.options.wide, self.export.factors)
-        elif self.options.wide and not reading.columns:
-            reading = replace(reading, columns=("algorithm",))
-        long = melt(source, reading)
+            mapping = propose_layout(source, mapping, self.options.wide, self.export.factors)
+        elif self.options.wide and not mapping.columns:
+            mapping = replace(mapping, columns=("algorithm",))
+        long = melt(source, mapping)
         names = list(long["metric"].unique())
-        reading = with_metrics(reading, names, source)
+        mapping = with_metrics(mapping, names, source)
         if guess:
-            reading = propose_meaning(source, reading, long, self.export.higher)
-        metrics = self._with_grounds(measure(source, reading, long), names)
+            mapping = propose_meaning(source, mapping, long, self.export.higher)
+        metrics = self._with_grounds(measure(source, mapping, long), names)
         remarks = tuple(source.warnings), tuple(source.notes)
-        roles = self._roles(source, reading)
-        reading = replace(reading, ignore=())
-        return TableReading(source.name, self.rows, roles, metrics, *remarks, reading)
+        roles = self._roles(source, mapping)
+        mapping = replace(mapping, ignore=())
+        return MappedTable(source.name, self.rows, roles, metrics, *remarks, mapping)
 
-    def answers(self, doubt: Doubt, depth: int = 0) -> Iterator[tuple[str, Reading]]:
+    def answers(self, doubt: Doubt, depth: int = 0) -> Iterator[tuple[str, ColumnMapping]]:
         """Readings that have been applied with success; first one for each choice of this doubt."""
         branches = [self._settled(*choice, depth) for choice in doubt.choices.items()]
         seen = set()
@@ -100,17 +100,19 @@ class _Reader:
                     seen.add(answer[1])
                     yield answer
 
-    def _settled(self, meaning: str, reading: Reading, depth: int) -> Iterator[tuple[str, Reading]]:
+    def _settled(
+        self, meaning: str, mapping: ColumnMapping, depth: int
+    ) -> Iterator[tuple[str, ColumnMapping]]:
         try:
-            found = self.read(reading)
+            found = self.read(mapping)
         except Doubt as doubt:
             further = self.answers(doubt, depth + 1) if depth < _MOST_DOUBTS else ()
             yield from ((f"{meaning}; {more}", complete) for more, complete in further)
         except HopbenchError as error:
             self.fault = self.fault or error
         else:
-            first = min(found.metrics, key=lambda table: found.reading.place_of(table.metric))
-            yield f"{meaning} (compares {_compared(first)})", found.reading
+            first = min(found.metrics, key=lambda table: found.mapping.place_of(table.metric))
+            yield f"{meaning} (compares {_compared(first)})", found.mapping
 
     def _with_grounds(
         self, metrics: list[MetricTable], names: list[str]
@@ -123,13 +125,13 @@ class _Reader:
             for table in metrics
         )
 
-    def _roles(self, source: UserTable, reading: Reading) -> ColumnRoles:
-        parts = {part: reading.of(part) for part in PARTS}
+    def _roles(self, source: UserTable, mapping: ColumnMapping) -> ColumnRoles:
+        parts = {part: mapping.of(part) for part in PARTS}
         always: dict[str, list[str]] = {part: [] for part in (*KEYS, "value", "valid")} | {
             part: columns for part, columns in parts.items() if columns
         }
-        named = [x for x in LEVELS[:5] if x in reading.columns]
-        used = set(reading.of(*PARTS))
+        named = [x for x in LEVELS[:5] if x in mapping.columns]
+        used = set(mapping.of(*PARTS))
         unused = [column for column in source.frame.columns if column not in used]
         return ColumnRoles(always, (named or ["metric"])[0], unused, self.export.name)
 

@@ -19,13 +19,13 @@ Columns = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Reading:
+class ColumnMapping:
     """The part of each column and level of headings, and the direction of each metric.
 
     Each field is the flag of the same name. A column with no part is left out, and a metric in
     neither `maximize` nor `minimize` has no known direction.
 
-    >>> Reading(instance=("task",), value=("a", "b"), columns=("algorithm",)).flags()
+    >>> ColumnMapping(instance=("task",), value=("a", "b"), columns=("algorithm",)).flags()
     ['--exact', '--instance', 'task', '--value', 'a,b', '--columns', 'algorithms']
     """
 
@@ -42,7 +42,7 @@ class Reading:
     count: Columns = ()
     unit: Columns = ()
     status: Columns = ()
-    #: Only while the reading is being completed: what no guess may use.
+    #: Only while the mapping is being completed: what no guess may use.
     ignore: Columns = ()
     #: The part of each level of the value columns' headings; with none they are metrics.
     columns: tuple[str, ...] = ()
@@ -69,7 +69,7 @@ class Reading:
         """Whether a column, or a level of the headings, plays a part."""
         return bool(getattr(self, part)) or part in self.columns
 
-    def adding(self, **parts: Iterable[str]) -> "Reading":
+    def adding(self, **parts: Iterable[str]) -> "ColumnMapping":
         added: dict[str, Any] = {
             part: tuple(dict.fromkeys([*getattr(self, part), *columns]))
             for part, columns in parts.items()
@@ -97,7 +97,7 @@ class Reading:
         return next(places, len(self.value)), self.maximizes(metric) is None
 
     def keywords(self) -> dict[str, Any]:
-        """The arguments of `hopbench.compare` that repeat this reading."""
+        """The arguments of `hopbench.compare` that repeat this mapping."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         given["columns"] = tuple(level + "s" * (level != "by") for level in self.columns)
         given |= {"ignore": (), "folds": self.folds or None}
@@ -107,7 +107,7 @@ class Reading:
         }
 
     def flags(self) -> list[str]:
-        """The flags of `hopbench compare` that repeat this reading."""
+        """The flags of `hopbench compare` that repeat this mapping."""
         return as_flags(self.keywords())
 
 
@@ -129,8 +129,8 @@ def as_flags(keywords: Mapping[str, Any]) -> list[str]:
 
 
 class Doubt(HopbenchError):
-    """A choice that the table leaves open. `choices` has readings, the likeliest first."""
+    """A choice that the table leaves open. `choices` has mappings, the likeliest first."""
 
-    def __init__(self, cause: str, choices: Mapping[str, Reading]) -> None:
+    def __init__(self, cause: str, choices: Mapping[str, ColumnMapping]) -> None:
         super().__init__(cause, choices)
         self.cause, self.choices = cause, choices

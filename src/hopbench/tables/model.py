@@ -1,4 +1,4 @@
-"""What goes into the reading of a table, and what comes out."""
+"""What goes into the mapping of a table, and what comes out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 
 Names = str | Sequence[str] | None
 MetricKind = Literal["time", "cost", "score", "other"]
@@ -117,7 +117,7 @@ class MetricTable:
 
 
 @dataclass(frozen=True)
-class TableReading:
+class MappedTable:
     """A table as it was understood. `notes` says what was assumed, `warnings` what needs a look."""
 
     name: str
@@ -126,7 +126,7 @@ class TableReading:
     metrics: tuple[MetricTable, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
-    reading: Reading = field(default_factory=Reading)
+    mapping: ColumnMapping = field(default_factory=ColumnMapping)
 
     def error(self, cause: str) -> HopbenchError:
         return HopbenchError(f"{self.name}: {cause}")

@@ -1,11 +1,11 @@
-"""From flags to a reading: names are matched to the table's own, and nothing is added."""
+"""From flags to a mapping: names are matched to the table's own, and nothing is added."""
 
 from dataclasses import replace
 from typing import Any
 
 from hopbench.errors import unknown_choice
 from hopbench.tables.derived import provide
-from hopbench.tables.mapping import KINDS, LEVELS, PARTS, Reading
+from hopbench.tables.mapping import KINDS, LEVELS, PARTS, ColumnMapping
 from hopbench.tables.model import Names, TableOptions
 from hopbench.tables.source import UserTable, match_names
 
@@ -14,8 +14,8 @@ def _words(given: Names | int) -> tuple[str, ...]:
     return (str(given),) if isinstance(given, str | int) else tuple(map(str, given or ()))
 
 
-def reading_of(options: TableOptions, source: UserTable) -> Reading:
-    """The reading that the flags spell out, however little that is."""
+def reading_of(options: TableOptions, source: UserTable) -> ColumnMapping:
+    """The mapping that the flags spell out, however little that is."""
     parts: dict[str, Any] = {}
     for part in (*PARTS, "ignore"):
         given = _words(getattr(options, part))
@@ -48,19 +48,19 @@ def reading_of(options: TableOptions, source: UserTable) -> Reading:
         parts[name] = _words(getattr(options, name))
     for name in ("rows", "paired", "folds", "at", "timeout", "missing", "decimal"):
         parts[name] = getattr(options, name)
-    return Reading(**parts, columns=tuple(levels))
+    return ColumnMapping(**parts, columns=tuple(levels))
 
 
-def with_metrics(reading: Reading, metrics: list[str], source: UserTable) -> Reading:
+def with_metrics(mapping: ColumnMapping, metrics: list[str], source: UserTable) -> ColumnMapping:
     """Match the metrics that the flags speak of to those that the table turned out to have."""
     named: dict[str, Any] = {
         flag: given if given is True else tuple(match_names("metric", given or (), metrics, source))
-        for flag, given in (("maximize", reading.maximize), ("minimize", reading.minimize))
+        for flag, given in (("maximize", mapping.maximize), ("minimize", mapping.minimize))
     }
     if both := set.intersection(*(set(() if x is True else x) for x in named.values())):
         raise source.error(f"{min(both)} cannot be both maximised and minimised")
     kinds = []
-    for name, _, kind in (entry.rpartition("=") for entry in reading.kind):
+    for name, _, kind in (entry.rpartition("=") for entry in mapping.kind):
         found = match_names("metric", name, metrics, source) if name else []
         kinds += [f"{metric}={kind}" for metric in found] or [kind]
-    return replace(reading, **named, kind=tuple(kinds))
+    return replace(mapping, **named, kind=tuple(kinds))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError, unknown_choice
-from hopbench.tables.mapping import Doubt, Reading
+from hopbench.tables.mapping import ColumnMapping, Doubt
 from hopbench.tables.model import Names
 
 _MOST_LISTED = 10
@@ -20,26 +20,26 @@ _MOST_LISTED = 10
 class AmbiguousTableError(HopbenchError):
     """A table that can be read in several ways.
 
-    For each, `readings` has the flags that choose it, and `keywords` the arguments of `compare`.
+    For each, `mappings` has the flags that choose it, and `keywords` the arguments of `compare`.
     """
 
     def __init__(
         self,
         cause: str,
-        readings: dict[str, list[str]],
+        mappings: dict[str, list[str]],
         command: Sequence[str],
         keywords: dict[str, dict[str, Any]] | None = None,
     ) -> None:
-        super().__init__(cause, readings, command)
-        self.cause, self.readings, self.command = cause, readings, command
+        super().__init__(cause, mappings, command)
+        self.cause, self.mappings, self.command = cause, mappings, command
         self.keywords = keywords or {}
 
     def __str__(self) -> str:
         lines = (
             f"  {meaning}:\n    {shlex.join(['hopbench', 'compare', *self.command, *flags])}"
-            for meaning, flags in self.readings.items()
+            for meaning, flags in self.mappings.items()
         )
-        return "\n".join([f"{self.cause}. Choose a reading:", *lines])
+        return "\n".join([f"{self.cause}. Choose a mapping:", *lines])
 
 
 @dataclass
@@ -79,7 +79,7 @@ class UserTable:
         return HopbenchError(self._placed(cause, positions))
 
     def doubt(
-        self, cause: str, choices: dict[str, Reading], positions: Iterable[int] | None = None
+        self, cause: str, choices: dict[str, ColumnMapping], positions: Iterable[int] | None = None
     ) -> Doubt:
         return Doubt(self._placed(cause, positions), choices)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hopbench.errors import InputError
-from hopbench.problems.from_file.description import FileReading
+from hopbench.problems.from_file.description import FileDescription
 
 GRAPHS = ("maxcut", "bipartition")
 MODELS = ("qubo", "ising")
@@ -37,7 +37,7 @@ class InstanceFile:
     sense: str | None = None  # as the file or its format has it
     mentions_maximising: bool = False
     faithful: bool = True  # no digit that matters was lost in adding up entries
-    reading: FileReading = field(default_factory=lambda: FileReading(""))
+    reading: FileDescription = field(default_factory=lambda: FileDescription(""))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(self.path, cause, line)

@@ -74,7 +74,7 @@ def summary_lines(study: Replication) -> list[str]:
 def speed_ups(study: Replication, engine: str, rivals: Iterable[str]) -> str:
     """The range over the scenarios, or nothing if there is none."""
     timed = (x for a in rivals for x in matchups(study, engine, "time", a, published.PROPOSED))
-    span = wording.span((each.ratio.value for each in timed), wording.rough)
+    span = wording.span((each.time_ratio.value for each in timed), wording.rough)
     return "" if span == wording.UNKNOWN else span
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 
 @dataclass
-class FileReading:
+class FileDescription:
     """What a reader made of a file. A fact that does not apply to it is None.
 
-    >>> str(FileReading("biqmac", 5, 10, index_base=1, header="5 10", couplings="twice"))
+    >>> str(FileDescription("biqmac", 5, 10, index_base=1, header="5 10", couplings="twice"))
     "biqmac format; size 5 with 10 entries; numbered from 1; header '5 10'; a coupling counts twice"
     """
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hopbench.network import Network
 from hopbench.problems.base import Problem
-from hopbench.problems.from_file.description import FileReading
+from hopbench.problems.from_file.description import FileDescription
 from hopbench.validation import Floats, State, checked_states
 
 Stage: TypeAlias = Callable[[], Network]
@@ -22,7 +22,7 @@ class UserProblem(Problem, ABC):
     kind: ClassVar[str]
     measure: ClassVar[str]  # what the objective is called
     energy_per_unit: ClassVar[float | None] = None  # of the objective, if there is no penalty
-    reading: FileReading | None = None  # set by `load_problem`
+    reading: FileDescription | None = None  # set by `load_problem`
     faithful = True  # False if adding up repeated entries of its file may have lost digits
 
     def __init__(self, network: Network | None, labels: Sequence[int | str], sense: str) -> None:

@@ -11,7 +11,6 @@ from hopbench.report.document import Plot
 from hopbench.report.labels import stand_in_key
 from hopbench.report.study import (
     comparison_tables,
-    findings,
     focus_tables,
     lookups,
     result_tables,
@@ -51,7 +50,7 @@ def tables(analysis: Analysis) -> dict[str, Callable[[], Table]]:
     """Some may turn out to have no rows."""
     named: dict[str, Callable[[], Table]] = {
         "focus": partial(focus_tables.in_full, analysis),
-        "head-to-head": partial(findings.head_to_head, analysis),
+        "head-to-head": partial(focus_tables.head_to_head, analysis),
     }
     for problem in analysis.problems:
         builders: dict[str, Callable[[Analysis, ProblemFindings], Table]] = {

@@ -18,10 +18,9 @@ from hopbench.report.document import (
 from hopbench.report.study import (
     catalogue,
     comparison_tables,
-    findings,
-    focus,
     focus_tables,
     method,
+    opening,
     result_tables,
     solution_time,
     tuning,
@@ -41,11 +40,10 @@ def outline(analysis: Analysis) -> Outline:
 
 def summary_lines(analysis: Analysis) -> list[str]:
     """The opening's answers without their evidence."""
-    answers = [answer for answer in findings.answers(analysis) if answer.short.text]
-    lines = [findings.question(analysis), *(f"- {answer.in_short()}" for answer in answers)]
-    if analysis.focused:
-        headline = focus.headline(analysis)
-        lines[0] += f" {headline.head} {headline.text}"
+    answers = [answer for answer in opening.answers(analysis) if answer.short.text]
+    headline = opening.headline(analysis)
+    lines = [f"{opening.question(analysis)} {headline.head} {headline.text}"]
+    lines += [f"- {answer.in_short()}" for answer in answers]
     return lines + report_warnings(analysis)
 
 
@@ -60,7 +58,7 @@ def page(analysis: Analysis) -> Page:
         Section("details", "Problem by problem", "Problems", details),
         Section("method", "Method", "Method", method.parts(analysis)),
     ]
-    return Page(findings.question(analysis), [section for section in every if section.parts])
+    return Page(opening.question(analysis), [section for section in every if section.parts])
 
 
 def folded(summary: str, parts: list[Part]) -> list[Part]:
@@ -80,19 +78,18 @@ def warnings(analysis: Analysis) -> list[Text]:
 
 
 def _opening(analysis: Analysis, figures: Figures) -> list[Part]:
-    parts: list[Part] = [findings.background(analysis)]
-    if analysis.focused:
-        glance = focus_tables.at_a_glance(analysis)
-        parts = [focus.headline(analysis), *[glance] * bool(glance.rows), *parts]
+    glance = focus_tables.at_a_glance(analysis)
     return [
-        *parts,
+        opening.headline(analysis),
+        *([glance] if glance.rows else []),
+        opening.background(analysis),
         *warnings(analysis),
-        Answers(findings.answers(analysis), figures.get("summary")),
+        Answers(opening.answers(analysis), figures.get("summary")),
     ]
 
 
 def overview(analysis: Analysis, figures: Figures) -> list[Part]:
-    parts: list[Part] = [table] if (table := findings.head_to_head(analysis)).rows else []
+    parts: list[Part] = [table] if (table := focus_tables.head_to_head(analysis)).rows else []
     parts += folded("The focus against each rival", [focus_tables.in_full(analysis)])
     parts += [figures["overview"]] if "overview" in figures else []
     if "ranks" in figures:

@@ -1,17 +1,29 @@
 """The focus against each rival, as tables."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
-from hopbench.report.study.matchups import RIVALS_IN_FULL, Matchup, by_rival, focus_matchups
-from hopbench.report.study.names import dynamics_name, level
+from hopbench.report.study import lookups
+from hopbench.report.study.matchups import (
+    RIVALS_IN_FULL,
+    Matchup,
+    by_rival,
+    focus_matchups,
+    matchups,
+    noise_floor,
+)
+from hopbench.report.study.names import dynamics_name, level, time_name
 from hopbench.report.study.result_tables import cell, size_cell, with_interval
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.stats.results import Interval, Pair
+from hopbench.stats.results import Interval, Pair, Verdict
 
+_VERDICTS = get_args(Verdict)
 _SPEEDS = {"better": "faster", "worse": "slower"}
 # With fewer, the test across instances takes their differences as normal, and two kinds break it.
 _INSTANCES_TO_GENERALISE = 6
@@ -83,7 +95,7 @@ def _how_much(matchup: Matchup) -> str:
 
 
 def _time_cell(matchup: Matchup) -> Cell:
-    if not matchup.timed or not (ratio := matchup.timed.ratio.value) > 0:
+    if not matchup.timed or not (ratio := matchup.time_ratio.value) > 0:
         ours, theirs = map(wording.seconds, matchup.spent("time"))
         return Cell(ours, note=f"against {theirs}")
     if not math.isnan(matchup.timed.pair.failures.value):
@@ -111,10 +123,10 @@ def in_full(analysis: Analysis) -> Table:
             *with_interval(_difference(matchup.pair), wording.form_of(matchup.problem.quality)),
             cell(matchup.pair.p_adjusted, wording.p_value),
             badge(matchup.pair.verdict),
-            *with_interval(matchup.timed.ratio if matchup.timed else Interval(), wording.factor),
+            *with_interval(matchup.time_ratio if matchup.timed else Interval(), wording.factor),
             cell(matchup.work, wording.factor),
         ]
-        for matchup in (focus_matchups(analysis) if analysis.focused else ())
+        for matchup in focus_matchups(analysis)
     ]
     header = ["problem", "neurons", "rival", "metric", "difference", "low", "high", "Holm p"]
     header += ["verdict", "time ratio", "low", "high", "work ratio"]
@@ -130,3 +142,32 @@ def in_full(analysis: Analysis) -> Table:
 def _difference(pair: Pair) -> Interval:
     """On the log scale the interval is a ratio's, which `P.pairs` has as an effect."""
     return Interval(pair.difference) if math.isnan(pair.shift.value) else pair.shift
+
+
+def head_to_head(analysis: Analysis) -> Table:
+    """Each other dynamics against the focus, over the whole study."""
+    main, rows = analysis.engines[0], []
+    measures = [(main, metric) for metric in (*lookups.scores(analysis), "energy")]
+    measures += [(engine, "time") for engine in lookups.reference_first(analysis.engines)]
+    for engine, metric in measures:
+        name = time_name(analysis, engine) if metric == "time" else analysis.metric(metric).label
+        for rival in lookups.rivals(analysis):
+            if compared := matchups(analysis, engine, metric, rival, analysis.focus):
+                rows.append([name, dynamics_name(analysis, rival), *_scoreline(compared, metric)])
+    header = ["measure", "dynamics", *_VERDICTS, "difference, or ratio of times", "noise floor"]
+    caption = (
+        f"Each dynamics against {dynamics_name(analysis, analysis.focus)}: the number of scenarios "
+        "with each verdict, the range of the differences, and the median noise floor of the times."
+    )
+    return Table(header, rows, caption, "ll" + "r" * 6, grouped=True)
+
+
+def _scoreline(compared: Sequence[Matchup], metric: str) -> list[str]:
+    verdicts = Counter(matchup.pair.verdict for matchup in compared)
+    counts = [str(verdicts[each]) for each in _VERDICTS]
+    if metric != "time":
+        differences = (matchup.pair.difference for matchup in compared)
+        form = wording.form_of(compared[0].problem.metric(metric))
+        return [*counts, wording.span(differences, form), ""]
+    ratios = wording.span((matchup.time_ratio.value for matchup in compared), wording.factor)
+    return [*counts, ratios, wording.noise(noise_floor(compared))]

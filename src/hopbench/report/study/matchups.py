@@ -39,9 +39,9 @@ class Matchup:
         return found.pair(*self.names) if found else None
 
     @property
-    def ratio(self) -> TimeRatio:
+    def time_ratio(self) -> TimeRatio:
         """The time of a over that of b."""
-        return self.scenario.time_ratio(*self.names) or TimeRatio()
+        return (self.timed or self).scenario.time_ratio(*self.names) or TimeRatio()
 
     @property
     def speed(self) -> str:
@@ -78,7 +78,7 @@ def noise_floor(timed: Iterable[Matchup]) -> float:
     """The median, as a factor of 1 or more; NaN if there was no control."""
     # Beside failed runs, few are left to measure it on.
     whole = (matchup for matchup in timed if math.isnan(matchup.pair.failures.value))
-    floors = [matchup.ratio.floor for matchup in whole if not math.isnan(matchup.ratio.floor)]
+    floors = [x.time_ratio.floor for x in whole if not math.isnan(x.time_ratio.floor)]
     return median(floors) if floors else math.nan
 
 

@@ -5,7 +5,7 @@ import math
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
 from hopbench.report.document import Details, Part, Points, Text
-from hopbench.report.study import findings, lookups
+from hopbench.report.study import lookups, opening
 from hopbench.report.study.matchups import against_focus, noise_floor
 from hopbench.report.study.names import engine_name, level
 from hopbench.report.tables import Table
@@ -28,7 +28,7 @@ _ENGINES = (
 
 def parts(analysis: Analysis) -> list[Part]:
     points = [("Engines.", _ENGINES), ("Differences.", _differences(analysis))]
-    points += [("Times.", _times(analysis)), ("Valid runs.", findings.validity(analysis))]
+    points += [("Times.", _times(analysis)), ("Valid runs.", opening.validity(analysis))]
     files = (
         f"Study “{analysis.name}”, {wording.counted(analysis.runs, 'run')}. Beside this page, "
         "figures/ has every figure, and tables/ has the tables, with more that are left out here, "

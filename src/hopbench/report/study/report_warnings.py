@@ -16,7 +16,7 @@ def report_warnings(analysis: Analysis) -> list[str]:
     left_out = f"With no valid run at all, {wording.listing(broken)} cannot serve as a rival."
     return [
         *_failures(analysis),
-        *[left_out] * bool(broken and analysis.focused),
+        *([left_out] if broken else []),
         *_of_objectives(analysis),
         *tuning.warnings(analysis),
     ]

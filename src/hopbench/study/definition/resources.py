@@ -1,4 +1,8 @@
-"""What a job needs of a machine. The estimates are generous: a cluster kills what overruns."""
+"""The time and memory that a job needs.
+
+One estimate of time serves the cluster, the progress bar and the choice of jobs to replay. It rests
+on sizes and fixed prices, so it is the same on any machine.
+"""
 
 import math
 from dataclasses import dataclass
@@ -21,8 +25,13 @@ from hopbench.study.definition.plugins import (
 PROCESS_BYTES = 800_000_000
 #: Seconds that a job of the workflow costs, however small it is.
 OVERHEAD = 0.05
-_TYPICAL_SHARE = 0.15
-_DEFAULT_SWEEPS = 1000
+# A cluster kills what overruns, so a job asks for this many times its estimate.
+_SAFETY = 5
+_DEFAULT_SWEEPS, _PASSES_OF_A_DESCENT = 1000, 5
+# Seconds for a neuron or weight of compiled code, a step or weight of NumPy, and a weight to build.
+_COMPILED_NEURON, _COMPILED_WEIGHT = 2e-8, 5e-11
+_NUMPY_STEP, _NUMPY_WEIGHT = 1e-5, 3e-10
+_BUILT_WEIGHT = 6e-8
 
 
 @dataclass(frozen=True)
@@ -54,34 +63,26 @@ def job_bytes(footprint: Footprint, runs: int, black_box: bool) -> int:
     return PROCESS_BYTES + footprint.memory + copies + runs * (40 * footprint.neurons + 2000)
 
 
+def run_seconds(job: Job, neurons: int, weights: int) -> float:
+    """Estimate the time of one of a job's runs, from how often it passes over the weights."""
+    kind, sweeps = dynamics_kind(job.dynamics), job.dynamics.sweeps or _DEFAULT_SWEEPS
+    if job.engine == "fast":
+        passes = sweeps if DYNAMICS[kind].anneals else _PASSES_OF_A_DESCENT
+        return passes * (_COMPILED_NEURON * neurons + _COMPILED_WEIGHT * weights)
+    # Each step recomputes every field, and SEQ idles through most steps.
+    steps = neurons * (3 * math.log(neurons + 1) if kind in ("seq", "plugin") else 1)
+    return (sweeps if kind in BLACK_BOXES else steps) * (_NUMPY_STEP + _NUMPY_WEIGHT * weights)
+
+
 def job_seconds(job: Job, footprint: Footprint) -> float:
-    """Bound a job's time, from how often it passes over the weights."""
-    kind, neurons = dynamics_kind(job.dynamics), footprint.neurons
-    if kind in BLACK_BOXES or (kind in DYNAMICS and DYNAMICS[kind].anneals):
-        passes = float(job.dynamics.sweeps or _DEFAULT_SWEEPS)
-    elif job.engine == "fast":
-        passes = 5
-    else:  # all fields are recomputed at each step, and SEQ idles through most steps
-        passes = neurons * (3 * math.log(neurons + 1) if kind in ("seq", "plugin") else 1)
-    solving = job.dynamics.time_limit or job.runs * passes * (1e-5 + 1e-9 * footprint.weights)
-    return 3e-7 * footprint.weights + solving
+    """Estimate the time to build a job's instance and make its runs."""
+    solving = job.runs * run_seconds(job, footprint.neurons, footprint.weights)
+    return OVERHEAD + _BUILT_WEIGHT * footprint.weights + (job.dynamics.time_limit or solving)
 
 
-def typical_job_seconds(bound: float) -> float:
-    return OVERHEAD + _TYPICAL_SHARE * bound
-
-
-def replay_minutes(jobs: int, replay_seconds: float) -> int:
-    """Allow each job five visits, of twice the time asked for and a second more."""
-    return 5 + math.ceil(5 * jobs * (2 * replay_seconds + 1) / 60)
-
-
-def confirm_minutes(instances: int) -> int:
-    return 2 + instances // 20
-
-
-def typical_confirm_seconds(instances: int, footprint: Footprint) -> float:
-    return OVERHEAD + instances * (0.025 + 6e-8 * footprint.weights)
+def minutes_to_ask(seconds: float) -> int:
+    """Return a cluster's limit for an estimate, with a minute for starting and compiling."""
+    return 1 + math.ceil(_SAFETY * seconds / 60)
 
 
 def memory_budget(config: StudyConfig) -> int:

@@ -50,7 +50,7 @@ def announce(study: StudyPlan, findings: Findings) -> None:
 
 def forecast(study: StudyPlan, jobs: Mapping[int, tuple[str, Any]], full_log: str | None) -> None:
     """Say how long each of Snakemake's jobs should take, relative to the others."""
-    seconds = {number: study.typical_seconds(*job) for number, job in jobs.items()}
+    seconds = {number: study.seconds(*job) for number, job in jobs.items()}
     drawings = len(study.problems) * _DRAWINGS_A_PROBLEM * _DRAWING_SECONDS
     later = drawings if any(rule == "contents" for rule, _ in jobs.values()) else 0
     text = f"{len(jobs)} {'job' if len(jobs) == 1 else 'jobs'} to run" if jobs else "Running"

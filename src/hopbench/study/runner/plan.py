@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from hopbench.errors import HopbenchError, unknown_choice
@@ -17,12 +18,15 @@ from hopbench.study.definition.loading import ConfigSource
 from hopbench.study.definition.plugins import is_black_box
 from hopbench.study.definition.settings import aim_of, settings_of
 from hopbench.study.runner import keys
+from hopbench.study.stored.columns import FEWEST_VISITS
 from hopbench.study.stored.seals import digest
 from hopbench.study.stored.sources import UserFile
 from hopbench.study.stored.table import Origin
 
 # On a cluster, jobs below this estimate share an allocation.
-SHORT_JOB_SECONDS = 60
+SHORT_JOB_SECONDS = 12
+# The confirmatory design also times a few runs of the reference engine.
+_CONFIRM_TIMING = 20
 
 Wildcards = Any
 
@@ -101,14 +105,6 @@ class StudyPlan:
     def share_of(self, wildcards: Wildcards) -> float:
         return self._share_of_memory(self.mem_mb_of(wildcards))
 
-    def replay_minutes_of(self, wildcards: Wildcards, attempt: int = 1) -> int:
-        jobs = len(self.jobs_of(wildcards.problem))
-        return attempt * resources.replay_minutes(jobs, self.config.replay_seconds)
-
-    def confirm_minutes(self, wildcards: Wildcards, attempt: int = 1) -> int:
-        instances = self.config.instances_to_confirm(wildcards.problem, int(wildcards.size))
-        return attempt * resources.confirm_minutes(instances)
-
     def job(self, wildcards: Wildcards) -> Job:
         label = "{problem}/{size}/{instance}/{dynamics}.{engine}".format_map(wildcards)
         if label not in self.solves:
@@ -145,22 +141,30 @@ class StudyPlan:
         needed = resources.job_bytes(self._footprint(job), job.runs, is_black_box(job.dynamics))
         return min(attempt * needed, self.memory_budget) // 10**6
 
-    def runtime(self, wildcards: Wildcards, attempt: int = 1) -> int:
-        """Return minutes, one of them for starting and compiling."""
-        return attempt * (1 + math.ceil(self._seconds(self.job(wildcards)) / 60))
-
-    def typical_seconds(self, rule: str, wildcards: Wildcards) -> float:
-        """Guess a job's time, for the progress bar. Only the ratios between jobs matter."""
+    def seconds(self, rule: str, wildcards: Wildcards) -> float:
+        """Estimate the time of any job of the workflow."""
         if rule == "solve":
-            return resources.typical_job_seconds(self._seconds(self.job(wildcards)))
+            return self._seconds(self.job(wildcards))
+        if rule not in ("confirm", "replay", "analyse"):
+            return resources.OVERHEAD
+        jobs = self.jobs_of(wildcards.problem)
         if rule == "confirm":
-            cell = wildcards.problem, int(wildcards.size)
-            instances = self.config.instances_to_confirm(*cell)
-            return resources.typical_confirm_seconds(instances, self._footprints[cell])
-        for_each_job = {"replay": self.config.replay_seconds, "analyse": resources.OVERHEAD}
-        if rule in for_each_job:
-            return 1 + for_each_job[rule] * len(self.jobs_of(wildcards.problem))
-        return resources.OVERHEAD
+            size = int(wildcards.size)
+            fast = [job for job in jobs if (job.instance.size, job.engine) == (size, "fast")]
+            instances = self.config.instances_to_confirm(wildcards.problem, size)
+            return _CONFIRM_TIMING + instances * fmean(map(self._seconds, fast))
+        if rule == "replay":
+            instances = len({job.instance.index for job in jobs})
+            return 1 + len(jobs) * self.config.replay_seconds * math.ceil(FEWEST_VISITS / instances)
+        return 1 + len(jobs) * resources.OVERHEAD
+
+    def runtime(self, rule: str) -> Callable[..., int]:
+        """Return the function that gives a rule's job its minutes on a cluster."""
+
+        def minutes(wildcards: Wildcards, attempt: int = 1) -> int:
+            return attempt * resources.minutes_to_ask(self.seconds(rule, wildcards))
+
+        return minutes
 
     def _add_key(self, job: Job) -> None:
         """A job with a grid depends on each setting that tuning may choose, and on its choice."""

@@ -18,16 +18,18 @@ import psutil
 from hopbench.problems.base import Problem
 from hopbench.study.definition.config import StudyConfig
 from hopbench.study.definition.jobs import Instance, Job
-from hopbench.study.definition.plugins import dynamics_kind
+from hopbench.study.definition.plugins import dynamics_kind, is_black_box
+from hopbench.study.definition.resources import run_seconds
 from hopbench.study.running.attempts import last_instance, prepare, starting_states
-from hopbench.study.running.replay_scope import runs_to_replay
-from hopbench.study.stored.columns import TIMES
+from hopbench.study.stored.columns import FEWEST_VISITS, OK, TIMES
 from hopbench.study.stored.provenance import hardware
 from hopbench.study.stored.records import JobRecord, read_results, write_working
 from hopbench.study.stored.table import job_cells
 
-# Visits are the units of an interval, so a size with fewer instances has each visited again.
-FEWEST_VISITS = 5
+# In estimated seconds: the length of one timing where runs can be left out, and the most it may be.
+USUAL_TIMING, LONGEST_TIMING = 0.003, 0.05
+# In seconds on the clock, for others' code, whose cost no size can tell.
+LONGEST_EXTERNAL_TIMING = 0.5
 FEWEST_ROUNDS, MOST_ROUNDS = 6, 40
 # The error of a visit's ratios, roughly, at which it may end before its seconds are spent.
 PRECISE_ENOUGH = 0.004
@@ -146,6 +148,29 @@ def _visits(results: list[tuple[Job, JobRecord]]) -> list[tuple[int, Instance, l
         )
     ]
     return sorted(visits, key=lambda visit: visit[0])
+
+
+def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
+    """Return how many runs of each job a timing repeats, or 0 if that would cost too much.
+
+    `jobs` are those of one dynamics and engine, on all instances of one size.
+    """
+    job, runs = jobs[0][0], [run for _, record in jobs for run in record.runs]
+    if job.dynamics.replay is False or job.dynamics.time_limit:
+        return 0
+    if any(run["status"] != OK for run in runs):
+        return 0
+    if job.engine == "external":
+        seconds, longest = max(median(run["time"] for run in runs), 1e-9), LONGEST_EXTERNAL_TIMING
+    else:
+        seconds = median(run_seconds(each, x.neurons, x.weights) for each, x in jobs)
+        longest = LONGEST_TIMING
+    # The fast engine and samplers share work between runs, so fewer would each take longer. And
+    # without a count of steps, some of a command's runs say nothing of the rest.
+    fewest = job.runs if job.engine == "fast" or is_black_box(job.dynamics) else 1
+    if fewest * seconds > longest and not job.dynamics.replay:
+        return 0
+    return max(fewest, int(min(job.runs, USUAL_TIMING / seconds)))
 
 
 def _rounds(

@@ -26,6 +26,8 @@ STATUSES = (OK, TIMED_OUT, CRASHED, NOT_RUN)
 SINCE = {name: cost.since for name, cost in COSTS.items() if cost.since > 1}
 SINCE |= dict.fromkeys(("status", "file", "setting"), 3)
 
+#: Visits are the units of an interval, so a size with fewer instances has each visited again.
+FEWEST_VISITS = 5
 TIMING_KEY = (*JOB_KEY, "visit", "round", "copy")
 TIMING_COLUMNS = (*TIMING_KEY, "runs", "time", "stored_time")
 

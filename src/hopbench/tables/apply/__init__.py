@@ -1,1 +1,1 @@
-"""From a table and its reading to a tidy table for each metric. Nothing here guesses."""
+"""From a table and its mapping to a tidy table for each metric. Nothing here guesses."""

@@ -5,7 +5,7 @@ import pandas as pd
 
 from hopbench.formats.text.decoding import lookalikes
 from hopbench.tables.derived import ROW
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.source import UserTable, some
 
 MOST_ALGORITHMS = 200
@@ -25,24 +25,24 @@ def _describe(row: pd.Series) -> str:
     return f"{row['algorithm']} on {row['instance']}" if row["instance"] else row["algorithm"]
 
 
-def check_keys(source: UserTable, reading: Reading, table: pd.DataFrame) -> None:
+def check_keys(source: UserTable, mapping: ColumnMapping, table: pd.DataFrame) -> None:
     """Without a run column, repeats are runs if they are the rule, and otherwise mistakes."""
-    has_runs = reading.has("run") or reading.has("repeat")
+    has_runs = mapping.has("run") or mapping.has("repeat")
     keys = ["algorithm", "instance", "run", "repeat"] if has_runs else ["algorithm", "instance"]
     repeated = table.duplicated(keys, keep=False)
     if not repeated.any():
         return
     if not has_runs:
         sizes = table.groupby(keys, observed=True).size()
-        if not reading.has("instance") or 2 * (sizes > 1).sum() > len(sizes):
+        if not mapping.has("instance") or 2 * (sizes > 1).sum() > len(sizes):
             return
     first = table[repeated].iloc[0]
     same = table[(table[keys] == first[keys]).all(axis=1)]
-    key = _describe(first) + (f", run {first['run']}" if reading.has("run") else "")
+    key = _describe(first) + (f", run {first['run']}" if mapping.has("run") else "")
     rest = table["position"][repeated & ~table["position"].isin(same["position"])]
     more = f" (other duplicates: {source.where(rest)})" if len(rest) else ""
     cause = f"duplicate rows for {key}{more}; remove one, or name what tells them apart"
-    choices = {"rows with the same keys are averaged": reading.adding(repeat=[ROW])}
+    choices = {"rows with the same keys are averaged": mapping.adding(repeat=[ROW])}
     raise source.doubt(cause, choices, same["position"])
 
 

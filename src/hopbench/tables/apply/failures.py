@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench.formats.results.words import SCALES, quantity_of
 from hopbench.tables.cells import CRASH, TIMEOUT, plain_numbers
-from hopbench.tables.mapping import Doubt, Reading
+from hopbench.tables.mapping import ColumnMapping, Doubt
 from hopbench.tables.source import UserTable
 
 _USUAL_LIMITS = [10, 20, 30, 60, 100, 120, 180, 300, 500, 600, 900, 1000, 1200, 1800, 3600, 5000]
@@ -21,16 +21,21 @@ def fail(runs: pd.DataFrame, rows: pd.Series | np.ndarray, kind: int | np.ndarra
 
 
 def mark_stand_ins(
-    source: UserTable, reading: Reading, runs: pd.DataFrame, about: str, maximize: bool, timed: bool
+    source: UserTable,
+    mapping: ColumnMapping,
+    runs: pd.DataFrame,
+    about: str,
+    maximize: bool,
+    timed: bool,
 ) -> None:
     """Find the failures that are written as numbers: inf, >3600 and a time of -1."""
     value = runs["value"]
     worst = -np.inf if maximize else np.inf
     fail(runs, value == worst, TIMEOUT if timed else CRASH)
     if (best := (value == -worst) & (runs["failure"] == 0)).any():
-        if reading.missing is None:
+        if mapping.missing is None:
             cause = f"{about} is infinite, which would be the best of all results"
-            raise _failed_or_not_made(source, reading, cause, runs["position"][best])
+            raise _failed_or_not_made(source, mapping, cause, runs["position"][best])
         runs["value"] = value = value.mask(best)
     if "over" in runs and not maximize:
         fail(runs, runs["over"].notna(), TIMEOUT)
@@ -47,11 +52,11 @@ def mark_stand_ins(
 
 
 def time_limit(
-    source: UserTable, reading: Reading, runs: pd.DataFrame, about: str, unit: str
+    source: UserTable, mapping: ColumnMapping, runs: pd.DataFrame, about: str, unit: str
 ) -> float | None:
     """Find the limit, in the values' unit, and mark the runs that reached it."""
     value = runs["value"]
-    limit = _told_limit(source, reading, unit)
+    limit = _told_limit(source, mapping, unit)
     solved = value[runs["failure"] == 0]
     if limit is not None:
         fail(runs, value >= limit, TIMEOUT)
@@ -74,8 +79,8 @@ def time_limit(
     return None
 
 
-def _told_limit(source: UserTable, reading: Reading, unit: str) -> float | None:
-    given = reading.timeout
+def _told_limit(source: UserTable, mapping: ColumnMapping, unit: str) -> float | None:
+    given = mapping.timeout
     if given is None:
         return None
     quantity = quantity_of(str(given).strip())
@@ -93,20 +98,20 @@ def _told_limit(source: UserTable, reading: Reading, unit: str) -> float | None:
 
 
 def _failed_or_not_made(
-    source: UserTable, reading: Reading, cause: str, positions: pd.Series | None = None
+    source: UserTable, mapping: ColumnMapping, cause: str, positions: pd.Series | None = None
 ) -> Doubt:
     choices = {
-        "these runs failed, and rank worst": replace(reading, missing="worst"),
-        "these runs were not made, and are left out": replace(reading, missing="skip"),
+        "these runs failed, and rank worst": replace(mapping, missing="worst"),
+        "these runs were not made, and are left out": replace(mapping, missing="skip"),
     }
     return source.doubt(cause, choices, positions)
 
 
 def settle_gaps(
-    source: UserTable, reading: Reading, runs: pd.DataFrame, about: str, timed: bool
+    source: UserTable, mapping: ColumnMapping, runs: pd.DataFrame, about: str, timed: bool
 ) -> pd.DataFrame:
     """Leaving out what an algorithm did not finish would judge it on its easy instances alone."""
-    choice = reading.missing
+    choice = mapping.missing
     if choice == "skip":
         return runs
     blank = runs["value"].isna() & (runs["failure"] == 0)
@@ -125,11 +130,11 @@ def settle_gaps(
     absent_cells = len(instances) - cells.groupby("algorithm", observed=True).size()
     lost = by_algorithm.sum() + absent_cells
     share = lost / (by_algorithm.size() + absent_cells)
-    if len(reading.value) > 1 and "algorithm" not in reading.columns:
+    if len(mapping.value) > 1 and "algorithm" not in mapping.columns:
         share = share[share < 1]  # this metric is not for all algorithms
     if len(share) and share.max() - share.min() >= 0.25 and lost[share.idxmax()] > 2:
         cause = f"{share.idxmax()} has no {about} in {share.max():.0%} of its cases"
         if timed:
-            raise _failed_or_not_made(source, reading, cause)
+            raise _failed_or_not_made(source, mapping, cause)
         source.warn(f"{cause}, and is judged on the rest; if it failed there, give --missing worst")
     return runs

@@ -13,7 +13,7 @@ from hopbench.tables.apply.normalize import normalize
 from hopbench.tables.apply.runs import as_trials, ends_of_curves, means_of_repeats
 from hopbench.tables.cells import FAILURES, TIMEOUT
 from hopbench.tables.headings import split_unit
-from hopbench.tables.mapping import KEYS, Reading
+from hopbench.tables.mapping import KEYS, ColumnMapping
 from hopbench.tables.model import CrossValidation, MetricKind, MetricTable
 from hopbench.tables.source import UserTable
 
@@ -22,20 +22,20 @@ _NO_DEVIATION = re.compile(
 )
 
 
-def measure(source: UserTable, reading: Reading, long: pd.DataFrame) -> list[MetricTable]:
+def measure(source: UserTable, mapping: ColumnMapping, long: pd.DataFrame) -> list[MetricTable]:
     """One table for each metric and group in which two algorithms can be compared."""
     checks.check_names(source, long)
-    if reading.has("step"):
-        long = ends_of_curves(source, reading, long)
-    elif reading.at is not None:
+    if mapping.has("step"):
+        long = ends_of_curves(source, mapping, long)
+    elif mapping.at is not None:
         raise source.error("--at needs a column of steps; name it with --step")
-    if reading.timeout is not None and "time" not in map(reading.kind_of, long["metric"].unique()):
+    if mapping.timeout is not None and "time" not in map(mapping.kind_of, long["metric"].unique()):
         raise source.error("--timeout needs a column of times; name just that one with --value")
     for metric, cells in long.groupby("metric", observed=True):
         if cells["value"].isna().all() and long["value"].notna().any():
             source.warn(f"{metric} has no values at all, and is left out", cells["position"])
     tables = [
-        _Measure(source, reading, metric, group, cells).finish()
+        _Measure(source, mapping, metric, group, cells).finish()
         for (group, metric), cells in long.groupby(["by", "metric"], observed=True)
         if cells["value"].notna().any()
     ]
@@ -63,22 +63,27 @@ class _Measure:
     """One metric in one group, while it is being worked out."""
 
     def __init__(
-        self, source: UserTable, reading: Reading, metric: str, group: str, cells: pd.DataFrame
+        self,
+        source: UserTable,
+        mapping: ColumnMapping,
+        metric: str,
+        group: str,
+        cells: pd.DataFrame,
     ) -> None:
-        self.source, self.reading, self.metric, self.group = source, reading, metric, group
+        self.source, self.mapping, self.metric, self.group = source, mapping, metric, group
         self.about = f"{metric} ({group})" if group else metric
-        self.kind, self.maximize = reading.kind_of(metric), reading.maximizes(metric)
+        self.kind, self.maximize = mapping.kind_of(metric), mapping.maximizes(metric)
         self.timed = self.kind == "time" and not self.maximize
         self.runs = cells.dropna(axis=1, how="all").assign(value=cells["value"])
         self.unit = self._in_one_unit()
 
     def finish(self) -> MetricTable:
-        source, reading = self.source, self.reading
+        source, mapping = self.source, self.mapping
         self._take_count()
         limit = self._mark_failures()
         self._check_runs()
         counted = "trials" in self.runs
-        if reading.has("repeat"):
+        if mapping.has("repeat"):
             shares = self.runs["value"] / self.runs.get("trials", 1)
             self.runs, counted = means_of_repeats(self.runs.assign(value=shares)), False
         folds = self._folds()
@@ -93,8 +98,8 @@ class _Measure:
         )
         if kind == "score":
             checks.check_percentages(source, self.runs, self.about)
-        if reading.normalize:
-            self.runs, self.maximize, ratios = normalize(source, reading, self.runs, self.maximize)
+        if mapping.normalize:
+            self.runs, self.maximize, ratios = normalize(source, mapping, self.runs, self.maximize)
             kind, self.unit, limit = kind if ratios else "score", "", None
         columns = ["algorithm", "instance", "run", "value", *(["sd", "n"] if summarised else [])]
         failure = pd.Categorical.from_codes(self.runs["failure"].astype(np.int8), FAILURES)
@@ -108,16 +113,16 @@ class _Measure:
             cast(MetricKind, kind or ("cost" if self.maximize is False else "other")),
             self.unit,
             limit,
-            (reading.paired and own_rows) or folds is not None,
+            (mapping.paired and own_rows) or folds is not None,
             folds,
             summarised=summarised,
-            named_runs=reading.has("run") and own_rows,
+            named_runs=mapping.has("run") and own_rows,
         )
 
     def _in_one_unit(self) -> str:
         runs = self.runs
         # Beside times, a column of units says nothing of a count.
-        if "unit of row" in runs and (self.timed or len(self.reading.value) == 1):
+        if "unit of row" in runs and (self.timed or len(self.mapping.value) == 1):
             runs["unit"] = runs.get("unit", runs["unit of row"]).fillna(runs["unit of row"])
         if "unit" not in runs:
             return split_unit(self.metric)[1]
@@ -147,18 +152,18 @@ class _Measure:
 
     def _mark_failures(self) -> float | None:
         """Take the values of failed runs away, and return the time limit."""
-        source, reading, runs = self.source, self.reading, self.runs
+        source, mapping, runs = self.source, self.mapping, self.runs
         stopped = (runs["failure"] == TIMEOUT) & runs["value"].notna()
-        if reading.status and not self.timed and stopped.any():
+        if mapping.status and not self.timed and stopped.any():
             cause = f"these runs timed out, so they rank worst whatever their {self.about}"
-            advice = f"--ignore {shlex.quote(reading.status[0])} compares the values"
+            advice = f"--ignore {shlex.quote(mapping.status[0])} compares the values"
             source.warn(f"{cause}; {advice}", runs["position"][stopped])
         if "unsolved" in runs and (self.kind in ("time", "effort") or self.maximize is None):
             failures.fail(runs, runs["unsolved"] > 0, runs["unsolved"].to_numpy())
-        failures.mark_stand_ins(source, reading, runs, self.about, bool(self.maximize), self.timed)
+        failures.mark_stand_ins(source, mapping, runs, self.about, bool(self.maximize), self.timed)
         limit = None
         if self.timed:
-            limit = failures.time_limit(source, reading, runs, self.about, self.unit)
+            limit = failures.time_limit(source, mapping, runs, self.about, self.unit)
         if "unfinished" in runs:
             waiting = runs["unfinished"].eq(True)
             if waiting.any():
@@ -167,27 +172,27 @@ class _Measure:
         if self.maximize is None and runs["failure"].any():
             source.warn(f"With no direction given, failed runs count as the highest {self.about}")
         runs["value"] = runs["value"].mask(runs["failure"] > 0)
-        self.runs = failures.settle_gaps(source, reading, runs, self.about, self.timed)
+        self.runs = failures.settle_gaps(source, mapping, runs, self.about, self.timed)
         return limit
 
     def _check_runs(self) -> None:
         """Refuse duplicates, and warn of gaps."""
-        source, reading, runs = self.source, self.reading, self.runs
-        pairable = reading.has("run") or reading.folds
-        if reading.paired and not pairable and runs.duplicated(list(KEYS)).any():
+        source, mapping, runs = self.source, self.mapping, self.runs
+        pairable = mapping.has("run") or mapping.folds
+        if mapping.paired and not pairable and runs.duplicated(list(KEYS)).any():
             raise source.error("--paired needs a column that says which runs pair up; give --run")
-        checks.check_keys(source, reading, runs)
-        if reading.missing != "skip":
+        checks.check_keys(source, mapping, runs)
+        if mapping.missing != "skip":
             checks.warn_of_blanks(source, runs, self.about)
-        checks.warn_of_gaps(source, runs, self.about, reading.paired and reading.has("run"))
+        checks.warn_of_gaps(source, runs, self.about, mapping.paired and mapping.has("run"))
 
     def _folds(self) -> CrossValidation | None:
         cells = self.runs.groupby(["algorithm", "instance"], observed=True)
-        if not self.reading.folds or (total := int(cells.size().max())) < 2:
+        if not self.mapping.folds or (total := int(cells.size().max())) < 2:
             return None
         if self.runs.duplicated(["algorithm", "instance", "run"]).any():
             self.runs["run"] = cells.cumcount()
-        return CrossValidation(self.reading.folds, max(1, total // self.reading.folds))
+        return CrossValidation(self.mapping.folds, max(1, total // self.mapping.folds))
 
     def _take_count(self) -> None:
         """A count is the n of a mean with an SD, and otherwise the trials behind successes."""

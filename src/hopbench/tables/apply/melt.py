@@ -16,119 +16,119 @@ from hopbench.tables.headings import (
     unit_in,
     words_in,
 )
-from hopbench.tables.mapping import KEYS, Reading
+from hopbench.tables.mapping import KEYS, ColumnMapping
 from hopbench.tables.source import UserTable
 
 Levels = list[tuple[str, list[str]]]
 
 
-def melt(source: UserTable, reading: Reading) -> pd.DataFrame:
+def melt(source: UserTable, mapping: ColumnMapping) -> pd.DataFrame:
     """The keys, the columns of `read_results`, and the source's `position`.
 
-    Where the reading has them there are also `step`, `order`, `n`, `unit of row`, `unfinished`, and
+    Where the mapping has them there are also `step`, `order`, `n`, `unit of row`, `unfinished`, and
     `unsolved`, a failure that spoils only the metrics of effort.
     """
-    if not (reading.value and reading.has("algorithm")):
-        needed = "--algorithm or --columns algorithms" if reading.value else "--value"
-        raise source.lost(f"the reading is not complete without {needed}")
+    if not (mapping.value and mapping.has("algorithm")):
+        needed = "--algorithm or --columns algorithms" if mapping.value else "--value"
+        raise source.lost(f"the mapping is not complete without {needed}")
     size = len(source.frame)
-    levels = labels_by_part(source, reading.value, reading.columns)
-    numbers = [c for c in reading.of("value", "sd", "count", "step") if c in source.frame]
-    read = read_results(source, numbers, reading)
-    long = pd.concat(_cells(source, reading, levels, read), ignore_index=True)
-    rows = np.tile(np.arange(size), len(reading.value))
+    levels = labels_by_part(source, mapping.value, mapping.columns)
+    numbers = [c for c in mapping.of("value", "sd", "count", "step") if c in source.frame]
+    read = read_results(source, numbers, mapping)
+    long = pd.concat(_cells(source, mapping, levels, read), ignore_index=True)
+    rows = np.tile(np.arange(size), len(mapping.value))
     long["position"] = source.frame.index[rows]
-    levels = _as_shown(source, reading, levels)
+    levels = _as_shown(source, mapping, levels)
     for part in KEYS:
-        keys = [key[rows] for key in _column_keys(source, reading, part)]
+        keys = [key[rows] for key in _column_keys(source, mapping, part)]
         own = [_level_key(labels).repeat(size) for x, labels in levels if x == part]
         keys += [labels for labels in own if not keys or len(labels.categories) > 1]
         long[part] = _joined(keys, len(long))
     if "value" not in long["metric"].cat.categories:
         long["metric"] = long["metric"].cat.rename_categories({"": "value"})
-    if reading.has("step"):
-        steps = [read[column]["value"].to_numpy()[rows] for column in reading.step]
+    if mapping.has("step"):
+        steps = [read[column]["value"].to_numpy()[rows] for column in mapping.step]
         steps += [np.repeat(_step_numbers(labels), size) for x, labels in levels if x == "step"]
         ordered = pd.DataFrame(dict(enumerate(steps))).fillna(-np.inf)
         long = long.assign(step=steps[0], order=ordered.groupby(list(ordered.columns)).ngroup())
-    elif "algorithm" in reading.columns and not reading.has("run"):
-        long = _name_rows(source, reading, long)
+    elif "algorithm" in mapping.columns and not mapping.has("run"):
+        long = _name_rows(source, mapping, long)
     return _with_spread_rows(source, long)
 
 
 def _cells(
-    source: UserTable, reading: Reading, levels: Levels, read: dict[str, pd.DataFrame]
+    source: UserTable, mapping: ColumnMapping, levels: Levels, read: dict[str, pd.DataFrame]
 ) -> list[pd.DataFrame]:
     """Each value column, with what the columns of SDs, counts, units and statuses say of it."""
-    cells = {column: read[column].copy() for column in reading.value}
+    cells = {column: read[column].copy() for column in mapping.value}
     for column, own in cells.items():
         if unit := unit_in(source, column):
             own["unit"] = own["unit"].fillna(unit) if "unit" in own else unit
-    for spread in reading.sd:
-        for column in _described_by(source, reading, spread) or _before(source, reading, spread):
+    for spread in mapping.sd:
+        for column in _described_by(source, mapping, spread) or _before(source, mapping, spread):
             cells[column]["sd"] = read[spread]["value"]
-    for count in reading.count:
-        own = _described_by(source, reading, count) if len(reading.count) > 1 else []
+    for count in mapping.count:
+        own = _described_by(source, mapping, count) if len(mapping.count) > 1 else []
         for column in own or cells:
             cells[column]["n"] = read[count]["value"] if count in read else float(count)
-    for units in (as_text(source.frame[column]) for column in reading.unit):
+    for units in (as_text(source.frame[column]) for column in mapping.unit):
         units = units.map({cell: unit_of(cell) or cell or None for cell in units.unique()})
         for own in cells.values():
             own["unit of row"] = units
-    for status in reading.status:
-        ending, spoils_all = read_status(source, reading, status)
+    for status in mapping.status:
+        ending, spoils_all = read_status(source, mapping, status)
         field = "failure" if spoils_all else "unsolved"
-        for own in (cells[c] for c in _owned_like(reading, levels, status) if c != status):
+        for own in (cells[c] for c in _owned_like(mapping, levels, status) if c != status):
             own[field] = np.where(ending > 0, ending, own.get(field, 0))
             if (waiting := ending == UNFINISHED).any():
                 own["unfinished"] = waiting
     return list(cells.values())
 
 
-def _described_by(source: UserTable, reading: Reading, beside: str) -> list[str]:
+def _described_by(source: UserTable, mapping: ColumnMapping, beside: str) -> list[str]:
     """The value columns that "knn_std" is about: "knn" or "knn_mean", or else "knn_acc"."""
     subject = subject_of(source, beside)[0]
-    same = [column for column in reading.value if subject_of(source, column)[0] == subject]
+    same = [column for column in mapping.value if subject_of(source, column)[0] == subject]
     words = words_in(" ".join(subject))
-    return same or [column for column in reading.value if words and words <= words_in(column)][:1]
+    return same or [column for column in mapping.value if words and words <= words_in(column)][:1]
 
 
-def _before(source: UserTable, reading: Reading, beside: str) -> list[str]:
+def _before(source: UserTable, mapping: ColumnMapping, beside: str) -> list[str]:
     left = source.frame.columns[: source.frame.columns.get_loc(beside)]
-    return [column for column in left if column in reading.value][-1:] or list(reading.value[:1])
+    return [column for column in left if column in mapping.value][-1:] or list(mapping.value[:1])
 
 
-def _owned_like(reading: Reading, levels: Levels, status: str) -> list[str]:
+def _owned_like(mapping: ColumnMapping, levels: Levels, status: str) -> list[str]:
     """The value columns of the algorithm that a status's heading names, or else all."""
     owners = next((labels for part, labels in levels if part == "algorithm"), [])
     words = [words_in(split_unit(owner)[0]) for owner in owners]
     fits = [len(own) if own <= words_in(status) else 0 for own in words]
     if not any(fits):
-        return list(reading.value)
-    return [column for column, fit in zip(reading.value, fits, strict=True) if fit == max(fits)]
+        return list(mapping.value)
+    return [column for column, fit in zip(mapping.value, fits, strict=True) if fit == max(fits)]
 
 
-def _as_shown(source: UserTable, reading: Reading, levels: Levels) -> Levels:
+def _as_shown(source: UserTable, mapping: ColumnMapping, levels: Levels) -> Levels:
     """A_time and B_time keep their names, but a tracker's "A - time" does not."""
     named = dict(levels)
     if named.keys() == {"algorithm", "metric"} and len(set(named["metric"])) == 1:
-        cut = len(reading.columns) == 2 and not source.levels
-        if cut and not any(" - " in column for column in reading.value):
-            (_, whole), *_ = labels_by_part(source, reading.value, ["algorithm"])
+        cut = len(mapping.columns) == 2 and not source.levels
+        if cut and not any(" - " in column for column in mapping.value):
+            (_, whole), *_ = labels_by_part(source, mapping.value, ["algorithm"])
             levels = [("algorithm", whole), ("metric", named["metric"])]
-    if len({unit_in(source, column) for column in reading.value}) < 2:
+    if len({unit_in(source, column) for column in mapping.value}) < 2:
         return levels
     # These are about to be converted to one unit.
     return [(p, x if p == "metric" else [split_unit(y)[0] for y in x]) for p, x in levels]
 
 
-def _column_keys(source: UserTable, reading: Reading, part: str) -> list[pd.Categorical]:
+def _column_keys(source: UserTable, mapping: ColumnMapping, part: str) -> list[pd.Categorical]:
     """Of several columns, some may be empty in a row, as a setting that not all algorithms have."""
-    columns = reading.of(part)
+    columns = mapping.of(part)
     keys = [read_names(source.frame[column]) for column in columns]
     if keys and (blank := np.all([key.isna() for key in keys], axis=0)).any():
         cause = f"the {columns[0]!r} cell is empty; fill it in, or leave it out"
-        without = {"rows without it are left out": reading.adding(where=[f"{columns[0]}!="])}
+        without = {"rows without it are left out": mapping.adding(where=[f"{columns[0]}!="])}
         raise source.doubt(cause, without, source.frame.index[blank])
     if part != "by":
         return keys
@@ -157,15 +157,15 @@ def _joined(keys: list[pd.Categorical], size: int) -> pd.Categorical:
     return read_names(first)
 
 
-def _name_rows(source: UserTable, reading: Reading, long: pd.DataFrame) -> pd.DataFrame:
-    """A wide table's rows are runs, unless the reading makes each an instance."""
+def _name_rows(source: UserTable, mapping: ColumnMapping, long: pd.DataFrame) -> pd.DataFrame:
+    """A wide table's rows are runs, unless the mapping makes each an instance."""
     values = long["value"].to_numpy().reshape(-1, len(source.frame))
     # Numbering the rows by their values makes their order immaterial.
     order = np.lexsort(values)
     places = np.tile(np.argsort(order), len(values))
-    if reading.has("instance") or reading.rows != "instances":
+    if mapping.has("instance") or mapping.rows != "instances":
         filled = long["value"].notna() | (long["failure"] > 0)
-        return long.assign(run=places)[filled | reading.has("instance") | reading.paired]
+        return long.assign(run=places)[filled | mapping.has("instance") | mapping.paired]
     labels = source.labels if source.labels.is_unique else pd.RangeIndex(len(source.labels))
     names = f"{source.unit} " + labels[source.frame.index[order]].map(str)
     return long.assign(instance=pd.Categorical.from_codes(places, names))

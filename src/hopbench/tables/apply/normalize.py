@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import read_results
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.source import UserTable, match_names
 
 
 def normalize(
-    source: UserTable, reading: Reading, runs: pd.DataFrame, maximize: bool | None
+    source: UserTable, mapping: ColumnMapping, runs: pd.DataFrame, maximize: bool | None
 ) -> tuple[pd.DataFrame, bool | None, bool]:
     """Return the runs with new values, whether higher is now better, and whether they are ratios.
 
@@ -18,19 +18,19 @@ def normalize(
     """
     values = runs["value"].groupby(runs["instance"], observed=True)
     zero: pd.Series | float = 0.0
-    if ratios := reading.normalize == ("best",):
+    if ratios := mapping.normalize == ("best",):
         if maximize is None:
             raise source.error("--normalize best needs --maximize or --minimize")
         one = values.transform("max" if maximize else "min")
-    elif reading.normalize == ("range",):
+    elif mapping.normalize == ("range",):
         zero, one = values.transform("min"), values.transform("max")
         one = one.mask(one == zero, zero + 1)
     else:
         choices = [*runs["algorithm"].unique(), *source.frame.columns]
-        names = match_names("--normalize", reading.normalize, list(dict.fromkeys(choices)), source)
+        names = match_names("--normalize", mapping.normalize, list(dict.fromkeys(choices)), source)
         if len(names) > 2:
             raise source.error("--normalize takes range, best, or one or two algorithms or columns")
-        *lower, one = (_reference(source, reading, runs, name) for name in names)
+        *lower, one = (_reference(source, mapping, runs, name) for name in names)
         if lower and maximize is not None and ((one > lower[0]) != maximize).mean() > 0.5:
             cause = f"{names[0]} is mostly better than {names[1]}, so it would become 0 and the"
             raise source.error(f"--normalize: {cause} ranking would turn; name the worse first")
@@ -43,10 +43,12 @@ def normalize(
     return runs.assign(value=(runs["value"] - zero) / width, **scaled), maximize, ratios
 
 
-def _reference(source: UserTable, reading: Reading, runs: pd.DataFrame, name: str) -> pd.Series:
+def _reference(
+    source: UserTable, mapping: ColumnMapping, runs: pd.DataFrame, name: str
+) -> pd.Series:
     if (own := runs["algorithm"] == name).any():
         values = runs["value"].where(own)
     else:
-        cells = read_results(source, [name], reading)[name]["value"]
+        cells = read_results(source, [name], mapping)[name]["value"]
         values = pd.Series(cells.loc[runs["position"]].to_numpy(np.float64), runs.index)
     return values.groupby(runs["instance"], observed=True).transform("mean")

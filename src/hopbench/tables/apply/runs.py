@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import CRASH
-from hopbench.tables.mapping import KEYS, Reading
+from hopbench.tables.mapping import KEYS, ColumnMapping
 from hopbench.tables.source import UserTable
 
 _MOST_TRIALS = 2_000_000
 
 
-def ends_of_curves(source: UserTable, reading: Reading, long: pd.DataFrame) -> pd.DataFrame:
+def ends_of_curves(source: UserTable, mapping: ColumnMapping, long: pd.DataFrame) -> pd.DataFrame:
     """Keep each run's last result, or its last at or before the step that was asked for."""
-    at, name = reading.at, (reading.step or ["step"])[0]
+    at, name = mapping.at, (mapping.step or ["step"])[0]
     if at is not None:
         if not (early := long["step"] <= at).any():
             raise source.error(f"--at {at:g} is before the first {name}, {long['step'].min():g}")
@@ -21,7 +21,7 @@ def ends_of_curves(source: UserTable, reading: Reading, long: pd.DataFrame) -> p
     series = long.groupby(list(KEYS), observed=True).ngroup()
     last = long["order"].where(has_result).groupby(series).transform("max")
     final = long["order"] == long["order"].groupby(series).transform("max")
-    if not {"algorithm", "step"} & set(reading.columns):
+    if not {"algorithm", "step"} & set(mapping.columns):
         # A run that goes on without a value, where most others have one, has diverged.
         usual = has_result.groupby([long["metric"], long["order"]], observed=True).transform("mean")
         lost = final & (long["order"] > last) & (usual >= 0.5)

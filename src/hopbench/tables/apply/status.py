@@ -9,7 +9,7 @@ import pandas as pd
 
 from hopbench.formats.results.words import TRUTHS, failure_of
 from hopbench.tables.cells import CRASH, FAILURES, TIMEOUT, as_text
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.source import UserTable, simplified, some
 
 #: Beside the places of FAILURES: the run has not ended yet.
@@ -74,22 +74,22 @@ def question_in(heading: str, wide: bool) -> YesOrNo | None:
     return None
 
 
-def read_status(source: UserTable, reading: Reading, column: str) -> tuple[np.ndarray, bool]:
+def read_status(source: UserTable, mapping: ColumnMapping, column: str) -> tuple[np.ndarray, bool]:
     """Each row's place in FAILURES, or UNFINISHED; and whether a failure spoils every metric."""
     codes, distinct = pd.factorize(as_text(source.frame[column]).str.removesuffix(".0"))
-    words, wide = distinct.tolist(), "algorithm" in reading.columns
+    words, wide = distinct.tolist(), "algorithm" in mapping.columns
     question = question_in(column, wide)
     if question and all(word.lower() in ("", *ANSWERS) for word in words):
         bad = np.array([ANSWERS.get(word.lower()) == question.bad for word in words])
         return (bad * np.int8(question.kind))[codes], question.spoils_all
-    told = {x.strip().casefold() for each in reading.success for x in (each, *each.split(","))}
+    told = {x.strip().casefold() for each in mapping.success for x in (each, *each.split(","))}
     meanings = {word: meaning(word) for word in words}
     if EXIT_CODE.search(column):  # 124 is that of the timeout command
         meanings = {x: {"0": 0, "124": TIMEOUT}.get(x, meanings[x] or CRASH) for x in words}
         if {"10", "20"} <= set(words) and not told:
             choices = {
-                "they are a SAT solver's answers": replace(reading, success=("10", "20")),
-                "they are failures": replace(reading, success=("0",)),
+                "they are a SAT solver's answers": replace(mapping, success=("10", "20")),
+                "they are failures": replace(mapping, success=("0",)),
             }
             raise source.doubt(f"column {column!r} has the exit codes 10 and 20", choices)
     if MESSAGE.fullmatch(simplified(column)):
@@ -99,14 +99,14 @@ def read_status(source: UserTable, reading: Reading, column: str) -> tuple[np.nd
         meanings = {x: 0 if x.casefold() in {"", *told} else meanings[x] or CRASH for x in words}
     if unknown := sorted(word for word in words if meanings[word] is None):
         # One list of successes serves all columns of statuses.
-        cells = {x for other in reading.status for x in as_text(source.frame[other]).unique()}
+        cells = {x for other in mapping.status for x in as_text(source.frame[other]).unique()}
         fine = sorted(word for word in cells if word and meaning(word) == 0)
         choices = {
-            f"only {some(fine + x, between=', ')} succeeded": replace(reading, success=(*fine, *x))
+            f"only {some(fine + x, between=', ')} succeeded": replace(mapping, success=(*fine, *x))
             for x in ([[], unknown] if fine else [[word] for word in unknown[:2]])
         }
-        others = tuple(other for other in reading.status if other != column)
-        without = replace(reading, status=others).adding(ignore=[column])
+        others = tuple(other for other in mapping.status if other != column)
+        without = replace(mapping, status=others).adding(ignore=[column])
         cause = f"cannot tell whether {unknown[0]!r} in column {column!r} is a success"
         rows = source.frame.index[codes == words.index(unknown[0])]
         raise source.doubt(cause, choices | {f"{column!r} does not matter": without}, rows)

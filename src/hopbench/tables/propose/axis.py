@@ -7,7 +7,7 @@ import pandas as pd
 
 from hopbench.tables.derived import provide, split_run_name
 from hopbench.tables.headings import RUN_LABEL
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.propose.factors import names_metrics
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.levels import Headings, share_of_metrics
@@ -34,7 +34,11 @@ class Axis:
 
 
 def choose_axis(
-    facts: Facts, reading: Reading, factors: list[str], results: list[str], levels: list[Headings]
+    facts: Facts,
+    mapping: ColumnMapping,
+    factors: list[str],
+    results: list[str],
+    levels: list[Headings],
 ) -> Axis:
     """The one that clearly leads. Headings give the scores, and the numbers part those that tie."""
     values = pd.DataFrame({column: facts.numbers(column) for column in results[:40]})
@@ -43,7 +47,7 @@ def choose_axis(
     axes = [axis for axis in axes if axis.size > 1]
     wide = max((axis.score for axis in axes), default=-9)
     rivals = [c for c in factors if not names_metrics(facts, c, results)]
-    axes += [_of_column(facts, reading, c, factors, values, wide >= 0) for c in rivals]
+    axes += [_of_column(facts, mapping, c, factors, values, wide >= 0) for c in rivals]
     # The sort is stable, so among columns that are both named the likelier name leads.
     axes.sort(key=lambda axis: -axis.score)
     for axis in (axis for axis in axes if axis.score >= max(-_LEAD, axes[0].score - _LEAD + 0.1)):
@@ -56,12 +60,12 @@ def choose_axis(
     choices = {}
     for axis in [axis for axis in axes if axis.score >= min(axes[0].score - 2, 0)]:
         if axis.column:
-            named = reading.adding(algorithm=[axis.column])
+            named = mapping.adding(algorithm=[axis.column])
             choices[f"the column {axis.column!r} names the algorithms"] = named
         else:
             parts = tuple("algorithm" if at == axis.level else "" for at in range(len(levels)))
             names = some(sorted(set(levels[axis.level].labels))[:3], axis.size, ", ")
-            choices[f"the headings name the algorithms: {names}"] = replace(reading, columns=parts)
+            choices[f"the headings name the algorithms: {names}"] = replace(mapping, columns=parts)
     raise facts.source.doubt(cause, choices)
 
 
@@ -97,7 +101,7 @@ def _of_level(
 
 def _of_column(
     facts: Facts,
-    reading: Reading,
+    mapping: ColumnMapping,
     column: str,
     factors: list[str],
     values: pd.DataFrame,
@@ -105,7 +109,7 @@ def _of_column(
 ) -> Axis:
     named, unique = facts.hint(column), facts.identify([column])
     score: float = _BY_HINT.get(named, -3)
-    others = [other for other in factors + reading.of("instance", "run") if other != column]
+    others = [other for other in factors + mapping.of("instance", "run") if other != column]
     if all(map(RUN_LABEL.fullmatch, facts.sample(column))):
         score = -3
     elif facts.is_numeric(column) or facts.is_truth(column):
@@ -120,7 +124,7 @@ def _of_column(
         score += score > 0
     for other in (other for other in others if not facts.varies(column, [other])):
         # What the instance, or the row's own label, decides only describes it.
-        instance = facts.hint(other) == "instance" or other in reading.instance
+        instance = facts.hint(other) == "instance" or other in mapping.instance
         finer = facts.identify([other]) and not unique and named != "algorithm"
         if instance or (
             finer and (hint(other) not in ("log", "run") or (wide and values.shape[1] > 8))
@@ -133,7 +137,7 @@ def _of_column(
     return Axis(column, -1, facts.distinct(column), spread, score, not unique)
 
 
-def split_runs(facts: Facts, reading: Reading, column: str) -> Reading | None:
+def split_runs(facts: Facts, mapping: ColumnMapping, column: str) -> ColumnMapping | None:
     """Take names such as ppo-seed1, or ppo-1, as an algorithm and a run."""
     if facts.distinct(column) > 1000 or facts.is_numeric(column):
         return None
@@ -148,4 +152,4 @@ def split_runs(facts: Facts, reading: Reading, column: str) -> Reading | None:
     parts = {part: [f"{part} in {column}"] for part in ("algorithm", "run")}
     for (name,) in parts.values():
         provide(facts.source, name)
-    return reading.adding(**parts, ignore=[column])
+    return mapping.adding(**parts, ignore=[column])

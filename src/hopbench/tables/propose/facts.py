@@ -9,7 +9,7 @@ import pandas as pd
 from hopbench.formats.results.words import SCALES, quantity_of
 from hopbench.tables.cells import is_truth, plain_numbers, sample, share_of_numbers
 from hopbench.tables.headings import unit_in
-from hopbench.tables.mapping import PARTS, Reading
+from hopbench.tables.mapping import PARTS, ColumnMapping
 from hopbench.tables.propose.names import hint
 from hopbench.tables.source import UserTable
 from hopbench.validation import Floats
@@ -30,9 +30,9 @@ class Facts:
         self.codes = cache(lambda column: pd.factorize(pd.factorize(self.frame[column])[0])[0])
         self.distinct = cache(lambda *columns: int(self.key(columns).max()) + 1)
 
-    def free(self, reading: Reading) -> list[str]:
+    def free(self, mapping: ColumnMapping) -> list[str]:
         """The columns that hold anything, and have no part yet."""
-        taken = set(reading.of(*PARTS, "ignore"))
+        taken = set(mapping.of(*PARTS, "ignore"))
         return [c for c in self.frame.columns if c not in taken and self.sample(c)]
 
     def hint(self, column: str) -> str:

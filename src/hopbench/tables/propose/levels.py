@@ -15,7 +15,7 @@ from hopbench.tables.headings import (
     whole_labels,
     words_in,
 )
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import QUALIFIERS, names_a_result
 from hopbench.tables.propose.names import hint
@@ -44,7 +44,7 @@ def share_of_metrics(labels: Sequence[str]) -> float:
     return len(metrics | aspects) / len(names) if metrics or aspects == names else 0
 
 
-def find_levels(facts: Facts, reading: Reading, results: list[str]) -> list[Headings]:
+def find_levels(facts: Facts, mapping: ColumnMapping, results: list[str]) -> list[Headings]:
     """The levels that `labels_by_part` is to find, in its order."""
     source = facts.source
     rows = list(zip(*whole_labels(source, results), strict=True))
@@ -61,20 +61,20 @@ def find_levels(facts: Facts, reading: Reading, results: list[str]) -> list[Head
             found, rest = [*found, Headings(numbers, part)], others
     if len(set(rest)) == 1:
         return found
-    halves = _halves(facts, reading, results, rest)
+    halves = _halves(facts, mapping, results, rest)
     return found + (halves or [_named(rest, source.level_names[0])])
 
 
-def without_loose_ones(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
+def without_loose_ones(facts: Facts, mapping: ColumnMapping, results: list[str]) -> list[str]:
     """Beside "A_cost, A_time, B_cost, B_time", a heading outside the grid is about the row."""
     if facts.source.levels:
         grouped = [c for c in results if facts.source.levels.get(c, ("",))[0]]
-        return grouped if len(grouped) >= 4 and not reading.algorithm else results
+        return grouped if len(grouped) >= 4 and not mapping.algorithm else results
     joined = [
         c for c in results if any(x != c and words_in(x) & words_in(c) for x in results[:200])
     ]
     for grid in (joined, crossed(joined)) if len(joined) >= 4 else ():
-        levels = find_levels(facts, reading, grid) if len(grid) >= 4 else []
+        levels = find_levels(facts, mapping, grid) if len(grid) >= 4 else []
         if any(x.part == "metric" and len(set(x.labels)) > 1 for x in levels):
             return grid
     return results
@@ -88,7 +88,7 @@ def _named(labels: Sequence[str], name: str) -> Headings:
 
 
 def _halves(
-    facts: Facts, reading: Reading, results: list[str], names: Sequence[str]
+    facts: Facts, mapping: ColumnMapping, results: list[str], names: Sequence[str]
 ) -> list[Headings]:
     """Two levels, if the halves of the headings are crossed and one half names metrics."""
     for side in (1, 0):
@@ -100,10 +100,10 @@ def _halves(
         plain = [
             x for x in set(owners) if statistic_of(x)[0] and not QUALIFIERS.fullmatch(x.lower())
         ]
-        told = len(reading.columns) == 2 and reading.columns[side] == "metric"
+        told = len(mapping.columns) == 2 and mapping.columns[side] == "metric"
         # Where rows name the algorithms, "encode_time" is a metric, unless one of many such.
-        lone = not reading.instance and facts.identify(reading.algorithm) and len(plain) > 2
-        if not (told or (full and plain and (lone or not reading.algorithm))):
+        lone = not mapping.instance and facts.identify(mapping.algorithm) and len(plain) > 2
+        if not (told or (full and plain and (lone or not mapping.algorithm))):
             continue
         named = share_of_metrics([x for x in metrics if x != "value"] or ["x"])
         sizes = np.log10(facts.table(results).abs().median().to_numpy() + 1e-300)
@@ -117,39 +117,41 @@ def _halves(
 
 
 def name_levels(
-    facts: Facts, reading: Reading, results: list[str], levels: list[Headings]
-) -> Reading:
+    facts: Facts, mapping: ColumnMapping, results: list[str], levels: list[Headings]
+) -> ColumnMapping:
     """Give a part to each level that has none, once the algorithms are known."""
-    told = list(reading.columns)
+    told = list(mapping.columns)
     evident = [level.part for level in levels]
     if len(told) != len(levels) or sorted(told) == sorted(x or "algorithm" for x in evident):
         # The flags may speak of fewer levels than there are, or in another order.
         rest = [part for part in told if part not in evident]
         if len(rest) > evident.count("") and levels:
-            return reading
+            return mapping
         told = [part or (rest.pop(0) if rest else "") for part in evident]
     parts = [x or evident[at].replace("algorithm", "") for at, x in enumerate(told)]
     for at in [at for at, part in enumerate(parts) if not part]:
-        choices = _parts_for(facts, replace(reading, columns=tuple(parts)), results, levels[at])
+        choices = _parts_for(facts, replace(mapping, columns=tuple(parts)), results, levels[at])
         if len(choices) > 1:
             labels = sorted(set(levels[at].labels))
             cause = f"cannot tell what the columns {some(labels[:3], len(labels), ', ')} are"
             each = {x: (*parts[:at], x, *parts[at + 1 :]) for x in choices}
-            readings = {f"they are {x}s": replace(reading, columns=each[x]) for x in each}
-            raise facts.source.doubt(cause, readings)
+            mappings = {f"they are {x}s": replace(mapping, columns=each[x]) for x in each}
+            raise facts.source.doubt(cause, mappings)
         parts[at] = choices[0]
-    return replace(reading, columns=tuple(parts))
+    return replace(mapping, columns=tuple(parts))
 
 
-def _parts_for(facts: Facts, reading: Reading, results: list[str], level: Headings) -> list[str]:
+def _parts_for(
+    facts: Facts, mapping: ColumnMapping, results: list[str], level: Headings
+) -> list[str]:
     """What labels may be that are not algorithms."""
     if all(re.fullmatch(r"[\d.]+", label) for label in level.labels):
-        return ["run", "step"] if reading.has("instance") else ["instance", "run", "step"]
+        return ["run", "step"] if mapping.has("instance") else ["instance", "run", "step"]
     share = share_of_metrics(level.labels)
-    if reading.has("metric") and not reading.has("instance") and share <= 0.5:
+    if mapping.has("metric") and not mapping.has("instance") and share <= 0.5:
         return ["instance"]
-    runs = reading.algorithm and not facts.identify(reading.of("algorithm", "by"))
-    if reading.has("instance") or share == 1 or (runs and not _are_numbered(level.labels)):
+    runs = mapping.algorithm and not facts.identify(mapping.of("algorithm", "by"))
+    if mapping.has("instance") or share == 1 or (runs and not _are_numbered(level.labels)):
         return ["metric"]
     # Instances put the algorithms in much the same order, or else give values of one size.
     in_step = facts.rows < 3 or facts.agreement(results[:40]).mean(axis=None) > 0.6

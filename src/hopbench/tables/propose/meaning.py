@@ -1,4 +1,4 @@
-"""Complete a reading's meaning: each metric's direction and kind, its folds and its time limit."""
+"""Complete a mapping's meaning: each metric's direction and kind, its folds and its time limit."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from hopbench.tables.apply.checks import MOST_ALGORITHMS
 from hopbench.tables.apply.status import ANSWERS
 from hopbench.tables.cells import TIMEOUT, as_text
 from hopbench.tables.headings import split_unit
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import Nature, is_rate, nature_in, nature_of
 from hopbench.tables.propose.names import hint
@@ -23,31 +23,31 @@ _MOST_USUAL_FOLDS = 10
 
 
 def propose_meaning(
-    source: UserTable, reading: Reading, long: pd.DataFrame, higher: Mapping[str, bool]
-) -> Reading:
+    source: UserTable, mapping: ColumnMapping, long: pd.DataFrame, higher: Mapping[str, bool]
+) -> ColumnMapping:
     """`higher` has the directions that an exporter fixes."""
     metrics = dict(list(long.groupby("metric", observed=True)))
-    natures = {name: _nature(source, reading, name, cells) for name, cells in metrics.items()}
+    natures = {name: _nature(source, mapping, name, cells) for name, cells in metrics.items()}
     unknown = [name for name, nature in natures.items() if nature is None]
     timed = any(nature and nature.kind == "time" for nature in natures.values())
     ran_out = (long["failure"] == TIMEOUT).any() or "over" in long
     if (
         len(unknown) == 1
         and not timed
-        and (reading.timeout or (ran_out and list(metrics) == ["value"]))
+        and (mapping.timeout or (ran_out and list(metrics) == ["value"]))
     ):
-        natures[unknown[0]] = None if reading.maximizes(unknown[0]) else nature_of("time")
+        natures[unknown[0]] = None if mapping.maximizes(unknown[0]) else nature_of("time")
     directions, kinds = {}, {}
     for name, nature in natures.items():
-        usual, told = higher.get(name, nature and nature.maximize), reading.maximizes(name)
+        usual, told = higher.get(name, nature and nature.maximize), mapping.maximizes(name)
         stated = _stated(source, metrics[name], alone=len(metrics) == 1)
         usual = usual if stated is None else stated
         directions[name] = usual if told is None else told
-        if usual not in (None, directions[name]) and True in (reading.maximize, reading.minimize):
+        if usual not in (None, directions[name]) and True in (mapping.maximize, mapping.minimize):
             way, flag = ("Higher", "--minimize") if told else ("Lower", "--maximize")
             cause = f"{way} {name} is taken as better, which is unusual"
             source.warn(f"{cause}; {flag}={name} makes an exception of it")
-        kinds[name] = reading.kind_of(name) or _kind(reading, name, nature)
+        kinds[name] = mapping.kind_of(name) or _kind(mapping, name, nature)
 
     def named(way: bool) -> bool | tuple[str, ...]:
         names = tuple(name for name in metrics if directions[name] is way)
@@ -55,10 +55,10 @@ def propose_meaning(
 
     alike = len(set(kinds.values())) == 1
     kind = tuple(dict.fromkeys(x if alike else f"{name}={x}" for name, x in kinds.items() if x))
-    reading = replace(reading, maximize=named(True), minimize=named(False), kind=kind)
+    mapping = replace(mapping, maximize=named(True), minimize=named(False), kind=kind)
     facts = Facts(source)
-    _offer_the_best(facts, reading, long)
-    return _with_limit(facts, _with_folds(facts, reading, long), long)
+    _offer_the_best(facts, mapping, long)
+    return _with_limit(facts, _with_folds(facts, mapping, long), long)
 
 
 def _stated(source: UserTable, cells: pd.DataFrame, alone: bool) -> bool | None:
@@ -75,22 +75,24 @@ def _stated(source: UserTable, cells: pd.DataFrame, alone: bool) -> bool | None:
     return remarks == {"h"} if alone and len(remarks) == 1 else None
 
 
-def _kind(reading: Reading, name: str, nature: Nature | None) -> str:
-    if is_rate(name) and reading.count:
+def _kind(mapping: ColumnMapping, name: str, nature: Nature | None) -> str:
+    if is_rate(name) and mapping.count:
         return "rate"
     if nature and nature.kind in ("time", "score"):
         return nature.kind
     return "effort" if nature and nature.effort else ""
 
 
-def _nature(source: UserTable, reading: Reading, name: str, cells: pd.DataFrame) -> Nature | None:
+def _nature(
+    source: UserTable, mapping: ColumnMapping, name: str, cells: pd.DataFrame
+) -> Nature | None:
     """By its name and unit, or for a wide table by its corner, title or file name."""
     bare, unit = split_unit(name)
-    for field in ("unit", *["unit of row"] * (len(reading.value) == 1)):
+    for field in ("unit", *["unit of row"] * (len(mapping.value) == 1)):
         if field in cells and len(units := cells[field].dropna()):
             unit = units.mode().iloc[0]
     # Of "neg_log_loss / duration", a row's metric and a column, the column speaks first.
-    for part in bare.split(" / ")[::-1] if reading.metric else [bare]:
+    for part in bare.split(" / ")[::-1] if mapping.metric else [bare]:
         if nature := nature_of(part, unit):
             return nature
     counted = "n" in cells and "sd" not in cells and (cells["value"].dropna() % 1 == 0).all()
@@ -100,46 +102,46 @@ def _nature(source: UserTable, reading: Reading, name: str, cells: pd.DataFrame)
         return Nature("score", True)
     files = source.frame.attrs.get("paths", [])
     texts = {
-        "the heading of the instances": " ".join(reading.instance),
+        "the heading of the instances": " ".join(mapping.instance),
         "the title": source.frame.attrs.get("title", ""),
         "the file's name": Path(files[0]).name if len(files) == 1 else "",
     }
     for place, text in texts.items() if name.lower() in ("value", "mean") else []:
         if nature := nature_in(text):
             way, flag = ("Higher", "--minimize") if nature.maximize else ("Lower", "--maximize")
-            if reading.maximizes(name) is None and _stated(source, cells, alone=True) is None:
+            if mapping.maximizes(name) is None and _stated(source, cells, alone=True) is None:
                 source.note(f"{way} is taken as better, by {place}; {flag} overrules")
             return nature
     return None
 
 
-def _offer_the_best(facts: Facts, reading: Reading, long: pd.DataFrame) -> None:
+def _offer_the_best(facts: Facts, mapping: ColumnMapping, long: pd.DataFrame) -> None:
     """A leaderboard may have too many rows for all their pairs."""
-    if long["algorithm"].nunique() <= MOST_ALGORITHMS or reading.instance or reading.columns:
+    if long["algorithm"].nunique() <= MOST_ALGORITHMS or mapping.instance or mapping.columns:
         return
     choices = {}
-    for column in (c for c in reading.value if reading.maximizes(c) is not None):
-        higher = reading.maximizes(column)
+    for column in (c for c in mapping.value if mapping.maximizes(c) is not None):
+        higher = mapping.maximizes(column)
         edge = np.sort(pd.Series(facts.numbers(column)).dropna())[:: -1 if higher else 1][:30][-1]
-        best = reading.adding(where=[f"{column}{'>=' if higher else '<='}{edge:.15g}"])
+        best = mapping.adding(where=[f"{column}{'>=' if higher else '<='}{edge:.15g}"])
         choices[f"the best 30 on {column}"] = best
     if choices:
         raise facts.source.doubt(f"there are over {MOST_ALGORITHMS} algorithms", choices)
 
 
-def _with_folds(facts: Facts, reading: Reading, long: pd.DataFrame) -> Reading:
+def _with_folds(facts: Facts, mapping: ColumnMapping, long: pd.DataFrame) -> ColumnMapping:
     """Recognise folds by the heading of the runs' column, or by names such as Fold1.Rep2."""
-    if "fold" in map(hint, reading.instance) and reading.folds != 0:
+    if "fold" in map(hint, mapping.instance) and mapping.folds != 0:
         cause = "Folds share their training data, and as instances they overstate the evidence"
         facts.source.warn(cause)
-    if reading.folds is not None:
-        return reading
-    columns = [column for column in reading.run if hint(column) == "fold"]
+    if mapping.folds is not None:
+        return mapping
+    columns = [column for column in mapping.run if hint(column) == "fold"]
     runs = long["run"].head(10_000).unique()
     labels = {hit[1] for run in runs if (hit := _FOLD_LABEL.search(str(run)))}
     count = len(labels) or (facts.distinct(*columns) if columns else 0)
     # scikit-learn's cross_validate does not number its rows.
-    if not reading.has("run") and {"fit_time", "score_time"} <= set(facts.frame.columns):
+    if not mapping.has("run") and {"fit_time", "score_time"} <= set(facts.frame.columns):
         count = len(long)
     if count > 1:
         count = min(
@@ -147,7 +149,7 @@ def _with_folds(facts: Facts, reading: Reading, long: pd.DataFrame) -> Reading:
             long.groupby(["algorithm", "instance", "metric", "by"], observed=True).size().max(),
         )
     if count < 2:
-        return reading
+        return mapping
     # One column may number the folds of all repeats, and assuming fewer folds is the safe side.
     usual = next((k for k in (10, 5) if count % k == 0), count)
     folds = int(usual if count > _MOST_USUAL_FOLDS else count)
@@ -155,15 +157,15 @@ def _with_folds(facts: Facts, reading: Reading, long: pd.DataFrame) -> Reading:
         f"The runs are taken as {folds}-fold cross-validation, with the same folds for all; "
         "--folds 0 says that they are independent"
     )
-    return replace(reading, folds=folds)
+    return replace(mapping, folds=folds)
 
 
-def _with_limit(facts: Facts, reading: Reading, long: pd.DataFrame) -> Reading:
+def _with_limit(facts: Facts, mapping: ColumnMapping, long: pd.DataFrame) -> ColumnMapping:
     """A column may give the time limit. Runs far beyond it show that it means something else."""
-    times = [name for name in long["metric"].unique() if reading.kind_of(name) == "time"]
+    times = [name for name in long["metric"].unique() if mapping.kind_of(name) == "time"]
     longest = long["value"][long["metric"].isin(times)].max()
-    for column in (c for c in facts.free(reading) if hint(c) == "limit" and not reading.timeout):
+    for column in (c for c in facts.free(mapping) if hint(c) == "limit" and not mapping.timeout):
         limit, *others = np.unique(facts.numbers(column))
         if not others and limit > 1 and limit / 100 < longest <= 2 * limit:
-            return replace(reading, timeout=float(limit))
-    return reading
+            return replace(mapping, timeout=float(limit))
+    return mapping

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hopbench.tables.derived import provide
 from hopbench.tables.headings import subject_of
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.metrics import is_rate, names_a_result, nature_of
 from hopbench.tables.propose.names import hint
@@ -29,11 +29,11 @@ _OUTCOMES = {
 }
 
 
-def find_results(facts: Facts, reading: Reading, taken: list[str]) -> list[str]:
+def find_results(facts: Facts, mapping: ColumnMapping, taken: list[str]) -> list[str]:
     """The columns that hold results by their cells; of a mean and its spread, only the mean."""
-    if reading.value:
-        return list(reading.value)
-    free = [c for c in facts.free(reading) if c not in taken and c not in facts.origins]
+    if mapping.value:
+        return list(mapping.value)
+    free = [c for c in facts.free(mapping) if c not in taken and c not in facts.origins]
     truths = [c for c in free if facts.is_truth(c) and hint(c) != "setting"]
     found = [c for c in free if facts.is_numeric(c) or (c in truths and names_a_result(c))]
     # A single column left must be the values, whose text can then be reported by row.
@@ -88,7 +88,7 @@ def _could_be_result(facts: Facts, column: str, results: list[str]) -> bool:
     return facts.varies(column) and ((among and not whole) or facts.resembles(column, others))
 
 
-def without_descriptions(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
+def without_descriptions(facts: Facts, mapping: ColumnMapping, results: list[str]) -> list[str]:
     """Leave out sizes, settings, bounds and means, where the numbers bear the name out."""
     plain = [column for column in results if hint(column) not in (*_ASIDES, "bound")]
 
@@ -113,11 +113,11 @@ def without_descriptions(facts: Facts, reading: Reading, results: list[str]) -> 
     return [
         column
         for column in kept
-        if not column_sums_up(facts, column, kept, bool(reading.algorithm))
+        if not column_sums_up(facts, column, kept, bool(mapping.algorithm))
     ] or kept
 
 
-def without_strangers(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
+def without_strangers(facts: Facts, mapping: ColumnMapping, results: list[str]) -> list[str]:
     """Where each column is an algorithm, one that is unlike all the others may be none."""
     if len(results) < 3:
         return results
@@ -143,19 +143,19 @@ def without_strangers(facts: Facts, reading: Reading, results: list[str]) -> lis
     if maybe:
         maybe = sorted({*maybe, *counts, *filter(hint, results)} - set(surely))
         choices = {
-            "left out": reading.adding(ignore=maybe),
-            "kept as algorithms": reading.adding(value=[c for c in results if c not in surely]),
+            "left out": mapping.adding(ignore=maybe),
+            "kept as algorithms": mapping.adding(value=[c for c in results if c not in surely]),
         }
         if facts.distinct(*maybe) <= facts.rows / 2:
-            choices["part of the instance"] = reading.adding(instance=maybe)
+            choices["part of the instance"] = mapping.adding(instance=maybe)
         cause = f"the numbers under {some(map(repr, maybe), between=', ')} are unlike the others"
         raise facts.source.doubt(cause, choices)
     return [column for column in results if column not in surely]
 
 
-def of_metrics(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
+def of_metrics(facts: Facts, mapping: ColumnMapping, results: list[str]) -> list[str]:
     """A column is no metric if it is a setting, or if the instance or the algorithm decides it."""
-    keys = [key for key in (reading.instance, reading.algorithm, ()) if not facts.identify(key)]
+    keys = [key for key in (mapping.instance, mapping.algorithm, ()) if not facts.identify(key)]
 
     def is_metric(column: str) -> bool:
         if hint(column) in ("log", "setting", "limit", "run", "fold", "step"):
@@ -166,7 +166,7 @@ def of_metrics(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
             for scale in (1, 1000)
         ):
             return False  # a date, in seconds or milliseconds
-        blocks = reading.of("instance", "run", "by", "metric")
+        blocks = mapping.of("instance", "run", "by", "metric")
         if not facts.identify(blocks) and not facts.varies(column, blocks):
             return False
         if names_a_result(column) or subject_of(facts.source, column)[1] in ("mean", "median"):
@@ -177,61 +177,61 @@ def of_metrics(facts: Facts, reading: Reading, results: list[str]) -> list[str]:
         """Quality comes before effort, and both before what has no known name."""
         return not names_a_result(column), bool((nature := nature_of(column)) and nature.effort)
 
-    within = reading.of("algorithm", "instance", "by")
-    settings = [c for c in facts.free(reading) if hint(c) == "setting" and facts.varies(c, within)]
+    within = mapping.of("algorithm", "instance", "by")
+    settings = [c for c in facts.free(mapping) if hint(c) == "setting" and facts.varies(c, within)]
     if settings:
         cause = f"Runs of one algorithm differ in {some(settings, between=', ')}, and are pooled"
         facts.source.warn(f"{cause}; add --algorithm or --by to keep them apart")
     # In a tracker's export, whatever was not logged as a result is a setting.
     logged = [c for c in results if re.match(r"metrics\.|(train|val|test|eval)[a-z]*/", c)]
     tracked = [c for c in results if c in logged or "/" in c or names_a_result(c)] if logged else []
-    values = [column for column in results if hint(column) == "value" and reading.metric]
+    values = [column for column in results if hint(column) == "value" and mapping.metric]
     return values or sorted(filter(is_metric, tracked or results), key=weight) or results
 
 
-def with_companions(facts: Facts, reading: Reading) -> Reading:
+def with_companions(facts: Facts, mapping: ColumnMapping) -> ColumnMapping:
     """Add the columns of the values' SDs and units, and of the runs or trials behind them."""
-    source, free = facts.source, facts.free(reading)
-    subjects = {subject_of(source, column)[0] for column in reading.value}
+    source, free = facts.source, facts.free(mapping)
+    subjects = {subject_of(source, column)[0] for column in mapping.value}
     beside = {x: [c for c in free if subject_of(source, c)[1] == x] for x in ("sd", "n")}
 
     def fits(spread: str) -> bool:
         subject = subject_of(source, spread)[0]
-        begins = [c for c in reading.value if c.casefold().startswith(subject[0])]
+        begins = [c for c in mapping.value if c.casefold().startswith(subject[0])]
         return facts.is_numeric(spread) and (subject in subjects or len(begins) == 1)
 
-    reading = reading.adding(
-        sd=reading.sd or filter(fits, beside["sd"]),
-        unit=reading.unit or [c for c in free if hint(c) == "unit" and not facts.is_numeric(c)][:1],
+    mapping = mapping.adding(
+        sd=mapping.sd or filter(fits, beside["sd"]),
+        unit=mapping.unit or [c for c in free if hint(c) == "unit" and not facts.is_numeric(c)][:1],
     )
     # Beside instances, n is more often their size.
     counts = [c for c in free if hint(c) == "count" or simplified(c) == "n" or c in beside["n"]]
     counts = [
-        c for c in counts if simplified(c) != "n" or not (reading.instance and facts.varies(c))
+        c for c in counts if simplified(c) != "n" or not (mapping.instance and facts.varies(c))
     ]
     counts = sorted(filter(facts.is_whole, counts))
-    if reading.count:
-        return reading
-    if reading.sd or any(re.search(r"±|\(|\+/-", x) for x in facts.sample(reading.value[0])[:20]):
+    if mapping.count:
+        return mapping
+    if mapping.sd or any(re.search(r"±|\(|\+/-", x) for x in facts.sample(mapping.value[0])[:20]):
         own = [c for c in beside["n"] if c in counts and subject_of(source, c)[0] in subjects]
         repeats = [c for c in counts if not re.search("total|episodes|games", c.lower())]
-        return reading.adding(count=own or repeats[:1])
-    return _with_trials(facts, reading, counts)
+        return mapping.adding(count=own or repeats[:1])
+    return _with_trials(facts, mapping, counts)
 
 
-def _with_trials(facts: Facts, reading: Reading, counts: list[str]) -> Reading:
-    named = {simplified(c).removeprefix("num").removeprefix("n"): c for c in reading.value}
+def _with_trials(facts: Facts, mapping: ColumnMapping, counts: list[str]) -> ColumnMapping:
+    named = {simplified(c).removeprefix("num").removeprefix("n"): c for c in mapping.value}
     outcomes = [c for word, c in named.items() if word in _OUTCOMES and facts.is_whole(c)]
     outcomes = [c for c in outcomes if np.nanmax(facts.numbers(c)) > 1]
-    if "algorithm" in reading.columns and all(map(facts.is_whole, reading.value)):
-        outcomes, counts = list(reading.value), [c for c in counts if re.search("tri|att|out", c)]
+    if "algorithm" in mapping.columns and all(map(facts.is_whole, mapping.value)):
+        outcomes, counts = list(mapping.value), [c for c in counts if re.search("tri|att|out", c)]
     for count in counts:
         within = not any((facts.numbers(c) > facts.numbers(count)).any() for c in outcomes)
-        if within and (outcomes or any(map(is_rate, reading.value))):
-            return reading.adding(count=[count])
+        if within and (outcomes or any(map(is_rate, mapping.value))):
+            return mapping.adding(count=[count])
     for word, column in named.items() if not named.keys() & {"draws", "ties", "timeouts"} else []:
         for bad in (named[x] for x in _OUTCOMES.get(word, ()) if x in named and column in outcomes):
             provide(facts.source, total := f"{column} + {bad}")
-            kept = tuple(other for other in reading.value if other != bad)
-            return replace(reading, value=kept, count=(total,))
-    return reading
+            kept = tuple(other for other in mapping.value if other != bad)
+            return replace(mapping, value=kept, count=(total,))
+    return mapping

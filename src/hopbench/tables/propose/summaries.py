@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hopbench.tables.cells import read_names
-from hopbench.tables.mapping import Reading
+from hopbench.tables.mapping import ColumnMapping
 from hopbench.tables.propose.facts import Facts
 from hopbench.tables.propose.names import hint
 from hopbench.tables.source import UserTable
@@ -24,7 +24,7 @@ _SURELY = re.compile(
 _BESIDE = re.compile(r"median|std|sd|min|max|ranks?|best|worst|vbs|virtual.?best", re.IGNORECASE)
 
 
-def without_summaries(source: UserTable, reading: Reading) -> Reading:
+def without_summaries(source: UserTable, mapping: ColumnMapping) -> ColumnMapping:
     """Add a condition against rows such as "Average" and "W/T/L"."""
     facts = Facts(source)
     labels = [
@@ -48,11 +48,11 @@ def without_summaries(source: UserTable, reading: Reading) -> Reading:
         if found and len(named) < len(names.categories) - 1:
             cause = f"left out as a summary of the others ({', '.join(map(repr, named))})"
             source.warn(cause, source.frame.index[~rest])
-            reading = reading.adding(where=[f"{column}!={','.join(named)}"])
+            mapping = mapping.adding(where=[f"{column}!={','.join(named)}"])
         elif not found and (kept := [x for x in named if _MAYBE.fullmatch(x)]) and len(named) < 3:
             advice = f"--where {f'{column}!={kept[0]}'!r} leaves it out"
             source.warn(f"{kept[0]!r} is kept, as it is no plain mean or sum of the rest; {advice}")
-    return reading
+    return mapping
 
 
 def _is_named(name: str) -> bool:

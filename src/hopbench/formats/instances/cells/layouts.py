@@ -31,7 +31,7 @@ from hopbench.formats.instances.matrices.matrix import (
 from hopbench.formats.instances.signatures import ending
 from hopbench.formats.text.delimited import is_number
 from hopbench.formats.text.limits import MAX_VERTICES
-from hopbench.problems.from_file.description import FileReading
+from hopbench.problems.from_file.description import FileDescription
 
 # An index, two ends and a weight; or a name and three coordinates.
 _WIDEST_LIST = 4
@@ -39,7 +39,7 @@ _WIDEST_LIST = 4
 
 def text_layout(file: InstanceFile, text: str) -> str:
     """Name the format of text that declares none."""
-    trial = replace(file, reading=FileReading(""))  # what is only tried leaves no notes
+    trial = replace(file, reading=FileDescription(""))  # what is only tried leaves no notes
     if file.problem in GRAPHS and file.header is None and fits_metis(trial, text):
         return "metis"
     sheet = Sheet(trial, text)

@@ -21,6 +21,7 @@ from hopbench.report.study.matchups import Matchup, matchups, noise_floor
 from hopbench.report.study.names import engine_name
 
 _WIDTH = 5.0
+_BETTER, _FASTER = ("rival better", "rival worse"), ("rival faster", "rival slower")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _dots(compared: Sequence[Matchup], values: Sequence[float]) -> list[Dot]:
 
 
 def time_strip(name: str, timed: Sequence[Matchup]) -> Strip:
-    ratios = [matchup.ratio.value or math.nan for matchup in timed]
+    ratios = [matchup.time_ratio.value or math.nan for matchup in timed]
     return Strip(name, _dots(timed, ratios), noise_floor(timed))
 
 
@@ -94,7 +95,7 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
                 )
                 for name, compared in by_rival(main, score).items()
             ]
-            ends = ("worse", "better") if best == "highest" else ("better", "worse")
+            ends = _BETTER[::-1] if best == "highest" else _BETTER
             name = panels.short(analysis.metric(score).label, 24)
             title = f"Mean {name}{' (%)' * (factor > 1)}, minus {focus}'s"
             found.append(Panel(title, "difference", ends, strips))
@@ -104,13 +105,11 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
         for name, compared in by_rival(main, "energy").items()
     ]
     title = f"Energy minus {focus}'s, in standard deviations"
-    found.append(Panel(title, "difference", ("better", "worse"), strips))
+    found.append(Panel(title, "difference", _BETTER, strips))
     for engine in lookups.reference_first(analysis.engines):
         strips = [time_strip(*entry) for entry in by_rival(engine, "time").items()]
         where = f", {engine_name(engine)}" if len(analysis.engines) > 1 else ""
-        found.append(Panel(f"Time over {focus}'s{where}", "ratio", ("faster", "slower"), strips))
-    if analysis.focused:  # the reader is thinking of the focus, so say who is meant
-        return [replace(x, ends=(f"rival {x.ends[0]}", f"rival {x.ends[1]}")) for x in found]
+        found.append(Panel(f"Time over {focus}'s{where}", "ratio", _FASTER, strips))
     return found
 
 
