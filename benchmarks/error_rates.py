@@ -1,11 +1,10 @@
 """How often the statistics err, by seeded simulation. docs/statistics.md reads the tables.
 
 `tables` draws the kinds of table that people bring to `compare`, and runs autorank on them too.
-`designs` draws tables whose rows are not independent runs of equal weight. In
-`studies` a trial is a study's cell: 5 instances x 30 runs. The exit status is 1 if a rate of false
-differences, or of false equivalence, is above alpha by more than sampling error, if a fourfold
-slowdown on 20 instances is found less than nine times in ten, or if a design's interval covers
-under 92% or its planted difference is mostly missed.
+`designs` draws tables whose rows are not independent runs of equal weight. `traps` draws designs
+that invite a wrong verdict or hide a plain one. In `studies` a trial is a study's scenario. The
+exit status is 1 if a rate of false differences, or of false equivalence, is above alpha by more
+than sampling error, if an interval covers under 92%, or if a planted effect is missed too often.
 """
 
 import argparse
@@ -22,14 +21,13 @@ import numpy as np
 import pandas as pd
 from autorank import autorank
 from scipy.stats import binom, norm
+from verdict_traps import TRAPS, tidy
 
 import hopbench
 from hopbench import stats
-from hopbench.stats.design.evidence import Evidence
 from hopbench.stats.design.grid import Grid
-from hopbench.stats.design.plan import choose_scopes
-from hopbench.stats.design.settings import Settings
-from hopbench.stats.strong import in_scope
+from hopbench.stats.design.settings import Settings, instances_for_equivalence
+from hopbench.stats.strong import analyse
 
 ALPHA, MARGIN, INSTANCES, RUNS = 0.05, 0.5, 5, 30
 LIMIT = 10.0  # A fifth of the faster solver's runs take longer.
@@ -37,21 +35,16 @@ SHAPE = (3, INSTANCES, RUNS)
 Draw = Callable[[np.random.Generator], pd.DataFrame]
 
 
-def tidy(values: np.ndarray) -> pd.DataFrame:
-    algorithm, instance, run = np.indices(values.shape).reshape(3, -1)
-    names = np.array(list("abc"))[algorithm]
-    columns = {"algorithm": names, "instance": instance, "run": run, "value": values.ravel()}
-    return pd.DataFrame(columns)
-
-
 def on_instances(noise: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     """Give each instance a scale of its own, and an offset ten times the noise."""
-    scale = rng.uniform(0.5, 2, (INSTANCES, 1))
-    return tidy(noise * scale + rng.normal(0, 10, (INSTANCES, 1)))
+    scale = rng.uniform(0.5, 2, (noise.shape[1], 1))
+    table = tidy(noise * scale + rng.normal(0, 10, scale.shape))
+    table.attrs["scale"] = scale.mean()
+    return table
 
 
-def normal(rng: np.random.Generator, shift: float = 0) -> pd.DataFrame:
-    noise = rng.normal(size=SHAPE)
+def normal(rng: np.random.Generator, shift: float = 0, instances: int = INSTANCES) -> pd.DataFrame:
+    noise = rng.normal(size=(3, instances, RUNS))
     noise[0] += shift
     return on_instances(noise, rng)
 
@@ -60,8 +53,9 @@ def with_invalid_runs(rng: np.random.Generator) -> pd.DataFrame:
     return on_instances(np.where(rng.random(SHAPE) < 0.15, np.nan, rng.normal(size=SHAPE)), rng)
 
 
-def alike_on_average(rng: np.random.Generator) -> pd.DataFrame:
-    return on_instances(rng.normal(size=SHAPE) + rng.normal(0, 0.5, (3, INSTANCES, 1)), rng)
+def alike_on_average(rng: np.random.Generator, instances: int = INSTANCES) -> pd.DataFrame:
+    noise = rng.normal(size=(3, instances, RUNS))
+    return on_instances(noise + rng.normal(0, 0.5, (3, instances, 1)), rng)
 
 
 def seq_and_c_seq(name: str, size: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -77,6 +71,7 @@ def seq_and_c_seq(name: str, size: int, rng: np.random.Generator) -> pd.DataFram
 
 NULLS: dict[str, Draw] = {
     "normal": normal,
+    "normal, 10 instances": partial(normal, instances=10),
     "skewed (log-normal)": lambda rng: on_instances(rng.lognormal(size=SHAPE), rng),
     "many ties (Poisson, mean 1)": lambda rng: tidy(rng.poisson(1, SHAPE).astype(float)),
     "15% of runs invalid": with_invalid_runs,
@@ -88,14 +83,11 @@ NULLS: dict[str, Draw] = {
 
 
 def outcomes(table: pd.DataFrame, effect: float) -> dict[str, list[bool]]:
-    """What each analysis makes of one trial, in which the true g of a against b is `effect`."""
-    settings = Settings(ALPHA, MARGIN, resamples=300, scale="linear")
-    paired, independent = (Evidence.of(Grid.of(table, x), settings) for x in (True, False))
-    strong = [
-        in_scope(paired, "instances", settings).pairs,
-        in_scope(independent, "instances", settings).pairs,
-        in_scope(paired, "problem", settings).pairs,
-    ]
+    """What each analysis makes of one trial, in which a is worse than b by `effect` SD."""
+    settings = Settings(ALPHA, MARGIN, scope="instances", scale="linear")
+    paired, independent = (analyse(Grid.of(table, x), settings) for x in (True, False))
+    strong = [paired.pairs, independent.pairs, paired.other_scope.pairs]
+    shift = effect * table.attrs.get("scale", 1)
     paper = [stats.paper_scheme(table, ALPHA, blocks).pairs for blocks in ("runs", "instances")]
     found = [[pair.different for pair in pairs] for pairs in strong]
     found += [[pair.significant for pair in pairs] for pairs in paper]
@@ -103,7 +95,7 @@ def outcomes(table: pd.DataFrame, effect: float) -> dict[str, list[bool]]:
         "any pair": [any(pairs) for pairs in found],
         "first pair": [pairs[0] for pairs in found],
         "equivalent": [pairs[0].verdict == "equivalent" for pairs in strong],
-        "covered": [pairs[0].effect.low <= effect <= pairs[0].effect.high for pairs in strong],
+        "covered": [pairs[0].shift.low <= shift <= pairs[0].shift.high for pairs in strong[:2]],
     }
 
 
@@ -272,11 +264,16 @@ def design_rates(count: int, only: str) -> tuple[list[float], bool]:
     return bounded, sound and warned[0] == 1
 
 
-def our_pair(table: pd.DataFrame, kind: TableKind, within: str | None = None) -> stats.Pair:
-    """The leading verdict of `hopbench compare`, without the cost of reading and describing."""
-    settings = Settings(ALPHA, resamples=20, within=within, kind=kind.kind, overlap=kind.overlap)
-    evidence = Evidence.of(Grid.of(table, paired=kind.overlap > 0), settings)
-    return in_scope(evidence, choose_scopes(evidence.ranked, settings)[0][0], settings).pairs[0]
+def ours(table: pd.DataFrame, kind: TableKind, within: str | None = None) -> stats.Comparison:
+    """The result of `hopbench compare`, without the cost of reading and describing."""
+    settings = Settings(ALPHA, within=within, kind=kind.kind, overlap=kind.overlap)
+    return analyse(Grid.of(table, paired=kind.overlap > 0), settings)
+
+
+def equivalent_in_a_scope(result: stats.Comparison) -> bool:
+    """The leading one, or that of these instances where there are too few for the problem."""
+    few = result.instances < instances_for_equivalence(ALPHA)
+    return ((few and result.in_scope("instances")) or result).pairs[0].verdict == "equivalent"
 
 
 def autorank_differs(table: pd.DataFrame) -> bool:
@@ -303,10 +300,10 @@ def table_rates(count: int, only: str) -> tuple[list[float], bool]:
         on_edge = [kind.draw(rng, kind.edge) for _ in range(count)]
         apart = [kind.draw(rng, kind.large) for _ in range(count // 5)]
         shares = [
-            np.mean([our_pair(x, kind).different for x in alike]),
+            np.mean([ours(x, kind).pairs[0].different for x in alike]),
             np.mean([autorank_differs(x) for x in alike]),
-            np.mean([our_pair(x, kind, kind.within).verdict == "equivalent" for x in on_edge]),
-            np.mean([our_pair(x, kind).verdict == "worse" for x in apart]),
+            np.mean([equivalent_in_a_scope(ours(x, kind, kind.within)) for x in on_edge]),
+            np.mean([ours(x, kind).pairs[0].verdict == "worse" for x in apart]),
             np.mean([autorank_differs(x) for x in apart]),
         ]
         show(name, shares)
@@ -323,27 +320,43 @@ def study_rates(count: int) -> list[float]:
     for name, draw in NULLS.items():
         nulls[name] = rates(name, draw, count)
         show(f"False difference: {name}", nulls[name]["any pair"])
-    mixed = rates("mixed", alike_on_average, count)
-    show("Difference: alike on average, but not on each instance", mixed["any pair"])
-    shifted = rates("shifted", partial(normal, shift=MARGIN), count, MARGIN)
-    show("Power at a shift of 0.5", shifted["first pair"])
-    show("False equivalence at a shift of 0.5", shifted["equivalent"])
-    show("Equivalence at no shift", nulls["normal"]["equivalent"])
-    show("Coverage of g's 95% interval at a shift of 0.5", shifted["covered"])
-
     bounded = [share for null in nulls.values() for share in null["any pair"][:3]]
-    bounded += [mixed["any pair"][2], *shifted["equivalent"]]
+    for instances in (INSTANCES, 10):
+        size = f", {instances} instances"
+        mixed = rates(f"mixed{size}", partial(alike_on_average, instances=instances), count)
+        show(f"Difference: alike on average, but not on each instance{size}", mixed["any pair"])
+        shifted = rates(size, partial(normal, shift=MARGIN, instances=instances), count, MARGIN)
+        show(f"Power at a shift of 0.5{size}", shifted["first pair"])
+        show(f"False equivalence at a shift of 0.5{size}", shifted["equivalent"])
+        show(f"Coverage of the 95% interval{size}", shifted["covered"])
+        bounded += [mixed["any pair"][2], *shifted["equivalent"]]
+    show("Equivalence at no shift", nulls["normal"]["equivalent"])
     return bounded
+
+
+def trap_rates(count: int, only: str) -> tuple[list[float], bool]:
+    """Print a row for each trap. Return as `table_rates` does."""
+    print("| design | outcome | rate |\n|:--|:--|--:|")
+    bounded, found = [], True
+    for name, trap in TRAPS.items():
+        if only in name:
+            rng = np.random.default_rng(zlib.crc32(name.encode()))
+            rate = np.mean([trap.trial(rng) for _ in range(count // 5 if trap.right else count)])
+            print(f"| {name} | {trap.outcome} | {rate:.1%} |", flush=True)
+            bounded += [] if trap.right else [rate]
+            found &= bool(rate >= 0.8 or not trap.right)
+    return bounded, found
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["tables", "designs", "studies"], help="or all")
+    parts = {"tables": table_rates, "designs": design_rates, "traps": trap_rates}
+    parser.add_argument("part", nargs="?", choices=[*parts, "studies"], help="or all")
     parser.add_argument("--trials", type=int, default=500)
     parser.add_argument("--only", default="", help="the kinds of table with this in their name")
     options = parser.parse_args()
     count, bounded, powerful = options.trials, [], True
-    for part, rates_of in (("tables", table_rates), ("designs", design_rates)):
+    for part, rates_of in parts.items():
         if options.part in (None, part):
             more, enough = rates_of(count, options.only)
             bounded, powerful = bounded + more, powerful and enough

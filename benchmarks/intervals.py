@@ -1,7 +1,6 @@
-"""How often 95% intervals hold a planted truth: of time to solution, its growth, and effect sizes.
+"""How often 95% intervals of time to solution, and of its growth, hold a planted truth.
 
-docs/tuning.md and docs/statistics.md read the tables. The exit status is 1 if an interval of time
-to solution or of its growth holds the truth less than 9 times in 10.
+docs/tuning.md reads the table. The exit status is 1 if one does so less than 9 times in 10.
 """
 
 import argparse
@@ -12,8 +11,6 @@ from itertools import product, takewhile
 import numpy as np
 import pandas as pd
 
-from hopbench.stats.design.grid import Sample
-from hopbench.stats.methods.effects import hedges_g
 from hopbench.stats.results import Interval
 from hopbench.stats.summaries.targets import SolutionTime, growth_rate
 
@@ -22,12 +19,6 @@ ALPHA, RUNS, SIZES = 0.05, 30, (50, 100, 200, 400)
 SOLVERS = {"99% to 74%": (1.0, 0.6), "60% to 11%": (5, 1), "14% to 0.7%": (30, 1.5)}
 # Instances, and the deviation of the logarithm of their restarts.
 DESIGNS = ((1, 0.0), (5, 0.0), (5, 0.7), (8, 0.7), (30, 0.7))
-NOISES = {
-    "normal": lambda rng, size: rng.normal(size=size),
-    "counts": lambda rng, size: rng.poisson(1, size).astype(float),
-    "exponential": lambda rng, size: rng.exponential(size=size),
-    "log-normal": lambda rng, size: rng.lognormal(size=size) / math.sqrt(math.e**2 - math.e),
-}
 
 
 def holds(interval: Interval, truth: float) -> bool:
@@ -66,41 +57,10 @@ def solution_times(trials: int) -> bool:
     return least >= 0.9
 
 
-def effects(trials: int) -> None:
-    """The worst over true effects of 0, 0.5 and 2, and both scopes."""
-    print("\nIntervals of g that miss, as given (and if all were given):\n")
-    print("| instances × runs |", " | ".join(NOISES), "|\n|:--|" + "--:|" * len(NOISES))
-    rng = np.random.default_rng(1)
-    for instances, runs in ((5, 2), (30, 3), (1, 10), (1, 30), (5, 5), (5, 30), (30, 30)):
-        cells = []
-        for noise in NOISES.values():
-            worst = np.zeros(2)
-            for scope, truth in product(
-                ("instances", "problem")[: 1 + (instances > 1)], (0, 0.5, 2)
-            ):
-                misses = np.zeros(2)
-                for seed in range(trials):
-                    x, y = (
-                        Sample(noise(rng, instances * runs) + shift, np.full(instances, runs))
-                        for shift in (truth, 0)
-                    )
-                    g = hedges_g(x, y, scope=scope, paired=True, seed=seed, resamples=200)
-                    both = g.interval(ALPHA), g.estimate.interval(ALPHA)
-                    misses += [truth < each.low or truth > each.high for each in both]
-                worst = np.maximum(worst, misses / trials)
-            cells.append(f"{worst[0]:.0%} ({worst[1]:.0%})")
-        print(f"| {instances} × {runs} |", " | ".join(cells), "|", flush=True)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=300)
-    parser.add_argument("--only", choices=("times", "effects"))
-    given = parser.parse_args()
-    met = given.only == "effects" or solution_times(given.trials)
-    if given.only != "times":
-        effects(given.trials)
-    return int(not met)
+    return int(not solution_times(parser.parse_args().trials))
 
 
 if __name__ == "__main__":

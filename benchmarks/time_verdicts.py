@@ -104,7 +104,7 @@ def no_difference(title: str, study: StoredStudy, widest: float | None) -> None:
     called = sum(s.pair("time", a, b).verdict in ("better", "worse") for s, a, b in cases)
     missed = sum(not ratio.low <= 1 <= ratio.high for ratio in ratios)
     width = median((ratio.high - ratio.low) / 2 for ratio in ratios)
-    floor = median(ratio.floor - 1 for ratio in ratios)
+    floor = median(s.pair("time", a, b).noise_floor - 1 for s, a, b in cases)
     narrow = against(title, width <= widest, f"≤ {widest:.0%}") if widest else ""
     rows = [
         ("pairs called better or worse", called, against(title, not called, "none")),

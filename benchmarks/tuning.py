@@ -50,7 +50,7 @@ def called_better(jobs: list[Job]) -> bool:
         for number, run in enumerate(run_job(job).runs)
     ]
     table = pd.DataFrame(rows, columns=["algorithm", "instance", "run", "value"])
-    return stats.compare_paired(table, resamples=200).pair("tuned", "twin").verdict == "better"
+    return stats.compare_paired(table).pair("tuned", "twin").verdict == "better"
 
 
 def main() -> int:

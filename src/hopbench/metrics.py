@@ -79,11 +79,15 @@ ENERGY = Metric("energy", scale="linear")
 #: What a set of files is compared on, since its objectives differ in scale.
 GAP = Metric("gap", title="gap to the best", unit=SHARE, scale="linear")
 RANK = Metric("rank", title="rank among a file's runs", unit=SHARE, scale="linear")
+TIME_TO_SOLUTION = Metric("time_to_solution", title="time to solution", unit=SECONDS, scale="log")
+#: The metrics whose verdicts depend on the machine.
+TIMED = ("time", TIME_TO_SOLUTION.name)
 
 
 def built_in(name: str) -> Metric:
     """One of ours; of any other, nothing is known but its name."""
-    return {ENERGY.name: ENERGY, **SCORES, **COSTS}.get(name) or Metric(name)
+    ours = (ENERGY, TIME_TO_SOLUTION, *SCORES.values(), *COSTS.values())
+    return next((metric for metric in ours if metric.name == name), Metric(name))
 
 
 def objective_of(scores: Collection[str], declared: Sequence[Metric]) -> str:

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.stored import Stored
+from hopbench.metrics import TIMED
 from hopbench.paper.model import Replication
 from hopbench.study.stored.difference import run_tables
 from hopbench.study.stored.reading import StoredStudy
@@ -37,12 +38,12 @@ def list_verdicts(study: StoredStudy, analysis: Analysis) -> VerdictList:
         (on_time if claim.topic == "time" else on_results)[f"claim {claim.key}"] = claim.verdict
     for engine in analysis.engines:
         for problem, scenario in analysis.scenarios(engine):
-            for metric, tests in scenario.comparisons.items():
+            for metric, comparison in scenario.comparisons.items():
                 place = f"{problem.label} {scenario.neurons}, {engine} engine, {metric}"
-                for pair in tests.strong.pairs:
+                for pair in comparison.pairs:
                     # In one order, whichever way round the config lists the two.
                     told = pair if pair.a < pair.b else pair.reversed()
-                    verdicts = on_time if metric == "time" else on_results
+                    verdicts = on_time if metric in TIMED else on_results
                     verdicts[f"{place}: {told.a} against {told.b}"] = told.verdict
     return VerdictList(source=_source(study), on_results=on_results, on_time=on_time)
 

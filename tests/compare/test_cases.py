@@ -82,7 +82,7 @@ def test_tables_with_a_clear_order(result, name, metric, order, p):
         ("unequal-spread.csv", {}, 72, 0.12),
         ("few-successes.csv", {"maximize": True}, 20, 0.087),
         ("epochs.csv", {}, 6, None),
-        ("unequal-runs.csv", {}, 18, 0.72),
+        ("unequal-runs.csv", {}, 18, None),
         ("trials-in-seeds.csv", {}, 8, None),
         ("episodes-in-seeds.csv", {"run": ["seed", "episode"]}, 8, None),
         ("episodes-in-seeds.csv", {"run": ["episode", "seed"]}, 8, None),
@@ -120,8 +120,8 @@ def test_a_setting_is_asked_about_and_each_answer_has_the_same_winner(cases):
     [
         ("unknown-direction.csv", "trained is higher than random", "better"),
         ("two-winners.csv", "erratic wins most runs, but steady has the lower mean", "better than"),
-        ("duplicated-rows.csv", "48 runs have only 16 different values", "better than"),
-        ("shared-seed.csv", "so the seeds are the units", "would settle"),
+        ("duplicated-rows.csv", "48 runs have only 16 different values", "equivalent"),
+        ("shared-seed.csv", "seeds which instances share", "would settle"),
         ("junk-metrics.csv", "left out slurm_job, unix_time and process_id", "tabu is better"),
     ],
 )

@@ -39,7 +39,7 @@ def test_json_is_strict_and_alone_on_standard_output(run):
     assert entries[0]["omnibus"].keys() >= {"test", "statistic", "p"}
     pair = entries[0]["pairs"][0]
     assert (pair["a"], pair["b"], pair["verdict"]) == ("Müller's", "NA", "worse")
-    assert (pair["p"], pair["p_adjusted"]) == (2 / 2**7, 6 / 2**7)
+    assert 0 < pair["p"] < pair["p_adjusted"] < 1e-6
     assert pair["effect"]["name"] == "Hedges' g"
     assert pair["effect"]["value"] > 0
     assert "--exact --algorithm algorithm" in done.stderr
@@ -134,7 +134,16 @@ def test_a_dataframes_report_says_what_was_done(tmp_path, long):
     found = hopbench.compare(long, paired=True, scope="instances", margin=0.3, seed=4)
     assert write_report(found, tmp_path) == tmp_path / "index.html"
     methods = (tmp_path / "methods.txt").read_text()
-    for fact in ("(instance, run)", "Friedman", "Holm", "±0.3", "seed 4", "these 7 instances"):
+    for fact in (
+        "Runs are paired",
+        "paired t test",
+        "Cochran",
+        "Friedman",
+        "Holm",
+        "±0.3",
+        "seed 4",
+        "these 7 instances",
+    ):
         assert fact in methods
 
 

@@ -36,7 +36,7 @@ def test_rounding_times(results):
 
 
 def test_plant_growth(results):
-    result = only(read_table(results / "r_PlantGrowth.csv"))
+    result = only(read_table(results / "r_PlantGrowth.csv"), test="anova")
     assert (result.omnibus.statistic, result.omnibus.p) == approx((4.846, 0.0159), rel=1e-3)
     assert [x.p_adjusted for x in result.pairs] == approx(
         [0.3908711, 0.1979960, 0.0120064], abs=1e-7

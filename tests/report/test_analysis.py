@@ -24,8 +24,12 @@ def test_invalid_runs_are_counted_and_left_out(analysed, tours):
         assert cell.valid_share.low < len(valid) / 40 < cell.valid_share.high
         assert cell.effort["time"] == pytest.approx(own.time.mean(), rel=1e-12)
         mean = valid.groupby("instance").energy.mean().mean()
-        for statistic, expected in {"mean": mean, **valid.energy.agg(["min", "std"])}.items():
-            assert cell.results["energy"].statistic(statistic) == pytest.approx(expected, rel=1e-12)
+        found = (
+            cell.means["energy"].value,
+            cell.results["energy"].minimum,
+            cell.results["energy"].std,
+        )
+        assert found == pytest.approx((mean, *valid.energy.agg(["min", "std"])), rel=1e-12)
 
 
 def test_a_pair_reads_the_same_from_either_side(analysed, tours):
@@ -35,7 +39,7 @@ def test_a_pair_reads_the_same_from_either_side(analysed, tours):
     ratio, inverse = scenario.time_ratio("seq", "sd-ddf"), scenario.time_ratio("sd-ddf", "seq")
     assert ratio.value == pytest.approx((means["seq"] / means["sd-ddf"]).prod() ** (1 / len(means)))
     assert (forth.verdict, back.verdict) == ("worse", "better")
-    assert (inverse.low, inverse.floor) == (1 / ratio.high, ratio.floor)
+    assert (inverse.low, back.noise_floor) == (1 / ratio.high, forth.noise_floor)
 
 
 def test_row_order_changes_nothing(analysed, tours):
@@ -45,7 +49,7 @@ def test_row_order_changes_nothing(analysed, tours):
 
 def test_holms_family_spans_the_sizes_of_a_problem(analysed, paper_like):
     scenarios = analysed(paper_like("rg", [100, 200], count=10)).problems[0].main_scenarios()
-    pairs = [pair for scenario in scenarios for pair in scenario.comparisons["time"].strong.pairs]
+    pairs = [pair for scenario in scenarios for pair in scenario.comparisons["time"].pairs]
     strongest = min(pairs, key=lambda pair: pair.p)
     assert strongest.p_adjusted / strongest.p == pytest.approx(6)
 
@@ -81,14 +85,14 @@ def test_the_stored_analysis_is_strict_json_and_damage_is_named(analysed, tours)
         parse_analysis(text[:500], "analysis.json")
 
 
-@pytest.mark.parametrize(("instances", "warned"), [(6, True), (12, False)])
-def test_a_family_too_large_for_its_instances_is_flagged(analysed, paper_like, instances, warned):
+@pytest.mark.parametrize(("instances", "warned"), [(5, True), (6, False)])
+def test_too_few_instances_for_the_problem_are_flagged(analysed, paper_like, instances, warned):
     one = paper_like("rg", [100], count=10)
     one = one[one.instance == 0]
     runs = pd.concat(one.assign(instance=i, energy=one.time * (i + 1)) for i in range(instances))
     (scenario,) = analysed(runs).problems[0].main_scenarios()
-    warnings = " ".join(scenario.comparisons["energy"].warnings())
-    assert ("On the problem: this design cannot reach alpha" in warnings) == warned
+    warnings = " ".join(scenario.comparisons["energy"].other_scope.all_warnings)
+    assert ("This design cannot reach alpha" in warnings) == warned
 
 
 @pytest.fixture
@@ -105,6 +109,10 @@ def study_of(make_runs):
     return build
 
 
+def leading(scenario, metric):
+    return {name for name in scenario.cells if scenario.leads(metric, name)}
+
+
 def only_scenario(analysis):
     (scenario,) = analysis.problems[0].main_scenarios()
     return scenario
@@ -112,11 +120,11 @@ def only_scenario(analysis):
 
 @pytest.mark.parametrize(
     ("levels", "leaders"),
-    [((0, 0, 0), ""), ((0, 2, 4), "a"), ((2, 0, 0), "bc"), ((0, 0.1, 0.2), "")],
+    [((0, 0, 0), ""), ((0, 2, 4), "a"), ((2, 0, 0), ""), ((0, 0.1, 0.2), "")],
 )
 def test_only_those_shown_better_than_the_rest_lead(analysed, study_of, levels, leaders):
     scenario = only_scenario(analysed(study_of(dict(zip("abc", levels, strict=True)))))
-    assert scenario.leaders("energy") == set(leaders)
+    assert leading(scenario, "energy") == set(leaders)
 
 
 def test_solving_more_of_the_easy_instances_buys_no_better_mean(analysed, study_of):
@@ -129,7 +137,7 @@ def test_solving_more_of_the_easy_instances_buys_no_better_mean(analysed, study_
     scenario = only_scenario(analysed(runs))
     means = [scenario.mean(name, "energy").value for name in ("good", "poor")]
     assert means == pytest.approx([80, 83], abs=0.4)
-    assert scenario.leaders("energy") == {"good"}
+    assert leading(scenario, "energy") == {"good"}
 
 
 def test_mostly_failing_is_worse_however_good_the_rest(analysed, study_of):
@@ -145,6 +153,6 @@ def test_a_maximised_score_has_its_own_leader_and_ranking(analysed, study_of):
     runs = runs.assign(recall=0.5 - runs.energy / 20 + 0.2 * (runs.dynamics == "b"))
     other = study_of({"a": 0, "b": 0}, problem="without")
     analysis = analysed(pd.concat([runs, other]))
-    assert only_scenario(analysis).leaders("recall") == {"b"}
+    assert leading(only_scenario(analysis), "recall") == {"b"}
     (ranking,) = (each for each in analysis.rankings if each.metric == "recall")
     assert (ranking.ranks, ranking.instances) == ({"b": 1, "a": 2}, 5)

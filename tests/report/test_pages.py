@@ -161,7 +161,10 @@ ODD = {
         lambda r: r.assign(valid=False, converged=False),
         "did not converge in 8 of 8",
     ),
-    "constant": (lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0), "Not shown"),
+    "constant": (
+        lambda r: r.assign(energy=0.0, time=0.0, steps=0, flips=0),
+        "identical to its rivals",
+    ),
     "only competitors": (lambda r: r.assign(engine="external", steps=None), "external engine"),
     "two machines": (lambda r: r.assign(hardware=r.dynamics), "Timed on different hardware"),
     "out of reach": (

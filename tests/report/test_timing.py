@@ -10,8 +10,10 @@ import pytest
 from hopbench.analysis.comparisons import ranking
 from hopbench.analysis.model import Analysis
 from hopbench.analysis.study import analyse
-from hopbench.analysis.timing import curvature, judge_times
+from hopbench.analysis.timing import compare_times, compare_times_to_solution
+from hopbench.paper.scenarios import SharedScenario
 from hopbench.stages import analyse_whole
+from hopbench.stats.summaries.growth import curvature
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.store import load_study
 from hopbench.study.stored.columns import TIMING_COLUMNS
@@ -30,7 +32,7 @@ def jobs(rng, speeds, drift=0.15, instances=5, **columns):
     ]
     runs = pd.DataFrame(rows, columns=["dynamics", "instance", "run", "time"])
     usual = {"valid": True, "steps": 1, "engine": "reference", "hardware": "one"}
-    usual["status"] = "ok"
+    usual |= {"status": "ok", "file": ""}
     return runs.assign(**usual | columns)
 
 
@@ -44,12 +46,12 @@ def replay(rng, speeds, second_copy=1.0):
     ]
     timings = pd.DataFrame(rows, columns=["visit", "round", "copy", "dynamics", "time"])
     hit = rng.random(len(timings)) < 0.1
-    return timings.assign(time=timings["time"] * np.where(hit, 20, 1), neurons=1)
+    return timings.assign(time=timings["time"] * np.where(hit, 20, 1), instance=timings["visit"])
 
 
 def judged(runs, timings=NO_REPLAY):
-    comparisons, ratios = judge_times({1: runs}, timings, SETTINGS)
-    return comparisons[1].pair("a", "b"), ratios[1]["a"]["b"]
+    pair = compare_times(runs, timings, SETTINGS).pair("a", "b")
+    return pair, pair.ratio
 
 
 @pytest.fixture
@@ -65,7 +67,7 @@ def test_drift_is_not_taken_for_a_difference(rng, replayed):
     ]
     assert sum(not ratio.low <= 1 <= ratio.high for _, ratio in trials) <= 5
     assert sum(pair.verdict in ("better", "worse") for pair, _ in trials) <= (0 if replayed else 5)
-    assert {ratio.method for _, ratio in trials} == {"replay" if replayed else "jobs"}
+    assert {pair.test.endswith("replayed") for pair, _ in trials} == {replayed}
 
 
 @pytest.mark.parametrize(
@@ -77,36 +79,28 @@ def test_the_replay_finds_what_jobs_cannot(rng, speed, verdict):
     pair, ratio = judged(runs, replay(rng, speeds))
     assert (pair.verdict, judged(runs)[0].verdict) == (verdict, "inconclusive")
     assert ratio.value == pytest.approx(speed, rel=0.01)
-    assert ratio.inverted().floor == ratio.floor < 1.03
+    assert pair.reversed().noise_floor == pair.noise_floor < 1.03
 
 
 def test_no_verdict_lies_under_the_noise_floor(rng):
     speeds = {"a": 1.1, "b": 1}
     pair, ratio = judged(jobs(rng, speeds), replay(rng, speeds, second_copy=1.2))
-    assert ratio.low > 1.05
-    assert ratio.floor == pytest.approx(1.2, rel=0.03)
+    assert pair.noise_floor == pytest.approx(1.2, rel=0.03)
+    assert ratio.high / ratio.value == pytest.approx(pair.noise_floor)
     assert (pair.verdict, pair.different) == ("inconclusive", False)
-    assert "noise floor" in pair.note
-    assert ratio.beyond_noise().low < 1
 
 
 def test_a_job_that_slows_down_as_it_goes_raises_the_floor(rng):
     runs = jobs(rng, {"a": 1, "b": 1}, drift=0)
     slowing = (runs["dynamics"] == "a") & (runs["run"] >= 10)
     pair, ratio = judged(runs.assign(time=runs["time"] * (1 + 0.5 * slowing)))
-    assert (ratio.low > 1.2, ratio.floor > 1.5, pair.verdict) == (True, True, "inconclusive")
+    assert (ratio.value > 1.2, pair.noise_floor > 1.5, pair.verdict) == (True, True, "inconclusive")
 
 
 @pytest.mark.parametrize(("speed", "verdict"), [(2, "inconclusive"), (10, "worse")])
 def test_a_lone_job_shows_only_a_wide_difference(rng, speed, verdict):
     pair, _ = judged(jobs(rng, {"a": speed, "b": 1}, drift=0, instances=1))
-    assert (pair.verdict, "assumed" in pair.note) == (verdict, True)
-
-
-def test_a_replayed_kernel_gains_nothing_on_a_job(rng):
-    runs = jobs(rng, {"a": 0.7, "b": 1}, drift=0, engine="fast")
-    assert judged(runs)[0].verdict == "better"
-    assert judged(runs, replay(rng, {"a": 0.7}))[0].verdict == "inconclusive"
+    assert pair.verdict == verdict
 
 
 def test_jobs_on_two_machines_decide_nothing_unless_replayed_on_one(rng):
@@ -118,17 +112,15 @@ def test_jobs_on_two_machines_decide_nothing_unless_replayed_on_one(rng):
 
 
 def test_times_rounded_to_zero_are_not_equivalent(rng):
-    assert judged(jobs(rng, {"a": 0, "b": 0}))[0].verdict == "inconclusive"
+    assert compare_times(jobs(rng, {"a": 0, "b": 0}), NO_REPLAY, SETTINGS) is None
 
 
 def test_the_ratio_at_which_an_effect_is_large_gives_that_a12(rng):
     runs = jobs(rng, {"a": 1, "b": 1}, drift=0, instances=1)
     runs["time"] = rng.lognormal(sigma=0.3, size=len(runs))
     a, b = (own.to_numpy() / own.mean() for _, own in runs.groupby("dynamics")["time"])
-    ratio = judged(runs)[1]
-    assert (ratio.large_beyond[1] * a[:, None] > b).mean() == pytest.approx(0.71, abs=0.03)
-    above = ratio.inverted().large_beyond[1]
-    assert (above * b[:, None] > a).mean() == pytest.approx(0.71, abs=0.03)
+    least = SharedScenario(None, 1, [], None, runs).large_effect_from("reference", "a", "b")
+    assert (least * b[:, None] > a).mean() == pytest.approx(0.71, abs=0.03)
 
 
 @pytest.mark.parametrize("square", [0, 3])
@@ -136,7 +128,9 @@ def test_the_interval_of_a_curvature_covers_the_planted_one(rng, square):
     index = pd.MultiIndex.from_product([[1, 2, 4, 8, 16], range(5)], names=["neurons", "instance"])
     sizes = index.get_level_values("neurons").to_numpy()
     times = ((square * sizes + 5) * sizes * rng.normal(1, 0.05, 25) for _ in range(100))
-    found = [curvature(np.polyfit(sizes, x, 2)[0], pd.Series(x, index), SETTINGS) for x in times]
+    found = [
+        curvature(np.polyfit(sizes, x, 2)[0], pd.Series(x, index), 0.05, 0, 2000) for x in times
+    ]
     assert np.mean([each.low < square < each.high for each in found]) >= 0.9
     assert not any(each.low < square + 1 < each.high for each in found)
 
@@ -157,8 +151,7 @@ def test_ranks_do_not_separate_what_no_verdict_does(make_runs, tmp_path):
     clear = study(2)
     assert groups(clear) == []
     stored = Analysis.model_validate_json(clear.model_dump_json())
-    ratio = stored.problems[0].main_scenarios()[0].time_ratio("b", "a")
-    assert (ratio.value, ratio.floor, ratio.method) == (pytest.approx(2), 1, "jobs")
+    assert stored.problems[0].main_scenarios()[0].time_ratio("b", "a").value == pytest.approx(2)
 
 
 def test_checks_on_time_need_evidence_either_way(paper_like, rng, tmp_path):
@@ -178,7 +171,7 @@ def with_lost(runs, lost):
 
 
 def test_a_rule_is_not_the_faster_for_losing_its_slow_runs(rng):
-    runs = jobs(rng, {"a": 0.1, "b": 1})
+    runs = jobs(rng, {"a": 0.1, "b": 1}, instances=7)
     own = runs["dynamics"] == "a"
     assert judged(runs)[0].verdict == "better"
     assert judged(with_lost(runs, own & (runs["run"] > 9)))[0].verdict == "worse"
@@ -196,5 +189,19 @@ def test_rules_that_lose_runs_alike_are_seldom_told_apart(rng):
 def test_unfinished_runs_rank_last_whatever_the_others_took(rng):
     runs = jobs(rng, {"a": 0.1, "b": 1})
     runs = with_lost(runs, (runs["dynamics"] == "a") & (runs["run"] == 0))
-    assert judge_times({1: runs}, NO_REPLAY, SETTINGS)[0][1].ranks == {"b": 1, "a": 2}
+    assert compare_times(runs, NO_REPLAY, SETTINGS).ranks == {"b": 1, "a": 2}
     assert ranking(runs.assign(problem="p", neurons=1), "time", "e", 0.05).ranks == {"b": 1, "a": 2}
+
+
+@pytest.mark.parametrize(("instances", "general"), [(5, "inconclusive"), (6, "better")])
+def test_a_verdict_on_time_for_the_problem_needs_enough_instances(rng, instances, general):
+    found = compare_times(jobs(rng, {"a": 0.1, "b": 1}, instances=instances), NO_REPLAY, SETTINGS)
+    assert (found.pairs[0].verdict, found.other_scope.pairs[0].verdict) == ("better", general)
+
+
+@pytest.mark.parametrize(("own", "verdict"), [(0.4, "better"), (0, "inconclusive")])
+def test_quick_runs_are_sooner_on_target_only_if_they_get_there(rng, own, verdict):
+    runs = jobs(rng, {"a": 0.001, "b": 1})
+    reached = rng.random(len(runs)) < np.where(runs["dynamics"] == "a", own, 0.4)
+    found = compare_times_to_solution(runs.assign(_reached=reached), SETTINGS)
+    assert found.pair("a", "b").verdict == verdict

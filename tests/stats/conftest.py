@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hopbench.stats.design.evidence import Evidence
 from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.settings import Settings
 from hopbench.stats.strong import analyse
@@ -38,7 +37,6 @@ def judged():
     """Analyse a tidy table as `compare` would, told what the reader would have found out."""
 
     def judge(table, paired=False, **options):
-        settings = Settings(**{"resamples": 50} | options)
-        return analyse(Evidence.of(Grid.of(table, paired), settings), settings)
+        return analyse(Grid.of(table, paired), Settings(**options))
 
     return judge

@@ -13,16 +13,16 @@ from statsmodels.stats.contingency_tables import mcnemar
 from hopbench.stats import compare
 
 
-def test_unequal_spreads_get_welch_or_brunner_munzel(judged, tidy, rng):
+def test_unequal_spreads_get_welch_or_on_request_mann_whitney(judged, tidy, rng):
     values = 100 + rng.normal(size=(2, 1, 60)) * np.array([8, 1])[:, None, None]
     values[0, 0, 12:] = np.nan
     x, y = values[0, 0, :12], values[1, 0]
-    pair, welch = judged(tidy(values)).pairs[0], stats.ttest_ind(x, y, equal_var=False)
+    pair, welch = judged(tidy(values).dropna()).pairs[0], stats.ttest_ind(x, y, equal_var=False)
     assert (pair.p, pair.shift.low, pair.shift.high) == approx(
         (welch.pvalue, *welch.confidence_interval())
     )
-    ranked = judged(tidy(values.round()), test="friedman").pairs[0]
-    assert ranked.p == approx(stats.brunnermunzel(x.round(), y.round()).pvalue)
+    ranked = judged(tidy(values.round()).dropna(), test="friedman").pairs[0]
+    assert ranked.p == approx(stats.mannwhitneyu(x.round(), y.round()).pvalue)
 
 
 @pytest.mark.parametrize("instances", [1, 3])
@@ -30,8 +30,8 @@ def test_means_and_deviations_give_what_their_runs_would(judged, tidy, rng, inst
     runs = tidy(20 + rng.normal(size=(2, instances, 30)) * np.array([4, 1])[:, None, None])
     runs = runs[(runs["algorithm"] == "b") | (runs["run"] < 12)]
     cells = runs.groupby(["algorithm", "instance"])["value"].agg(value="mean", sd="std", n="size")
-    ours, theirs = judged(cells.reset_index()).pairs[0], judged(runs, test="anova").pairs[0]
-    assert ours.test == theirs.test == "Welch t test"
+    ours, theirs = judged(cells.reset_index()).pairs[0], judged(runs).pairs[0]
+    assert ours.test == theirs.test == "Welch's t test"
     assert (ours.p, ours.units, ours.effect.value) == approx(
         (theirs.p, theirs.units, theirs.effect.value)
     )

@@ -12,9 +12,9 @@ from pytest import approx
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from hopbench.stats import compare, compare_paired, paper_scheme, rank_summary
+from hopbench.stats import compare_paired, paper_scheme, rank_summary
 from hopbench.stats.methods.outcome import holm
-from hopbench.stats.methods.rank_tests import kruskal, signed_rank
+from hopbench.stats.methods.rank_tests import signed_rank
 from hopbench.stats.verdicts import rank_groups
 
 
@@ -37,35 +37,6 @@ def test_holm_matches_statsmodels(rng):
     assert holm(p) == approx(multipletests(p, method="holm")[1])
 
 
-def test_stratified_ranks_reduce_to_kruskal_and_to_friedman(rng):
-    values = rng.integers(0, 6, size=(12, 4)).astype(float)
-    rows, columns = np.indices(values.shape).reshape(2, -1)
-    for strata, reference in ((0 * rows, stats.kruskal), (rows, stats.friedmanchisquare)):
-        ours = kruskal(values.ravel(), strata, columns)
-        assert (ours.statistic, ours.p) == approx(tuple(reference(*values.T)))
-
-
-def test_van_elteren_matches_its_textbook_form(tidy, rng):
-    values = rng.normal(size=(2, 3, 8))
-    values[0, 0, :3] = np.nan
-    total = variance = 0
-    for x, y in zip(*values, strict=True):
-        m, n = np.isfinite(x).sum(), len(y)
-        total += (stats.mannwhitneyu(x[-m:], y).statistic - m * n / 2) / (m + n + 1)
-        variance += m * n / (12 * (m + n + 1))
-    pair = compare(tidy(values)).comparisons[0].result.pairs[0]
-    assert pair.p == approx(2 * stats.norm.sf(abs(total) / variance**0.5))
-    assert pair.direction == np.sign(total)
-
-
-def test_blocked_anova_matches_a_linear_model_on_unbalanced_data(tidy, noise):
-    table = tidy(noise).sample(frac=0.6, random_state=0)
-    model = sm.formula.ols("value ~ C(algorithm) + C(instance)", table).fit()
-    expected = sm.stats.anova_lm(model, typ=2).loc["C(algorithm)"]
-    omnibus = compare(table, test="anova").comparisons[0].result.omnibus
-    assert (omnibus.statistic, omnibus.p) == approx((expected["F"], expected["PR(>F)"]))
-
-
 def test_repeated_measures_anova_matches_statsmodels(tidy, rng):
     table = tidy(rng.normal(size=(3, 20, 1)) + 10 * rng.normal(size=(20, 1)))
     expected = sm.stats.AnovaRM(table, "value", "instance", ["algorithm"]).fit().anova_table.iloc[0]
@@ -79,19 +50,6 @@ def test_repeated_measures_anova_matches_statsmodels(tidy, rng):
 def test_unequal_variances_get_the_sphericity_correction(tidy, rng):
     values = rng.normal(size=(3, 30, 1)) * np.array([1, 1, 20])[:, None, None]
     assert "Greenhouse-Geisser" in compare_paired(tidy(values), test="anova").omnibus.test
-
-
-def test_effect_and_equivalence_across_instances_match_pingouin(tidy, rng):
-    values = rng.normal(size=(2, 8, 10)) * rng.uniform(1, 50, (8, 1))
-    g = np.array(
-        [pingouin.compute_effsize(*xy, eftype="hedges") for xy in zip(*values, strict=True)]
-    )
-    pair = compare_paired(tidy(values), resamples=100_000).other_scope.pairs[0]
-    assert pair.effect.value == approx(g.mean())
-    bounds = stats.ttest_1samp(g, 0).confidence_interval()
-    assert (pair.effect.low, pair.effect.high) == approx(tuple(bounds), abs=0.005)
-    expected = pingouin.tost(g, np.zeros(8), bound=0.5, paired=True)["pval"].item()
-    assert pair.p_equivalence == approx(expected, rel=0.05)
 
 
 @pytest.mark.parametrize("blocks", ["runs", "instances"])
@@ -135,3 +93,46 @@ def test_groups_join_just_the_pairs_that_do_not_differ(differing):
     assert list(groups[: len(longest)]) == longest
     joined = {frozenset(pair) for group in groups for pair in itertools.combinations(group, 2)}
     assert joined == {frozenset(pair) for pair in itertools.combinations("abcdef", 2)} - differing
+
+
+def test_the_problems_test_interval_and_equivalence_are_those_of_instance_means(tidy, rng):
+    values = rng.normal(50, 1, (2, 30, 10))
+    a, b = values.mean(axis=2)
+    pair = compare_paired(tidy(values), within=2, scope="problem", shared_seeds=False).pairs[0]
+    expected = stats.ttest_rel(a, b)
+    assert (pair.statistic, pair.p) == approx((expected.statistic, expected.pvalue))
+    assert (pair.shift.low, pair.shift.high) == approx(tuple(expected.confidence_interval()))
+    assert pair.p_equivalence == approx(pingouin.tost(a, b, 2, paired=True)["pval"].item())
+
+
+def test_one_setting_gets_the_usual_effect_and_tests_of_all(tidy, judged, rng):
+    values = rng.normal(50, [[[1]], [[2]], [[3]]], (3, 1, 12))
+    result, groups = judged(tidy(values)), values[:, 0]
+    assert result.pairs[0].effect.value == approx(
+        pingouin.compute_effsize(*groups[:2], eftype="hedges")
+    )
+    assert result.omnibus.p == approx(
+        pingouin.welch_anova(tidy(values), "value", "algorithm").iloc[0, 4]
+    )
+    assert judged(tidy(values), test="friedman").omnibus.p == approx(stats.kruskal(*groups).pvalue)
+
+
+def test_with_failures_the_test_is_welchs_on_ranks(tidy, judged, rng):
+    values = rng.normal(50, 1, (2, 1, 20))
+    failed = values > 51
+    ranks = stats.rankdata(np.where(failed, np.inf, values)).reshape(2, -1)
+    pair = judged(tidy(values).assign(failed=failed.ravel())).pairs[0]
+    assert pair.p == approx(
+        stats.ttest_ind(*(ranks / 40 + failed[:, 0] / 2), equal_var=False).pvalue
+    )
+    assert pair.a12.value == approx(0.5 + np.diff(ranks.mean(axis=1)[::-1]).item() / 40)
+
+
+@pytest.mark.parametrize("count", [8, 30, 200, 3000])
+def test_the_pseudomedians_limits_are_where_wilcoxons_test_turns(tidy, rng, count):
+    shifts = rng.standard_t(3, count) + 0.5
+    pair = compare_paired(tidy([shifts[:, None], np.zeros((count, 1))])).pairs[0]
+    step = (pair.shift.high - pair.shift.low) * (1e-9 if count <= 50 else 0.02)
+    for limit, outwards in ((pair.shift.low, -step), (pair.shift.high, step)):
+        inside, outside = (stats.wilcoxon(shifts - limit - x).pvalue for x in (-outwards, outwards))
+        assert outside <= 0.05 < inside

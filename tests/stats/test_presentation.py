@@ -27,7 +27,7 @@ def test_failures_show_as_the_share_solved_and_par2(race):
     assert gambler["iqm"]["value"] is None
     assert "50.0%" in terminal.summary_text(race)
     (entry,) = race.comparisons
-    assert "A / B (finished runs)" in tables.pairs_table(entry, entry.result).header
+    assert "A failure ranks last" in tables.pairs_table(entry, entry.result).caption
     assert "twice the limit of 100" in methods(race)[0]
 
 
@@ -80,8 +80,8 @@ def test_a_verdict_that_seems_at_odds_with_another_figure_is_explained():
     def text(gains):
         table = pd.DataFrame({"task": [f"p{i}" for i in range(len(gains))], "a": 500.0})
         (entry,) = compare(table.assign(b=500 + gains)).comparisons
-        return f"{prose.omnibus(entry.result)} {prose.pairs_key(entry, entry.result)}"
+        return f"{prose.omnibus(entry.result)} {entry.result.pairs[0].note}"
 
     assert "Verdicts do not wait on it" in text(np.r_[-0.1 * np.arange(1, 9), 10:26])
-    assert "An interval is for the mean" in text(np.r_[1:8, 900.0])
-    assert not {"wait", "stretch"} & set(text(np.arange(1.0, 11)).split())
+    assert "One instance carries the difference: p7" in text(np.r_[1:8, 900.0])
+    assert not {"wait", "carries"} & set(text(np.arange(1.0, 11)).split())

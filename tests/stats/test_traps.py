@@ -31,7 +31,7 @@ def test_pairwise_p_values_are_adjusted(tidy, rng):
 def test_identical_results_give_no_p_value_at_any_size(tidy, count):
     pair = compare_paired(tidy([[range(count)]] * 2)).pairs[0]
     assert math.isnan(pair.p)
-    assert (pair.verdict, pair.different) == ("equivalent", False)
+    assert (pair.in_words, pair.different) == ("identical", False)
 
 
 @pytest.mark.parametrize("zeros", [0, 9, 26, 100_000])
@@ -48,7 +48,7 @@ def test_rounding_error_breaks_no_tie(tidy, rng):
 def test_rounding_error_is_no_difference(tidy):
     result = compare_paired(tidy([[[0.1 + 0.2, 0.7] * 15], [[0.3, 0.7] * 15]]))
     assert math.isnan(result.omnibus.p)
-    assert result.pairs[0].verdict == "equivalent"
+    assert result.pairs[0].identical
 
 
 @pytest.mark.parametrize("count", [50, 5000])
@@ -64,7 +64,8 @@ def test_holm_neither_rejects_nor_counts_a_nan():
 
 def test_one_nan_leaves_tukey_intact(tidy, rng):
     table = tidy(rng.normal(size=(3, 1, 12)))
-    holed = compare(table.assign(value=table["value"].mask(table.index == 3)), test="anova")
+    blank = table.assign(value=table["value"].mask(table.index == 3))
+    holed = compare(blank, test="anova", missing="skip")
     without = compare(table.drop(index=3), test="anova")
     first, second = (
         [x.p_adjusted for x in y.comparisons[0].result.pairs] for y in (holed, without)

@@ -23,10 +23,10 @@ def test_one_skewed_run_against_thirty_is_no_difference_but_a_shift_is(tidy, jud
 
 
 @pytest.mark.parametrize("scope", ["instances", "problem"])
-def test_a_seeds_luck_on_all_instances_is_no_difference_but_a_shift_is(tidy, rng, scope):
+def test_a_seed_effect_on_all_instances_is_no_difference_but_a_shift_is(tidy, rng, scope):
     def differs(shift, **options):
         values = rng.normal(size=(2, 1, 5)) + rng.normal(size=(2, 12, 5)) + [[[shift]], [[0]]]
-        return compare_paired(tidy(values), resamples=2, scope=scope, **options).pairs[0].different
+        return compare_paired(tidy(values), scope=scope, **options).pairs[0].different
 
     assert sum(differs(0) for _ in range(TRIALS)) <= 4
     assert sum(differs(0, shared_seeds=False) for _ in range(TRIALS)) > 8
@@ -47,9 +47,7 @@ def test_the_two_scopes_never_name_two_winners(tidy, judged, rng):
     values = rng.normal(50, 0.1, (2, 8, 10))
     values[0] += np.where(np.arange(10) < 8, -2, 30)
     result = judged(tidy(values), scale="linear")
-    pairs = [result.pairs[0], result.other_scope.pairs[0]]
-    assert [x.direction for x in pairs] == [1, -1]
-    assert {(x.different, x.verdict) for x in pairs} == {(True, "inconclusive")}
+    assert [x.pairs[0].direction for x in (result, result.other_scope)] == [1, 1]
 
 
 @pytest.mark.parametrize("runs", [[1], [1, 2, 3]])

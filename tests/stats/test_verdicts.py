@@ -38,10 +38,10 @@ def test_too_little_data_is_inconclusive_and_not_equivalent(tidy):
 
 def test_a_real_difference_inside_the_margin_is_described_as_such(tidy, rng):
     table = tidy(rng.normal(size=(2, 5, 600)) + np.array([0.2, 0])[:, None, None])
-    pair = adjust_family([compare_paired(table, resamples=200)])[0].pairs[0]
+    pair = adjust_family([compare_paired(table)])[0].pairs[0]
     assert (pair.verdict, pair.different) == ("equivalent", True)
     assert pair.note == "The difference is real, but smaller than the margin."
-    assert compare_paired(table, margin=0.1, resamples=200).pairs[0].verdict == "worse"
+    assert compare_paired(table, margin=0.1).pairs[0].verdict == "worse"
 
 
 def test_a_lead_on_these_instances_need_not_hold_for_the_problem(tidy, noise):
@@ -56,16 +56,17 @@ def test_a_lead_on_these_instances_need_not_hold_for_the_problem(tidy, noise):
 
 def test_opposite_effects_that_cancel_are_pointed_out(tidy, noise):
     noise[0] += np.array([2, -2, 2, -2, 0])[:, None]
-    assert "varies between instances" in compare_paired(tidy(noise)).pairs[0].note
+    pair = compare_paired(tidy(noise)).pairs[0]
+    assert (pair.verdict, pair.in_words) == ("inconclusive", "differs by instance")
 
 
 def test_five_blocks_cannot_reach_alpha_and_six_can(tidy, rng):
     five, six = (compare_paired(tidy([[[0]] * n, np.arange(1, n + 1)[:, None]])) for n in (5, 6))
     assert (five.pairs[0].p, five.pairs[0].verdict) == (0.0625, "inconclusive")
-    assert any("cannot reach alpha" in text for text in five.warnings)
+    assert any("cannot reach alpha" in text for text in five.all_warnings)
     assert six.pairs[0].verdict == "better"
-    assert not any("cannot reach alpha" in text for text in six.warnings)
-    assert "cannot reach alpha" in adjust_family([six, six])[0].warnings[-1]
+    assert not any("cannot reach alpha" in text for text in six.all_warnings)
+    assert "cannot reach alpha" in adjust_family([six, six])[0].all_warnings[-1]
     skewed = tidy(rng.lognormal(size=(3, 5, 30)))
     assert "0.0625" in paper_scheme(skewed, blocks="instances").warnings[0]
 
@@ -106,7 +107,7 @@ def test_repeats_of_two_deterministic_algorithms_are_no_evidence(tidy):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_design_gives_plain_data(tidy, rng, shape, invalid):
     table = tidy(np.where(rng.random(shape) < invalid, np.nan, rng.integers(0, 3, shape)))
-    results = [compare_paired(table, test=test, resamples=20) for test in ("auto", "anova")]
+    results = [compare_paired(table, test=test) for test in ("auto", "anova")]
     for result in [*results, paper_scheme(table), rank_summary(table)]:
         assert json.loads(json.dumps(asdict(result)))["omnibus"]["test"]
     assert len(results[0].pairs) == math.comb(shape[0], 2)
@@ -124,11 +125,6 @@ def test_the_share_of_wins_on_many_instances_has_the_binomial_interval(tidy):
     a12 = compare_paired(tidy([wins, 0 * wins])).pairs[0].a12
     assert a12.value == 0.6
     assert a12.high - a12.value == approx(1.96 * np.sqrt(0.6 * 0.4 / 1000), rel=0.05)
-
-
-def test_the_bootstrap_is_seeded(tidy, noise):
-    first, again, other = (compare_paired(tidy(noise), seed=x).pairs[0].effect for x in (1, 1, 2))
-    assert first == again != other
 
 
 def test_mean_intervals_respect_instances(tidy, noise):

@@ -45,11 +45,11 @@ def test_each_round_times_every_dynamics_twice_in_random_order(folder):
     assert os.sched_getaffinity(0) == cores
     (problem,) = analyse(study, AnalysisConfig(resamples=20)).problems
     for engine, like in {"reference": "own", "fast": "peer"}.items():
-        ratio = problem.engines[engine].scenarios[0].time_ratio("c-seq", like)
-        assert (ratio.method, ratio.floor > 1) == ("replay", True)
+        pair = problem.engines[engine].scenarios[0].pair("time", "c-seq", like)
+        assert pair.test.endswith("replayed") and pair.noise_floor > 1
 
 
-def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder, monkeypatch):
+def test_the_replay_repeats_the_jobs_runs_and_leaves_their_times_alone(folder, monkeypatch):
     def clocked(*arguments, **options):
         result = hopbench.solve(*arguments, **options)
         return dataclasses.replace(result, times=result.steps + 1.0)
@@ -63,8 +63,7 @@ def test_the_replay_repeats_the_jobs_runs_and_steadies_only_the_fast_ones(folder
         problems=[{"name": "rg", "sizes": [40]}],
     )
     fast, reference = (runs for _, runs in study.runs.groupby("engine"))
-    assert (fast["time"] == fast["steps"] + 1).all()
-    assert (reference["time"] < 1).all()
+    assert (study.runs["time"] < 1).all()
     for runs, (_, timings) in zip((fast, reference), study.timings.groupby("engine"), strict=True):
         assert np.allclose(timings["time"], runs["steps"].mean() + 1, rtol=1e-5)
     repeated = study.timings.groupby("engine")["runs"].first()
@@ -92,7 +91,7 @@ def test_what_must_not_be_replayed_is_compared_by_jobs(folder):
     study = replayed(folder, dynamics=[{"name": "seq", "replay": False}, hurried])
     assert study.timings.empty
     (problem,) = analyse(study, AnalysisConfig(resamples=20)).problems
-    assert problem.main_scenarios()[0].time_ratio("seq", "hurried").method == "jobs"
+    assert problem.main_scenarios()[0].pair("time", "seq", "hurried").test == "paired t test"
 
 
 @pytest.fixture

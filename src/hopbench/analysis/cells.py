@@ -9,11 +9,10 @@ import pandas as pd
 
 from hopbench import stats
 from hopbench.analysis.frames import mixed_hardware, tidy, unfinished
-from hopbench.analysis.model import Growth, Measurements, Race, Scaling, Summary
-from hopbench.analysis.timing import curvature
+from hopbench.analysis.model import Growth, Measurements, Race, Scaling
 from hopbench.metrics import COSTS
 from hopbench.stats.results import Interval
-from hopbench.stats.summaries.growth import fit_exponent, fit_quadratic
+from hopbench.stats.summaries.growth import curvature, fit_exponent, fit_quadratic
 from hopbench.stats.summaries.targets import SolutionTime, best_against_time, growth_rate
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import CRASHED, NOT_RUN, TIMED_OUT
@@ -25,6 +24,7 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
     valid, started = runs[runs["valid"]], runs[runs["time"].notna()]
     share = stats.proportion_interval(len(valid), len(runs), settings.alpha)
     known = [metric for metric in metrics if valid[metric].notna().any()]
+    tables = {metric: tidy(runs, metric) for metric in known}
     return Measurements(
         instances=runs["instance"].nunique(),
         runs=len(runs),
@@ -34,7 +34,8 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
         timed_out=(runs["status"] == TIMED_OUT).sum(),
         crashed=(runs["status"] == CRASHED).sum(),
         not_run=planned - len(runs),
-        results={metric: _summary(tidy(runs, metric), settings) for metric in known},
+        means={metric: _mean(table, settings) for metric, table in tables.items()},
+        results={metric: stats.describe(table).popitem()[1] for metric, table in tables.items()},
         effort={cost: runs[cost].mean() for cost in COSTS},
         centred_energy=valid["_centred"].quantile([0, 0.25, 0.5, 0.75, 1]).dropna().tolist(),
         race=_race(started, settings) if "_gap" in runs and len(started) else None,
@@ -43,14 +44,7 @@ def cell(runs: pd.DataFrame, metrics: Sequence[str], settings: AnalysisConfig) -
 
 
 def _mean(table: pd.DataFrame, settings: AnalysisConfig) -> Interval:
-    options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    return stats.mean_interval(table, pool=False, **options)
-
-
-def _summary(table: pd.DataFrame, settings: AnalysisConfig) -> Summary:
-    (found,) = stats.describe(table).values()
-    box = [found.minimum, found.q1, found.median, found.q3, found.maximum]
-    return Summary(mean=_mean(table, settings), std=found.std, box=box)
+    return stats.mean_interval(table, pool=False, alpha=settings.alpha)
 
 
 def _attempts(runs: pd.DataFrame) -> pd.DataFrame:
@@ -112,11 +106,14 @@ def growth(dynamics: str, runs: pd.DataFrame, settings: AnalysisConfig) -> Growt
     means = valid.groupby(["neurons", "instance"])[list(COSTS)].mean()
     sizes = means.index.get_level_values("neurons")
     exponents = {cost: fit_exponent(sizes, means[cost], settings.alpha) for cost in means}
+    leading = fit.a if fit else math.nan
     return Growth(
         dynamics=dynamics,
         sizes=times.index.tolist(),
         fit=fit,
-        curvature=curvature(fit.a if fit else math.nan, means["time"], settings),
+        curvature=curvature(
+            leading, means["time"], settings.alpha, settings.seed, settings.resamples
+        ),
         exponents={cost: e for cost, e in exponents.items() if e},
         mixed_hardware=mixed_hardware(valid),
     )

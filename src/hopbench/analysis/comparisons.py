@@ -1,132 +1,102 @@
-"""Compare the dynamics: by the paper's scheme, by the stronger analysis, and by rank."""
+"""Compare the dynamics at every size of a problem, and rank them over a whole study."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.stats import rankdata
 
 from hopbench import stats
 from hopbench.analysis import timing
-from hopbench.analysis.frames import failures_last, tidy, unfinished
-from hopbench.analysis.model import MetricTests, Ranking
-from hopbench.analysis.time_ratio import TimeRatios
-from hopbench.metrics import GAP, RANK, Metric
-from hopbench.stats.results import Comparison, Pair
+from hopbench.analysis.frames import instance_names, tidy
+from hopbench.analysis.model import ProblemFindings, Ranking
+from hopbench.metrics import TIME_TO_SOLUTION, Metric
+from hopbench.stats.design.grid import Grid
+from hopbench.stats.results import Comparison
+from hopbench.stats.verdicts import rank_groups
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.stored.columns import CRASHED
-
-_BY_CRASHES = "Only the crashed runs make a difference, and those may be accidents."
+from hopbench.study.stored.columns import CRASHED, TIMED_OUT
 
 
-def compare_sizes(
-    sizes: Mapping[int, pd.DataFrame], metric: Metric, settings: AnalysisConfig
-) -> dict[int, MetricTests]:
-    """One metric at every size that has something to compare. All these pairs are one family."""
-    tables = {n: tidy(runs, metric.name).assign(failed=~runs["valid"]) for n, runs in sizes.items()}
-    tables = {n: table for n, table in tables.items() if _comparable(table)}
-    options = settings.model_dump(include={"alpha", "margin", "seed", "resamples"})
-    # A set of files is itself the question, so they are the units as soon as there are enough.
-    options["scope"] = "auto" if metric in (GAP, RANK) else "instances"
-    options["shared_seeds"] = False  # each instance has seeds of its own
-    compare = partial(stats.compare_paired, maximize=metric.maximize, scale=metric.scale, **options)
-    crashed = {n: runs["status"] == CRASHED for n, runs in sizes.items()}
-    family = stats.adjust_family([_not_by_crashes(tables[n], crashed[n], compare) for n in tables])
-    return {
-        neurons: MetricTests(
-            strong=result,
-            scheme=stats.paper_scheme(table, settings.alpha, settings.blocks),
-        )
-        for (neurons, table), result in zip(tables.items(), family, strict=True)
-    }
+def compare_scenario(
+    runs: pd.DataFrame, timings: pd.DataFrame, metrics: Iterable[Metric], settings: AnalysisConfig
+) -> dict[str, Comparison]:
+    """By name, each metric on which there is something to compare, times included."""
+    found = {metric.name: _compare_solutions(runs, metric, settings) for metric in metrics}
+    found["time"] = timing.compare_times(runs, timings, settings)
+    if "_reached" in runs:
+        found[TIME_TO_SOLUTION.name] = timing.compare_times_to_solution(runs, settings)
+    return {name: comparison for name, comparison in found.items() if comparison}
 
 
-def _comparable(table: pd.DataFrame) -> bool:
+def _compare_solutions(
+    runs: pd.DataFrame, metric: Metric, settings: AnalysisConfig
+) -> Comparison | None:
+    """An invalid run is a failure. A crash may be an accident, and so is a blank."""
+    failed = ~runs["valid"] & (runs["status"] != CRASHED)
+    table = tidy(runs, metric.name).assign(failed=failed, instance=instance_names(runs))
     known = table["value"].notna()
-    return bool(known.any() and table.loc[known | table["failed"], "algorithm"].nunique() > 1)
+    if not known.any() or table.loc[known | failed, "algorithm"].nunique() < 2:
+        return None
+    return stats.compare_paired(
+        table,
+        settings.alpha,
+        settings.margin,
+        metric.maximize,
+        scale=metric.scale,
+        shared_seeds=False,  # each instance has seeds of its own
+    )
 
 
-def _not_by_crashes(
-    table: pd.DataFrame, crashed: pd.Series, compare: Callable[..., Comparison]
-) -> Comparison:
-    """A crash may be an accident, so a verdict must hold with crashes ranked last, and left out."""
-    ranked = _failures_worst(table, compare)
-    if not crashed.any():
-        return ranked
-    rest = compare(table.assign(failed=table["failed"] & ~crashed))
-
-    def weaker(pair: Pair, other: Pair | None) -> Pair:
-        if other is None:
-            return replace(pair, p=1, p_equivalence=math.nan)
-        p = np.maximum(pair.p, other.p) if other.direction == pair.direction else 1
-        note = f"{pair.note} {_BY_CRASHES}".strip() if pair.p < ranked.alpha < p else pair.note
-        within = np.maximum(pair.p_equivalence, other.p_equivalence)
-        return replace(pair, p=float(p), p_equivalence=float(within), note=note)
-
-    def on_both(tested: Comparison) -> Comparison:
-        others, broken = rest.in_scope(tested.scope), set(table.loc[crashed, "algorithm"])
-        pairs = (
-            weaker(x, others.pair(x.a, x.b) if others else None) if {x.a, x.b} & broken else x
-            for x in tested.pairs
-        )
-        return replace(tested, pairs=tuple(pairs))
-
-    return replace(on_both(ranked), other_scope=ranked.other_scope and on_both(ranked.other_scope))
-
-
-def _failures_worst(table: pd.DataFrame, compare: Callable[..., Comparison]) -> Comparison:
-    """Tests rank an invalid run worst. That leaves no Hedges' g, so it is that of valid runs."""
-    ranked = compare(table)
-    if not table["failed"].any():
-        return ranked
-    valid = compare(table.drop(columns="failed"))
-
-    def with_effects(tested: Comparison) -> Comparison:
-        if not (measured := valid.in_scope(tested.scope)):
-            return tested
-        pairs = (replace(x, effect=measured.pair(x.a, x.b).effect) for x in tested.pairs)
-        return replace(tested, pairs=tuple(pairs))
-
-    other = ranked.other_scope and with_effects(ranked.other_scope)
-    return replace(with_effects(ranked), other_scope=other)
-
-
-def compare_times(
-    sizes: Mapping[int, pd.DataFrame], timings: pd.DataFrame, settings: AnalysisConfig
-) -> tuple[dict[int, MetricTests], dict[int, TimeRatios]]:
-    """The same for time, with its ratios."""
-    judged, ratios = timing.judge_times(sizes, timings, settings)
-    tests = {
-        neurons: MetricTests(
-            strong=comparison,
-            scheme=stats.paper_scheme(
-                tidy(sizes[neurons], "time"), settings.alpha, settings.blocks
-            ),
-        )
-        for neurons, comparison in judged.items()
-    }
-    return tests, ratios
+def as_families(
+    sizes: Mapping[int, dict[str, Comparison]], focus: str | None
+) -> dict[int, dict[str, Comparison]]:
+    """Correct each metric over all the sizes."""
+    judged: dict[int, dict[str, Comparison]] = {size: dict(own) for size, own in sizes.items()}
+    for metric in {metric for own in sizes.values() for metric in own}:
+        family = {size: own[metric] for size, own in sizes.items() if metric in own}
+        for size, each in zip(family, stats.adjust_family([*family.values()], focus), strict=True):
+            judged[size][metric] = each
+    return judged
 
 
 def ranking(runs: pd.DataFrame, metric: str, engine: str, alpha: float) -> Ranking | None:
-    """Over every instance that all dynamics ran.
-
-    Fewer unfinished runs rank first, and then the better mean. Having no valid run ranks last.
-    """
-    values = runs.assign(value=runs[metric].where(runs["valid"]))
-    keys = ["problem", "neurons", "instance", "dynamics"]
-    means = values.groupby(keys, observed=True)["value"].mean().fillna(math.inf)
-    blocks = means.unstack("dynamics").dropna(axis="columns", how="all").dropna()
-    blocks = blocks[np.isfinite(blocks).any(axis="columns")]
-    if min(blocks.shape) < 2:
+    """Over every instance that all dynamics ran. A timeout, or having no valid run, ranks last."""
+    if runs.empty:
+        return None
+    instance = runs.groupby(["problem", "neurons", "instance"]).ngroup()
+    jobs = [instance, runs["dynamics"]]
+    solved, late = (
+        marks.groupby(jobs, observed=True).transform("any")
+        for marks in (runs["valid"], runs["status"] == TIMED_OUT)
+    )
+    failed = late | (~solved & (runs["status"] != CRASHED))
+    grid = Grid.of(tidy(runs, metric).assign(instance=instance, failed=failed), paired=False)
+    means = grid.failures_worst(maximize=False).instance_means
+    scored = replace(means, values=means.values[grid.counts.any(axis=1)])
+    if min((blocks := scored.complete_blocks()).shape) < 2:
         return None
     # Problems have unrelated scales, so the tests get ranks and not the means themselves.
-    lost = unfinished(values).groupby([values[key] for key in keys], observed=True).sum()
-    ranks = failures_last(blocks, lost.unstack("dynamics"))
-    ranks = ranks.reset_index(drop=True).rename_axis("instance")
-    table = ranks.melt(var_name="algorithm", ignore_index=False).reset_index().assign(run=0)
-    summary = stats.rank_summary(table, alpha=alpha)
+    names = [grid.algorithms[column] for column in scored.usable]
+    ranks = pd.DataFrame(rankdata(blocks, axis=1), columns=names)
+    table = ranks.melt(var_name="algorithm").assign(instance=np.tile(ranks.index, len(names)))
     place = {"metric": metric, "engine": engine, "instances": len(blocks)}
-    return Ranking.model_validate(vars(summary) | place)
+    return Ranking.model_validate(vars(stats.rank_summary(table, alpha=alpha)) | place)
+
+
+def held_to_verdicts(ranking: Ranking, problems: Iterable[ProblemFindings]) -> Ranking:
+    """Ranks of times know no noise floor, so two stay apart only if some verdict agrees."""
+    if ranking.metric != "time":
+        return ranking
+    order = list(ranking.ranks)
+    series = [each.engines[ranking.engine] for each in problems if ranking.engine in each.engines]
+    compared = [scenario for each in series for scenario in each.scenarios]
+    apart = {
+        frozenset((a, b))
+        for a, b in combinations(order, 2)
+        if not any({a, b} <= set(group) for group in ranking.groups)
+        and any((pair := s.pair("time", a, b)) and pair.verdict == "better" for s in compared)
+    }
+    return ranking.model_copy(update={"groups": list(map(list, rank_groups(order, apart)))})

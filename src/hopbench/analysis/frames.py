@@ -1,7 +1,5 @@
 """Views of the run table."""
 
-import math
-
 import pandas as pd
 
 from hopbench.study.stored.columns import CRASHED, NOT_RUN, OK
@@ -26,6 +24,11 @@ def tidy(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def instance_names(runs: pd.DataFrame) -> pd.Series:
+    """A file of a set goes by its name, and any other instance by its number."""
+    return runs["file"].where(runs["file"] != "", runs["instance"].astype(str)).rename("instance")
+
+
 def evidence(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that a verdict may rest on.
 
@@ -42,13 +45,6 @@ def evidence(runs: pd.DataFrame) -> pd.DataFrame:
 def unfinished(runs: pd.DataFrame) -> pd.Series:
     """Which runs timed out or crashed."""
     return runs["status"] != OK
-
-
-def failures_last(means: pd.DataFrame, lost: pd.DataFrame) -> pd.DataFrame:
-    """Rank each row by its counts of `lost` runs, and then its means. An infinite one is last."""
-    ranks = means.rank(axis="columns")
-    counts = lost.reindex_like(means).where(means < math.inf, lost.max(axis=None) + 1)
-    return (ranks + counts * len(means.columns)).rank(axis="columns")
 
 
 def mixed_hardware(runs: pd.DataFrame) -> bool:

@@ -55,6 +55,12 @@ class Metadata(Stored):
     #: None in a study that was stored before secrets were withheld.
     withheld: list[str] | None = None
 
+    @property
+    def focus(self) -> str | None:
+        """The dynamics that the config names, or else the one plugin or command."""
+        own = [name for name, x in self.dynamics.items() if x.origin in ("plugin", "command")]
+        return self.config.focus or (own[0] if len(own) == 1 else None)
+
     def without_secrets(self) -> "Metadata":
         if self.withheld is not None:
             return self

@@ -7,30 +7,22 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from hopbench.analysis.stored import Stored
-from hopbench.analysis.time_ratio import TimeRatio, TimeRatios
 from hopbench.analysis.tuned import Tuning
 from hopbench.errors import InputError
 from hopbench.formats.text.decoding import read_text
 from hopbench.metrics import GAP, RANK, Metric, built_in
-from hopbench.stats.results import Comparison, Interval, Pair, PaperScheme, Quadratic
+from hopbench.stats.results import (
+    Comparison,
+    Description,
+    Interval,
+    Pair,
+    PaperScheme,
+    Quadratic,
+    Scope,
+)
 from hopbench.study.definition.config import AnalysisConfig
 
 SCOPES = {"instances": "these instances", "problem": "the problem"}
-
-
-class Summary(Stored):
-    """One metric over the valid runs of a cell. `box` is the minimum, quartiles and maximum.
-
-    `mean` is the mean of the instances' means, so an instance with more valid runs weighs no more.
-    """
-
-    mean: Interval
-    std: float
-    box: list[float]
-
-    def statistic(self, name: str) -> float:
-        values = {"mean": self.mean.value, "min": self.box[0], "max": self.box[-1], "std": self.std}
-        return values[name]
 
 
 class Growth(Stored):
@@ -94,26 +86,13 @@ class Measurements(Stored):
     crashed: int = 0
     #: Further runs that were planned, and are not among `runs`.
     not_run: int = 0
-    results: dict[str, Summary]
+    results: dict[str, Description]
+    #: Of the instances' means, so an instance with more valid runs weighs no more.
+    means: dict[str, Interval]
     effort: dict[str, float]
     centred_energy: list[float]
     race: Race | None
     hardware: list[str]
-
-
-class MetricTests(Stored):
-    """Both analyses of one metric."""
-
-    strong: Comparison
-    scheme: PaperScheme
-
-    def warnings(self) -> list[str]:
-        """A report shows verdicts in both scopes, so it owes the warnings of both."""
-        texts = list(self.strong.warnings)
-        if other := self.strong.other_scope:
-            further = [text for text in other.warnings if text not in texts]
-            texts += [f"On {SCOPES[other.scope]}: {t[0].lower()}{t[1:]}" for t in further]
-        return texts
 
 
 class Scenario(Stored):
@@ -121,52 +100,32 @@ class Scenario(Stored):
 
     neurons: int
     cells: dict[str, Measurements]
-    comparisons: dict[str, MetricTests]
-    time_ratios: TimeRatios
+    #: By metric: our verdicts, and the paper's scheme.
+    comparisons: dict[str, Comparison]
+    schemes: dict[str, PaperScheme]
     random_tour_length: float
     best_known: float
 
     def mean(self, dynamics: str, metric: str) -> Interval:
         cell = self.cells.get(dynamics)
-        return cell.results[metric].mean if cell and metric in cell.results else Interval()
+        return cell.means.get(metric, Interval()) if cell else Interval()
 
-    def pair(self, metric: str, a: str, b: str) -> Pair | None:
-        """None unless the two were compared."""
-        tests = self.comparisons.get(metric)
-        if not (tests and any({each.a, each.b} == {a, b} for each in tests.strong.pairs)):
+    def pair(self, metric: str, a: str, b: str, scope: Scope | None = None) -> Pair | None:
+        """In the scope that leads, or in this one. None unless the two were compared there."""
+        found = self.comparisons.get(metric)
+        found = found.in_scope(scope) if found and scope else found
+        if not (found and any({each.a, each.b} == {a, b} for each in found.pairs)):
             return None
-        return tests.strong.pair(a, b)
+        return found.pair(a, b)
 
-    def leaders(self, metric: str, among: Collection[str] | None = None) -> set[str]:
-        """The fewest dynamics of which each is shown better than all the rest, if any are."""
-        ran = [name for name, cell in self.cells.items() if metric in cell.results]
-        ran = [name for name in ran if among is None or name in among]
-        beaten = {
-            a: {b for b in ran if (pair := self.pair(metric, a, b)) and pair.verdict == "better"}
-            for a in ran
-        }
-        order = sorted(ran, key=lambda a: -len(beaten[a]))
-        for count in range(1, len(order)):
-            if all(beaten[a].issuperset(order[count:]) for a in order[:count]):
-                return set(order[:count])
-        return set()
+    def leads(self, metric: str, dynamics: str) -> bool:
+        """Whether it is shown to be better than every other."""
+        pairs = [self.pair(metric, dynamics, other) for other in self.cells if other != dynamics]
+        return bool(pairs) and all(pair and pair.verdict == "better" for pair in pairs)
 
-    def time_ratio(self, a: str, b: str) -> TimeRatio | None:
+    def time_ratio(self, a: str, b: str) -> Interval | None:
         """The time of a over that of b; None unless the two were compared."""
-        if a in self.time_ratios.get(b, {}):
-            return self.time_ratios[b][a].inverted()
-        return self.time_ratios.get(a, {}).get(b)
-
-    def sooner(self, a: str, b: str) -> int | None:
-        """1 or -1 if a's time to solution is shown shorter or longer; None if there is none."""
-        ours, theirs = self.cells[a].race, self.cells[b].race
-        if not (ours and theirs) or self.mixed_hardware(a, b):
-            return None
-        x, y = ours.time_to_solution, theirs.time_to_solution
-        return (x.high < y.low) - (y.high < x.low)
-
-    def mixed_hardware(self, a: str, b: str) -> bool:
-        return len({*self.cells[a].hardware, *self.cells[b].hardware}) > 1
+        return pair.ratio if (pair := self.pair("time", a, b)) else None
 
 
 class Series(Stored):

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from hopbench.analysis import cells
-from hopbench.analysis.comparisons import compare_sizes, compare_times
-from hopbench.analysis.frames import evidence, on_engine
+from hopbench.analysis.comparisons import as_families, compare_scenario
+from hopbench.analysis.frames import evidence, on_engine, tidy
 from hopbench.analysis.gaps import with_gaps
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
 from hopbench.metrics import GAP, RANK, Metric, built_in, objective_of
+from hopbench.stats.scheme import paper_scheme
 from hopbench.stats.summaries.tuning import ranks_on_instances
 from hopbench.study.definition.config import AnalysisConfig
 from hopbench.study.stored.columns import KEY, MEASURES, PAPER_SCORES, TRAILING
@@ -60,7 +61,9 @@ def analyse_problem(
         runs, metric = _as_one_scenario(runs, relative)
         metrics, timings = {metric.name: metric}, timings.assign(neurons=runs["neurons"].iloc[0])
     series = {
-        e: _series(on_engine(runs, e), timings[timings["engine"] == e], metrics, settings)
+        e: _series(
+            on_engine(runs, e), timings[timings["engine"] == e], metrics, settings, meta.focus
+        )
         for e in engines
     }
     return ProblemFindings(
@@ -120,20 +123,28 @@ def _series(
     timings: pd.DataFrame,
     metrics: dict[str, Metric],
     settings: AnalysisConfig,
+    focus: str | None,
 ) -> Series:
     sizes = {int(neurons): group for neurons, group in runs.groupby("neurons")}
     judged = {int(neurons): group for neurons, group in evidence(runs).groupby("neurons")}
-    compared = {name: compare_sizes(judged, metric, settings) for name, metric in metrics.items()}
-    compared["time"], ratios = compare_times(judged, timings, settings)
+    apart = {
+        size: compare_scenario(own, timings[timings["neurons"] == size], metrics.values(), settings)
+        for size, own in judged.items()
+    }
+    compared, measured = as_families(apart, focus), [*metrics, "time"]
     scenarios = [
         Scenario(
             neurons=neurons,
             cells={
-                dynamics: cells.cell(own, list(compared), settings)
+                dynamics: cells.cell(own, measured, settings)
                 for dynamics, own in group.groupby("dynamics", observed=True)
             },
-            comparisons={m: found[neurons] for m, found in compared.items() if neurons in found},
-            time_ratios=ratios.get(neurons, {}),
+            comparisons=compared.get(neurons, {}),
+            schemes={
+                name: paper_scheme(tidy(judged[neurons], name), settings.alpha, settings.blocks)
+                for name in measured
+                if name in compared.get(neurons, {})
+            },
             random_tour_length=group["random_tour_length"].mean(),
             best_known=group["best_known"].mean(),
         )

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hopbench.analysis.comparisons import ranking
+from hopbench.analysis.comparisons import held_to_verdicts, ranking
 from hopbench.analysis.frames import EXTERNAL, evidence, on_engine
 from hopbench.analysis.metadata import Entry, Metadata, read_metadata
 from hopbench.analysis.model import Analysis, DynamicsInfo, ProblemFindings, Ranking
 from hopbench.analysis.problems import analyse_problem
-from hopbench.analysis.timing import held_to_verdicts
 from hopbench.dynamics.registry import DEFAULT_DYNAMICS, DYNAMICS, PAPER_DYNAMICS
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.metrics import SCORES
@@ -50,17 +49,17 @@ def combine(
     labels = _ordered(runs["problem"], meta.config.problems, GENERATORS)
     ordered = [found[label] for label in labels]
     rankings = _rankings(evidence(runs), ordered, dynamics, engines, settings.alpha)
-    own = [label for label, each in dynamics.items() if each.origin in ("plugin", "command")]
-    if (focus := meta.config.focus) is not None and focus not in dynamics:
-        raise HopbenchError(f"focus: {unknown_choice('dynamics', focus, dynamics)}")
-    focus = focus or (own[0] if len(own) == 1 else None)
+    if (named := meta.config.focus) is not None and named not in dynamics:
+        raise HopbenchError(f"focus: {unknown_choice('dynamics', named, dynamics)}")
     machines = meta.provenance.hardware
     return Analysis(
         name=study.name,
         settings=settings,
         runs=(runs["status"] != NOT_RUN).sum(),
         engines=engines,
-        focus=focus or _likely_focus(runs, dynamics),
+        focus=meta.focus
+        if meta.focus and meta.focus in dynamics
+        else _likely_focus(runs, dynamics),
         dynamics=dynamics,
         problems=ordered,
         rankings=[held_to_verdicts(each, problems) for each in rankings if each],

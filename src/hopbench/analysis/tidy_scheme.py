@@ -49,9 +49,9 @@ def _fits(series: "Series") -> Iterator[_Row]:
 
 def _tests(step: str, series: "Series") -> Iterator[_Row]:
     for scenario in series.scenarios:
-        for metric, tests in scenario.comparisons.items():
+        for metric, scheme in scenario.schemes.items():
             place = {"neurons": scenario.neurons, "metric": metric}
-            yield from (place | row for row in _results(step, tests.scheme))
+            yield from (place | row for row in _results(step, scheme))
 
 
 def _results(step: str, scheme: "PaperScheme") -> list[_Row]:

@@ -1,4 +1,4 @@
-"""Every verdict on time. docs/timing.md has the method.
+"""Times as tables for `hopbench.stats`, with their units and noise floors. See docs/timing.md.
 
 Runs of one job share whatever the machine was doing then, so they are never the units here. A unit
 is a visit of the replay or, where a dynamics was not replayed, an instance's job.
@@ -6,314 +6,162 @@ is a visit of the replay or, where a dynamics was not replayed, an instance's jo
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import stats as distributions
+from scipy.special import ndtri, stdtrit
 
-from hopbench.analysis.frames import failures_last, mixed_hardware, tidy, unfinished
-from hopbench.analysis.model import ProblemFindings, Ranking
-from hopbench.analysis.time_ratio import TimeRatio, TimeRatios, TimingMethod
-from hopbench.stats import compare_paired
-from hopbench.stats.design.power import units_needed
-from hopbench.stats.methods.outcome import holm
-from hopbench.stats.results import Comparison, Interval, Omnibus, Pair, Verdict
-from hopbench.stats.verdicts import rank_groups
+from hopbench.analysis.frames import instance_names, mixed_hardware
+from hopbench.stats.design.grid import Grid
+from hopbench.stats.design.settings import Settings
+from hopbench.stats.results import Comparison, Interval, Pair
+from hopbench.stats.strong import analyse
+from hopbench.stats.summaries.growth import ASSUMED_DRIFT
+from hopbench.stats.summaries.targets import restarts_needed
 from hopbench.study.definition.config import AnalysisConfig
-from hopbench.study.stored.columns import TIMED_OUT
-
-# Where a study cannot show how far two jobs drift apart, this standard deviation of the logarithm
-# of their ratio is assumed. It is about twice what jobs that share two cores give.
-ASSUMED_DRIFT = 0.5
-LARGE_A12 = 0.71  # Vargha and Delaney's
-
-_PERCENTILES = np.linspace(0.005, 0.995, 100)
-_DRAWS = 2000
-_UNFINISHED = "Unfinished runs count as slowest; the ratio is of the rest."
+from hopbench.study.stored.columns import CRASHED, TIMED_OUT
 
 
-@dataclass(frozen=True)
-class _LogRatio:
-    """A mean over units, with its standard error."""
-
-    mean: float
-    error: float
-    units: int
-
-    @classmethod
-    def of(cls, values: pd.Series) -> "_LogRatio":
-        values = values.dropna()
-        error = ASSUMED_DRIFT if len(values) == 1 else values.sem()
-        return cls(float(values.mean()), float(error), len(values))
-
-    @property
-    def _freedom(self) -> float:
-        return self.units - 1 or math.inf
-
-    def interval(self, alpha: float) -> Interval:
-        reach = distributions.t.isf(alpha / 2, self._freedom) * self.error
-        return Interval(*np.exp([self.mean, self.mean - reach, self.mean + reach]).tolist())
-
-    def p_beyond(self, distance: float) -> float:
-        """The chance that noise alone moves the mean this far in one direction."""
-        return float(distributions.t.sf(distance / max(self.error, 1e-12), self._freedom))
-
-
-def judge_times(
-    sizes: Mapping[int, pd.DataFrame], timings: pd.DataFrame, settings: AnalysisConfig
-) -> tuple[dict[int, Comparison], dict[int, TimeRatios]]:
-    """Judge every pair at every size of one problem and engine. All these pairs are one family."""
-    found = {
-        neurons: [
-            _with_failures(runs, timings[timings["neurons"] == neurons], a, b, settings)
-            for a, b in combinations(runs["dynamics"].drop_duplicates().sort_values(), 2)
-        ]
-        for neurons, runs in sizes.items()
-        if runs["valid"].any() and runs["dynamics"][runs["valid"] | unfinished(runs)].nunique() > 1
-    }
-    family = [pair for measured in found.values() for pair, _ in measured]
-    adjusted = zip(holm(x.p for x in family), holm(x.p_equivalence for x in family), strict=True)
-    tests = sum(not math.isnan(pair.p) for pair in family)
-    comparisons = {}
-    ratios: dict[int, TimeRatios] = {neurons: {} for neurons in sizes}
-    for neurons, measured in found.items():
-        pairs = [_judged(pair, ratio, *next(adjusted), tests, settings) for pair, ratio in measured]
-        comparisons[neurons] = _comparison(sizes[neurons], pairs, tests, settings)
-        for pair, ratio in measured:
-            ratios[neurons].setdefault(pair.a, {})[pair.b] = ratio
-    return comparisons, ratios
-
-
-def _with_failures(
-    runs: pd.DataFrame, timings: pd.DataFrame, a: str, b: str, settings: AnalysisConfig
-) -> tuple[Pair, TimeRatio]:
-    """An unfinished run is slower than any other. Its rule is never the faster for having lost it.
-
-    The counts of timeouts are tested by themselves, which needs no clock; a crash may be an
-    accident. The times of the rest count only if they point the way that all unfinished runs do,
-    and the better of the two tests has its p doubled.
-    """
-    timed, ratio = _measure(runs, timings, a, b, settings)
-    both = runs[runs["dynamics"].isin([a, b])]
-    if not (lost := unfinished(both)).any():
-        return timed, ratio
-    counted, direction = _count_test(both, lost, a, b, settings)
-    late, late_direction = _count_test(both, both["status"] == TIMED_OUT, a, b, settings)
-    pair = replace(timed, p_equivalence=math.nan, failures=counted.failures, note=_UNFINISHED)
-    clear = not 1 / ratio.floor <= ratio.value <= ratio.floor
-    by_time = timed.p if clear and direction in (0, timed.direction) else math.nan
-    by_count = late.p if direction and direction == late_direction else math.nan
-    if not (math.isnan(by_count) or by_time < by_count):
-        pair = replace(pair, test=f"{late.test} on failures", units=late.units)
-    p = float(np.minimum(2 * np.fmin(by_time, by_count), 1))
-    return replace(pair, p=p, direction=direction or timed.direction), ratio
-
-
-def _count_test(
-    runs: pd.DataFrame, lost: pd.Series, a: str, b: str, settings: AnalysisConfig
-) -> tuple[Pair, int]:
-    """The test on the counts of lost runs, and 1 or -1 if a loses more or fewer than b."""
-    table = tidy(runs, "time").assign(value=np.where(lost, math.nan, 0.0), failed=lost)
-    options = settings.model_dump(include={"alpha", "seed", "resamples"})
-    shares = lost.groupby(runs["dynamics"], observed=True).mean()
-    counted = compare_paired(table, shared_seeds=False, **options).pair(a, b)
-    return counted, int(np.sign(shares[a] - shares[b]))
-
-
-def _measure(
-    runs: pd.DataFrame, timings: pd.DataFrame, a: str, b: str, settings: AnalysisConfig
-) -> tuple[Pair, TimeRatio]:
-    """All of a pair but what depends on its family."""
-    both = runs[runs["dynamics"].isin([a, b]) & runs["valid"]]
-    replayed = {a, b} & set(timings["dynamics"])
-    method: TimingMethod = "replay" if len(replayed) == 2 else "jobs"
-    units = _by_visit(timings, a, b) if method == "replay" else _by_job(both, a, b)
-    logs, *controls = map(_LogRatio.of, units)
-    if not logs.units:
-        note = "No instance has timed, valid runs of both."
-        return Pair(a, b, test="none", note=note), TimeRatio()
-    if method == "jobs" and mixed_hardware(both):
-        note = "Timed on different hardware."
-        return Pair(a, b, test="none", note=note), TimeRatio(math.exp(logs.mean))
-
-    known = [control.interval(settings.alpha) for control in controls if control.units]
-    control = max(known, key=_far_end, default=Interval())
-    floor = _far_end(control)
-    if method == "jobs" and (both.loc[both["dynamics"].isin(replayed), "engine"] == "fast").any():
-        # The run table holds one side's times from the replay, and the other's from a job.
-        floor = float(np.fmax(floor, math.exp(ASSUMED_DRIFT)))
-    ratio = TimeRatio(
-        **vars(logs.interval(settings.alpha)),
-        method=method,
-        units=logs.units,
-        spread=logs.error * math.sqrt(logs.units),
-        control=control,
-        floor=floor,
-        large_beyond=_large_beyond(both, a, b),
+def compare_times(
+    runs: pd.DataFrame, timings: pd.DataFrame, settings: AnalysisConfig
+) -> Comparison | None:
+    """Compare the mean times of valid runs in one scenario; None if there is nothing to compare."""
+    jobs = [instance_names(runs), runs["dynamics"]]
+    means, crashed, timed_out = (
+        column.groupby(jobs, observed=True).agg(how).unstack()
+        for column, how in (
+            (runs["time"].where(runs["valid"]), "mean"),
+            (runs["status"] == CRASHED, "max"),
+            (runs["status"] == TIMED_OUT, "max"),
+        )
     )
-    pair = Pair(
-        a,
-        b,
-        test=f"t test on {'visits' if method == 'replay' else 'jobs'}",
-        p=2 * logs.p_beyond(abs(logs.mean)),
-        units=logs.units,
-        ratio=Interval(ratio.value, ratio.low, ratio.high),
-        direction=int(np.sign(logs.mean)),
-        p_equivalence=logs.p_beyond(math.log1p(settings.time_margin) - abs(logs.mean)),
-        note="One job each, so the drift between them is assumed." if logs.units == 1 else "",
-    )
-    return pair, ratio
+    # The runs that ended may be the quick ones. A time of zero was rounded away.
+    means = means.where((means > 0) & ~crashed.eq(True)).mask(timed_out.eq(True), math.inf)
+    if means.notna().any().sum() < 2:
+        return None
+    by_jobs = _compared(means, _floors_of_jobs(runs, settings.alpha), settings)
+    names = instance_names(runs).groupby(runs["instance"]).first()
+    replayed = [name for name in means if name in set(timings["dynamics"])]
+    by_visits = (_of_replay(timings, names, *pair, settings) for pair in combinations(replayed, 2))
+    return _with_pairs(_on_one_machine(by_jobs, runs), by_visits)
 
 
-def _by_visit(timings: pd.DataFrame, a: str, b: str) -> list[pd.Series]:
-    """Log ratios of a to b, and of either to itself: each visit's median over rounds."""
-    logs = _log(timings.set_index(["dynamics", "visit", "round", "copy"])["time"]).sort_index()
-    copies = [logs[name].unstack("copy").reindex(columns=[0, 1]) for name in (a, b)]
-    paired = [logs[a] - logs[b], pd.concat(own[0] - own[1] for own in copies)]
-    return [each.groupby("visit").median() for each in paired]
+def compare_times_to_solution(runs: pd.DataFrame, settings: AnalysisConfig) -> Comparison | None:
+    """Compare each instance's time for restarts to reach the target."""
+    runs = runs[runs["time"] > 0]
+    jobs = runs.groupby([instance_names(runs), "dynamics"], observed=True)
+    hits, count = jobs["_reached"].sum().unstack(), jobs.size().unstack()
+    if hits.shape[1] < 2 or not hits.any(axis=None):
+        return None
+    chance = hits.clip(lower=0.5) / count
+    times = jobs["time"].mean().unstack() * restarts_needed(chance)
+    floors = _floors_of_jobs(runs, settings.alpha)
+
+    def of_pair(pair: list[str]) -> Comparison | None:
+        own = times[pair][(hits[pair] > 0).any(axis="columns")].dropna()
+        if own.empty:
+            return None
+        # Half a hit stands for none, but never makes a dynamics the sooner on that instance.
+        own = own.where(hits[pair] > 0, own.max(axis="columns"), axis="index")
+        variances = ((1 - chance) / (chance * count)).loc[own.index, pair]
+        sampling = ndtri(1 - settings.alpha / 2) * variances.sum(axis=None) ** 0.5 / len(own)
+        floor = math.exp(math.hypot(sampling, math.log(max(floors[name] for name in pair))))
+        return _compared(own, dict.fromkeys(pair, floor), settings)
+
+    whole = _compared(times, floors, settings)
+    unreached = (Pair(x.a, x.b, "none", note="Neither reached the target.") for x in whole.pairs)
+    whole = _replacing(whole, list(unreached))
+    pairs = (of_pair(list(pair)) for pair in combinations(times, 2))
+    return _on_one_machine(_with_pairs(whole, filter(None, pairs)), runs)
 
 
-def _by_job(runs: pd.DataFrame, a: str, b: str) -> list[pd.Series]:
-    """The same for each instance, with a control for each job: its two halves, by step."""
-    jobs = [runs[runs["dynamics"] == name] for name in (a, b)]
-    x, y = (_log(own.groupby("instance")["time"].mean()) for own in jobs)
-    return [x - y, *map(_halves, jobs)]
-
-
-def _halves(runs: pd.DataFrame) -> pd.Series:
-    late = runs["run"] > runs.groupby("instance")["run"].transform("median")
-    costs = runs[["instance", "time"]].assign(steps=runs["steps"].fillna(0) + 1)
-    first, second = (half.groupby("instance").sum() for half in (costs[~late], costs[late]))
-    return _log(first["time"] / first["steps"]) - _log(second["time"] / second["steps"])
-
-
-def _log(times: pd.Series) -> pd.Series:
-    """A time of zero was rounded away, and says nothing."""
-    return np.log(times.where(times > 0))
-
-
-def _far_end(ratio: Interval) -> float:
-    return max(ratio.high, 1 / ratio.low)
-
-
-def _large_beyond(runs: pd.DataFrame, a: str, b: str) -> tuple[float, float]:
-    """Use only how runs spread within their job, since its mean has drifted with the machine."""
-    jobs = [runs["dynamics"], runs["instance"]]
-    # Capped, so that a run that was interrupted does not move the mean.
-    times = runs["time"].clip(
-        upper=3 * runs["time"].groupby(jobs, observed=True).transform("median")
-    )
-    spread = _log(times / times.groupby(jobs, observed=True).transform("mean"))
-    if not spread.any():
-        return math.nan, math.nan
-    x, y = (spread[runs["dynamics"] == name].quantile(_PERCENTILES).to_numpy() for name in (a, b))
-    below, above = np.exp(np.quantile(np.subtract.outer(y, x), [1 - LARGE_A12, LARGE_A12]))
-    return float(below), float(above)
-
-
-def _judged(
-    pair: Pair,
-    ratio: TimeRatio,
-    p: float,
-    p_equivalence: float,
-    family: int,
-    settings: AnalysisConfig,
-) -> Pair:
-    significant = p <= settings.alpha
-    lost_runs = not math.isnan(pair.failures.value)
-    different = significant and (lost_runs or not 1 / ratio.floor <= ratio.value <= ratio.floor)
-    verdict: Verdict = "inconclusive"
-    note = pair.note
-    if p_equivalence <= settings.alpha:
-        verdict = "equivalent"
-        note = "The difference is real, but smaller than the margin." if different else note
-    elif different:
-        verdict = "better" if pair.direction < 0 else "worse"
-    elif significant:
-        note = "The difference is under the noise floor."
-    needed = None
-    if verdict == "inconclusive" and not lost_runs:
-        needed = instances_needed(ratio, 1, settings.alpha / max(family, 1), settings.time_margin)
-    return replace(
-        pair,
-        needed=needed,
-        p_adjusted=p,
-        p_equivalence_adjusted=p_equivalence,
-        different=different,
-        verdict=verdict,
-        note=note,
-    )
-
-
-def instances_needed(
-    ratio: TimeRatio, threshold: float, alpha: float, margin: float = 0.0
-) -> int | None:
-    """How many would set the ratio apart from a threshold, or within `margin` of it.
-
-    None where more would not help, since the noise floor and not the interval is in the way.
-    """
-    distance = math.log(ratio.value / threshold)
-    needed = units_needed(distance, ratio.spread, math.log1p(margin), alpha)
-    return needed if needed and needed > ratio.units else None
-
-
-def _comparison(
-    runs: pd.DataFrame, pairs: list[Pair], family: int, settings: AnalysisConfig
+def _compared(
+    times: pd.DataFrame, floors: Mapping[str, float], settings: AnalysisConfig
 ) -> Comparison:
-    jobs = [runs["instance"], runs["dynamics"]]
-    means = runs["time"].where(runs["valid"]).groupby(jobs, observed=True).mean().unstack()
-    lost = unfinished(runs).groupby(jobs, observed=True).sum().unstack()
-    means = means.mask(means.isna() & (lost > 0), math.inf).dropna(axis="columns", how="all")
-    ranks = failures_last(means.dropna(), lost).mean().dropna().sort_values(kind="stable")
-    instances = runs["instance"].nunique()
-    revisited = any(pair.units > instances for pair in pairs)
-    differing = {frozenset((pair.a, pair.b)) for pair in pairs if pair.different}
-    return Comparison(
-        scope="instances" if revisited or instances == 1 else "problem",
-        paired=True,
-        alpha=settings.alpha,
-        margin=math.nan,
-        margin_share=settings.time_margin,
-        scale="log",
-        maximize=False,
-        instances=instances,
-        resamples=0,
-        omnibus=Omnibus("none"),
-        reason="Runs of one job share the machine's state, so visits or jobs are the units.",
-        ranks=ranks.to_dict(),
-        pairs=tuple(pairs),
-        family=family,
-        groups=rank_groups(list(ranks.index), differing),
+    """`times` has a row for each unit and a column for each dynamics. Infinity is a failure."""
+    table = pd.DataFrame(
+        {
+            "algorithm": pd.Categorical(np.tile(times.columns, len(times)), list(times.columns)),
+            "instance": np.repeat(times.index, times.shape[1]),
+            "value": times.replace(math.inf, math.nan).to_numpy(float).ravel(),
+            "failed": np.isinf(times.to_numpy(float)).ravel(),
+        }
     )
+    margin = f"{100 * settings.time_margin:.12g}%"
+    choices = Settings(
+        settings.alpha, scope="instances", scale="log", within=margin, kind="time", noise=floors
+    )
+    return analyse(Grid.of(table, paired=False), choices)
 
 
-def held_to_verdicts(ranking: Ranking, problems: Iterable[ProblemFindings]) -> Ranking:
-    """Ranks of times know no noise floor, so two stay apart only if some verdict agrees."""
-    if ranking.metric != "time":
-        return ranking
-    order = list(ranking.ranks)
-    series = [each.engines[ranking.engine] for each in problems if ranking.engine in each.engines]
-    compared = [scenario for each in series for scenario in each.scenarios]
-    apart = {
-        frozenset((a, b))
-        for a, b in combinations(order, 2)
-        if not any({a, b} <= set(group) for group in ranking.groups)
-        and any((pair := s.pair("time", a, b)) and pair.verdict == "better" for s in compared)
-    }
-    return ranking.model_copy(update={"groups": list(map(list, rank_groups(order, apart)))})
+def _of_replay(
+    timings: pd.DataFrame, names: pd.Series, a: str, b: str, settings: AnalysisConfig
+) -> Comparison:
+    """A visit's ratio is the median over its rounds, which cancels drift and interruptions."""
+    timed = timings[timings["time"] > 0].set_index(["dynamics", "visit", "round", "copy"])
+    logs = np.log(timed["time"]).sort_index()
+    level, ratio = (each.groupby("visit").median() for each in (logs[b], logs[a] - logs[b]))
+    copies = (logs[name].unstack("copy").reindex(columns=[0, 1]) for name in (a, b))
+    control = pd.concat(own[0] - own[1] for own in copies).groupby("visit").median()
+    times = np.exp(pd.DataFrame({a: level + ratio, b: level}))
+    visited = timings.groupby("visit")["instance"].first().map(names).reindex(times.index)
+    floors = dict.fromkeys((a, b), _floor(control, settings.alpha))
+    found = _compared(times.set_axis(visited) if visited.is_unique else times, floors, settings)
+    pairs = [replace(pair, test=f"{pair.test}, replayed") for pair in found.pairs]
+    # Further visits to the same instances say nothing more of the problem.
+    other = found.other_scope if visited.is_unique else None
+    return replace(found, pairs=tuple(pairs), other_scope=other)
 
 
-def curvature(value: float, means: pd.Series, settings: AnalysisConfig) -> Interval:
-    """Bound a parabola's x² coefficient, `value`, by how the instances' mean times vary."""
-    sizes = means.groupby("neurons").agg(["mean", "sem", "count"])
-    if len(sizes) < 3:
-        return Interval()
-    errors = sizes["sem"].fillna(ASSUMED_DRIFT * sizes["mean"]).to_numpy()
-    freedom = np.maximum(sizes["count"] - 1, 1)
-    draws = np.random.default_rng(settings.seed).standard_t(freedom, (_DRAWS, len(sizes)))
-    largest = sizes.index.max()
-    weights = np.linalg.pinv(np.vander(sizes.index / largest, 3))[0] / largest**2
-    reach = float(np.quantile(np.abs(draws * errors @ weights), 1 - settings.alpha))
-    return Interval(value, value - reach, value + reach)
+def _floors_of_jobs(runs: pd.DataFrame, alpha: float) -> dict[str, float]:
+    """A job's control is the first half of its runs against the second, in time for each step."""
+    floors = {}
+    for name, own in runs.groupby("dynamics", observed=True):
+        valid = own[own["valid"] & (own["time"] > 0)]
+        late = valid["run"] > valid.groupby("instance")["run"].transform("median")
+        costs = valid[["instance", "time"]].assign(steps=valid["steps"].fillna(0) + 1)
+        first, second = (half.groupby("instance").sum() for half in (costs[~late], costs[late]))
+        control = np.log(first["time"] / first["steps"] / (second["time"] / second["steps"]))
+        # One job cannot show how far two drift apart.
+        assumed = math.exp(ndtri(1 - alpha / 2) * ASSUMED_DRIFT)
+        floors[name] = _floor(control, alpha) if own["instance"].nunique() > 1 else assumed
+    return floors
+
+
+def _floor(control: pd.Series, alpha: float) -> float:
+    """The far end of the interval of a dynamics against itself, given the logarithms of that."""
+    if (count := control.count()) < 2:
+        return 1.0
+    return math.exp(abs(control.mean()) + stdtrit(count - 1, 1 - alpha / 2) * control.sem())
+
+
+def _on_one_machine(comparison: Comparison, runs: pd.DataFrame) -> Comparison:
+    if not mixed_hardware(runs):
+        return comparison
+    untested = [
+        Pair(x.a, x.b, "none", ratio=Interval(x.ratio.value), note="Timed on different hardware.")
+        for x in comparison.pairs
+        if mixed_hardware(runs[runs["dynamics"].isin([x.a, x.b])])
+    ]
+    return _replacing(comparison, untested)
+
+
+def _with_pairs(whole: Comparison, parts: Iterable[Comparison]) -> Comparison:
+    """Take each pair from the part that has it, in the scopes that the part has."""
+    found = list(parts)
+    here = [pair for part in found for pair in part.pairs]
+    further = [pair for part in found if part.other_scope for pair in part.other_scope.pairs]
+    other = whole.other_scope and _replacing(whole.other_scope, further)
+    return replace(_replacing(whole, here), other_scope=other)
+
+
+def _replacing(comparison: Comparison, pairs: list[Pair]) -> Comparison:
+    """In both scopes."""
+    new = {(pair.a, pair.b): pair for pair in pairs}
+    return replace(
+        comparison,
+        pairs=tuple(new.get((pair.a, pair.b), pair) for pair in comparison.pairs),
+        other_scope=comparison.other_scope and _replacing(comparison.other_scope, pairs),
+    )

@@ -38,6 +38,15 @@ def number(value: float, digits: int = 4) -> str:
     return _written(value, f",.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f")
 
 
+def digits_for(values: Iterable[float]) -> int:
+    """Four significant digits, or more where a common offset would hide all differences."""
+    known = [value for value in values if math.isfinite(value)]
+    if not known or min(known) == max(known):
+        return 4
+    shared = math.log10(max(map(abs, known)) / (max(known) - min(known)))
+    return min(16, max(4, math.ceil(shared) + 2))
+
+
 def rough(value: float) -> str:
     """Two significant digits, for prose.
 

@@ -1,8 +1,12 @@
 """The scenarios that a study has in common with the paper."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+
+import numpy as np
+import pandas as pd
 
 from hopbench.analysis import wording
 from hopbench.analysis.frames import on_engine
@@ -13,6 +17,9 @@ from hopbench.paper.evidence import ClaimEvidence, engines_differ, gather_eviden
 from hopbench.paper.programs import BEST_FIT, Program
 from hopbench.study.stored.reading import StoredStudy
 
+LARGE_A12 = 0.71  # Vargha and Delaney's
+_PERCENTILES = np.linspace(0.005, 0.995, 100)
+
 
 @dataclass(frozen=True, eq=False)
 class SharedScenario:
@@ -22,6 +29,7 @@ class SharedScenario:
     neurons: int
     dynamics: list[str]
     evidence: ClaimEvidence
+    runs: pd.DataFrame
 
     @property
     def problem(self) -> str:
@@ -58,6 +66,21 @@ class SharedScenario:
 
     def label(self, dynamics: str, program: Program) -> str:
         return program.label(self.problem, dynamics)
+
+    def large_effect_from(self, engine: str, quick: str, slow: str) -> float:
+        """The speed-up at which A12 would call the effect on single runs large.
+
+        It uses only how runs spread within their job, since its mean has drifted with the machine.
+        """
+        runs = self.runs[(self.runs["engine"] == engine) & self.runs["valid"]]
+        jobs = [runs["dynamics"], runs["instance"]]
+        # Capped, so that a run that was interrupted does not move the mean.
+        cap = 3 * runs["time"].groupby(jobs).transform("median")
+        times = runs["time"].where(runs["time"] > 0).clip(upper=cap)
+        spread = np.log(times / times.groupby(jobs).transform("mean"))
+        x, y = (spread[runs["dynamics"] == name].quantile(_PERCENTILES) for name in (quick, slow))
+        gaps = np.subtract.outer(x.to_numpy(), y.to_numpy())
+        return math.exp(np.quantile(gaps, LARGE_A12)) if gaps.any() else math.nan
 
 
 def is_replication(analysis: Analysis) -> bool:
@@ -100,4 +123,4 @@ def shared_scenarios(
             else:
                 evidence = gather_evidence(main, confirmation, problem.paper, own)
             ran = [name for name in published.DYNAMICS if name in set(main["dynamics"])]
-            yield SharedScenario(problem, neurons, ran, evidence)
+            yield SharedScenario(problem, neurons, ran, evidence, study.runs[here])

@@ -3,6 +3,7 @@
 import html
 import re
 import unicodedata
+from functools import lru_cache
 
 # Square brackets and the star would be read as arguments after the \\ that ends a table row.
 _LATEX = {
@@ -61,6 +62,7 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
 
 
+@lru_cache(1 << 14)  # a large table repeats most of its cells
 def latex(text: str) -> str:
     r"""Escape for pdfLaTeX. A letter that its standard fonts lack is shown by its code point.
 

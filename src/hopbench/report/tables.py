@@ -4,12 +4,13 @@ import csv
 import html
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import ClassVar
 
+from hopbench.analysis.wording import UNKNOWN
 from hopbench.report import escape
 
 _ROWS_ON_A_PAGE = 52
@@ -74,6 +75,23 @@ class Table:
     spans: Sequence[str] = ()
     label: str = ""
 
+    @classmethod
+    def of_columns(
+        cls,
+        columns: Mapping[str, Sequence[Cell | str]],
+        caption: str = "",
+        left: int = 1,
+        grouped: bool = False,
+    ) -> "Table":
+        """The first `left` columns, set left, and those others in which something is known."""
+        kept = {
+            title: cells
+            for at, (title, cells) in enumerate(columns.items())
+            if at < left or any(cell.text != UNKNOWN for cell in _cells(cells))
+        }
+        align = "l" * left + "r" * (len(kept) - left)
+        return cls(list(kept), list(zip(*kept.values(), strict=True)), caption, align, grouped)
+
     def without(self, *titles: str) -> "Table":
         """The same table less these columns."""
         kept = [at for at, title in enumerate(self.header) if title not in titles]
@@ -130,7 +148,7 @@ class Table:
             pages[-1].append(" & ".join(map(_latex, shown if pages[-1] else whole)) + r" \\")
             lines += height
         captions = [self.caption] + ["Continued." if self.caption else ""] * (len(pages) - 1)
-        floats = map(self._latex_float, pages, captions)
+        floats = (self._latex_float(*page, widths) for page in zip(pages, captions, strict=True))
         return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
 
     def csv(self) -> str:
@@ -197,10 +215,10 @@ class Table:
             for side, length in zip(self._sides(), lengths, strict=True)
         ]
 
-    def _latex_float(self, body: list[str], caption: str) -> str:
+    def _latex_float(self, body: list[str], caption: str, widths: list[float]) -> str:
         columns = "".join(
             f"p{{{width:.1f}cm}}" if width else side
-            for side, width in zip(self._sides(), self._wrapped_widths(), strict=True)
+            for side, width in zip(self._sides(), widths, strict=True)
         )
         spans = [rf"\multicolumn{{{n}}}{{c}}{{{escape.latex(text)}}}" for text, n in self._spans()]
         lines = [

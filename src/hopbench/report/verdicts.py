@@ -6,6 +6,7 @@ _TONES = {
     "good": ("better", "reproduced", "holds", "yes"),
     "bad": ("worse", "not reproduced", "fails", "no"),
     "mixed": ("equivalent", "lower", "higher", "partly", "mostly", "in part", "depends"),
+    "plain": ("identical", "differs by instance"),
     "muted": ("inconclusive", "undecided", "uninformative", "not tested"),
 }
 

@@ -14,16 +14,24 @@ if TYPE_CHECKING:
     from hopbench.stats.design.power import units_needed
     from hopbench.stats.methods.intervals import mean_interval, proportion_interval, ratio_interval
     from hopbench.stats.ranking import RankSummary, rank_summary
-    from hopbench.stats.results import Chances, Comparison, Interval, Omnibus, Pair, PaperScheme
+    from hopbench.stats.results import (
+        Chances,
+        Comparison,
+        Description,
+        Interval,
+        Omnibus,
+        Pair,
+        PaperScheme,
+    )
     from hopbench.stats.scheme import paper_scheme
     from hopbench.stats.strong import compare_paired
-    from hopbench.stats.summaries.descriptive import Description, describe
+    from hopbench.stats.summaries.descriptive import describe
     from hopbench.stats.verdicts import adjust_family
 
 _HOMES = {
-    "results": "Chances Comparison Interval Omnibus Pair PaperScheme",
+    "results": "Chances Comparison Description Interval Omnibus Pair PaperScheme",
     "any_table": "MetricComparison TableComparison compare",
-    "summaries.descriptive": "Description describe",
+    "summaries.descriptive": "describe",
     "methods.intervals": "mean_interval proportion_interval ratio_interval",
     "design.power": "units_needed",
     "ranking": "RankSummary rank_summary",

@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError
-from hopbench.stats.design import luck
-from hopbench.stats.design.evidence import Evidence
 from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.rounding import Floats
+from hopbench.stats.design.scale import Extent, Scale
 from hopbench.stats.design.settings import Settings
-from hopbench.stats.methods.aggregates import chance_of_improvement, interquartile_mean
-from hopbench.stats.results import Comparison, Interval, Pair
+from hopbench.stats.methods.aggregates import interquartile_mean
+from hopbench.stats.results import Chances, Comparison, Description, Interval, Pair
 from hopbench.stats.strong import analyse
-from hopbench.stats.summaries.descriptive import Description, describe_cells, describe_grid
+from hopbench.stats.summaries.descriptive import describe_cells, describe_grid
 from hopbench.stats.summaries.profiles import finished_runs, performance_ratios
 from hopbench.tables import ColumnMapping, ColumnRoles, MetricTable, TableOptions, interpret
 
@@ -39,6 +38,9 @@ class MetricComparison:
     #: Each algorithm's sorted values and factors from the best, where those plots make sense.
     cactus: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
     profile: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
+    #: Whether seeds meet several instances, and whether any blank result may be a failure.
+    shared_seeds: bool = False
+    has_blanks: bool = False
 
     @property
     def title(self) -> str:
@@ -54,6 +56,10 @@ class MetricComparison:
         """A pair's verdict; "lower" or "higher" where it is not known which of those is better."""
         plain = {"better": "lower", "worse": "higher"} if self.direction == "unknown" else {}
         return plain.get(pair.verdict, pair.verdict)
+
+    def in_words(self, pair: Pair) -> str:
+        """The same, or what can be said in place of "inconclusive"."""
+        return pair.in_words if pair.verdict == "inconclusive" else self.finding(pair)
 
 
 @dataclass(frozen=True)
@@ -95,11 +101,11 @@ class TableComparison:
             scope = "the problem" if result.scope == "problem" else "these instances"
             lines.append(f"{entry.title}, {entry.way}:")
             lines += [
-                f"  {x.a} against {x.b} on {scope}: {entry.finding(x)} "
-                f"(adjusted p = {x.p_adjusted:.3g})"
+                f"  {x.a} against {x.b} on {scope}: {entry.in_words(x)} "
+                f"(adjusted p = {x.p_adjusted:.3g}) {x.note}".rstrip()
                 for x in result.pairs
             ]
-            lines += [f"  {warning}" for warning in result.warnings]
+            lines += [f"  {warning}" for warning in result.all_warnings]
         return "\n".join(lines)
 
 
@@ -117,22 +123,32 @@ def compare(
     baseline: str | None = None,
     posthoc: str = "auto",
     bayes: bool = False,
-    **reading: Any,
+    **columns: Any,
 ) -> TableComparison:
     """Compare the algorithms of a long or wide table, on each of its metrics.
 
-    The arguments are the flags of `hopbench compare`; docs/compare.md explains them. `reading`
-    takes the fields of `hopbench.tables.TableOptions`. A fault in the table raises HopbenchError.
+    Args:
+        table: The results, as `read_table` or pandas reads them.
+        test, scope, alpha, margin, seed, resamples, scale, within, baseline, posthoc, bayes: The
+            flags of `hopbench compare` of these names, which docs/compare.md explains.
+        columns: Its flags that say what the table holds, such as `instance` or `maximize`.
+
+    Returns:
+        One comparison for each metric, and how the columns were mapped.
+
+    Raises:
+        HopbenchError: For a fault in the table, or a mapping of columns that it leaves open.
 
     >>> table = pd.DataFrame({"dataset": list("abcdefg"), "new": range(7), "old": range(2, 16, 2)})
     >>> print(compare(table, minimize=True))
     value, lower is better:
-      new against old on the problem: better (adjusted p = 0.0156)
+      new against old on the problem: better (adjusted p = 0.000866)
     """
     settings = Settings(
         alpha, margin, False, test, scope, seed, resamples, scale, within, baseline, posthoc, bayes
     )
-    read = interpret(table, TableOptions(**reading))
+    read = interpret(table, TableOptions(**columns))
+    settings = replace(settings, skip_blanks=read.mapping.missing == "skip")
     comparisons = []
     for metric in read.metrics:
         try:
@@ -159,64 +175,42 @@ def _compared(table: MetricTable, settings: Settings) -> MetricComparison:
     runs = table.runs.assign(failed=table.runs["failure"] != "")
     shared_seeds = table.named_runs and not table.folds
     grid = Grid.of(runs, table.paired and not table.summarised, shared_seeds)
-    evidence = Evidence.of(grid, settings)
-    failures = grid.failed is not None
+    result, failures = analyse(grid, settings), bool(grid.failures.any())
+    scale = Scale.of([Extent.of(grid.values[grid.valid])], replace(settings, scale=result.scale))
     known = table.direction != "unknown"
     timed = known and not table.maximize and (failures or table.kind == "time")
     return MetricComparison(
         table.metric,
         table.group,
-        _with_improvements(analyse(evidence, settings), evidence, settings),
-        _summary(evidence, table.time_limit, settings),
+        result,
+        _summary(grid, scale, table.time_limit, settings),
         describe_cells(grid),
         table.direction,
         table.unit,
         table.time_limit,
         table.summarised,
         finished_runs(grid) if timed and grid.valid.any() else {},
-        performance_ratios(grid, table.maximize)
-        if known and (failures or evidence.log_sign)
-        else {},
+        performance_ratios(grid, table.maximize) if known and (failures or scale.sign) else {},
+        any(grid.sample(column).shares_seeds for column in grid.usable),
+        bool(grid.blanks.any()) and not settings.skip_blanks,
     )
 
 
-def _with_improvements(result: Comparison, evidence: Evidence, settings: Settings) -> Comparison:
-    """The probability of improvement is the same in both scopes, and needs the runs themselves."""
-    grid = evidence.ranked
-    if grid.reported:
-        return result
-    chances = []
-    for pair in result.pairs:
-        columns = grid.column(pair.a), grid.column(pair.b)
-        chance = chance_of_improvement(*grid.samples(*columns, False), settings)
-        # The bootstrap takes the runs of different instances as independent.
-        lucky = luck.suspected(*grid.samples(*columns, grid.paired), grid.paired, level=0.05)
-        chances.append(Interval(chance.value) if lucky else chance)
-    if evidence.binary and (trials := result.in_scope("instances")):
-        # A bootstrap of a few successes is too sure of itself, and their exact limits are known.
-        chances = [x.a12 if settings.maximize else x.a12.complement() for x in trials.pairs]
-
-    def filled(part: Comparison) -> Comparison:
-        pairs = (replace(x, improvement=y) for x, y in zip(part.pairs, chances, strict=True))
-        return replace(part, pairs=tuple(pairs))
-
-    return replace(filled(result), other_scope=result.other_scope and filled(result.other_scope))
-
-
-def _summary(evidence: Evidence, limit: float | None, settings: Settings) -> dict[str, Description]:
-    grid, sign = evidence.raw, evidence.log_sign
-    summary, extreme = describe_grid(grid), grid
-    if grid.failed is not None:
+def _summary(
+    grid: Grid, scale: Scale, limit: float | None, settings: Settings
+) -> dict[str, Description]:
+    summary, extreme, sign = describe_grid(grid), grid, scale.sign
+    if grid.failures.any():
         worst = -np.inf if settings.maximize else np.inf
         extreme = replace(grid, values=np.where(grid.failed, worst, grid.values))
     for column, (name, own) in enumerate(summary.items()):
         if sign and own.valid:
-            logarithm = evidence.scaled.sample(column).means.mean()
+            logarithm = scale.of_sample(grid.sample(column)).means.mean()
             own = replace(own, geometric_mean=sign * math.exp(sign * logarithm))
         if limit is not None and own.valid + own.failed:
             total = grid.sample(column).values.sum() + 2 * limit * own.failed
             own = replace(own, par2=float(total / (own.valid + own.failed)))
-        if not (grid.reported or evidence.binary):
+        if not (grid.reported or scale.binary):
             own = replace(own, iqm=interquartile_mean(extreme.sample(column), settings))
         summary[name] = own
     return summary
@@ -226,6 +220,7 @@ def _comparison_dict(entry: MetricComparison, result: Comparison) -> dict[str, A
     other = result.other_scope
     return {
         **asdict(replace(result, pairs=(), other_scope=None)),
+        "warnings": result.all_warnings,
         "pairs": [_pair_dict(pair) | {"finding": entry.finding(pair)} for pair in result.pairs],
         "other_scope": other and _comparison_dict(entry, other),
     }
@@ -233,10 +228,12 @@ def _comparison_dict(entry: MetricComparison, result: Comparison) -> dict[str, A
 
 def _pair_dict(pair: Pair) -> dict[str, Any]:
     name, effect = pair.leading_effect()
-    return {**asdict(pair), "effect": {"name": name, **asdict(effect)}}
+    return {**vars(pair), "effect": {"name": name, **vars(effect)}}
 
 
 def _strict(data: Any) -> Any:
+    if isinstance(data, Interval | Chances):
+        data = vars(data)
     if isinstance(data, dict):
         return {key: _strict(value) for key, value in data.items()}
     if isinstance(data, list | tuple):

@@ -1,290 +1,321 @@
-"""Measure one algorithm against another: the test, the effect sizes and equivalence."""
+"""One algorithm against another, with no look at a third. docs/statistics.md has the method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import isnan, log1p, nan
+from math import isnan, log, nan
+from typing import Any
 
 import numpy as np
 
-from hopbench.stats.design import luck
-from hopbench.stats.design.evidence import Evidence, failure_samples, ranked_worst
-from hopbench.stats.design.grid import Grid, Sample
-from hopbench.stats.design.plan import ChosenTests
-from hopbench.stats.design.rounding import Floats, differences
-from hopbench.stats.design.settings import Settings
+from hopbench.stats.design.grid import Grid
+from hopbench.stats.design.rounding import Floats, tied_differences
+from hopbench.stats.design.scale import Extent, Scale
+from hopbench.stats.design.settings import Settings, instances_for_equivalence
+from hopbench.stats.methods import proportions, rank_tests
 from hopbench.stats.methods.bayes import signed_rank_chances, student_chances
-from hopbench.stats.methods.bootstrap import Estimate, bootstrap_mean
-from hopbench.stats.methods.effects import Effect, a12_by_instance, hedges_g
+from hopbench.stats.methods.differences import Differences, Estimate
+from hopbench.stats.methods.equivalence import Margin, differs_by_instance
 from hopbench.stats.methods.outcome import Outcome
-from hopbench.stats.methods.proportions import ShareShift
-from hopbench.stats.methods.shifts import mean_shift
-from hopbench.stats.results import (
-    FAILURES_NOTE,
-    LUCK_NOTE,
-    WITH_LUCK,
-    Chances,
-    Interval,
-    Pair,
-    Scope,
-)
+from hopbench.stats.methods.rank_tests import Pseudomedian
+from hopbench.stats.results import Chances, Interval, Pair, Scope
+
+# An instance carries a difference if its own is this many times that on any other.
+_CARRYING = 5
+# Added to the rank of a failed run, so that to fail costs twice as much as to lose.
+_PENALTY = 0.5
+
+#: Some of the fields of a Pair.
+_Fields = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class PairwiseTest:
-    """The columns a and b of one metric, in one scope."""
+class MetricRuns:
+    """One metric's runs, and what the tests of all its pairs have in common."""
 
-    evidence: Evidence
-    a: int
-    b: int
-    scope: Scope
+    grid: Grid
     settings: Settings
+    _with_blanks: dict[int, Grid] = field(default_factory=dict)
 
-    def measure(self, plan: ChosenTests) -> Pair:
-        """All of a Pair but what depends on its family: Holm's correction and the verdict."""
-        names = self.evidence.raw.algorithms[self.a], self.evidence.raw.algorithms[self.b]
-        x, y = self._ranked
-        if not len(x.values):
-            note = f"They have no valid {'run' if self._paired else 'instance'} in common."
-            return Pair(*names, test="none", note=note)
-        units = (x, y) if plan.takes_runs else self._units
-        test, adjusted = plan.joint.get((self.a, self.b)) or (plan.pair_test(*units), nan)
-        notes = self._notes(test)
-        if self._lucky and isnan(plan.critical_difference):
-            p = luck.allowing_for(test.p, *self._seeded, self.scope, self.evidence.raw.paired)
-            if p > 1.1 * test.p:
-                notes += [LUCK_NOTE] * (p > self.settings.alpha >= test.p)
-                test = replace(test, test=test.test + WITH_LUCK, p=p)
-        if self._identical or (self._still and isnan(plan.critical_difference)):
-            test, adjusted = Outcome(test.test, units=test.units), nan
-            still = "Neither varies, so there is no sampling error to test against."
-            notes = ["All values agree." if self._identical else still]
-        gains = a12_by_instance(x, y) - 0.5 if plan.takes_runs else differences(x.means, y.means)
-        gains = gains * (1 if self.settings.maximize else -1)
-        estimate, sign = self._shift(self.evidence.scaled), self.evidence.log_sign
-        interval = estimate.interval(self.settings.alpha)
-        return Pair(
-            *names,
+    @cached_property
+    def extents(self) -> list[Extent]:
+        return [Extent.of(self.grid.sample(x).values) for x in range(len(self.grid.algorithms))]
+
+    @cached_property
+    def ranked(self) -> Grid:
+        return self.grid.failures_worst(self.settings.maximize)
+
+    def blanks_worst(self, column: int) -> Grid:
+        """Like `ranked`, but that one algorithm's blanks are failures too."""
+        if column not in self._with_blanks:
+            failed = self.grid.failed.copy()
+            failed[:, column] |= self.grid.blank[:, column]
+            with_blanks = replace(self.grid, failed=failed).failures_worst(self.settings.maximize)
+            self._with_blanks[column] = with_blanks
+        return self._with_blanks[column]
+
+
+class PairwiseTest:
+    """The columns a and b of one metric. A pair's correction and verdict come later."""
+
+    def __init__(self, runs: MetricRuns, a: int, b: int) -> None:
+        grid, settings = runs.grid, runs.settings
+        self._runs, self._columns, self._settings = runs, (a, b), settings
+        self._names = grid.algorithms[a], grid.algorithms[b]
+        self._noise = max((settings.noise or {}).get(name, 0) for name in self._names)
+        self._failed = bool(grid.failures[a] or grid.failures[b])
+        self.scale = Scale.of([runs.extents[a], runs.extents[b]], settings)
+        self._binary = self.scale.binary and not (grid.reported or settings.overlap or self._noise)
+        self._margin = Margin.of(settings, self._binary)
+        x, y = grid.samples(a, b, grid.paired)
+        # Of the runs that finished: in the values' units, and on their scale.
+        self._plain = Differences(x, y, grid.paired, settings.overlap)
+        self._scaled = replace(self._plain, x=self.scale.of_sample(x), y=self.scale.of_sample(y))
+        self._ranks = self._ranks_in(runs.ranked)
+
+    def measure(self, scope: Scope) -> Pair:
+        a, b = self._names
+        if not len(self._ranks.x.values):
+            return Pair(a, b, test="none", note="They have no results in common.")
+        # Whether the units are instances. Times have no others.
+        across = scope == "problem" or bool(self._noise)
+        test, finished = self._test(across), self._of_finished_runs(scope, across)
+        pair = Pair(
+            a,
+            b,
             test=test.test,
             statistic=test.statistic,
-            p=test.p,
-            p_adjusted=adjusted,
-            p_floor=test.floor,
+            statistic_is_signed=test.signed,
+            p=nan if finished.get("identical") else test.p,
             units=test.units,
             direction=int(np.sign(test.direction)),
-            difference=self._shift(self.evidence.raw).value if sign else estimate.value,
-            shift=Interval() if sign else interval,
-            ratio=_ratio(interval, sign),
-            effect=self._effect.interval(self.settings.alpha),
-            a12=self._a12(interval),
-            failures=self._failure_shift(),
-            wins=int(np.sum(gains > 0)),
-            ties=int(np.sum(gains == 0)),
-            losses=int(np.sum(gains < 0)),
-            p_equivalence=self._p_equivalence(),
-            posterior=self._posterior() if self.settings.bayes else None,
-            note=" ".join(notes),
-            mean_direction=0 if self._failed else (interval.low > 0) - (interval.high < 0),
+            on_ranks=self._on_ranks(across),
+            a12=self._a12(across),
+            improvement=self._improvement,
+            noise_floor=self._noise or nan,
+            **self._tally,
+            **self._of_failures(across),
+            **finished,
         )
+        if scope == "problem" and pair.differs_by_instance and pair.p <= self._settings.alpha:
+            pair = replace(pair, differs_by_instance=False)  # this test has allowed for that
+        return self._despite_blanks(pair, across)
 
-    @property
-    def _paired(self) -> bool:
-        return self.evidence.raw.paired and self.scope == "instances"
-
-    def _samples(self, grid: Grid) -> tuple[Sample, Sample]:
-        return grid.samples(self.a, self.b, self._paired)
-
-    @cached_property
-    def _ranked(self) -> tuple[Sample, Sample]:
-        return self._samples(self.evidence.ranked)
-
-    @cached_property
-    def _seeded(self) -> tuple[Sample, Sample]:
-        return self.evidence.ranked.samples(self.a, self.b, self.evidence.raw.paired)
-
-    @cached_property
-    def _lucky(self) -> bool:
-        """Test for a seed effect shared across instances."""
-        grid = self.evidence.raw
-        return grid.seeds is not None and luck.suspected(*self._seeded, grid.paired)
-
-    @cached_property
-    def _units(self) -> tuple[Sample, Sample]:
-        x, y = self._ranked
-        return (Sample.whole(x.means), Sample.whole(y.means)) if self.scope == "problem" else (x, y)
-
-    @cached_property
-    def _failed(self) -> tuple[Sample, Sample] | None:
-        """The marks of failure, if either of the two has one."""
-        if self.evidence.raw.failed is None:
-            return None
-        x, y = failure_samples(self.evidence, self.a, self.b, self._paired)
-        return (x, y) if x.values.any() or y.values.any() else None
-
-    @cached_property
-    def _identical(self) -> bool:
-        x, y = self._units
-        if self._paired or self.scope == "problem":
-            return not differences(x.values, y.values).any()
-        return not (x.varies or y.varies or differences(x.means, y.means).any())
-
-    @property
-    def _still(self) -> bool:
-        """Whether the units merely repeat one result. Successes and failures are still trials."""
-        return not (self.evidence.binary or self._failed or any(x.varies for x in self._units))
-
-    def _shift(self, grid: Grid, relative: bool = False) -> Estimate | ShareShift:
-        x, y = self._samples(grid)
-        if self._lucky and len((seeded := grid.samples(self.a, self.b, grid.paired))[0].values):
-            unit = _level(*seeded) if relative else 1.0
-            return luck.lucky_shift(*seeded, self.scope, grid.paired, unit)
-        if self.evidence.binary and not relative and not self.settings.overlap:
-            return self._share_shift(x, y)
-        return self._mean_shift(x, y, relative)
-
-    def _mean_shift(self, x: Sample, y: Sample, relative: bool = False) -> Estimate:
-        unit = _level(x, y) if relative and len(x.values) else 1.0
-        overlap = self.settings.overlap
-        shift = mean_shift(x, y, scope=self.scope, paired=self._paired, overlap=overlap, unit=unit)
-        if self.scope == "problem" and self.evidence.raw.uneven:
-            # A few runs mostly miss a long tail, which the rival's many runs show.
-            return replace(
-                shift, error=float(np.fmax(shift.error, mean_shift(x, y, unit=unit).error))
-            )
-        return shift
-
-    def _share_shift(self, x: Sample, y: Sample) -> Estimate | ShareShift:
-        single = x.counts.max() == y.counts.max() == 1
-        if self.scope == "problem" and not single and np.ptp(differences(x.means, y.means)):
-            return self._mean_shift(x, y)
-        return ShareShift.of(x, y, self._paired or single)
-
-    def _failure_shift(self) -> Interval:
-        if not self._failed:
-            return Interval()
-        return self._share_shift(*self._failed).interval(self.settings.alpha)
-
-    @cached_property
-    def _effect(self) -> Effect:
-        """g has no meaning for failures, and for successes it serves only a margin given in SDs."""
-        if self._failed or (self.evidence.binary and isnan(self.evidence.margin.deviations)):
-            return Effect(Estimate())
-        x, y = self._ranked
-        seed, resamples = self.settings.seed, self.settings.resamples
-        effect = hedges_g(
-            x, y, scope=self.scope, paired=self._paired, seed=seed, resamples=resamples
-        )
-        if self._lucky:
-            with_luck = luck.lucky_shift(*self._seeded, self.scope, self.evidence.raw.paired)
-            # Its unit is the root of the sum of both variances, and g's that of their mean.
-            error = np.fmax(effect.estimate.error, np.sqrt(2) * with_luck.error)
-            freedom = min(effect.estimate.freedom, with_luck.freedom)
-            return replace(effect, estimate=Estimate(effect.estimate.value, float(error), freedom))
-        if not (self._paired and self.settings.overlap):
-            return effect
-        error = effect.estimate.error * np.sqrt(1 + x.counts.mean() * self.settings.overlap)
-        return replace(effect, estimate=replace(effect.estimate, error=float(error)))
-
-    def _a12(self, shift: Interval) -> Interval:
-        if self.evidence.binary:
-            return Interval(*np.clip((np.array(shift.limits()) + 1) / 2, 0, 1).tolist())
-        by_instance = a12_by_instance(*self._ranked)
-        # Where all instances agree, or all but a few are at an end, the interval is too narrow.
-        inside = min(np.sum(by_instance > 0), np.sum(by_instance < 1))
-        if (
-            self.scope == "instances"
-            or self._lucky
-            or not np.ptp(by_instance)
-            or inside < min(3, len(by_instance))
-        ):
-            return Interval(float(by_instance.mean()))
-        estimate = bootstrap_mean(by_instance, self.settings.seed, self.settings.resamples)
-        return estimate.interval(self.settings.alpha, limits=(0, 1))
-
-    def _yardstick(self) -> tuple[Grid, bool, float]:
-        """The grid to take differences in, whether relative ones, and the margin on those."""
-        margin = self.evidence.margin
-        if isnan(margin.share):
-            return self.evidence.raw, False, margin.amount
-        if self.evidence.log_sign:
-            return self.evidence.scaled, False, log1p(margin.share)
-        return self.evidence.raw, True, margin.share
-
-    def _p_equivalence(self) -> float:
-        """The largest p over the margins that apply; NaN unless the two fail alike."""
-        finished = self._samples(self.evidence.raw) if self._failed else self._ranked
-        if not len(finished[0].values) or (
-            self._failed and (self._failed[0].means != self._failed[1].means).any()
-        ):
-            return nan
-        # As for a difference, each unit that agrees is one toss of a coin.
-        sizes = [len(x.counts if self.scope == "problem" else x.values) for x in finished]
-        by_chance = min(1.0, 2.0 ** (1 - min(sizes)))
-        if self._identical and not self.evidence.binary:
-            return by_chance
-        tests = []
-        grid, relative, bound = self._yardstick()
-        if not isnan(bound):
-            shift = self._shift(grid, relative)
-            certain = isinstance(shift, Estimate) and shift.error == 0
-            tests.append(max(shift.p_within(bound), by_chance if certain else 0))
-            if self.evidence.binary and not relative:
-                tests.append(ShareShift.of(*finished, self._paired).p_within(bound))
-        margin, effect = self.evidence.margin, self._effect
-        if not isnan(margin.deviations):
-            p = nan if effect.infinite else effect.estimate.p_within(margin.deviations)
-            if effect.runs < 3 and self.scope == "instances":
-                p = 1.0  # two runs leave nothing to resample
-            tests += [p] if margin.decides or not isnan(p) else []
-        return float(np.max(tests))
-
-    def _posterior(self) -> Chances | None:
-        grid, relative, bound = self._yardstick()
-        x, y = self._samples(ranked_worst(grid, self.settings.maximize))
-        if self.scope == "problem":
-            shifts = differences(x.means, y.means) / (_level(x, y) if relative else 1)
-            if self._failed:
-                # No margin excuses a failure.
-                beyond = 2 * np.abs(shifts).max() + 4 * bound
-                differ = self._failed[0].means != self._failed[1].means
-                shifts = np.where(differ, np.sign(shifts) * beyond, shifts)
-            chances = signed_rank_chances(shifts, bound, self.settings.seed)
-        elif self._failed:
-            return None
-        else:
-            chances = student_chances(self._mean_shift(x, y, relative), bound)
-        return Chances(*(chances[::-1] if self.settings.maximize else chances))
-
-    def _notes(self, test: Outcome) -> list[str]:
-        effect, alpha, notes = self._effect, self.settings.alpha, []
-        size, interval = effect.estimate.value, effect.interval(alpha)
+    def _test(self, across: bool) -> Outcome:
+        """The design chooses."""
+        compared, x, y = self._scaled, self._scaled.x, self._scaled.y
         if self._failed:
-            notes.append(FAILURES_NOTE)
-        if effect.infinite and not isnan(size):
-            notes.append(
-                f"g omits {effect.infinite} instance(s) where they differ and neither varies."
+            return _test_of_ranks(self._scores, across)
+        if self._by_signed_ranks(across):
+            return rank_tests.signed_rank(_tied(compared, across))
+        if self._on_ranks(across):
+            one_setting = len(compared.values) == 1
+            return rank_tests.rank_sum(x, y) if one_setting else _test_of_ranks(self._ranks, across)
+        if self._is_exact(across):
+            return proportions.compare_shares(compared, compared.paired or across)
+        return _t_test(compared, self._mean(compared, across), across, self._binary)
+
+    def _by_signed_ranks(self, across: bool) -> bool:
+        """One value on each of several instances need have no common scale, unless it is a time."""
+        settings, compared = self._settings, self._scaled
+        if settings.test == "friedman":
+            return across or (compared.paired and not settings.overlap)
+        single = across and compared.x.is_single and compared.y.is_single
+        return single and settings.test == "auto" and settings.kind != "time" and not self._binary
+
+    def _on_ranks(self, across: bool) -> bool:
+        """Whether the test says nothing of the size of a difference."""
+        independent = not (across or self._scaled.paired or self._runs.grid.reported)
+        return self._failed or (self._settings.test == "friedman" and independent)
+
+    def _is_exact(self, across: bool) -> bool:
+        """Whether the units are independent trials that succeed or not."""
+        x, y = self._scaled.x, self._scaled.y
+        if not self._binary or self._settings.test != "auto":
+            return False
+        return x.is_single and y.is_single if across else not (x.shares_seeds or y.shares_seeds)
+
+    def _estimate(self, compared: Differences, across: bool) -> Estimate | Pseudomedian:
+        """The one quantity on which the test, the interval and equivalence all rest."""
+        if self._by_signed_ranks(across):
+            return Pseudomedian(_tied(compared, across))
+        return self._mean(compared, across)
+
+    def _mean(self, compared: Differences, across: bool) -> Estimate:
+        if self._is_exact(across):
+            return proportions.share_difference(compared, compared.paired or across)
+        return compared.mean(across).reaching(log(self._noise or 1), self._settings.alpha)
+
+    def _ranks_in(self, grid: Grid) -> Differences:
+        x, y = rank_tests.ranks_within(*grid.samples(*self._columns, grid.paired))
+        return replace(self._plain, x=x, y=y)
+
+    def _marks_in(self, grid: Grid) -> Differences:
+        return Differences(*grid.failure_marks.samples(*self._columns, grid.paired), grid.paired)
+
+    def _scores_in(self, grid: Grid) -> Differences:
+        """Ranks, with a penalty for each failure."""
+        ranks, marks = self._ranks_in(grid), self._marks_in(grid)
+        penalty = -_PENALTY if self._settings.maximize else _PENALTY
+        x = replace(ranks.x, values=ranks.x.values + penalty * marks.x.values)
+        y = replace(ranks.y, values=ranks.y.values + penalty * marks.y.values)
+        return replace(ranks, x=x, y=y)
+
+    @cached_property
+    def _scores(self) -> Differences:
+        return self._scores_in(self._runs.ranked)
+
+    @cached_property
+    def _marks(self) -> Differences:
+        return self._marks_in(self._runs.ranked)
+
+    def _a12(self, across: bool) -> Interval:
+        excess = self._ranks.mean(across)
+        if self._is_exact(across) and not self._failed:
+            shares = self._mean(self._scaled, across)
+            excess = replace(shares, value=excess.value, error=shares.error / 2)
+        if not excess.error > 0 or abs(excess.value) > 0.5 - 1e-12:
+            return Interval(round(0.5 + excess.value, 12))
+        limits = excess.interval(self._settings.alpha).limits()
+        return Interval(*(min(max(0.5 + each, 0), 1) for each in limits))
+
+    @cached_property
+    def _improvement(self) -> Interval:
+        a12 = self._a12(across=False)
+        return a12 if self._settings.maximize else a12.complement()
+
+    @cached_property
+    def _tally(self) -> _Fields:
+        """The count of instances either way, and any one that carries the difference."""
+        compared = self._scores if self._failed else self._scaled
+        gains = compared.values if self._settings.maximize else -compared.values
+        wins, losses = int((gains > 0).sum()), int((gains < 0).sum())
+        found: _Fields = {"wins": wins, "ties": len(gains) - wins - losses, "losses": losses}
+        if len(gains) > 2 and not self._failed:
+            sizes = np.abs(gains)
+            second, first = np.argsort(sizes)[-2:]
+            if sizes[first] > np.fmax(_CARRYING * sizes[second], 3 * compared.errors[first]):
+                found["carried_by"] = str(self._runs.grid.shared_instances(*self._columns)[first])
+        return found
+
+    def _of_failures(self, across: bool) -> _Fields:
+        if not self._failed:
+            return {}
+        marks, alpha = self._marks, self._settings.alpha
+        paired = marks.paired or (marks.x.is_single and marks.y.is_single)
+        return {
+            "failures": proportions.share_difference(marks, paired).interval(alpha),
+            "rank_score": self._scores.mean(across).interval(alpha),
+        }
+
+    def _of_finished_runs(self, scope: Scope, across: bool) -> _Fields:
+        """The difference of means, and all that is said of it."""
+        compared, sign = self._scaled, self.scale.sign
+        if not len(compared.x.values):
+            return {}
+        mean = self._mean(compared, across)
+        interval = self._estimate(compared, across).interval(self._settings.alpha)
+        # A test on ranks says nothing of the mean, so limits could contradict it.
+        shown = Interval(interval.value) if self._on_ranks(across) else interval
+        found: _Fields = {
+            "difference": float(self._plain.values.mean()),
+            "of_median": self._by_signed_ranks(across),
+            "effect": Interval() if self._binary else interval.times(compared.per_deviation),
+            "by_seed": compared.seed_variance > mean.error**2 / 2,
+        }
+        found |= {"ratio": _ratio(shown, sign)} if sign else {"shift": shown}
+        if self._settings.bayes and not self._failed:
+            found["posterior"] = self._posterior(mean, scope)
+        if self._failed and self._marks.values.any():
+            return found
+        return found | self._equivalence(scope, across)
+
+    @cached_property
+    def _untied(self) -> tuple[Differences, float, bool] | None:
+        """The instances that can tell the two apart, their mean margin, and if they disagree."""
+        compared = self._scaled
+        telling = (compared.values != 0) | (compared.errors > 0)
+        if not telling.any():
+            return None
+        compared = compared if telling.all() else compared.only(telling)
+        margins = self._margin.on_instances(compared, self.scale.sign)
+        disagree = differs_by_instance(compared, margins, self._settings.alpha)
+        return compared, float(margins.mean()), disagree
+
+    def _equivalence(self, scope: Scope, across: bool) -> _Fields:
+        if not self._untied:
+            return {"identical": True}
+        compared, margin, disagree = self._untied
+        estimate, alpha = self._estimate(compared, across), self._settings.alpha
+        testable = across or self._binary or compared.mean(across).error
+        p = estimate.p_within(margin) if testable and not isnan(margin) else nan
+        too_few = scope == "problem" and len(compared.values) < instances_for_equivalence(alpha)
+        if disagree:
+            mixed = self._tally["ties"] or (self._tally["wins"] and self._tally["losses"])
+            # With single runs it may be mere noise, which matters only if all else is met.
+            repeated = not np.isnan(compared.errors).all()
+            return {
+                "differs_by_instance": bool((mixed and repeated) or (p <= alpha and not too_few))
+            }
+        if too_few:
+            return {"too_few_for_equivalence": p <= alpha}
+        return {"p_equivalence": p}
+
+    def _posterior(self, estimate: Estimate, scope: Scope) -> Chances:
+        margins = self._margin.in_units(self._scaled, self.scale.sign)
+        margin = float(margins.mean())
+        if scope == "problem":
+            # Each difference in the mean margin's terms, so that a share stays a share.
+            factors = np.divide(margin, margins, out=np.ones_like(margins), where=margins > 0)
+            chances = signed_rank_chances(
+                self._scaled.values * factors, margin, self._settings.seed
             )
-        if abs(size) < self.evidence.margin.deviations < effect.heterogeneity:
-            notes.append(
-                "The mean effect is small, but it varies between instances by over the margin."
-            )
-        if test.p <= alpha and test.direction * size < 0:
-            notes.append("The test and the mean effect point opposite ways.")
-        if self.scope == "problem" and test.p > alpha and interval.low * interval.high > 0:
-            notes.append(
-                "g's interval excludes 0, but the test weighs instances in the values' units."
-            )
-        return notes
+        else:
+            chances = student_chances(estimate, margin)
+        return Chances(*(chances[::-1] if self._settings.maximize else chances))
+
+    def _despite_blanks(self, pair: Pair, across: bool) -> Pair:
+        """A lead must survive counting the leader's blanks as failures. None allows equivalence."""
+        grid, (a, b), alpha = self._runs.grid, self._columns, self._settings.alpha
+        if self._settings.skip_blanks or not (grid.blanks[a] or grid.blanks[b]):
+            return pair
+        leader, rival = (a, b) if (pair.direction > 0) == self._settings.maximize else (b, a)
+        p = pair.p
+        if not isnan(p) and (grid.blank[:, leader] & (grid.counts[grid.instance, rival] > 0)).any():
+            worst = _test_of_ranks(self._scores_in(self._runs.blanks_worst(leader)), across)
+            p = max(p, worst.p) if worst.direction * pair.direction > 0 else 1.0
+        decisive = pair.p <= alpha < p or pair.p_equivalence <= alpha
+        pair = pair.without_limits() if pair.p <= alpha < p else pair
+        return replace(pair, p=p, p_equivalence=nan, rests_on_blanks=decisive)
 
 
-def _level(x: Sample, y: Sample) -> Floats:
-    """The size of the two means on each instance, which a relative difference is a share of."""
-    level = np.abs(x.means) / 2 + np.abs(y.means) / 2
-    # Runs that all give 0 agree exactly; runs that only average 0 have no size to be a share of.
-    return np.where(level > 0, level, np.where(x.ranges + y.ranges > 0, nan, 1))
+def _tied(compared: Differences, across: bool) -> Floats:
+    x, y = compared.x, compared.y
+    return tied_differences(x.means, y.means) if across else tied_differences(x.values, y.values)
+
+
+def _t_test(compared: Differences, estimate: Estimate, across: bool, discrete: bool) -> Outcome:
+    """On `discrete` values, p is no less than an exact test's least."""
+    x, y = compared.x, compared.y
+    if across:
+        name, units = "paired t test", len(compared.values)
+    elif compared.paired:
+        name, units = "corrected t test" if compared.overlap else "paired t test", len(x.values)
+    else:
+        name, units = "Welch's t test", int(np.nansum([x.moments[1], y.moments[1]]))
+    if not (estimate.error or discrete or across):
+        return Outcome(name, units=units)  # repeats of one result are no evidence
+    floor = rank_tests.least_p(x, y, compared.paired) if discrete else 0.0
+    return Outcome(name, estimate.t, estimate.p, units, estimate.value, floor, signed=True)
+
+
+def _test_of_ranks(ranks: Differences, across: bool) -> Outcome:
+    """Single runs give only a few different values, on which the t test is too bold."""
+    if ranks.x.is_single and ranks.y.is_single:
+        return rank_tests.signed_rank(ranks.values)
+    test = _t_test(ranks, ranks.mean(across), across, discrete=True)
+    return replace(test, test=f"{test.test} on ranks")
 
 
 def _ratio(logarithm: Interval, sign: int) -> Interval:
-    if not sign:
-        return Interval()
     with np.errstate(over="ignore"):
         return Interval(*np.exp((logarithm if sign > 0 else logarithm.negated()).limits()).tolist())

@@ -9,12 +9,10 @@ import pandas as pd
 from scipy import special, stats
 
 from hopbench.errors import HopbenchError
-from hopbench.stats.design.evidence import ranked_worst
 from hopbench.stats.design.grid import Grid
-from hopbench.stats.design.rounding import differences
+from hopbench.stats.design.rounding import tied_differences
 from hopbench.stats.design.settings import Settings, check_choice
 from hopbench.stats.methods import rank_tests
-from hopbench.stats.methods.effects import a12_by_instance
 from hopbench.stats.methods.outcome import Outcome, holm
 from hopbench.stats.results import Omnibus
 from hopbench.stats.verdicts import rank_groups, unreachable_warning
@@ -40,13 +38,24 @@ def rank_summary(
 ) -> RankSummary:
     """Rank the algorithms' means on each instance where all have one, as Demšar (2006) does.
 
-    `posthoc` is "wilcoxon", with Holm's correction, or "nemenyi". Wilcoxon's test weighs an
-    instance by the size of its difference, so choose Nemenyi's where their scales are unrelated.
+    Args:
+        table: A tidy table.
+        maximize: Whether larger values are better.
+        alpha: The level of the tests.
+        posthoc: "wilcoxon", with Holm's correction, or "nemenyi". Wilcoxon's test weighs an
+            instance by its difference, so choose Nemenyi's where their scales are unrelated.
+
+    Returns:
+        The mean ranks, and the groups that a critical-difference diagram joins.
+
+    >>> table = pd.DataFrame({"algorithm": list("abab"), "instance": [0, 0, 1, 1]})
+    >>> rank_summary(table.assign(value=[1, 2, 5, 7])).ranks
+    {'a': 1.0, 'b': 2.0}
     """
     check_choice("posthoc", posthoc, "wilcoxon", "nemenyi")
     alpha = Settings(alpha=alpha).alpha
-    grid = ranked_worst(Grid.of(table, paired=False), maximize).instance_means
-    blocks, ranks = grid.complete_blocks(), mean_ranks(grid, maximize)
+    grid = Grid.of(table, paired=False).failures_worst(maximize).instance_means
+    blocks, ranks = grid.complete_blocks(), mean_ranks(grid, maximize, complete=True)
     names = [grid.algorithms[column] for column in grid.usable]
     pairs = list(itertools.combinations(range(len(names)), 2))
     warnings, critical = [], nan
@@ -56,7 +65,7 @@ def rank_summary(
         joint, critical = nemenyi(grid, alpha)
         p_values = [p for _, p in joint.values()]
     else:
-        tests = [rank_tests.signed_rank(differences(*blocks.T[[a, b]])) for a, b in pairs]
+        tests = [rank_tests.signed_rank(tied_differences(*blocks.T[[a, b]])) for a, b in pairs]
         p_values = holm(test.p for test in tests)
         warnings += unreachable_warning(tests[0].floor, len(tests), alpha) if tests else []
     differing = {
@@ -106,32 +115,22 @@ def mostly_complete(grid: Grid) -> bool:
     return 3 * len(grid.complete_blocks()) >= 2 * int(grid.valid.any(axis=1).sum())
 
 
-def mean_ranks(grid: Grid, maximize: bool, pairwise: bool = False) -> dict[str, float]:
-    """Mean ranks over the complete blocks, best first.
+def mean_ranks(grid: Grid, maximize: bool, complete: bool) -> dict[str, float]:
+    """Mean ranks, best first, within each row if runs are paired and else within each instance.
 
-    If `pairwise`, and for independent runs, it is one plus the chance of losing to each rival, on
-    what the two share. That leaves out an algorithm with under half the usual number of instances.
+    Only `complete` rows may be asked for. Otherwise a rank is stretched as if all algorithms were
+    there, and one with under half the usual number of instances has none.
     """
-    columns = grid.usable
-    if grid.paired and not pairwise:
-        blocks = grid.complete_blocks()
-        if not len(blocks):
-            return {}
-        ranks = stats.rankdata(blocks, axis=1).mean(axis=0)
-    else:
-        covered = (grid.counts > 0).sum(axis=0)
-        columns = [x for x in columns if 2 * covered[x] >= np.median(covered[grid.usable])]
-        larger = np.full((len(columns), len(columns)), nan)
-        for a, b in itertools.combinations(range(len(columns)), 2):
-            x, y = grid.samples(columns[a], columns[b], grid.paired)
-            if len(x.values):
-                signs = np.sign(x.values - y.values) / 2 + 0.5 if grid.paired else None
-                larger[a, b] = (a12_by_instance(x, y) if signs is None else signs).mean()
-                larger[b, a] = 1 - larger[a, b]
-        # Ranks mean nothing where some never meet; among many, a few such pairs count as ties.
-        if np.isnan(larger).sum() - len(columns) > 0.2 * len(columns) * (len(columns) - 1):
-            return {}
-        ranks = 0.5 + np.nan_to_num(larger, nan=0.5).sum(axis=1)
-    ranks = len(columns) + 1 - ranks if maximize else ranks
-    order = np.argsort(ranks, kind="stable")
-    return {grid.algorithms[columns[place]]: float(ranks[place]) for place in order}
+    covered = (grid.counts > 0).sum(axis=0)
+    usual = np.median(covered[grid.usable]) if grid.usable else 0
+    ranked = [x for x in grid.usable if complete or 2 * covered[x] >= usual]
+    present = grid.valid[:, ranked]
+    rows, columns = np.nonzero(
+        present & present.all(axis=1, keepdims=True) if complete else present
+    )
+    values = pd.Series(grid.values[:, ranked][rows, columns] * (-1 if maximize else 1))
+    blocks = rows if grid.paired else grid.instance[rows]
+    within = values.groupby(blocks)
+    ranks = (within.rank() - 0.5) * (len(ranked) / within.transform("size")) + 0.5
+    means = ranks.groupby([columns, blocks]).mean().groupby(level=0).mean().round(12)
+    return {grid.algorithms[ranked[at]]: x for at, x in means.sort_values(kind="stable").items()}

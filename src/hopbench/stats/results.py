@@ -9,15 +9,6 @@ from hopbench.errors import HopbenchError
 Scope = Literal["instances", "problem"]
 Verdict = Literal["better", "worse", "equivalent", "inconclusive"]
 
-FAILURES_NOTE = "Failures rank worst; a ratio or difference covers finished runs only."
-
-TWO_WAYS = "One wins more often, and the other by more, so neither is called better."
-#: Ends the name of a test whose p was raised for the luck that seeds carry between instances.
-WITH_LUCK = " (by seed)"
-LUCK_NOTE = (
-    "A seed that does well on one instance does so on the others too, so the seeds are the units, "
-    "and they are too few to tell."
-)
 _OPPOSITE: dict[Verdict, Verdict] = {"better": "worse", "worse": "better"}
 
 
@@ -38,11 +29,44 @@ class Interval:
     def complement(self) -> "Interval":
         return Interval(1 - self.value, 1 - self.high, 1 - self.low)
 
+    def times(self, factor: float) -> "Interval":
+        return Interval(self.value * factor, self.low * factor, self.high * factor)
+
     def scaled(self, factor: "Interval") -> "Interval":
         return Interval(self.value * factor.value, self.low * factor.low, self.high * factor.high)
 
     def inverted(self) -> "Interval":
         return Interval(*(1 / x if x else inf for x in (self.value, self.high, self.low)))
+
+
+@dataclass(frozen=True)
+class Description:
+    """One algorithm's valid runs, pooled over instances. `runs` counts invalid and failed ones too.
+
+    Only `compare` fills in the fields from `geometric_mean` on, where they apply.
+    """
+
+    runs: int
+    valid: int
+    mean: float = nan
+    std: float = nan
+    minimum: float = nan
+    q1: float = nan
+    median: float = nan
+    q3: float = nan
+    maximum: float = nan
+    failed: int = 0
+    #: The share of runs that did not fail, among those whose outcome is known.
+    solved: float = nan
+    geometric_mean: float = nan
+    #: The mean time, with twice the limit for each failure.
+    par2: float = nan
+    #: The interquartile mean, with failures as the worst runs.
+    iqm: Interval = Interval()
+
+    @property
+    def box(self) -> list[float]:
+        return [self.minimum, self.q1, self.median, self.q3, self.maximum]
 
 
 @dataclass(frozen=True)
@@ -72,20 +96,23 @@ class Pair:
     b: str
     test: str
     statistic: float = nan
+    #: Whether the statistic changes its sign with the order of the two, as t does.
+    statistic_is_signed: bool = False
     p: float = nan
     p_adjusted: float = nan
-    #: The least p that this test could give on a design of this size.
-    p_floor: float = 0.0
+    #: Whether the test is of ranks. The difference or ratio then has no limits.
+    on_ranks: bool = False
+    #: Whether the test is Wilcoxon's. `shift` or `ratio` is then a pseudomedian, and not a mean.
+    of_median: bool = False
     #: The pairs, or independent values, that entered the test.
     units: int = 0
     #: By the test, 1 if a tends to be larger than b, and -1 if smaller.
     direction: int = 0
     #: The mean over instances of a − b, in the values' own units.
     difference: float = nan
-    #: Hedges' g of a − b within each instance, averaged; NaN if runs show no spread.
+    #: Hedges' g: the difference on its scale, over the mean within-instance standard deviation.
     effect: Interval = Interval()
     #: The chance that a run of a exceeds one of b on the same instance, ties counting half.
-    #: It has bounds where the scope is the problem.
     a12: Interval = Interval()
     #: The instances on which a's mean is better than b's, the same, and worse.
     wins: int = 0
@@ -99,24 +126,55 @@ class Pair:
     verdict: Verdict = "inconclusive"
     #: What the verdict alone would leave out, or "".
     note: str = ""
-    #: On the linear scale, `difference` with its interval. It covers finished runs only.
+    #: On the linear scale, the difference that is tested. It covers finished runs only.
     shift: Interval = Interval()
-    #: On the log scale, a's geometric mean over b's. It covers finished runs only.
+    #: On the log scale, the same as a ratio of a to b.
     ratio: Interval = Interval()
     #: The share of a's runs that failed, less b's; NaN if none did.
     failures: Interval = Interval()
-    #: The chance that a run of a is better than one of b, with a stratified bootstrap interval.
+    #: What is tested if any did: a's mean rank less b's, as shares, with a penalty for failing.
+    rank_score: Interval = Interval()
+    #: The chance that a run of a is better than one of b, on these instances.
     improvement: Interval = Interval()
     posterior: Chances | None = None
     #: If inconclusive, the instances (for the problem) or runs on each that would settle it, in
     #: all: with 80% power, if the effect is as observed. None if no number is in sight.
     needed: int | None = None
-    #: Like `direction`, but by the mean on its scale, if that is clear of 0 and no run failed.
-    mean_direction: int = 0
+    #: For times, the factor by which the interval reaches at least to either side.
+    noise_floor: float = nan
+    #: Whether the two give the same results on every instance.
+    identical: bool = False
+    #: Whether the instances disagree by more than the margin, which rules equivalence out.
+    differs_by_instance: bool = False
+    #: The one instance on which the difference is far larger than on any other, or "".
+    carried_by: str = ""
+    #: Whether most of the error comes from seeds that instances share.
+    by_seed: bool = False
+    #: Whether only blank results, or only the number of instances, stand in the way of a verdict.
+    rests_on_blanks: bool = False
+    too_few_for_equivalence: bool = False
+
+    @property
+    def has_failures(self) -> bool:
+        return not isnan(self.failures.value)
+
+    @property
+    def in_words(self) -> str:
+        """The verdict, or what can be said in place of "inconclusive"."""
+        if self.verdict == "inconclusive" and (self.identical or self.differs_by_instance):
+            return "identical" if self.identical else "differs by instance"
+        return self.verdict
 
     def leading_effect(self) -> tuple[str, Interval]:
-        """Hedges' g where runs vary, and otherwise A12, with its name."""
-        return ("A12", self.a12) if isnan(self.effect.value) else ("Hedges' g", self.effect)
+        """Hedges' g where runs vary and none failed, and otherwise A12, with its name."""
+        by_chance = isnan(self.effect.value) or self.has_failures
+        return ("A12", self.a12) if by_chance else ("Hedges' g", self.effect)
+
+    def without_limits(self) -> "Pair":
+        """For a pair whose test does not agree with the intervals of its effects."""
+        names = ("shift", "ratio", "effect", "a12", "rank_score")
+        bare: dict = {name: Interval(getattr(self, name).value) for name in names}
+        return replace(self, **bare)
 
     def reversed(self) -> "Pair":
         """The same result, told as b against a."""
@@ -125,15 +183,15 @@ class Pair:
             self,
             a=self.b,
             b=self.a,
-            statistic=-self.statistic if "t test" in self.test else self.statistic,
+            statistic=-self.statistic if self.statistic_is_signed else self.statistic,
             direction=-self.direction,
-            mean_direction=-self.mean_direction,
             difference=-self.difference,
             effect=self.effect.negated(),
             a12=self.a12.complement(),
             shift=self.shift.negated(),
             ratio=self.ratio.inverted(),
             failures=self.failures.negated(),
+            rank_score=self.rank_score.negated(),
             improvement=self.improvement.complement(),
             posterior=chances and Chances(chances.worse, chances.equivalent, chances.better),
             wins=self.losses,
@@ -158,10 +216,8 @@ class Comparison:
     margin: float
     maximize: bool
     instances: int
-    #: The bootstrap's resamples, which are fewer than asked for on a very large table.
-    resamples: int
     omnibus: Omnibus
-    #: Why these tests were chosen.
+    #: The design, which chose the tests.
     reason: str
     #: Mean ranks, best (1) first. An algorithm with no valid run, or very few, has none.
     ranks: dict[str, float]
@@ -172,7 +228,10 @@ class Comparison:
     #: Sets in which none is better than another; with a baseline, none than it, nor it than any.
     groups: tuple[tuple[str, ...], ...] = ()
     warnings: tuple[str, ...] = ()
+    #: The instances that a verdict for the problem takes.
+    fewest_instances: int = 0
     other_scope: "Comparison | None" = None
+    #: Log if all pairs are compared by their ratios.
     scale: Literal["linear", "log"] = "linear"
     scale_reason: str = ""
     #: Why this scope leads, where the instances are too few for the other.
@@ -187,6 +246,14 @@ class Comparison:
     baseline: str | None = None
     #: The least gap in mean rank that Nemenyi's test, or Bonferroni and Dunn's, calls real.
     critical_difference: float = nan
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """With one on a design that can give no verdict in this scope, whatever the results."""
+        if self.scope != "problem" or self.instances >= self.fewest_instances:
+            return list(self.warnings)
+        too_few = f"that takes {self.fewest_instances} instances, and there are {self.instances}"
+        return [*self.warnings, f"This design cannot reach alpha for the problem: {too_few}."]
 
     def in_scope(self, scope: Scope) -> "Comparison | None":
         """This comparison or its other one, whichever has that scope."""

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hopbench.stats.design.grid import Grid, Sample
-from hopbench.stats.design.rounding import differences
+from hopbench.stats.design.rounding import tied_differences
 from hopbench.stats.design.settings import Settings, check_choice
 from hopbench.stats.methods import anova, rank_tests
-from hopbench.stats.methods.effects import a12_by_instance
 from hopbench.stats.methods.outcome import Outcome, holm
 from hopbench.stats.results import Normality, PaperPair, PaperScheme
 from hopbench.stats.verdicts import grid_warnings, unreachable_warning
@@ -21,11 +20,22 @@ _D_STEPS, _A12_STEPS = (0.2, 0.5, 0.8), (0.56, 0.64, 0.71)
 
 
 def paper_scheme(table: pd.DataFrame, alpha: float = 0.05, blocks: str = "runs") -> PaperScheme:
-    """Test each (algorithm, instance) for normality, and branch on the result.
+    """Apply the paper's scheme: test each (algorithm, instance) for normality, and branch on that.
 
     If all pass: one-way ANOVA, Tukey's HSD and Cohen's d. Otherwise: Friedman, Wilcoxon with
-    Holm's correction, and A12. `blocks` makes the units "runs", or the means of "instances".
-    Friedman takes the blocks in which all algorithms are valid, and Wilcoxon those of its pair.
+    Holm's correction, and A12.
+
+    Args:
+        table: A tidy table of paired runs.
+        alpha: The level of every test.
+        blocks: Whether the units are "runs", or the means of "instances".
+
+    Returns:
+        Each step's result, and the branch that was taken.
+
+    >>> table = pd.DataFrame({"algorithm": list("aaabbb"), "run": [0, 1, 2] * 2, "instance": 0})
+    >>> paper_scheme(table.assign(value=[1, 2, 3, 7, 8, 9])).pairs[0].test
+    'Tukey HSD'
     """
     check_choice("blocks", blocks, "runs", "instances")
     alpha = Settings(alpha=alpha).alpha
@@ -85,16 +95,19 @@ def _parametric(grid: Grid, alpha: float) -> tuple[Outcome, tuple[PaperPair, ...
 def _non_parametric(grid: Grid, alpha: float) -> tuple[Outcome, tuple[PaperPair, ...], float]:
     columns = list(itertools.combinations(grid.usable, 2))
     outcomes = [
-        rank_tests.signed_rank(differences(*(x.values for x in grid.samples(a, b, paired=True))))
+        rank_tests.signed_rank(
+            tied_differences(*(x.values for x in grid.samples(a, b, paired=True)))
+        )
         for a, b in columns
     ]
     pairs = []
     for (a, b), outcome, adjusted in zip(
         columns, outcomes, holm(x.p for x in outcomes), strict=True
     ):
-        x, y = (Sample.whole(grid.sample(column).values) for column in (a, b))
+        x, y = rank_tests.ranks_within(*(Sample.whole(grid.sample(at).values) for at in (a, b)))
+        a12 = round(0.5 + x.means.item() - y.means.item(), 14)
         names = grid.algorithms[a], grid.algorithms[b]
-        pairs.append(_pair(names, outcome, adjusted, alpha, "A12", a12_by_instance(x, y).item()))
+        pairs.append(_pair(names, outcome, adjusted, alpha, "A12", a12))
     floor = min((outcome.floor for outcome in outcomes), default=0.0)
     return rank_tests.friedman(grid.complete_blocks()), tuple(pairs), floor
 

@@ -1,20 +1,23 @@
-"""The stronger analysis: blocked tests, effects within instances, equivalence and a verdict."""
+"""All algorithms on one metric: each pair's test, the test of them all, and their ranks."""
 
+import itertools
 from dataclasses import replace
-from math import isnan
+from math import isnan, nan
 
 import numpy as np
 import pandas as pd
 
-from hopbench.stats.design.evidence import USUAL_DEVIATIONS, Evidence
+from hopbench.errors import HopbenchError
 from hopbench.stats.design.grid import Grid
-from hopbench.stats.design.plan import choose_pairs, choose_scopes, plan_tests
-from hopbench.stats.design.settings import Settings
-from hopbench.stats.methods.bootstrap import affordable
-from hopbench.stats.pairs import PairwiseTest
-from hopbench.stats.ranking import mean_ranks, mostly_complete
+from hopbench.stats.design.scale import Scale
+from hopbench.stats.design.settings import Settings, instances_for_problem
+from hopbench.stats.methods import anova, rank_tests
+from hopbench.stats.methods.equivalence import USUAL_DEVIATIONS, Margin
+from hopbench.stats.methods.outcome import Outcome
+from hopbench.stats.pairs import MetricRuns, PairwiseTest
+from hopbench.stats.ranking import mean_ranks, mostly_complete, nemenyi
 from hopbench.stats.results import Comparison, Omnibus, Pair, Scope
-from hopbench.stats.verdicts import grid_warnings, judge, reconciled
+from hopbench.stats.verdicts import grid_warnings, judge
 
 
 def compare_paired(
@@ -22,10 +25,8 @@ def compare_paired(
     alpha: float = 0.05,
     margin: float | None = None,
     maximize: bool = False,
-    seed: int = 0,
-    resamples: int = 2000,
-    test: str = "auto",
     *,
+    test: str = "auto",
     scope: str = "instances",
     scale: str = "linear",
     within: str | float | None = None,
@@ -34,98 +35,201 @@ def compare_paired(
 ) -> Comparison:
     """Compare algorithms whose runs are paired on (instance, run).
 
-    The result is about these instances, and its `other_scope` about the problem (None with one
-    instance). With one run on each instance, instances are the only units, and the result
-    itself has the scope "problem". Every pair is listed, even if an algorithm has no valid run.
-    Holm's family is the pairs of this table; `adjust_family` widens it. A Boolean column
-    `failed` marks runs that rank worst. The keywords are those of `compare`, but that with neither
-    `margin` nor `within` the margin is half a within-instance standard deviation. Runs of one name
-    are checked for luck that they share across instances, unless `shared_seeds` is False.
+    Args:
+        table: A tidy table. A Boolean column `failed` marks runs that rank worst.
+        alpha, maximize, test, scope, scale, within, baseline: As for `compare`.
+        margin: The margin of equivalence in within-instance SDs; a half, unless `within` is given.
+        shared_seeds: Whether runs of one name on different instances may share a seed.
 
-    >>> rows = [(name, i, r, 100 * i + r % 7 + extra) for name, extra in [("a", 0), ("b", 3)]
-    ...         for i in range(5) for r in range(30)]
+    Returns:
+        The comparison for these instances, whose `other_scope` is that for the problem. With one
+        run on each instance there is only the second.
+
+    >>> rows = [(name, i, r, 100 * i + r * step % 7 + extra) for i in range(5) for r in range(30)
+    ...         for name, step, extra in [("a", 1, 0), ("b", 2, 3)]]
     >>> table = pd.DataFrame(rows, columns=["algorithm", "instance", "run", "value"])
-    >>> pair = compare_paired(table).pair("a", "b")
+    >>> pair = compare_paired(table, shared_seeds=False).pair("a", "b")
     >>> pair.verdict, round(pair.effect.value, 1)
-    ('better', -1.4)
+    ('better', -1.5)
     """
     margin = USUAL_DEVIATIONS if margin is None and within is None else margin
     settings = Settings(
-        alpha, margin, maximize, test, scope, seed, resamples, scale, within, baseline
+        alpha, margin, maximize, test, scope, scale=scale, within=within, baseline=baseline
     )
-    return analyse(Evidence.of(Grid.of(table, True, shared_seeds), settings), settings)
+    return analyse(Grid.of(table, True, shared_seeds), settings)
 
 
-def analyse(evidence: Evidence, settings: Settings) -> Comparison:
-    """Compare in each scope that the data allow."""
-    scopes, why = choose_scopes(evidence.ranked, settings)
-    leading, *others = (in_scope(evidence, scope, settings) for scope in scopes)
-    return reconciled(replace(leading, scope_reason=why, other_scope=others[0] if others else None))
+def analyse(grid: Grid, settings: Settings) -> Comparison:
+    """Compare in each scope that the design allows."""
+    runs = MetricRuns(grid, settings)
+    scopes, why = _scopes(runs.ranked, settings)
+    columns = list(itertools.combinations(range(len(grid.algorithms)), 2))
+    if settings.baseline is not None:
+        columns = [pair for pair in columns if grid.column(settings.baseline) in pair]
+    scales, measured = [], {}
+    for pair in columns:
+        test = PairwiseTest(runs, *pair)
+        scales.append(test.scale)
+        measured[pair] = [test.measure(scope) for scope in scopes]
+    scale = _common_scale(scales, Scale.of(runs.extents, settings))
+    leading, *others = (
+        _in_scope(runs, scale, scope, {pair: each[at] for pair, each in measured.items()})
+        for at, scope in enumerate(scopes)
+    )
+    return replace(leading, scope_reason=why, other_scope=others[0] if others else None)
 
 
-def in_scope(evidence: Evidence, scope: Scope, settings: Settings) -> Comparison:
-    grid, margin = evidence.ranked, evidence.margin
+def _common_scale(of_pairs: list[Scale], of_all: Scale) -> Scale:
+    """The scale of ranks and summaries. Each pair's test has its own."""
+    if all(each.sign == of_all.sign for each in of_pairs):
+        return of_all
+    return Scale("not every pair calls for ratios; those that do have one")
+
+
+def _scopes(grid: Grid, settings: Settings) -> tuple[list[Scope], str]:
+    """The scopes that the design allows, the leading one first; and why, if instances are few."""
+    instances, by_ranks = grid.used_instances, settings.posthoc == "nemenyi"
+    if instances < 2:
+        if settings.scope == "problem" or by_ranks:
+            asked = "Nemenyi's test" if by_ranks else "a verdict on the problem"
+            raise HopbenchError(f"{asked} needs two or more instances")
+        return ["instances"], ""
+    if not grid.runs_repeat and settings.noise is None:
+        return ["problem"], ""
+    if settings.scope == "instances":
+        return ["instances", "problem"], ""
+    fewest = instances_for_problem(settings.alpha)
+    if settings.scope == "problem" or by_ranks or instances >= fewest:
+        return ["problem", "instances"], ""
+    why = f"A verdict for the problem takes {fewest} instances, and there are {instances}."
+    return ["instances", "problem"], why
+
+
+def _in_scope(
+    runs: MetricRuns, scale: Scale, scope: Scope, pairs: dict[tuple[int, int], Pair]
+) -> Comparison:
+    grid, settings = scale.of_grid(runs.grid).failures_worst(runs.settings.maximize), runs.settings
     units = grid.instance_means if scope == "problem" else grid
-    settings = replace(settings, resamples=affordable(settings.resamples, len(units.values)))
-    plan = plan_tests(evidence, scope, settings)
-    columns = choose_pairs(grid, settings)
-    pairs = tuple(PairwiseTest(evidence, a, b, scope, settings).measure(plan) for a, b in columns)
-    count = len(units.complete_blocks()) if units.paired else int(units.valid.sum())
-    patchy = units.paired and not mostly_complete(units) and isnan(plan.critical_difference)
-    if patchy:
-        count = int(units.valid.any(axis=1).sum())
-    omnibus = plan.omnibus.as_omnibus() if plan.omnibus and not patchy else _least_p(pairs, count)
-    ranked = grid.instance_blocks if scope == "problem" and plan.joint else units
-    ranked = replace(grid, paired=False) if plan.takes_runs else ranked
-    ranks = mean_ranks(ranked, settings.maximize, pairwise=patchy)
-    if not any(np.ptp(units.sample(column).values) for column in units.usable) and not any(
-        pair.p >= 0 for pair in pairs
-    ):
-        omnibus = Omnibus(omnibus.test, units=omnibus.units)
-    warnings = grid_warnings(evidence.raw) + ([plan.warning] if plan.warning else [])
-    if unranked := [grid.algorithms[x] for x in grid.usable if grid.algorithms[x] not in ranks]:
-        few = f"Too few results to be ranked: {', '.join(unranked)}."
-        warnings.append(few if ranks else "There are no ranks, since some algorithms never meet.")
-    if patchy:
-        warnings.append(
-            "Many blocks are incomplete, so each pair is tested and ranked on those that it shares."
-        )
-    elif units.paired and (dropped := len(units.values) - count) > 0:
-        warnings.append(
-            f"{dropped} of {len(units.values)} blocks are incomplete, and are left out of the "
-            "omnibus test and the ranks. Each pair uses all the blocks that it has."
-        )
+    joint, adjustment, critical = _asked_for(units, scope, settings)
+    for place in joint.keys() & pairs.keys():
+        test, adjusted = joint[place]
+        pairs[place] = _with_test(pairs[place], test, adjusted, on_ranks=critical > 0)
+    complete = units.paired and (mostly_complete(units) or critical > 0)
+    ranks = mean_ranks(units, settings.maximize, complete)
+    margin = Margin.of(settings, scale.binary and not (grid.reported or settings.overlap))
     comparison = Comparison(
         scope=scope,
         paired=grid.paired,
         alpha=settings.alpha,
-        margin=margin.deviations,
+        margin=margin.deviations if margin.decides or grid.runs_repeat else nan,
         maximize=settings.maximize,
         instances=grid.used_instances,
-        resamples=settings.resamples,
-        omnibus=omnibus,
-        reason=plan.reason,
+        omnibus=_omnibus(units, scope, settings, complete) or _least_p(list(pairs.values()), units),
+        reason=_design(grid, scope, settings),
         ranks=ranks,
-        pairs=pairs,
-        adjustment=plan.adjustment,
-        warnings=tuple(warnings),
-        scale="log" if evidence.log_sign else "linear",
-        scale_reason=evidence.scale_reason,
+        pairs=tuple(pairs.values()),
+        adjustment=adjustment,
+        warnings=(*grid_warnings(runs.grid), *_of_ranks(units, ranks, complete)),
+        scale="log" if scale.sign else "linear",
+        scale_reason=scale.reason,
         margin_share=margin.share,
         margin_amount=margin.amount,
         margin_decides=margin.decides,
         overlap=settings.overlap,
         baseline=settings.baseline,
-        critical_difference=plan.critical_difference,
+        critical_difference=critical,
     )
     return judge([comparison])[0]
 
 
-def _least_p(pairs: tuple[Pair, ...], units: int) -> Omnibus:
+def _asked_for(
+    units: Grid, scope: Scope, settings: Settings
+) -> tuple[dict[tuple[int, int], tuple[Outcome, float]], str, float]:
+    """Tests of all pairs at once, with the name of their correction and any critical difference."""
+    if scope == "problem" and settings.posthoc == "nemenyi":
+        against_one = settings.baseline is not None
+        joint, critical = nemenyi(units, settings.alpha, against_one)
+        return joint, "Bonferroni" if against_one else "Nemenyi", critical
+    whole = not (units.failed.any() or units.reported) and (
+        settings.skip_blanks or not units.blanks.any()
+    )
+    if settings.test == "anova" and _is_one_setting(units) and whole and not settings.baseline:
+        found = anova.tukey([units.sample(column).values for column in units.usable])
+        return {(units.usable[a], units.usable[b]): x for (a, b), x in found.items()}, "Tukey", nan
+    return {}, "Holm", nan
+
+
+def _with_test(pair: Pair, test: Outcome, adjusted: float, on_ranks: bool) -> Pair:
+    tested = replace(
+        pair,
+        test=test.test,
+        statistic=test.statistic,
+        statistic_is_signed=False,
+        p=test.p,
+        p_adjusted=adjusted,
+        units=test.units,
+        direction=int(np.sign(test.direction)),
+        on_ranks=on_ranks,
+    )
+    return tested.without_limits() if on_ranks else tested
+
+
+def _is_one_setting(units: Grid) -> bool:
+    return not units.paired and units.used_instances == 1
+
+
+def _omnibus(units: Grid, scope: Scope, settings: Settings, complete: bool) -> Omnibus | None:
+    """No verdict waits on this test. None where the design has no usual one."""
+    test = None
+    if scope == "instances" and (settings.overlap or units.reported):
+        return None
+    if complete:
+        blocked = anova.repeated_measures if settings.test == "anova" else rank_tests.friedman
+        test = blocked(units.complete_blocks())
+    elif _is_one_setting(units):
+        groups = [units.sample(column).values for column in units.usable]
+        if settings.test == "friedman" or units.failed.any():
+            test = rank_tests.kruskal(groups)
+        else:
+            test = anova.one_way(groups) if settings.test == "anova" else anova.welch(groups)
+    return test.as_omnibus() if test else None
+
+
+def _least_p(pairs: list[Pair], units: Grid) -> Omnibus:
     """Bonferroni's global test, which holds wherever the pairs' own tests do."""
-    name, tested = "Bonferroni global", [pair for pair in pairs if not np.isnan(pair.p)]
+    name, tested = "Bonferroni global", [pair for pair in pairs if not isnan(pair.p)]
+    count = int((units.valid.any(axis=1) if units.paired else units.valid).sum())
     if not tested:
-        return Omnibus(name, units=units)
+        return Omnibus(name, units=count)
     least = min(tested, key=lambda pair: pair.p)
     name = name if len(tested) > 1 else least.test
-    return Omnibus(name, least.statistic, min(1.0, least.p * len(tested)), units)
+    return Omnibus(name, least.statistic, min(1.0, least.p * len(tested)), count)
+
+
+def _design(grid: Grid, scope: Scope, settings: Settings) -> str:
+    if scope == "problem" or settings.noise is not None:
+        mean = ", between the means of its runs" if grid.runs_repeat else ""
+        return f"Each instance gives one difference{mean}."
+    if grid.reported:
+        return "Runs are known by their mean, SD and number, without which there is no test."
+    if settings.overlap:
+        return (
+            "The runs are folds of cross-validation, whose training sets overlap, so their "
+            "variance is corrected as by Nadeau and Bengio."
+        )
+    where = ", and are compared within each instance" if grid.used_instances > 1 else ""
+    return f"Runs are {'paired' if grid.paired else 'independent'}{where}."
+
+
+def _of_ranks(units: Grid, ranks: dict[str, float], complete: bool) -> list[str]:
+    warnings = []
+    if unranked := [units.algorithms[x] for x in units.usable if units.algorithms[x] not in ranks]:
+        warnings.append(f"Too few results to be ranked: {', '.join(unranked)}.")
+    if complete and (dropped := len(units.values) - len(units.complete_blocks())):
+        warnings.append(
+            f"{dropped} of {len(units.values)} blocks are incomplete, and are left out of the "
+            "omnibus test and the ranks. Each pair uses all the blocks that it has."
+        )
+    elif units.paired and not complete:
+        warnings.append("Many blocks are incomplete, so ranks are taken among those in each.")
+    return warnings

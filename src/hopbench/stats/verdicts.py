@@ -1,121 +1,160 @@
 """From p-values to verdicts and warnings."""
 
 import itertools
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import isnan, nan
 
 import numpy as np
 
 from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.power import needed_to_settle
+from hopbench.stats.design.settings import instances_for_equivalence, instances_for_problem
 from hopbench.stats.methods.outcome import holm
-from hopbench.stats.results import TWO_WAYS, Comparison, Pair, Verdict
-
-_INSIDE_MARGIN = "The difference is real, but smaller than the margin."
-_FAILS_MORE = "The test favours the one that fails more often: it is a trade, and not a win."
-_UNREACHABLE = "This design cannot reach alpha"
+from hopbench.stats.results import Comparison, Pair, Verdict
 
 
-def adjust_family(comparisons: Sequence[Comparison]) -> list[Comparison]:
+def adjust_family(comparisons: Sequence[Comparison], focus: str | None = None) -> list[Comparison]:
     """Judge comparisons anew, with Holm's correction over all their pairs together.
 
-    Use it where one conclusion draws on several, such as all sizes of a problem. Each scope is a
-    family of its own, and so are the tests of equivalence.
+    Args:
+        comparisons: Those that one conclusion draws on, such as all sizes of a problem. Each scope
+            is a family of its own, and so are the tests of equivalence.
+        focus: An algorithm whose pairs are a family apart from the others.
+
+    Returns:
+        The same comparisons, with new adjusted p-values and verdicts.
+
+    >>> import pandas as pd
+    >>> from hopbench.stats import compare_paired
+    >>> table = pd.DataFrame({"algorithm": list("aaabbb"), "run": [0, 1, 2] * 2, "instance": 0})
+    >>> one = compare_paired(table.assign(value=[1, 2, 3, 7, 9, 8]))
+    >>> [each.family for each in adjust_family([one, one])]
+    [2, 2]
     """
-    parts = [part for whole in comparisons for part in (whole, whole.other_scope) if part]
-    done: dict[int, Comparison] = {}
+    judged = {}
     for scope in ("instances", "problem"):
-        family = [replace(part, adjustment="Holm") for part in parts if part.scope == scope]
-        keys = [id(part) for part in parts if part.scope == scope]
-        done |= zip(keys, judge(family), strict=True)
-    judged = (replace(done[id(c)], other_scope=done.get(id(c.other_scope))) for c in comparisons)
-    return list(map(reconciled, judged))
-
-
-def reconciled(comparison: Comparison) -> Comparison:
-    """Where the test on means and the test on runs favour different algorithms, neither wins."""
-    if (other := comparison.other_scope) is None:
-        return comparison
-    verdicts = zip(comparison.pairs, other.pairs, strict=True)
-    torn = [x.different and y.different and x.direction != y.direction for x, y in verdicts]
-    if not any(torn):
-        return comparison
-
-    def undecided(part: Comparison) -> Comparison:
-        pairs = list(part.pairs)
-        for at, pair in enumerate(pairs):
-            if torn[at] and pair.verdict in ("better", "worse"):
-                note = f"{pair.note} {TWO_WAYS}".strip()
-                pairs[at] = replace(pair, verdict="inconclusive", note=note)
-        return replace(part, pairs=tuple(pairs), groups=_groups(part, pairs))
-
-    return replace(undecided(comparison), other_scope=undecided(other))
-
-
-def judge(family: Sequence[Comparison]) -> list[Comparison]:
-    """Adjust the p-values of one family, and fill in all that follows from them."""
-    pairs = [pair for comparison in family for pair in comparison.pairs]
-    size = sum(not np.isnan(pair.p) for pair in pairs)
-    adjusted = zip(holm(x.p for x in pairs), holm(x.p_equivalence for x in pairs), strict=True)
-    results = []
-    for comparison in family:
-        judged = []
-        for pair in comparison.pairs:
-            p, within = next(adjusted)
-            p = p if comparison.adjustment == "Holm" else pair.p_adjusted
-            pair = replace(pair, p_adjusted=p, p_equivalence_adjusted=within)
-            judged.append(_with_verdict(pair, comparison, size))
-        floor = min((pair.p_floor for pair in judged if pair.units), default=0.0)
-        warnings = [text for text in comparison.warnings if not text.startswith(_UNREACHABLE)]
-        if not any(pair.different for pair in judged):
-            warnings += unreachable_warning(floor, size, comparison.alpha)
-        groups = _groups(comparison, judged)
-        results.append(
-            replace(
-                comparison,
-                pairs=tuple(judged),
-                family=size,
-                groups=groups,
-                warnings=tuple(warnings),
-            )
+        parts = {at: x for at, each in enumerate(comparisons) if (x := each.in_scope(scope))}
+        family = [replace(part, adjustment="Holm") for part in parts.values()]
+        judged[scope] = dict(zip(parts, judge(family, focus), strict=True))
+    return [
+        replace(
+            judged[each.scope][at],
+            other_scope=each.other_scope and judged[each.other_scope.scope][at],
         )
-    return results
+        for at, each in enumerate(comparisons)
+    ]
 
 
-def _with_verdict(pair: Pair, comparison: Comparison, family: int) -> Pair:
-    different = pair.p_adjusted <= comparison.alpha
-    inside = pair.p_equivalence_adjusted <= comparison.alpha
-    remark, needed = _INSIDE_MARGIN if different and inside else "", None
+def judge(comparisons: Sequence[Comparison], focus: str | None = None) -> list[Comparison]:
+    """Adjust the p-values of comparisons in one scope, and fill in all that follows from them."""
+    fewest = instances_for_problem(comparisons[0].alpha, len(comparisons)) if comparisons else 0
+    pairs = [list(each.pairs) for each in comparisons]
+    families = defaultdict(list)
+    for at, each in enumerate(comparisons):
+        for place, pair in enumerate(each.pairs):
+            if _too_few(pair, each, fewest):
+                pairs[at][place] = _held_back(pair, each, fewest, len(comparisons))
+            else:
+                families[focus is None or focus in (pair.a, pair.b)].append((at, place, pair))
+    sizes = {key: sum(not isnan(x.p) for *_, x in members) for key, members in families.items()}
+    for key, members in families.items():
+        adjusted = holm(x.p for *_, x in members), holm(x.p_equivalence for *_, x in members)
+        for (at, place, pair), p, within in zip(members, *adjusted, strict=True):
+            p = p if comparisons[at].adjustment == "Holm" else pair.p_adjusted
+            pairs[at][place] = _judged(pair, p, within, comparisons[at], sizes[key], fewest)
+    return [
+        replace(
+            each,
+            pairs=tuple(own),
+            family=sizes.get(True, 0),
+            groups=_groups(each, own),
+            fewest_instances=_fewest_instances(each, fewest, sizes.get(True, 1)),
+        )
+        for each, own in zip(comparisons, pairs, strict=True)
+    ]
+
+
+def _fewest_instances(comparison: Comparison, fewest: int, family: int) -> int:
+    """Wilcoxon's least p must also outlast the correction."""
+    if comparison.critical_difference > 0:
+        return 2
+    exact = all(pair.of_median for pair in comparison.pairs if pair.units)
+    return max(fewest, instances_for_problem(comparison.alpha, family if exact else 1))
+
+
+def _too_few(pair: Pair, comparison: Comparison, fewest: int) -> bool:
+    """Nemenyi's test keeps to its own critical difference."""
+    of_problem = comparison.scope == "problem" and comparison.adjustment == "Holm"
+    return of_problem and 0 < pair.wins + pair.losses < fewest
+
+
+def _held_back(pair: Pair, comparison: Comparison, fewest: int, scenarios: int) -> Pair:
+    """Few instances may all favour one side by chance, and p is then no less than that chance.
+
+    Such a pair can get no verdict, so the others need no correction for it.
+    """
+    pair = replace(pair.without_limits(), p=max(pair.p, 2.0 ** (1 - pair.wins - pair.losses)))
+    pair = _judged(pair, min(pair.p * scenarios, 1), nan, comparison, scenarios, fewest)
+    if comparison.instances < fewest:
+        return pair
+    too_few = f"They differ on under {fewest} instances, too few for the problem."
+    return replace(pair, note=f"{pair.note} {too_few}".strip())
+
+
+def _judged(
+    pair: Pair, p: float, p_within: float, comparison: Comparison, family: int, fewest: int
+) -> Pair:
+    alpha = comparison.alpha
+    different, inside = p <= alpha, p_within <= alpha
+    leads = (pair.direction > 0) == comparison.maximize
+    fails_more = pair.failures.low > 0 if leads else pair.failures.high < 0
     verdict: Verdict = "inconclusive"
     if inside and (comparison.margin_decides or not different):
         verdict = "equivalent"
-    elif not different:
-        needed = needed_to_settle(pair, comparison, family)
-    elif objection := _objection(pair, comparison):
-        remark = objection
-    else:
-        verdict = "better" if (pair.direction > 0) == comparison.maximize else "worse"
-    note = pair.note
-    for earlier in (_INSIDE_MARGIN, TWO_WAYS, _FAILS_MORE):
-        note = note.removesuffix(earlier)
-    note = f"{note.strip()} {remark}".strip()
-    return replace(pair, different=different, verdict=verdict, note=note, needed=needed)
-
-
-def _objection(pair: Pair, comparison: Comparison) -> str:
-    """Why the one that a significant test favours is still not called better, or ""."""
-    winner = pair if (pair.direction > 0) == comparison.maximize else pair.reversed()
-    if winner.failures.low > 0:
-        return _FAILS_MORE
-    if pair.mean_direction * pair.direction < 0:
-        return TWO_WAYS
-    ranks = comparison.ranks
-    # Ranks over other blocks than the pair's own are the weaker evidence.
-    blocked = comparison.scope == "problem" or comparison.paired
-    weaker = not {pair.a, pair.b} <= ranks.keys() or (
-        blocked and comparison.omnibus.units != pair.units
+    elif different and not fails_more:
+        verdict = "better" if leads else "worse"
+    notes = list(_remarks(pair, verdict, comparison))
+    if different and inside:
+        notes.append("The difference is real, but smaller than the margin.")
+    if different and fails_more:
+        notes.append("The test favours the one that fails more often: that is a trade, not a win.")
+    unsettled = verdict == "inconclusive" and not (
+        different or pair.rests_on_blanks or pair.by_seed
     )
-    return TWO_WAYS if not weaker and ranks[winner.a] > ranks[winner.b] else ""
+    level = alpha / max(family, 1)
+    fewest = max(fewest, instances_for_problem(level)) if pair.of_median else fewest
+    return replace(
+        pair,
+        p_adjusted=p,
+        p_equivalence_adjusted=p_within,
+        different=different,
+        verdict=verdict,
+        note=" ".join(notes) if pair.units else pair.note,
+        needed=needed_to_settle(pair, comparison, level, fewest) if unsettled else None,
+    )
+
+
+def _remarks(pair: Pair, verdict: Verdict, comparison: Comparison) -> Iterator[str]:
+    """Each holds whichever way round the pair is told."""
+    if pair.identical:
+        yield "They are identical on these instances, which says nothing of others."
+    elif isnan(pair.p):
+        yield "Neither varies, or too little is repeated, so there is no error to test against."
+    if pair.differs_by_instance:
+        ahead = {pair.a: pair.wins, pair.b: pair.losses}
+        counts = ", ".join(f"{name} on {ahead[name]:,}" for name in sorted(ahead))
+        yield f"It differs by instance. Ahead: {counts}; tied on {pair.ties:,}."
+    if pair.carried_by and verdict != "equivalent":
+        yield f"One instance carries the difference: {pair.carried_by}."
+    if pair.rests_on_blanks and verdict == "inconclusive":
+        yield "There would be a verdict but for the blank or crashed runs, which may be the worst."
+    if pair.by_seed and verdict == "inconclusive":
+        yield "Most of the error is that of seeds which instances share, so add seeds."
+    if pair.too_few_for_equivalence and verdict == "inconclusive":
+        needed = instances_for_equivalence(comparison.alpha)
+        yield f"They are close here, but equivalence for the problem takes {needed} instances."
 
 
 def _groups(comparison: Comparison, pairs: list[Pair]) -> tuple[tuple[str, ...], ...]:
@@ -137,8 +176,10 @@ def rank_groups(order: list[str], differing: set[frozenset[str]]) -> tuple[tuple
     (('b', 'c'), ('a', 'c'))
     """
 
+    rivals = {a: {b for b in order if frozenset((a, b)) in differing} for a in order}
+
     def fits(name: str, group: Sequence[str]) -> bool:
-        return not any(frozenset((name, member)) in differing for member in group)
+        return rivals[name].isdisjoint(group)
 
     groups, reached = [], 0
     for start in range(len(order)):
@@ -167,8 +208,8 @@ def unreachable_warning(floor: float, family: int, alpha: float) -> list[str]:
         return []
     corrected = f" ({least:.3g} after Holm's correction)" if family > 1 else ""
     return [
-        f"{_UNREACHABLE} = {alpha:g}: there are too few blocks or runs. Whatever the results, the "
-        f"smallest possible p of a pair is {floor:.3g}{corrected}."
+        f"This design cannot reach alpha = {alpha:g}: there are too few blocks or runs. Whatever "
+        f"the results, the smallest possible p of a pair is {floor:.3g}{corrected}."
     ]
 
 
@@ -176,15 +217,15 @@ def grid_warnings(grid: Grid) -> list[str]:
     """Name the algorithms that have failures, invalid runs, or no variation."""
     warnings = []
     for column, name in enumerate(grid.algorithms):
-        values, invalid = grid.sample(column).values, grid.invalid[column]
-        failed = 0 if grid.failed is None else int(grid.failed[:, column].sum())
+        values, invalid = grid.sample(column).values, int(grid.invalid[:, column].sum())
+        failed = int(grid.failures[column])
         total = len(values) + invalid + failed
         if failed:
             warnings.append(f"{name} fails in {failed} of {total} runs, which rank worst.")
         if invalid == total:
             warnings.append(f"{name} has no valid run, and is left out of the tests.")
         elif invalid:
-            warnings.append(f"{name} has no value in {invalid} of {total} runs; the rest are used.")
+            warnings.append(f"{name} has no value in {invalid} of {total} runs.")
         if len(values) > 1 and not failed and not np.ptp(values):
             warnings.append(f"{name} is constant: every value is {values[0]:.15g}.")
     return warnings

@@ -106,7 +106,7 @@ def test_a_mean_of_five_instances_is_predicted_as_often_as_promised(
 ):
     evidence = gather_evidence(planted([0, 0, 0], 400), None, "rg", BEST_FIT)
     entry = TableEntry(
-        SharedScenario(SimpleNamespace(paper="rg"), 100, [], evidence), "seq", "energy", 0.1
+        SharedScenario(SimpleNamespace(paper="rg"), 100, [], evidence, None), "seq", "energy", 0.1
     )
     rng = np.random.default_rng(0)
     means = rng.normal(-463 + shift, 8, (2000, 5)) + rng.normal(

@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
+from scipy.special import ndtri
+
 from hopbench.analysis import wording
-from hopbench.analysis.time_ratio import TimeRatio
-from hopbench.analysis.timing import LARGE_A12, instances_needed
 from hopbench.paper import published
 from hopbench.paper.claims.checks import Statement, controlled, outcome, would_show
 from hopbench.paper.controls import HALF_THE_SPEED, SWAPPED
 from hopbench.paper.model import Check, Claim
 from hopbench.paper.programs import Program
-from hopbench.paper.scenarios import SharedScenario
+from hopbench.paper.scenarios import LARGE_A12, SharedScenario
+from hopbench.stats.design.power import units_needed
 from hopbench.stats.results import Interval
 
 _ORDER = (("sd-ddf", "c-seq"), ("c-seq", "seq"))
@@ -56,7 +57,7 @@ class Times:
         ran = ((s, d) for s in self.scenarios if (on := s.on(self.engine)) for d in on.cells)
         return not any(math.isnan(self.factor(*each).value) for each in ran)
 
-    def speed_up(self, shared: SharedScenario, quick: str, slow: str) -> TimeRatio | None:
+    def speed_up(self, shared: SharedScenario, quick: str, slow: str) -> Interval | None:
         """None where the two did not both run."""
         quick, slow = self.named(quick, slow)
         scenario = shared.on(self.engine)
@@ -114,15 +115,21 @@ def _statements() -> Iterator[tuple[Statement, Callable[[Times], _Checks]]]:
     yield Statement("quadratic", "time", said, "4.1 to 4.4", rule), _curvatures
 
 
-def _resolution(ratio: TimeRatio) -> float:
-    return ratio.beyond_noise().high / ratio.value
+def _resolution(ratio: Interval) -> float:
+    return ratio.high / ratio.value
+
+
+def _needed(ratio: Interval, threshold: float, instances: int, alpha: float) -> int | None:
+    """The instances that would set a ratio apart from a threshold."""
+    spread = math.log(_resolution(ratio)) / ndtri(1 - alpha / 2) * math.sqrt(instances)
+    return units_needed(math.log(ratio.value / threshold), spread, alpha=alpha)
 
 
 def _at_least(
-    least: float, ratio: TimeRatio, times: Times, shared: SharedScenario, paper: str, *pair: str
+    least: float, ratio: Interval, times: Times, shared: SharedScenario, paper: str, *pair: str
 ) -> tuple[Check, float]:
-    sure = ratio.beyond_noise()
-    result = outcome(sure.low >= least, sure.high < least)
+    result = outcome(ratio.low >= least, ratio.high < least)
+    needed = _needed(ratio, least, shared.runs["instance"].nunique(), times.alpha)
     check = Check(
         case=shared.title(*pair),
         paper=paper,
@@ -130,7 +137,7 @@ def _at_least(
         outcome=result,
         margin=1 - least / ratio.value,
         neurons=shared.neurons,
-        needed=instances_needed(ratio, least, times.alpha) if result == "undecided" else None,
+        needed=needed if result == "undecided" else None,
     )
     return check, _resolution(ratio)
 
@@ -157,7 +164,7 @@ def _saving(rival: str, times: Times) -> _Checks:
             least = 1 / (1 - quoted)
             check, seen = _at_least(least, ratio, times, shared, theirs)
             check = check.model_copy(update={"ours": wording.interval(saved, wording.percent)})
-            yield check if rival == "seq" else _reaching(check, least, ratio.beyond_noise()), seen
+            yield check if rival == "seq" else _reaching(check, least, ratio), seen
 
 
 def _reaching(check: Check, least: float, sure: Interval) -> Check:
@@ -178,12 +185,11 @@ def _widening(times: Times) -> _Checks:
         if len(timed) < 2:
             continue
         (small, first), (large, last) = timed[0], timed[-1]
-        start, end = first.beyond_noise(), last.beyond_noise()
         check = Check(
             case=f"{problem.upper()} {small.neurons} to {large.neurons}",
             paper=" to ".join(_published_speed_up(s, "sd-ddf", "seq") for s in (small, large)),
             ours=" to ".join(wording.interval(r, wording.factor) for r in (first, last)),
-            outcome=outcome(end.low > max(start.high, 1), end.high < max(start.low, 1)),
+            outcome=outcome(last.low > max(first.high, 1), last.high < max(first.low, 1)),
             margin=last.value - first.value,
         )
         yield check, _resolution(first) * _resolution(last)
@@ -193,7 +199,7 @@ def _large(times: Times) -> _Checks:
     for shared in times.scenarios:
         for quick, slow in _ORDER:
             if shared.small and (ratio := times.speed_up(shared, quick, slow)):
-                least = ratio.large_beyond[1]
+                least = shared.large_effect_from(times.engine, *times.named(quick, slow))
                 theirs = f"large (here from {wording.factor(least)})"
                 yield _at_least(least, ratio, times, shared, theirs, quick, slow)
 

@@ -128,7 +128,7 @@ def scheme(study: Analysis) -> Table:
     for problem in study.problems:
         for scenario in _shared(problem):
             if scenario.neurons <= published.LARGEST_TESTED:
-                tests = (scenario.comparisons.get(metric) for metric in ("energy", "time"))
+                tests = (scenario.schemes.get(metric) for metric in ("energy", "time"))
                 found = [x for each in tests for x in comparison_tables.scheme_outcome(each)]
                 rows.append([Cell(problem.paper.upper()), count(scenario.neurons), *found])
     header = ["problem", "neurons", *["global test", "p", "pairs that differ"] * 2]

@@ -16,7 +16,9 @@ from hopbench.stats import TableComparison
 
 
 def json_text(found: TableComparison) -> str:
-    return json.dumps(found.to_dict(), indent=2, allow_nan=False) + "\n"
+    # Nobody reads thousands of pairs by eye, and indenting them would take longer than their tests.
+    brief = all(len(entry.result.pairs) <= tables.MOST_PAIRS for entry in found.comparisons)
+    return json.dumps(found.to_dict(), indent=2 if brief else None, allow_nan=False) + "\n"
 
 
 def write_report(found: TableComparison, folder: str | os.PathLike[str]) -> Path:

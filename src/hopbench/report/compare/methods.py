@@ -4,6 +4,7 @@ import math
 
 from hopbench import __version__
 from hopbench.analysis.wording import counted, listing
+from hopbench.report import pairs
 from hopbench.report.compare import prose
 from hopbench.stats import MetricComparison, TableComparison
 
@@ -28,47 +29,41 @@ def _tests(entry: MetricComparison) -> list[str]:
     sentences = [
         f"we compared {len(entry.summary)} algorithms{where}, at alpha = {result.alpha:g}.",
         prose.scale(result),
+        result.reason,
     ]
-    if any(own.failed for own in entry.summary.values()):
-        sentences.append("Failed runs were ranked below all that finished on their instance.")
-    if entry.time_limit is not None:
-        sentences.append(f"PAR2 counts a failure as twice the limit of {entry.time_limit:g}.")
-    sentences += [result.reason, f"The omnibus test was {_test_name(result.omnibus.test)}."]
     if tests := listing(dict.fromkeys(pair.test for pair in result.pairs if pair.units)):
-        who = "Pairs were compared"
-        if result.baseline is not None:
-            who = f"Each algorithm was compared with {result.baseline}"
+        who = "all pairs" if result.baseline is None else f"each against {result.baseline}"
         correction = f"{result.adjustment}'s correction over {counted(result.family, 'pair')}"
-        sentences.append(f"{who} by {_test_name(tests)}, two-sided, with {correction}.")
+        sentences.append(f"We tested {who}, two-sided, with {correction} (test: {tests}).")
+    if entry.shared_seeds:
+        sentences.append("Any variance that seeds share across instances is added to the error.")
     if result.critical_difference > 0:
         sentences.append(f"The critical difference is {result.critical_difference:.3g}.")
-    if any("blocks are incomplete" in warning for warning in result.warnings):
-        sentences.append("The omnibus test used complete blocks, and each pair those it shared.")
-    unless = "" if result.margin_decides else " that does not differ"
+    sentences.append(pairs.rules_of_verdicts(result, entry.unit))
+    if any(pair.has_failures for pair in result.pairs):
+        sentences.append(pairs.FAILURES)
+    if entry.has_blanks:
+        sentences.append(pairs.BLANKS)
     return [
         *sentences,
-        f"A pair{unless} is equivalent if two one-sided tests, with Holm's correction, put it "
-        f"within {prose.margin(entry)}.",
+        f"No verdict waits on the test of all algorithms ({result.omnibus.test}).",
         prose.scope(result),
     ]
 
 
 def _estimates(entry: MetricComparison, seed: int) -> list[str]:
     result = entry.result
-    resampled = "instances" if result.scope == "problem" else "runs within each instance"
-    has_g = any(not math.isnan(pair.effect.value) for pair in result.pairs)
-    size = "Hedges' g" if has_g else "Vargha and Delaney's A12"
-    sentences = [f"The effect size is {size} within each instance, averaged."]
-    if result.scope == "problem" or (has_g and not entry.summarised):
-        sentences.append(
-            f"Its interval is Student's, on a bootstrap standard error ({result.resamples:,} "
-            f"resamples of {resampled}, seed {seed}). It is left out where runs are too few or too "
-            "skewed for it to hold."
-        )
+    sentences = [
+        pairs.pairs_key(result.pairs, result.alpha),
+        "Hedges' g is the difference over the mean "
+        "within-instance standard deviation, and A12 is averaged over instances.",
+    ]
+    if entry.time_limit is not None:
+        sentences.append(f"PAR2 counts a failure as twice the limit of {entry.time_limit:g}.")
     if any(not math.isnan(own.iqm.low) for own in entry.summary.values()):
         sentences.append(
-            "Interquartile means and probabilities of improvement have percentile intervals from "
-            "a bootstrap stratified by instance (Agarwal et al. 2021)."
+            "Interquartile means have percentile intervals from a bootstrap stratified by instance "
+            f"(Agarwal et al. 2021), with seed {seed}."
         )
     if any(pair.posterior for pair in result.pairs):
         source = "Student's posterior of the mean difference, under a flat prior"
@@ -76,7 +71,3 @@ def _estimates(entry: MetricComparison, seed: int) -> list[str]:
             source = "the Bayesian signed-rank test (Benavoli et al. 2017), with a prior of 0.5"
         sentences.append(f"Posterior probabilities come from {source}.")
     return sentences
-
-
-def _test_name(test: str) -> str:
-    return test if "ANOVA" in test else f"the {test.removesuffix(' test')} test"

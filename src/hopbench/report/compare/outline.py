@@ -60,7 +60,7 @@ def _metric(entry: MetricComparison, slug: str) -> Section:
 def _grounds(result: Comparison, said: tuple[str, ...] = ()) -> list[Part]:
     return [
         Text(f"{prose.scope(result)} {result.reason} {prose.omnibus(result)}"),
-        *(Text(warning, "warning") for warning in result.warnings if warning not in said),
+        *(Text(warning, "warning") for warning in result.all_warnings if warning not in said),
     ]
 
 

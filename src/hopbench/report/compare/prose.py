@@ -6,8 +6,8 @@ import shlex
 from collections import Counter
 
 from hopbench.analysis.wording import counted, interval, listing, number, p_value
+from hopbench.report.pairs import margin
 from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
-from hopbench.stats.results import FAILURES_NOTE
 
 _STANDINGS = {
     "better": "better than",
@@ -15,6 +15,8 @@ _STANDINGS = {
     "lower": "lower than",
     "higher": "higher than",
     "equivalent": "equivalent to",
+    "identical": "identical on these instances to",
+    "differs by instance": "different by instance from",
     "inconclusive": "not told apart from",
 }
 # Vargha and Delaney call an A12 beyond this a medium effect.
@@ -53,17 +55,6 @@ def scale(result: Comparison) -> str:
     return f"Values are compared {how}, since {result.scale_reason}."
 
 
-def margin(entry: MetricComparison) -> str:
-    """What "equivalent" is within."""
-    result = entry.result
-    parts = {
-        f"{100 * result.margin_share:g}%": result.margin_share,
-        f"±{result.margin_amount:g} {entry.unit}".strip(): result.margin_amount,
-        f"±{result.margin:g} within-instance standard deviations": result.margin,
-    }
-    return " and ".join(text for text, size in parts.items() if not math.isnan(size))
-
-
 def scope_title(result: Comparison) -> str:
     return "On the problem" if result.scope == "problem" else "On these instances"
 
@@ -85,10 +76,12 @@ def grounds(entry: MetricComparison) -> str:
     tests = listing(dict.fromkeys(pair.test for pair in result.pairs if pair.p >= 0), most=2)
     if not tests:
         return "No test is possible: that takes several instances, or several runs that vary."
-    family = f", {result.adjustment}-adjusted over {counted(result.family, 'pair')}"
-    how = f"Test: {tests}{family * (result.family > 1)}, on a {result.scale} scale."
-    equivalent = any(pair.verdict == "equivalent" for pair in result.pairs)
-    return f"{how} {scope(result)}" + f" Equivalent is within {margin(entry)}." * equivalent
+    if result.family > 1:
+        tests += f", {result.adjustment}-adjusted over {counted(result.family, 'pair')}"
+    text = f"Test: {tests}, on a {result.scale} scale. {scope(result)}"
+    if any(pair.verdict == "equivalent" for pair in result.pairs):
+        text += f" Equivalent is within {margin(result, entry.unit)}."
+    return text
 
 
 def omnibus(result: Comparison) -> str:
@@ -98,8 +91,7 @@ def omnibus(result: Comparison) -> str:
         return f"{name}: no p-value, since there are too few values or they do not vary."
     outcome = f"{name}: statistic {number(test.statistic, 5)}, p = {p_value(test.p)}."
     if test.p > result.alpha and any(pair.different for pair in result.pairs):
-        sizes = ", which also weighs the size of each win" * test.test.startswith("Friedman")
-        return f"{outcome} Verdicts do not wait on it: each pair has its own test{sizes}."
+        return f"{outcome} Verdicts do not wait on it: each pair has its own test."
     return outcome
 
 
@@ -109,7 +101,7 @@ def verdict(entry: MetricComparison, result: Comparison) -> str:
         (pair,) = in_rank_order(result)
         pair = pair.reversed() if entry.finding(pair) == "lower" and not result.baseline else pair
         ending = [_size(pair), _two_ways(entry, pair) or _outlook(pair, result)]
-        lead = f"{pair.a} is {_STANDINGS[entry.finding(pair)]} {pair.b}."
+        lead = f"{pair.a} is {_STANDINGS[entry.in_words(pair)]} {pair.b}."
         return " ".join(filter(None, [lead, *ending]))
     count = Counter(pair.verdict for pair in result.pairs)
     tally = (
@@ -120,17 +112,23 @@ def verdict(entry: MetricComparison, result: Comparison) -> str:
 
 
 def opening(entry: MetricComparison) -> str:
-    """The leading verdict, which names its scope where the instances are too few for the other."""
+    """The leading verdict, and what the other scope has to add."""
     result = entry.result
-    if not result.scope_reason:
-        return verdict(entry, result)
-    return f"{scope_title(result)}: {verdict(entry, result)} {result.scope_reason}"
+    if result.scope_reason:
+        return f"{scope_title(result)}: {verdict(entry, result)} {result.scope_reason}"
+    text, here = verdict(entry, result), result.other_scope
+    if not here or here.scope != "instances":
+        return text
+    both = zip(result.pairs, here.pairs, strict=True)
+    settled = [own for wide, own in both if wide.verdict == "inconclusive" != own.verdict]
+    said = (f"{x.a} is {_STANDINGS[entry.finding(x)]} {x.b}" for x in settled)
+    return f"{text} On just these instances, {listing(said, 2)}." if settled else text
 
 
 def _two_ways(entry: MetricComparison, pair: Pair) -> str:
     """Name both sides, where one clearly wins more often and the other by more."""
     pair = pair if pair.a12.value < 0.5 else pair.reversed()
-    if not (pair.a12.value < _CLEARLY_FEWER and pair.difference > 0) or pair.failures.value >= -1:
+    if not (pair.a12.value < _CLEARLY_FEWER and pair.difference > 0) or pair.has_failures:
         return ""
     if entry.direction == "unknown":
         return f"{pair.a} is lower in most runs, but {pair.b} has the lower mean."
@@ -155,7 +153,7 @@ def _standing(entry: MetricComparison, result: Comparison) -> str:
         sentences = [
             f"{listing(names)} {'is' if len(names) == 1 else 'are'} {phrase} it"
             for kind, phrase in _STANDINGS.items()
-            if (names := [pair.a for pair in pairs if entry.finding(pair) == kind])
+            if (names := [pair.a for pair in pairs if entry.in_words(pair) == kind])
         ]
         return f"Against the baseline {result.baseline}: {'; '.join(sentences)}."
     if len(result.ranks) < 2:
@@ -167,7 +165,7 @@ def _standing(entry: MetricComparison, result: Comparison) -> str:
     own = [pair for pair in pairs if pair.a == best]
     standing = []
     for kind, phrase in _STANDINGS.items():
-        if names := [pair.b for pair in own if entry.finding(pair) == kind]:
+        if names := [pair.b for pair in own if entry.in_words(pair) == kind]:
             standing.append(f"{phrase} {listing(names, most=3)}")
     place = "shares" if result.ranks[best] == result.ranks[others[0]] else "has"
     first = f"{place} the best mean rank" if known else "has the lowest values by mean rank"
@@ -182,7 +180,7 @@ def _standing(entry: MetricComparison, result: Comparison) -> str:
 
 
 def _size(pair: Pair) -> str:
-    if math.isnan(pair.ratio.value) or not math.isnan(pair.failures.value):
+    if math.isnan(pair.ratio.value) or pair.has_failures:
         return ""
     pair = pair if pair.ratio.value >= 1 else pair.reversed()
     times = interval(pair.ratio, lambda x: number(x, 3))
@@ -199,33 +197,6 @@ def to_settle(pair: Pair, result: Comparison) -> str:
     if result.scope == "problem":
         return counted(pair.needed, "instance")
     return counted(pair.needed, "run") + (" an instance" if result.instances > 1 else " each")
-
-
-def pairs_key(entry: MetricComparison, result: Comparison) -> str:
-    """How to read a table of pairs."""
-    family = f"{result.adjustment}-adjusted over {counted(result.family, 'pair')}; "
-    unless = "" if result.margin_decides else ", and not shown to differ"
-    sentences = [
-        f"{family * (result.family > 1)}{100 * (1 - result.alpha):g}% intervals.",
-        "A / B is a ratio of geometric means." if result.scale == "log" else "",
-        FAILURES_NOTE if any(FAILURES_NOTE in pair.note for pair in result.pairs) else "",
-        f"Equivalent means shown to be within {margin(entry)}{unless}.",
-    ]
-    if any(map(_interval_allows_none, result.pairs)):
-        sentences.append(
-            "An interval is for the mean, so a few large differences can stretch it past "
-            "no difference where a test on ranks finds one."
-        )
-    if result.critical_difference > 0:
-        sentences.append(f"The critical difference is {result.critical_difference:.3g}.")
-    if any(pair.needed for pair in result.pairs):
-        sentences.append("What would settle a pair is a total, for 80% power at the effect seen.")
-    return " ".join(filter(None, sentences))
-
-
-def _interval_allows_none(pair: Pair) -> bool:
-    spans = pair.ratio.low < 1 < pair.ratio.high or pair.shift.low < 0 < pair.shift.high
-    return spans and pair.different and math.isnan(pair.failures.value)
 
 
 def effects_key(entry: MetricComparison, result: Comparison) -> str:

@@ -2,21 +2,29 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
 
 import pandas as pd
 
-from hopbench.analysis.wording import UNKNOWN, fixed, interval, number, p_value, percent, signed
+from hopbench.analysis.wording import (
+    UNKNOWN,
+    digits_for,
+    fixed,
+    interval,
+    number,
+    p_value,
+    percent,
+    signed,
+)
 from hopbench.report import escape
 from hopbench.report.compare import prose
+from hopbench.report.pairs import margin, pair_columns, pairs_key, tested_effect
 from hopbench.report.tables import Cell, Table
-from hopbench.report.verdicts import badge
-from hopbench.stats import Comparison, Interval, MetricComparison, Pair, TableComparison
-from hopbench.stats.results import FAILURES_NOTE
+from hopbench.stats import Comparison, MetricComparison, Pair, TableComparison
 
-_MOST_INSTANCES = 200
+MOST_PAIRS, _MOST_INSTANCES = 500, 200
 _COLUMNS = 5
+_TITLES = {"A / B": "ratio", "A − B": "difference", "A12": "A12", "rank score": "rank score"}
 
 
 def ranks_table(entry: MetricComparison) -> Table:
@@ -24,7 +32,7 @@ def ranks_table(entry: MetricComparison) -> Table:
     ranks = entry.result.ranks
     names = sorted(entry.summary, key=lambda name: ranks.get(name, math.inf))
     rows = [entry.summary[name] for name in names]
-    digits = _digits([own.mean for own in rows])
+    digits = digits_for([own.mean for own in rows])
 
     def shown(field: str, places: int = digits) -> list[str]:
         return [number(getattr(own, field), places) for own in rows]
@@ -48,7 +56,7 @@ def ranks_table(entry: MetricComparison) -> Table:
     caption = f"{entry.title}: mean ranks (1 is {first}), and {values} pooled over instances."
     caption += " Means, SD and median cover the runs that finished." if failures else ""
     caption += " IQM is the mean of the middle half of the runs." if robust else ""
-    return _filled(columns, caption, left=1)
+    return Table.of_columns(columns, caption, left=1)
 
 
 def leading_pairs(entry: MetricComparison) -> list[Pair]:
@@ -79,47 +87,47 @@ def ranking_table(entry: MetricComparison) -> Table:
         columns["PAR2"] = [number(row.par2, 4) for row in rows]
     elif means["count"].min() == result.instances:
         columns["geometric mean" if log else "mean"] = [
-            number(x, _digits(centres)) for x in centres
+            number(x, digits_for(centres)) for x in centres
         ]
     against = "against baseline" if result.baseline else "against first"
-    columns[against] = [entry.finding(pair) if pair else "" for pair in own]
+    columns[against] = [entry.in_words(pair) if pair else "" for pair in own]
     columns["adjusted p"] = [p_value(pair.p_adjusted) if pair else "" for pair in own]
-    if log and not failures:
-        columns["ratio"] = [_bounded(x.ratio, _ratio_form(x.ratio)) if x else "" for x in own]
-    elif not failures:
-        columns["difference"] = [
-            _bounded(x.shift, partial(number, digits=3)) if x else "" for x in own
-        ]
-    return _filled(columns, "", left=1)
+    effects = {pair.a: tested_effect(pair) for pair in pairs.values()}
+    for kind, title in _TITLES.items():
+        shown = {name: interval(x, form) for name, (of, x, form) in effects.items() if of == kind}
+        columns[title] = [shown.get(name, "") for name in names if shown]
+    return Table.of_columns(columns)
+
+
+def _listed(result: Comparison) -> list[Pair]:
+    """All pairs, or if they are too many to read, those of the first in the ranking."""
+    if len(result.pairs) > MOST_PAIRS and result.ranks:
+        first = next(iter(result.ranks))
+        result = replace(result, pairs=tuple(x for x in result.pairs if first in (x.a, x.b)))
+    return prose.in_rank_order(result)
 
 
 def pairs_table(entry: MetricComparison, result: Comparison) -> Table:
-    pairs = prose.in_rank_order(result)
-    # Said once in the headings and the caption, this does not fill every row.
-    finished = " (finished runs)" * any(FAILURES_NOTE in pair.note for pair in pairs)
-    columns: dict[str, list] = {
-        "A": [pair.a for pair in pairs],
-        "B": [pair.b for pair in pairs],
-        "verdict on A": [
-            badge(entry.finding(x), x.note.replace(FAILURES_NOTE, "").strip()) for x in pairs
-        ],
-        "p": [Cell(p_value(pair.p)) for pair in pairs],
-        "adjusted p": [Cell(p_value(pair.p_adjusted)) for pair in pairs],
-        f"A / B{finished}": [_bounded(pair.ratio, _ratio_form(pair.ratio)) for pair in pairs],
-        f"A − B{finished}": [
-            _bounded(pair.shift, lambda value: number(value, 3)) for pair in pairs
-        ],
-        "lower/tied/higher" if entry.direction == "unknown" else "won/tied/lost": [
-            f"{x.wins}/{x.ties}/{x.losses}" for x in pairs if result.instances > 1
-        ],
-        "to settle": [prose.to_settle(pair, result) or UNKNOWN for pair in pairs],
-    }
-    caption = f"{entry.title}, {prose.scope_title(result).lower()}."
-    return _filled(columns, f"{caption} {prose.pairs_key(entry, result)}", left=3)
+    pairs = _listed(result)
+    columns: dict[str, list] = {"A": [pair.a for pair in pairs], "B": [pair.b for pair in pairs]}
+    columns |= pair_columns(pairs, entry.in_words)
+    tally = columns.pop("won/tied/lost")
+    if result.instances > 1:
+        columns["lower/tied/higher" if entry.direction == "unknown" else "won/tied/lost"] = tally
+    columns["to settle"] = [prose.to_settle(pair, result) or UNKNOWN for pair in pairs]
+    caption = (
+        f"{entry.title}, {prose.scope_title(result).lower()}. {pairs_key(pairs, result.alpha)} "
+        f"Equivalent is within {margin(result, entry.unit)}."
+    )
+    if any(pair.needed for pair in pairs):
+        caption += " What would settle a pair is a total, for 80% power at the effect seen."
+    if len(pairs) < len(result.pairs):
+        caption += f" comparison.json has all {len(result.pairs):,} pairs."
+    return Table.of_columns(columns, caption, left=3)
 
 
 def effects_table(entry: MetricComparison, result: Comparison) -> Table:
-    pairs = prose.in_rank_order(result)
+    pairs = _listed(result)
     columns = {
         "A": [pair.a for pair in pairs],
         "B": [pair.b for pair in pairs],
@@ -134,18 +142,7 @@ def effects_table(entry: MetricComparison, result: Comparison) -> Table:
         shown = entry.finding(Pair("", "", "", verdict=kind))
         columns[f"P({shown})"] = [fixed(getattr(x.posterior, kind, math.nan), 3) for x in pairs]
     caption = f"{entry.title}, {prose.scope_title(result).lower()}: effect sizes."
-    return _filled(columns, f"{caption} {prose.effects_key(entry, result)}", left=2)
-
-
-def _filled(columns: Mapping[str, list], caption: str, left: int) -> Table:
-    """A table of the first `left` columns, and those others in which something is known."""
-    kept = {
-        header: cells
-        for at, (header, cells) in enumerate(columns.items())
-        if at < left or any(cell != UNKNOWN for cell in cells)
-    }
-    rows = list(zip(*kept.values(), strict=True))
-    return Table(list(kept), rows, caption, "l" * left + "r" * (len(kept) - left))
+    return Table.of_columns(columns, f"{caption} {prose.effects_key(entry, result)}", left=2)
 
 
 def instance_tables(entry: MetricComparison) -> list[Table]:
@@ -167,7 +164,7 @@ def instance_tables(entry: MetricComparison) -> list[Table]:
         share = (failed / (failed + own["runs"].astype(float))).fillna(0)
         best = centre[share == share[centre.notna()].min()]
         winners = best.index[best == best.min()]
-        digits = _digits(own["mean"].tolist())
+        digits = digits_for(own["mean"].tolist())
         row = [Cell(instance)]
         for name, (mean, std, median) in own[["mean", "std", "median"]].iterrows():
             spread = "" if math.isnan(std) else f" ± {number(std, 2)}"
@@ -209,26 +206,6 @@ def _effect(pair: Pair) -> str:
     if math.isnan(effect.value):
         return UNKNOWN
     return f"A12 {interval(effect, fixed)}" if name == "A12" else f"g {interval(effect, signed)}"
-
-
-def _bounded(estimate: Interval, form: Callable[[float], str]) -> str:
-    """Without its limits where they are the value itself."""
-    return form(estimate.value) if estimate.low == estimate.high else interval(estimate, form)
-
-
-def _ratio_form(ratio: Interval) -> Callable[[float], str]:
-    """Three digits, or as many as it takes to tell the ratio from 1."""
-    digits = max(3, _digits([1, *ratio.limits()]) if abs(ratio.value - 1) < 0.05 else 0)
-    return lambda value: number(value, min(digits, 8))
-
-
-def _digits(values: list[float]) -> int:
-    """Four significant digits, or more where a common offset would hide all differences."""
-    known = [value for value in values if not math.isnan(value)]
-    if not known or min(known) == max(known):
-        return 4
-    shared = math.log10(max(map(abs, known)) / (max(known) - min(known)))
-    return min(16, max(4, math.ceil(shared) + 2))
 
 
 def _natural(name: str) -> list[tuple[int, str]]:

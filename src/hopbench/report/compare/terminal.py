@@ -11,7 +11,6 @@ from hopbench.report.compare import prose, tables
 from hopbench.report.escape import one_line
 from hopbench.report.tables import Table
 from hopbench.stats import TableComparison
-from hopbench.stats.results import FAILURES_NOTE
 
 #: Of 40 lines, the reader of the file may take two, and the path of the report takes one.
 MOST_LINES = 37
@@ -30,12 +29,11 @@ def summary_text(found: TableComparison) -> str:
     reading, ranking = _reading(found), _aligned(tables.ranking_table(lead))
     verdict = ["", *_wrapped(prose.heading(lead), 1), *_wrapped(prose.opening(lead), 5), ""]
     grounds = ["", *_wrapped(prose.grounds(lead), 3)]
-    notes = dict.fromkeys(
-        x.note.replace(FAILURES_NOTE, "").strip() for x in tables.leading_pairs(lead)
-    )
-    doubts = [f"warning: {text}" for text in lead.result.warnings]
-    doubts += [f"note: {text}" for text in notes if text]
-    remarks = _remarks(found, [_wrapped(text, 3) for text in doubts])
+    warnings = [f"warning: {text}" for text in lead.result.all_warnings]
+    pairs = [pair for pair in tables.leading_pairs(lead) if pair.note]
+    several = len(lead.result.pairs) > 1
+    notes = [f"note: {x.a} and {x.b}: {x.note}" if several else f"note: {x.note}" for x in pairs]
+    remarks = _remarks(found, [_wrapped(text, 3) for text in warnings + notes])
     metrics = [_wrapped(f"{x.title}, {x.way}: {prose.verdict(x, x.result)}", 2) for x in others]
     # The three lists share what room is left, a line at a time.
     wanted = [len(ranking) - 1, *(sum(map(len, blocks)) for blocks in (remarks, metrics))]

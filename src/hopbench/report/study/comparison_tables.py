@@ -1,127 +1,104 @@
 """Tables of what the tests found on one problem."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from operator import attrgetter
+from typing import TypeVar
 
 from hopbench.analysis import wording
-from hopbench.analysis.model import SCOPES, Analysis, MetricTests, ProblemFindings, Scenario
+from hopbench.analysis.model import SCOPES, Analysis, ProblemFindings, Scenario
+from hopbench.metrics import TIMED
+from hopbench.report.pairs import pair_columns, pairs_key
 from hopbench.report.study.lookups import scenarios_of
-from hopbench.report.study.names import dynamics_name, level
-from hopbench.report.study.result_tables import cell, count, size_cell, with_interval
+from hopbench.report.study.names import dynamics_name
+from hopbench.report.study.result_tables import cell, size_cell
 from hopbench.report.tables import Cell, Table
-from hopbench.report.verdicts import badge
 from hopbench.stats.results import Comparison, Normality, Omnibus, Pair, PaperScheme
 
 _PLACE = ["engine", "neurons", "metric"]
+_Result = TypeVar("_Result", Comparison, PaperScheme)
 
 
-def _each_comparison(
-    problem: ProblemFindings,
-) -> Iterator[tuple[list[Cell], Scenario, str, MetricTests]]:
-    """With the cells that say where it belongs."""
+def _placed(
+    problem: ProblemFindings, results: Callable[[Scenario], Mapping[str, _Result]]
+) -> Iterator[tuple[list[Cell], str, _Result]]:
+    """Each metric's result, with the cells that say where it belongs."""
     for engine, scenario in scenarios_of(problem):
-        for metric, tests in scenario.comparisons.items():
+        for metric, result in results(scenario).items():
             size = size_cell(problem, scenario.neurons)
-            place = [Cell(engine), size, Cell(problem.metric(metric).label)]
-            yield place, scenario, metric, tests
+            yield [Cell(engine), size, Cell(problem.metric(metric).label)], metric, result
+
+
+def _comparisons(problem: ProblemFindings) -> Iterator[tuple[list[Cell], str, Comparison]]:
+    return _placed(problem, attrgetter("comparisons"))
+
+
+def _schemes(problem: ProblemFindings) -> Iterator[tuple[list[Cell], str, PaperScheme]]:
+    return _placed(problem, attrgetter("schemes"))
 
 
 def _names(analysis: Analysis, *labels: str) -> list[Cell]:
     return [Cell(dynamics_name(analysis, label)) for label in labels]
 
 
-def _towards_focus(analysis: Analysis, tests: MetricTests) -> Iterator[Pair]:
-    return (pair.reversed() if pair.a == analysis.focus else pair for pair in tests.strong.pairs)
+def pairs(analysis: Analysis, problem: ProblemFindings, brief: bool = False) -> Table:
+    """On energy and each score. If `brief`, on the one engine that stands for all."""
+    engines = list(problem.engines)[: 1 if brief else None]
+    table = _pairs(analysis, problem, problem.metrics, engines, brief)
+    return table.without("engine") if brief else table
 
 
-def _on_these_instances(tests: MetricTests, pair: Pair) -> Cell:
-    if not (narrower := tests.strong.in_scope("instances")):
+def time_ratios(analysis: Analysis, problem: ProblemFindings, brief: bool = False) -> Table:
+    return _pairs(analysis, problem, TIMED, problem.engines, brief)
+
+
+def _pairs(
+    analysis: Analysis,
+    problem: ProblemFindings,
+    metrics: Collection[str],
+    engines: Collection[str],
+    brief: bool,
+) -> Table:
+    """Each pair on these instances, and for the problem. If `brief`, only those of the focus."""
+    places, shown, wider = [], [], []
+    for place, metric, result in _comparisons(problem):
+        here, further = result.in_scope("instances") or result, result.in_scope("problem")
+        for pair in here.pairs if metric in metrics and place[0].text in engines else ():
+            pair = pair.reversed() if pair.b == analysis.focus else pair
+            if pair.a == analysis.focus or not brief:
+                places.append([*place, *_names(analysis, pair.a, pair.b)])
+                shown.append(
+                    _with_kinds(analysis, place[0].text, pair) if metric in TIMED else pair
+                )
+                wider.append(_for_the_problem(further, pair))
+    columns = {title: [x[at] for x in places] for at, title in enumerate([*_PLACE, "A", "B"])}
+    columns |= pair_columns(shown)
+    columns["noise floor"] = [Cell(wording.noise(x.noise_floor), x.noise_floor - 1) for x in shown]
+    columns["test"] = [Cell(pair.test) for pair in shown]
+    columns["for the problem"] = wider
+    caption = (
+        f"{problem.title}: verdicts on the instances that ran, and for the problem. "
+        f"{pairs_key(shown, analysis.settings.alpha)}"
+    )
+    table = Table.of_columns(columns, caption, left=6, grouped=True)
+    return table.without("test") if brief else table
+
+
+def _for_the_problem(result: Comparison | None, pair: Pair) -> Cell:
+    if not result:
         return Cell(wording.UNKNOWN)
-    found = narrower.pair(pair.a, pair.b)
-    return badge(found.verdict, found.note)
-
-
-def _on_the_problem(tests: MetricTests, pair: Pair) -> list[Cell]:
-    """The verdict with instances as the units, and how many would settle it."""
-    if not (wider := tests.strong.in_scope("problem")):
-        return [Cell(wording.UNKNOWN), Cell("")]
-    found = wider.pair(pair.a, pair.b)
-    return [Cell(found.verdict), count(found.needed) if found.needed else Cell("")]
-
-
-def pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
-    """Every pair on energy and on each score."""
-    rows = []
-    for place, _, metric, tests in _each_comparison(problem):
-        rows += [
-            [
-                *place,
-                *_names(analysis, pair.a, pair.b),
-                *with_interval(pair.effect, wording.signed),
-                cell(pair.p_adjusted, wording.p_value),
-                _on_these_instances(tests, pair),
-                *_on_the_problem(tests, pair),
-            ]
-            for pair in _towards_focus(analysis, tests)
-            if metric != "time"
-        ]
-    header = [*_PLACE, "a", "b", "effect", "low", "high", "Holm p"]
-    header += ["a, on these instances", "a, on the problem", "instances to settle it"]
-    caption = (
-        f"{problem.title}: the effect is a − b in standard deviations of the runs on one instance, "
-        f"bounded at {level(analysis)}. Holm's family is every pair at every size, for one metric "
-        f"and engine. The margin is {analysis.settings.margin:g}. The effect is of valid runs, "
-        "while the tests rank an invalid one last. It has no bounds where runs are too few or too "
-        "skewed for them."
+    if result.instances < result.fewest_instances:
+        return Cell(f"takes {result.fewest_instances} instances")
+    found = result.pair(pair.a, pair.b)
+    return Cell(
+        found.in_words, note=f"about {found.needed:,} instances to settle" if found.needed else ""
     )
-    return Table(header, rows, caption, "lrlllrrrrllr", grouped=True)
 
 
-def _with_focus(analysis: Analysis, table: Table) -> Table:
-    """Only the pairs whose b is the focus."""
-    focus, b = dynamics_name(analysis, analysis.focus), table.header.index("b")
-    rows = [row for row in table.rows if row[b] == Cell(focus)]
-    return replace(table, rows=rows, caption=f"{table.caption} Here b is {focus}.").without("b")
-
-
-def pairs_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
-    """On the one engine that stands for all in questions of quality."""
-    whole, main = pairs(analysis, problem), Cell(next(iter(problem.engines)))
-    own = replace(whole, rows=[row for row in whole.rows if row[0] == main])
-    return _with_focus(analysis, own).without("engine")
-
-
-def _unlike(analysis: Analysis, engine: str, pair: Pair) -> str:
+def _with_kinds(analysis: Analysis, engine: str, pair: Pair) -> Pair:
     codes = {analysis.dynamics[name].code(engine) for name in (pair.a, pair.b)}
-    if len(codes) == 1:
-        return ""
-    return "One includes starting a program." if "command" in codes else "Only one is compiled."
-
-
-def time_ratios_in_brief(analysis: Analysis, problem: ProblemFindings) -> Table:
-    return _with_focus(analysis, time_ratios(analysis, problem))
-
-
-def time_ratios(analysis: Analysis, problem: ProblemFindings) -> Table:
-    rows = [
-        [
-            *place[:2],
-            *_names(analysis, pair.a, pair.b),
-            *with_interval(ratio, wording.factor),
-            Cell(wording.noise(ratio.floor), ratio.floor - 1),
-            Cell(ratio.method),
-            badge(pair.verdict, f"{pair.note} {_unlike(analysis, place[0].text, pair)}"),
-        ]
-        for place, scenario, metric, tests in _each_comparison(problem)
-        for pair in _towards_focus(analysis, tests)
-        if metric == "time" and (ratio := scenario.time_ratio(pair.a, pair.b))
-    ]
-    header = [*_PLACE[:2], "a", "b", "time a / b", "low", "high", "noise floor", "timed by", "a is"]
-    caption = (
-        f"{problem.title}: ratios of times, bounded at {level(analysis)}. The noise floor is how "
-        "far a dynamics can seem to differ from itself; no difference under it is a verdict."
-    )
-    return Table(header, rows, caption, "lrllrrrrll", grouped=True)
+    unlike = "One includes starting a program." if "command" in codes else "Only one is compiled."
+    return replace(pair, note=f"{pair.note} {unlike}") if len(codes) > 1 else pair
 
 
 def _omnibus(result: Comparison | PaperScheme) -> list[Cell]:
@@ -134,9 +111,9 @@ def _outcome(test: Omnibus | Normality) -> list[Cell]:
 
 def global_tests(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [*place, *_omnibus(tests.strong), Cell(SCOPES[tests.strong.scope])]
-        for place, _, metric, tests in _each_comparison(problem)
-        if metric != "time"
+        [*place, *_omnibus(result), Cell(SCOPES[result.scope])]
+        for place, metric, result in _comparisons(problem)
+        if metric not in TIMED
     ]
     header = [*_PLACE, "test", "statistic", "p", "holds for"]
     caption = f"{problem.title}: blocked tests over all dynamics."
@@ -145,8 +122,8 @@ def global_tests(analysis: Analysis, problem: ProblemFindings) -> Table:
 
 def scheme_branches(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
-        [*place, *map(Cell, (tests.scheme.branch, tests.scheme.reason)), *_omnibus(tests.scheme)]
-        for place, *_, tests in _each_comparison(problem)
+        [*place, *map(Cell, (scheme.branch, scheme.reason)), *_omnibus(scheme)]
+        for place, _, scheme in _schemes(problem)
     ]
     caption = (
         f"{problem.title}: the branch that the paper's scheme takes, and its global test, with "
@@ -167,8 +144,8 @@ def scheme_pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
             cell(pair.effect, wording.fixed),
             Cell(pair.magnitude),
         ]
-        for place, *_, comparison in _each_comparison(problem)
-        for pair in comparison.scheme.pairs
+        for place, _, scheme in _schemes(problem)
+        for pair in scheme.pairs
     ]
     header = [*_PLACE, "a", "b", "test", "adjusted p", "effect", "value", "size"]
     caption = f"{problem.title}: the post-hoc tests of the paper's scheme, significant p in bold."
@@ -178,26 +155,26 @@ def scheme_pairs(analysis: Analysis, problem: ProblemFindings) -> Table:
 def normality(analysis: Analysis, problem: ProblemFindings) -> Table:
     rows = [
         [*place, *_names(analysis, group.algorithm), Cell(group.instance), *_outcome(group)]
-        for place, *_, comparison in _each_comparison(problem)
-        for group in comparison.scheme.normality
+        for place, _, scheme in _schemes(problem)
+        for group in scheme.normality
     ]
     caption = f"{problem.title}: Shapiro-Wilk for each dynamics and instance."
     return Table([*_PLACE, "dynamics", "instance", "W", "p"], rows, caption, "lrllrrr", True)
 
 
-def scheme_outcome(tests: MetricTests | None) -> list[Cell]:
-    if tests is None:
+def scheme_outcome(scheme: PaperScheme | None) -> list[Cell]:
+    if scheme is None:
         return [Cell(wording.UNKNOWN)] * 3
-    test, _, p = _omnibus(tests.scheme)
-    differing = sum(pair.significant for pair in tests.scheme.pairs)
-    return [test, p, Cell(f"{differing} of {len(tests.scheme.pairs)}")]
+    test, _, p = _omnibus(scheme)
+    differing = sum(pair.significant for pair in scheme.pairs)
+    return [test, p, Cell(f"{differing} of {len(scheme.pairs)}")]
 
 
 def warnings(problem: ProblemFindings) -> list[str]:
     """Each warning of the tests once, with the sizes at which it applies."""
     sizes: dict[str, dict[str, None]] = {}
-    for (engine, neurons, _), *_, tests in _each_comparison(problem):
-        which = f"({engine.text} engine) " * (len(problem.engines) > 1)
-        for warning in tests.warnings():
+    for (engine, neurons, _), metric, result in _comparisons(problem):
+        which = f"({engine.text} engine) " if len(problem.engines) > 1 else ""
+        for warning in () if metric in TIMED else result.warnings:
             sizes.setdefault(which + warning, {})[neurons.text] = None
     return [f"With {wording.listing(where)} neurons: {text}" for text, where in sizes.items()]

@@ -109,11 +109,11 @@ def problem_details(analysis: Analysis, problem: ProblemFindings, with_growth: b
     parts += folded("Tuning", [*tuned, tuning.table(analysis, problem)])
     parts += folded("File by file", [result_tables.files(analysis, problem)])
     notes = Points([("", text) for text in comparison_tables.warnings(problem)])
-    pairs = comparison_tables.pairs_in_brief(analysis, problem)
+    pairs = comparison_tables.pairs(analysis, problem, brief=True)
     parts += folded("Tests of each difference", [pairs, *([notes] if notes.items else [])])
     parts += folded(
         "Ratios of times, and their noise floors",
-        [comparison_tables.time_ratios_in_brief(analysis, problem)],
+        [comparison_tables.time_ratios(analysis, problem, brief=True)],
     )
     parts += folded(
         "Time to solution",

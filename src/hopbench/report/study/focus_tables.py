@@ -8,6 +8,7 @@ from typing import get_args
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
+from hopbench.report.pairs import pair_columns, pairs_key
 from hopbench.report.study import lookups
 from hopbench.report.study.matchups import (
     RIVALS_IN_FULL,
@@ -17,16 +18,14 @@ from hopbench.report.study.matchups import (
     matchups,
     noise_floor,
 )
-from hopbench.report.study.names import dynamics_name, level, time_name
-from hopbench.report.study.result_tables import cell, size_cell, with_interval
+from hopbench.report.study.names import dynamics_name, time_name
+from hopbench.report.study.result_tables import cell, size_cell
 from hopbench.report.tables import Cell, Table
 from hopbench.report.verdicts import badge
-from hopbench.stats.results import Interval, Pair, Verdict
+from hopbench.stats.results import Verdict
 
 _VERDICTS = get_args(Verdict)
 _SPEEDS = {"better": "faster", "worse": "slower"}
-# With fewer, the test across instances takes their differences as normal, and two kinds break it.
-_INSTANCES_TO_GENERALISE = 6
 
 
 def at_a_glance(analysis: Analysis) -> Table:
@@ -55,7 +54,7 @@ def at_a_glance(analysis: Analysis) -> Table:
     spans = ["", *(f"against {wording.name(x)}" for x, titles in shown.items() for _ in titles)]
     caption = (
         f"{wording.name(analysis.focus)} against each rival. A verdict holds for the instances "
-        "that ran; a ✓, which takes six or more, extends it to others like them. SD is the "
+        "that ran; a ✓ extends it to others like them, which takes more instances. SD is the "
         "standard deviation of the runs on one instance."
     )
     if "time" in header:
@@ -74,19 +73,24 @@ def at_a_glance(analysis: Analysis) -> Table:
 
 def _quality_cell(matchup: Matchup) -> Cell:
     pair, wider = matchup.pair, matchup.in_scope("problem")
-    general = wider and wider.verdict == pair.verdict != "inconclusive"
-    mark = " ✓" if general and wider and wider.units >= _INSTANCES_TO_GENERALISE else ""
-    return replace(badge(pair.verdict, _how_much(matchup)), text=pair.verdict + mark)
+    mark = " ✓" if wider and wider.verdict == pair.verdict != "inconclusive" else ""
+    return replace(badge(pair.in_words, _how_much(matchup)), text=pair.in_words + mark)
 
 
 def _how_much(matchup: Matchup) -> str:
     pair, here, metric = matchup.pair, matchup.in_scope("instances"), matchup.problem.quality
     size, effect = wording.form_of(metric)(abs(pair.difference)), abs(pair.effect.value)
+    tally = f"{pair.wins} won, {pair.ties} tied, {pair.losses} lost"
     if abs(lost := pair.failures.value) > 0:
         return f"{wording.percent(abs(lost), 0)} {'more' if lost > 0 else 'fewer'} runs invalid"
+    if pair.carried_by and pair.verdict != "equivalent":
+        where = pair.carried_by if matchup.problem.files else f"instance {pair.carried_by}"
+        return f"mostly on {where}; {tally}"
+    if pair.differs_by_instance:
+        return tally
     if pair.verdict in ("better", "worse"):
-        return f"by {size}" + f", {wording.rough(effect)} SD" * (effect > 0)
-    if here and here.verdict in ("better", "worse"):
+        return f"by {size}, {wording.rough(effect)} SD" if effect > 0 else f"by {size}"
+    if here and here.verdict != "inconclusive" == pair.verdict:
         return f"{here.verdict} on just these"
     if here and math.isnan(here.p) and abs(pair.difference) > 0:
         side = "ahead" if (pair.difference > 0) == metric.maximize else "behind"
@@ -98,8 +102,8 @@ def _time_cell(matchup: Matchup) -> Cell:
     if not matchup.timed or not (ratio := matchup.time_ratio.value) > 0:
         ours, theirs = map(wording.seconds, matchup.spent("time"))
         return Cell(ours, note=f"against {theirs}")
-    if not math.isnan(matchup.timed.pair.failures.value):
-        return Cell(wording.factor(ratio), note="of runs that ended")
+    if matchup.timed.pair.has_failures:
+        return Cell(wording.factor(ratio), note="of jobs that ended")
     if matchup.speed in _SPEEDS:
         note = "of valid runs" * (abs(matchup.pair.failures.value) > 0)
         return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[matchup.speed]}", note=note)
@@ -115,33 +119,24 @@ _CELLS = {"solutions": _quality_cell, "time": _time_cell, "work": _work_cell}
 
 def in_full(analysis: Analysis) -> Table:
     """The numbers behind the opening."""
-    rows = [
-        [
-            Cell(wording.name(matchup.problem.label)),
-            size_cell(matchup.problem, matchup.scenario.neurons),
-            *map(Cell, (dynamics_name(analysis, matchup.names[1]), matchup.problem.quality.label)),
-            *with_interval(_difference(matchup.pair), wording.form_of(matchup.problem.quality)),
-            cell(matchup.pair.p_adjusted, wording.p_value),
-            badge(matchup.pair.verdict),
-            *with_interval(matchup.time_ratio if matchup.timed else Interval(), wording.factor),
-            cell(matchup.work, wording.factor),
-        ]
-        for matchup in focus_matchups(analysis)
-    ]
-    header = ["problem", "neurons", "rival", "metric", "difference", "low", "high", "Holm p"]
-    header += ["verdict", "time ratio", "low", "high", "work ratio"]
+    compared = focus_matchups(analysis)
+    pairs = [matchup.pair for matchup in compared]
+    columns = {
+        "problem": [Cell(wording.name(x.problem.label)) for x in compared],
+        "neurons": [size_cell(x.problem, x.scenario.neurons) for x in compared],
+        "B": [Cell(dynamics_name(analysis, pair.b)) for pair in pairs],
+        "metric": [Cell(x.problem.quality.label) for x in compared],
+        **pair_columns(pairs),
+        "time ratio": [
+            cell(x.time_ratio.value if x.timed else math.nan, wording.factor) for x in compared
+        ],
+        "work ratio": [cell(x.work, wording.factor) for x in compared],
+    }
     caption = (
-        f"{wording.name(analysis.focus)} minus each rival, over valid runs, and its cost over the "
-        f"rival's. Bounds are at {level(analysis)}. Costs have a ratio only between like code. "
-        "Verdicts are from tests corrected for many pairs, mostly on ranks, so they can differ "
-        "from what the plain interval of a mean suggests."
+        f"{wording.name(analysis.focus)}, as A, against each rival. "
+        f"{pairs_key(pairs, analysis.settings.alpha)} Costs have a ratio only between like code."
     )
-    return Table(header, rows, caption, "lrllrrrrlrrrr", grouped=True)
-
-
-def _difference(pair: Pair) -> Interval:
-    """On the log scale the interval is a ratio's, which `P.pairs` has as an effect."""
-    return Interval(pair.difference) if math.isnan(pair.shift.value) else pair.shift
+    return Table.of_columns(columns, caption, left=5, grouped=True)
 
 
 def head_to_head(analysis: Analysis) -> Table:

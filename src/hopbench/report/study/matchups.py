@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from hopbench.analysis.model import Analysis, ProblemFindings, Scenario
-from hopbench.analysis.time_ratio import TimeRatio
+from hopbench.metrics import TIME_TO_SOLUTION
 from hopbench.report.study import lookups
 from hopbench.report.study.names import scenario_name
-from hopbench.stats.results import Pair, Scope
+from hopbench.stats.results import Interval, Pair, Scope
 
 #: With more rivals than this, an opening sums them up.
 RIVALS_IN_FULL = 3
@@ -35,21 +35,22 @@ class Matchup:
         return scenario_name(self.problem, self.scenario.neurons)
 
     def in_scope(self, scope: Scope) -> Pair | None:
-        found = self.scenario.comparisons[self.metric].strong.in_scope(scope)
-        return found.pair(*self.names) if found else None
+        return self.scenario.pair(self.metric, *self.names, scope)
 
     @property
-    def time_ratio(self) -> TimeRatio:
+    def time_ratio(self) -> Interval:
         """The time of a over that of b."""
-        return (self.timed or self).scenario.time_ratio(*self.names) or TimeRatio()
+        return (self.timed or self).scenario.time_ratio(*self.names) or Interval()
 
     @property
     def speed(self) -> str:
         return self.timed.pair.verdict if self.timed else ""
 
     @property
-    def sooner(self) -> int | None:
-        return (self.timed or self).scenario.sooner(*self.names)
+    def sooner(self) -> str:
+        """The verdict on time to solution, or nothing if there is no test of it."""
+        pair = (self.timed or self).scenario.pair(TIME_TO_SOLUTION.name, *self.names)
+        return pair.verdict if pair and pair.units else ""
 
     def spent(self, cost: str) -> tuple[float, float]:
         """By a mean run of a, and of b."""
@@ -76,9 +77,7 @@ def matchups(analysis: Analysis, engine: str, metric: str, a: str, b: str) -> li
 
 def noise_floor(timed: Iterable[Matchup]) -> float:
     """The median, as a factor of 1 or more; NaN if there was no control."""
-    # Beside failed runs, few are left to measure it on.
-    whole = (matchup for matchup in timed if math.isnan(matchup.pair.failures.value))
-    floors = [x.time_ratio.floor for x in whole if not math.isnan(x.time_ratio.floor)]
+    floors = [x.pair.noise_floor for x in timed if x.pair.noise_floor >= 1]
     return median(floors) if floors else math.nan
 
 
@@ -124,9 +123,8 @@ def focus_matchups(analysis: Analysis) -> list[Matchup]:
 
 def _tested(matchup: Matchup) -> Matchup:
     """If neither's runs vary, only instances can be the units."""
-    untested = matchup.pair.verdict == "inconclusive" and math.isnan(matchup.pair.p)
     wider = matchup.in_scope("problem")
-    return replace(matchup, pair=wider) if untested and wider else matchup
+    return replace(matchup, pair=wider) if math.isnan(matchup.pair.p) and wider else matchup
 
 
 def by_rival(analysis: Analysis) -> dict[str, list[Matchup]]:

@@ -4,10 +4,12 @@ import math
 
 from hopbench.analysis import wording
 from hopbench.analysis.model import Analysis
+from hopbench.metrics import TIMED
+from hopbench.report import pairs
 from hopbench.report.document import Details, Part, Points, Text
 from hopbench.report.study import lookups, opening
 from hopbench.report.study.matchups import against_focus, noise_floor
-from hopbench.report.study.names import engine_name, level
+from hopbench.report.study.names import engine_name
 from hopbench.report.tables import Table
 
 _ORIGINS = {
@@ -42,14 +44,17 @@ def parts(analysis: Analysis) -> list[Part]:
 
 
 def _differences(analysis: Analysis) -> str:
-    settings = analysis.settings
+    compared = (x.comparisons for _, x in analysis.scenarios(analysis.engines[0]))
+    results = [each for own in compared for name, each in own.items() if name not in TIMED]
+    if not results:
+        return ""
     return (
-        "Means are taken within each instance first, and runs are paired by instance and start. "
-        f"With alpha = {settings.alpha:g}, a pair is equivalent if its difference is shown to lie "
-        f"within {settings.margin:g} standard deviations (SD) of the runs on one instance; "
-        "otherwise it is better or worse if it differs significantly after Holm's correction, and "
-        f"inconclusive if not. Intervals are at {level(analysis)}; the bootstrap has "
-        f"{settings.resamples:,} resamples and seed {settings.seed}."
+        "Runs are paired by instance and start, and each pair of dynamics gets a paired t test of "
+        f"its mean difference, at alpha = {analysis.settings.alpha:g}. Its units are the runs for "
+        "a verdict on these instances, and the instances for one on the problem. Holm's correction "
+        "covers a metric's pairs at all sizes of a problem; those of a focus are a family apart. "
+        f"{pairs.rules_of_verdicts(max(results, key=lambda each: each.fewest_instances))} "
+        f"{pairs.FAILURES} An invalid run has failed, and a crash is a blank. {pairs.BLANKS}"
     )
 
 
@@ -68,7 +73,7 @@ def _times(analysis: Analysis) -> str:
         "Short jobs are replayed in one process, with the dynamics interleaved in random order; "
         "longer ones, and those with no replay stored, are compared job by job. The runs of one "
         "job are never taken as independent. The noise floor is how far a dynamics can seem to "
-        f"differ from itself, and no difference under it is a verdict. {typical}"
+        f"differ from itself, and no interval is narrower. {typical}"
     )
 
 

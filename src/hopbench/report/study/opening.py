@@ -26,6 +26,8 @@ _PLACES = {
     "better": "Better on",
     "worse": "Worse on",
     "equivalent": "As good on",
+    "identical": "Identical on",
+    "differs by instance": "It differs by instance on",
     "inconclusive": "Left open on",
 }
 
@@ -89,21 +91,25 @@ def _record(analysis: Analysis, compared: Sequence[Matchup]) -> str:
             clauses.append(f"{verdict} than {whose}" + (f" in {share}" if len(own) > 1 else ""))
     if clauses:
         return f"Its solutions are {wording.listing(clauses)}."
-    same = all(matchup.pair.verdict == "equivalent" for matchup in compared)
-    return f"Its solutions are {'as good as' if same else 'not shown to differ from'} its rivals'."
+    words = {matchup.pair.in_words for matchup in compared}
+    if "differs by instance" in words:
+        return "Its solutions differ from its rivals' by instance, with no lead on average."
+    alike = "identical to" if words == {"identical"} else "as good as"
+    how = "not shown to differ from" if "inconclusive" in words else alike
+    return f"Its solutions are {how} its rivals'."
 
 
 def _in_a_word(analysis: Analysis, compared: Sequence[Matchup]) -> Cell:
-    verdicts = {matchup.pair.verdict for matchup in compared}
+    verdicts = {matchup.pair.in_words for matchup in compared}
     if only_crashed(analysis, analysis.focus):
         verdicts.add("inconclusive")
     if "better" in verdicts:
         return badge("Yes" if verdicts == {"better"} else "In part")
     # A quick run is no merit if it is worse; time to solution has counted that already.
     quicker = "worse" not in verdicts and any(matchup.speed == "better" for matchup in compared)
-    if quicker or any(matchup.timed and matchup.sooner == 1 for matchup in compared):
+    if quicker or any(matchup.timed and matchup.sooner == "better" for matchup in compared):
         return Cell("Only in speed", tone="mixed")
-    settled = "worse" in verdicts or verdicts == {"equivalent"}
+    settled = "worse" in verdicts or verdicts <= {"equivalent", "identical"}
     return badge("No") if settled else Cell("Not shown", tone="muted")
 
 
@@ -141,7 +147,7 @@ def _places(compared: Sequence[Matchup], unjudged: int = 0) -> str:
     """Such as "Better on RG 50. Worse on RG 100."."""
     sentences = []
     for verdict, words in _PLACES.items():
-        if places := [matchup.where for matchup in compared if matchup.pair.verdict == verdict]:
+        if places := [matchup.where for matchup in compared if matchup.pair.in_words == verdict]:
             everywhere = len(places) == len(compared) + unjudged > 1
             where = "every scenario" if everywhere else wording.listing(places)
             sentences.append(f"{words} {where}.")

@@ -71,11 +71,9 @@ def _failures(analysis: Analysis) -> list[str]:
 
 
 def _consequence(analysis: Analysis, label: str, crashed: bool) -> str:
-    text = (
-        "Such runs rank last, but no verdict rests on crashes alone."
-        if crashed
-        else "Such runs rank last."
-    )
+    text = "Timeouts rank last."
+    if crashed:
+        text = "Crashes are left out, but a lead counts only if it survives ranking them last."
     if places := only_crashed(analysis, label):
         text += f" It has no verdict on {wording.listing(places, 3)}, where every run crashed."
     return text

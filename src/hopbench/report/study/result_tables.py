@@ -13,7 +13,7 @@ from hopbench.report.study.names import dynamics_name, engine_name, level
 from hopbench.report.tables import Cell, Table
 from hopbench.stats.results import Interval, Quadratic
 
-BOLD = "A mean of ours is bold where the tests show it better than the rest."
+BOLD = "A mean of ours is bold where the tests show it better than each of the others."
 
 _COUNTS = [name for name, cost in COSTS.items() if cost.unit != SECONDS]
 
@@ -46,9 +46,8 @@ def _each_cell(analysis: Analysis, problem: ProblemFindings) -> Iterator[_Placed
 
 
 def _without_empty_columns(header: list[str], rows: list[list[Cell]], caption: str) -> Table:
-    keep = [i for i in range(len(header)) if any(row[i].text != wording.UNKNOWN for row in rows)]
-    shown = [[row[i] for i in keep] for row in rows]
-    return Table([header[i] for i in keep], shown, caption, "ll" + "r" * (len(keep) - 2), True)
+    columns = {title: [row[at] for row in rows] for at, title in enumerate(header)}
+    return Table.of_columns(columns, caption, left=2, grouped=True)
 
 
 def places(analysis: Analysis, problem: ProblemFindings) -> dict[tuple[int, str], Scenario]:
@@ -102,7 +101,7 @@ def gap_form(problem: ProblemFindings) -> Form:
 
 def _mean(scenario: Scenario, dynamics: str, metric: Metric) -> Cell:
     value = scenario.mean(dynamics, metric.name).value
-    return cell(value, form_of(metric), dynamics in scenario.leaders(metric.name))
+    return cell(value, form_of(metric), scenario.leads(metric.name, dynamics))
 
 
 def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
@@ -110,7 +109,7 @@ def descriptives(analysis: Analysis, problem: ProblemFindings) -> Table:
         [
             *place,
             Cell(metric.label),
-            *with_interval(summary.mean, form_of(metric)),
+            *with_interval(result.means[name], form_of(metric)),
             *(cell(value, form_of(metric)) for value in (summary.std, *summary.box)),
         ]
         for place, result in _each_cell(analysis, problem)

@@ -54,25 +54,24 @@ def answer(analysis: Analysis) -> Reply:
 
 
 def in_words(analysis: Analysis, alike: bool) -> str:
-    """Against rivals whose code is like the focus's, or not. Intervals must not overlap."""
+    """Against rivals whose code is like the focus's, or not."""
     raced = {
         wording.name(rival): compared
         for rival, own in by_rival(analysis).items()
-        if (compared := [x for x in own if x.sooner is not None and bool(x.timed) == alike])
+        if (compared := [x for x in own if x.sooner and bool(x.timed) == alike])
     }
     clauses = []
-    for sign, word in {1: "sooner", -1: "later"}.items():
+    for verdict, word in {"better": "sooner", "worse": "later"}.items():
         found = [
             f"{rival} {_where(won, len(own))}"
             for rival, own in raced.items()
-            if (won := [matchup.where for matchup in own if matchup.sooner == sign])
+            if (won := [matchup.where for matchup in own if matchup.sooner == verdict])
         ]
         clauses += [f"{word} than {wording.listing(found, 12)}"] * bool(found)
     if clauses:
         return f"With restarts it is on target {'; '.join(clauses)}."
-    return f"Its time to solution is not told apart from that of {wording.listing(raced)}." * bool(
-        raced
-    )
+    rivals = wording.listing(raced)
+    return f"Its time to solution is not told apart from that of {rivals}." if raced else ""
 
 
 def _where(places: list[str], scenarios: int) -> str:

@@ -70,17 +70,24 @@ def row(scenario: Scenario, ran: Sequence[str], focus: str, measure: Measure) ->
 
 def cells(scenario: Scenario, ran: Iterable[str], measure: Measure) -> list[Cell]:
     metric, statistic = measure
-    leaders = scenario.leaders(metric.name) if statistic == "mean" else set()
-    values = {dynamics: _statistic(scenario, dynamics, metric.name, statistic) for dynamics in ran}
-    return [cell(value, form(metric), d in leaders) for d, value in values.items()]
+    return [
+        cell(
+            _statistic(scenario, dynamics, metric.name, statistic),
+            form(metric),
+            bold=statistic == "mean" and scenario.leads(metric.name, dynamics),
+        )
+        for dynamics in ran
+    ]
 
 
 def _statistic(scenario: Scenario, dynamics: str, metric: str, statistic: str) -> float:
     result = scenario.cells.get(dynamics)
     if result and metric == "valid":
         return result.valid
-    known = result and result.results.get(metric)
-    return known.statistic(statistic) if known else math.nan
+    if not (result and (own := result.results.get(metric))):
+        return math.nan
+    mean = result.means[metric].value
+    return {"mean": mean, "min": own.minimum, "max": own.maximum, "std": own.std}[statistic]
 
 
 def variation_names(ran: Sequence[str], focus: str) -> list[str]:

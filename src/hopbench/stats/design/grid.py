@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,15 @@ import pandas as pd
 from hopbench.errors import HopbenchError, unknown_choice
 from hopbench.stats.design.rounding import Floats, Integers, snap, without_float32_noise
 
-# 10 runs against 15 are uneven by this measure, and 20 against 30 are not.
-_UNEVEN = 0.05
 KEYS = ["algorithm", "instance", "run"]
+
+
+class SeedEffect(NamedTuple):
+    """The variance of a mean as the seeds' means suggest it, and as the rest of the runs do."""
+
+    between: float
+    within: float
+    freedom: int
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Sample:
     counts: Integers
     #: If each stratum holds only a mean: the deviation and number of the runs behind it.
     reported: tuple[Floats, Floats] | None = None
-    #: Each value's seed, where runs of one name on different instances may share their luck.
+    #: Each value's seed, where runs of one name on different instances may share one.
     seeds: Integers | None = None
 
     @classmethod
@@ -61,9 +68,29 @@ class Sample:
         """The deviation and number of each stratum's runs, whether they are at hand or reported."""
         return self.reported or (self.deviations, self.counts)
 
-    @property
-    def varies(self) -> bool:
-        return bool(((self.reported[0] if self.reported else self.ranges) > 0).any())
+    @cached_property
+    def is_single(self) -> bool:
+        return len(self.values) == len(self.counts)
+
+    @cached_property
+    def shares_seeds(self) -> bool:
+        """Whether there are several seeds, and some of them meet several instances."""
+        seeds = 0 if self.seeds is None else len(np.unique(self.seeds))
+        return 1 < seeds <= len(self.values) - len(self.counts)
+
+    @cached_property
+    def seed_effect(self) -> SeedEffect | None:
+        """By an analysis of variance, after each instance's mean is taken off.
+
+        A seed may do well on all instances alike, as when it decides how a model trains.
+        """
+        if self.seeds is None or not self.shares_seeds:
+            return None
+        rest, sizes = self.values - self.means[self.strata], np.bincount(self.seeds)
+        explained = float(np.sum(np.bincount(self.seeds, rest) ** 2 / np.maximum(sizes, 1)))
+        freedom, count = int(np.count_nonzero(sizes)) - 1, len(rest)
+        within = max(float(rest @ rest) - explained, 0) / (count - len(self.counts) - freedom)
+        return SeedEffect(explained / freedom / count, within / count, freedom)
 
     def sums(self, values: Floats) -> Floats:
         """Add up, in each stratum, an array whose last axis is laid out like `values`."""
@@ -71,7 +98,10 @@ class Sample:
 
     def only(self, strata: np.ndarray) -> "Sample":
         """Keep the strata of a Boolean mask."""
-        return Sample(self.values[strata[self.strata]], self.counts[strata])
+        kept = strata[self.strata]
+        reported = self.reported and (self.reported[0][kept], self.reported[1][kept])
+        seeds = None if self.seeds is None else self.seeds[kept]
+        return Sample(self.values[kept], self.counts[strata], reported, seeds)
 
     def split(self) -> list[Floats]:
         return np.split(self.values, self.starts[1:]) if len(self.counts) else []
@@ -89,13 +119,12 @@ class Grid:
     instance: Integers
     values: Floats
     paired: bool
-    #: For each algorithm, the rows of the table that hold NaN and are no failures.
-    invalid: Integers
-    #: Where runs failed, if any did. Their values are NaN.
-    failed: np.ndarray | None = None
+    #: Where runs failed, and where the table has a row with no value. Both have NaN in `values`.
+    failed: np.ndarray
+    invalid: np.ndarray
     #: If the values are means: the deviation and number of the runs behind each, or NaN.
     reported: tuple[Floats, Floats] | None = None
-    #: Each value's seed, where runs of one name on different instances may share their luck.
+    #: Each value's seed, where runs of one name on different instances may share one.
     seeds: Integers | None = None
 
     @classmethod
@@ -135,8 +164,8 @@ class Grid:
             instance[first],
             arranged(values),
             paired,
-            np.bincount(column[np.isnan(values) & ~failed], minlength=len(algorithms)),
-            arranged(failed, False) if failed.any() else None,
+            arranged(failed, False),
+            arranged(np.isnan(values) & ~failed, False),
             reported,
             arranged(pd.factorize(table["run"], sort=True)[0], 0) if shared_seeds else None,
         )
@@ -144,6 +173,26 @@ class Grid:
     @cached_property
     def valid(self) -> np.ndarray:
         return ~np.isnan(self.values)
+
+    @cached_property
+    def failures(self) -> Integers:
+        """For each algorithm, how many runs failed."""
+        return self.failed.sum(axis=0)
+
+    @cached_property
+    def failure_marks(self) -> "Grid":
+        """The grid with 1 for a run that failed, and 0 for one that finished."""
+        marks = np.where(self.valid | self.failed, self.failed, np.nan)
+        return replace(self, values=marks, reported=None)
+
+    @cached_property
+    def blank(self) -> np.ndarray:
+        """Where a row has no value, or an algorithm has no result at all on the instance."""
+        return self.invalid | (self.failure_marks.counts == 0)[self.instance]
+
+    @cached_property
+    def blanks(self) -> Integers:
+        return self.blank.sum(axis=0)
 
     @cached_property
     def usable(self) -> list[int]:
@@ -171,10 +220,6 @@ class Grid:
         return bool(self.counts.max() > 1)
 
     @cached_property
-    def runs_vary(self) -> bool:
-        return self.runs_repeat and any(self.sample(column).varies for column in self.usable)
-
-    @cached_property
     def instance_means(self) -> "Grid":
         """The grid whose rows are instances, and whose values are means over runs."""
         if len(self.values) == len(self.instances):
@@ -183,34 +228,27 @@ class Grid:
         for column in self.usable:
             means[self.counts[:, column] > 0, column] = self.sample(column).means
         rows = np.repeat(np.arange(len(means)), len(self.algorithms))
-        means = snap(means.ravel(), rows).reshape(means.shape)
-        return self._of_instances(means)
+        means, none = snap(means.ravel(), rows).reshape(means.shape), np.zeros(means.shape, bool)
+        return Grid(self.algorithms, self.instances, np.arange(len(means)), means, True, none, none)
 
-    @cached_property
-    def uneven(self) -> bool:
-        """Whether some algorithm mostly has far fewer runs on an instance than another.
+    def failures_worst(self, maximize: bool) -> "Grid":
+        """Give failed runs one value on each instance, worse than its worst.
 
-        The mean of few skewed runs usually falls short of the mean of many, in proportion to
-        1 / √runs, so a test on instance means would find a difference where there is none.
+        It lies beyond by twice the widest range of any instance, so that failures weigh most in
+        an instance's mean.
         """
-        shortfall = pd.DataFrame(np.where(self.counts > 0, self.counts, np.nan) ** -0.5)
-        usual = shortfall.sub(shortfall.mean(axis=1), axis=0).mean()
-        return bool(usual.max() - usual.min() > _UNEVEN) and self.runs_vary and not self.reported
-
-    @cached_property
-    def instance_blocks(self) -> "Grid":
-        """What is ranked for the problem: instance means, or if `uneven` the runs' mean ranks."""
-        if not self.uneven:
-            return self.instance_means
-        rows, columns = np.nonzero(self.valid)
-        ranks = pd.Series(self.values[rows, columns]).groupby(self.instance[rows]).rank()
-        means = ranks.groupby([self.instance[rows], columns]).mean().unstack()
-        full = means.reindex(index=range(len(self.instances)), columns=range(len(self.algorithms)))
-        return self._of_instances(full.to_numpy())
-
-    def _of_instances(self, values: Floats) -> "Grid":
-        return Grid(
-            self.algorithms, self.instances, np.arange(len(values)), values, True, self.invalid
+        if not self.failed.any():
+            return self
+        sign = -1 if maximize else 1
+        starts = np.flatnonzero(np.diff(self.instance, prepend=-1))
+        worst, best = (
+            extreme.reduceat(extreme.reduce(sign * self.values, axis=1), starts)
+            for extreme in (np.fmax, np.fmin)
+        )
+        step = np.nan_to_num(worst - best).max() or np.abs(np.nan_to_num(worst)).max() or 1
+        penalty = sign * (np.nan_to_num(worst) + 2 * step)
+        return replace(
+            self, values=np.where(self.failed, penalty[self.instance, None], self.values)
         )
 
     def column(self, algorithm: str) -> int:
@@ -220,7 +258,18 @@ class Grid:
 
     def sample(self, column: int, rows: np.ndarray | None = None) -> Sample:
         """An algorithm's valid runs, by instance; instances without any are left out."""
-        keep = self.valid[:, column] if rows is None else self.valid[:, column] & rows
+        own = self.valid[:, column]
+        if rows is None or not (own & ~rows).any():
+            if column not in self._samples:  # which spares each of its pairs the same sums
+                self._samples[column] = self._sample(column, own)
+            return self._samples[column]
+        return self._sample(column, own & rows)
+
+    @cached_property
+    def _samples(self) -> dict[int, Sample]:
+        return {}
+
+    def _sample(self, column: int, keep: np.ndarray) -> Sample:
         counts = np.bincount(self.instance[keep])
         reported = self.reported and (
             self.reported[0][keep, column],
@@ -231,11 +280,17 @@ class Grid:
 
     def samples(self, a: int, b: int, paired: bool) -> tuple[Sample, Sample]:
         """Two algorithms on the instances, or if `paired` the very runs, that both have."""
-        if paired:
-            rows = self.valid[:, a] & self.valid[:, b]
-        else:
-            rows = ((self.counts[:, a] > 0) & (self.counts[:, b] > 0))[self.instance]
+        rows = self._shared_rows(a, b, paired)
         return self.sample(a, rows), self.sample(b, rows)
+
+    def shared_instances(self, a: int, b: int) -> pd.Index:
+        """The names of the strata of those samples."""
+        return self.instances[np.unique(self.instance[self._shared_rows(a, b, self.paired)])]
+
+    def _shared_rows(self, a: int, b: int, paired: bool) -> np.ndarray:
+        if paired:
+            return self.valid[:, a] & self.valid[:, b]
+        return ((self.counts[:, a] > 0) & (self.counts[:, b] > 0))[self.instance]
 
     def complete_blocks(self) -> Floats:
         """The usable columns, in the rows where all of them have a value."""

@@ -70,17 +70,22 @@ def snap(values: Floats, groups: Integers | None = None, size: Floats | None = N
 
 
 def differences(x: Floats, y: Floats) -> Floats:
-    """x − y, in which differences of the same size on paper are equal.
+    """x − y, but 0 where they differ by rounding alone."""
+    gaps = x - y
+    return np.where(np.abs(gaps) > _NOISE * np.maximum(np.abs(x), np.abs(y)), gaps, 0.0)
 
-    >>> len(set(abs(differences(np.array([0.3, 0.7]), np.array([0.2, 0.8])))))
+
+def tied_differences(x: Floats, y: Floats) -> Floats:
+    """The same for a test on ranks: differences of the same size on paper are equal.
+
+    >>> len(set(abs(tied_differences(np.array([0.3, 0.7]), np.array([0.2, 0.8])))))
     1
     """
-    size = np.maximum(np.abs(x), np.abs(y))
-    sizes = np.abs(x - y)
-    real = sizes > _NOISE * size
-    result = np.zeros(len(x))
-    result[real] = np.sign(x - y)[real] * snap(sizes[real], size=size[real])
-    return result
+    gaps = differences(x, y)
+    real = gaps != 0
+    size = np.maximum(np.abs(x), np.abs(y))[real]
+    gaps[real] = np.sign(gaps[real]) * snap(np.abs(gaps[real]), size=size)
+    return gaps
 
 
 def normalised(values: Floats) -> Floats:

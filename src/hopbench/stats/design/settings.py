@@ -1,6 +1,7 @@
 """The choices that a comparison takes, checked in one place."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hopbench.errors import HopbenchError, unknown_choice
@@ -9,6 +10,26 @@ from hopbench.errors import HopbenchError, unknown_choice
 def check_choice(kind: str, given: str, *choices: str) -> None:
     if given not in choices:
         raise HopbenchError(unknown_choice(kind, given, choices))
+
+
+def instances_for_problem(alpha: float, scenarios: int = 1) -> int:
+    """The fewest instances for a verdict on the problem, in each of so many scenarios.
+
+    With fewer, all could favour one side by chance more often than alpha.
+
+    >>> instances_for_problem(0.05), instances_for_problem(0.05, scenarios=5)
+    (6, 8)
+    """
+    return math.ceil(1 + math.log2(max(scenarios, 1) / alpha))
+
+
+def instances_for_equivalence(alpha: float) -> int:
+    """With fewer, a kind that makes up a tenth of the problem could well be missing.
+
+    >>> instances_for_equivalence(0.05)
+    29
+    """
+    return math.ceil(math.log(alpha) / math.log(0.9))
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,10 @@ class Settings:
     kind: str = "other"
     #: If the runs are folds of cross-validation, the size of a test set over a training set's.
     overlap: float = 0.0
+    #: Whether blank results are runs that were not made, and so say nothing.
+    skip_blanks: bool = False
+    #: For times, each algorithm's noise floor as a factor. Instances are then always the units.
+    noise: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         check_choice("test", self.test, "auto", "friedman", "anova")

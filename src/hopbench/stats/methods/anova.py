@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from hopbench.stats.design.grid import Sample
-from hopbench.stats.design.rounding import Floats, Integers, differences, normalised
+from hopbench.stats.design.rounding import Floats, differences, normalised
 from hopbench.stats.methods.outcome import Outcome
-from hopbench.stats.methods.strata import between_algorithms, centred_within
 
 
 def shapiro(values: Floats) -> tuple[float, float]:
@@ -47,16 +45,6 @@ def welch(groups: Sequence[Floats]) -> Outcome | None:
     return Outcome("Welch's ANOVA", result.statistic, result.pvalue, sum(map(len, groups)))
 
 
-def brown_forsythe(values: Floats, strata: Integers, algorithm: Integers) -> float:
-    """The p of equal spreads within instances, by ANOVA on the distances from each median."""
-    values = normalised(values)
-    medians = pd.Series(values).groupby([strata, algorithm]).transform("median").to_numpy()
-    distances = np.abs(values - medians)
-    # Each instance gets one scale, or the widest would decide alone.
-    scale = np.bincount(strata, distances) / np.maximum(np.bincount(strata), 1)
-    return blocked(distances / np.where(scale > 0, scale, 1)[strata], strata, algorithm).p
-
-
 def tukey(groups: Sequence[Floats]) -> dict[tuple[int, int], tuple[Outcome, float]]:
     """For each pair of groups, the t test on the variance of all, and Tukey's adjusted p."""
     pairs = list(itertools.combinations(range(len(groups)), 2))
@@ -86,16 +74,12 @@ def tukey(groups: Sequence[Floats]) -> dict[tuple[int, int], tuple[Outcome, floa
 def repeated_measures(blocks: Floats) -> Outcome:
     """Repeated-measures ANOVA, corrected where Mauchly's test rejects sphericity."""
     name, (count, width) = "repeated-measures ANOVA", blocks.shape
-    if count < 2 or width < 2:
+    if count < 3 or width < 2:  # pingouin refuses two blocks
         return Outcome(name, units=count)
     # Only contrasts within a block matter, and large block means would cost digits.
     contrasts = np.column_stack([differences(column, blocks[:, 0]) for column in blocks.T])
     if not np.ptp(contrasts, axis=0).any():
         return Outcome(name, units=count)
-    if count == 2:
-        # pingouin refuses two blocks, for which the correction leaves one degree of freedom.
-        f = blocked(contrasts.ravel(), *np.indices(contrasts.shape).reshape(2, -1)).statistic
-        return Outcome(f"{name} (Greenhouse-Geisser)", f, special.fdtrc(1, 1, f), count)
     import pingouin
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -107,30 +91,3 @@ def repeated_measures(blocks: Floats) -> Outcome:
     if "p_GG_corr" in row:
         return Outcome(f"{name} (Greenhouse-Geisser)", row["F"], row["p_GG_corr"], count)
     return Outcome(name, row["F"], row["p_unc"], count)
-
-
-def paired_t(shifts: Floats) -> Outcome:
-    if len(shifts) < 2 or not np.ptp(shifts):
-        return Outcome("paired t test", units=len(shifts))
-    statistic, p = stats.ttest_1samp(shifts / np.abs(shifts).max(), 0)
-    return Outcome("paired t test", statistic, p, len(shifts), statistic)
-
-
-def blocked(values: Floats, strata: Integers, algorithm: Integers) -> Outcome:
-    """Two-way ANOVA of independent runs: algorithms, after instances."""
-    name = "ANOVA blocked by instance"
-    if not len(values):
-        return Outcome(name)
-    centred = centred_within(normalised(values), strata)
-    explained, freedom, totals = between_algorithms(centred, strata, algorithm)
-    residual = float(centred @ centred) - explained
-    left = len(values) - np.count_nonzero(np.bincount(strata)) - freedom
-    if freedom == 0 or left == 0 or residual <= 1e-12 * explained:
-        return Outcome(name, units=len(values))
-    statistic = explained / freedom / (residual / left)
-    return Outcome(name, statistic, special.fdtrc(freedom, left, statistic), len(values), totals[0])
-
-
-def blocked_pair(x: Sample, y: Sample) -> Outcome:
-    side = np.repeat([0, 1], [len(x.values), len(y.values)])
-    return blocked(np.concatenate([x.values, y.values]), np.concatenate([x.strata, y.strata]), side)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from hopbench.stats.design.rounding import Floats
-from hopbench.stats.methods.bootstrap import Estimate
+from hopbench.stats.methods.differences import Estimate
 
 _PRIOR_WEIGHT = 0.5
 _MOST_DRAWS, _FEWEST_DRAWS, _BUDGET_VALUES, _BATCH_VALUES = 50_000, 500, 10_000_000, 1 << 18

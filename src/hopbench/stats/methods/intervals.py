@@ -1,21 +1,12 @@
-"""Confidence intervals for means, ratios of means and shares.
-
-With `scope="instances"` runs are resampled within each instance, and the interval is for these
-instances. With `scope="problem"` whole instances are resampled, and it is for the problem; one
-instance then gives NaN bounds. The estimate is the same either way, and pools all valid runs
-unless `pool` is False.
-"""
-
-from collections.abc import Callable
+"""Student's intervals for means and ratios of means, and Wilson's for shares."""
 
 import numpy as np
 import pandas as pd
 
 from hopbench.errors import HopbenchError
 from hopbench.stats.design.grid import Grid, Sample
-from hopbench.stats.design.rounding import Floats
 from hopbench.stats.design.settings import Settings
-from hopbench.stats.methods.bootstrap import Estimate, affordable, bootstrap
+from hopbench.stats.methods.differences import Estimate
 from hopbench.stats.results import Interval, Scope
 
 
@@ -25,57 +16,87 @@ def mean_interval(
     *,
     scope: Scope = "instances",
     alpha: float = 0.05,
-    seed: int = 0,
-    resamples: int = 2000,
     pool: bool = True,
 ) -> Interval:
-    """The mean of an algorithm's valid runs, or if not `pool`, of its means on the instances.
+    """Estimate the mean of an algorithm's valid runs.
 
-    A table of one algorithm need not name it.
+    Args:
+        table: A tidy table.
+        algorithm: Whose mean; a table of one algorithm need not name it.
+        scope: Whether the interval is for these "instances", or for the "problem".
+        alpha: The interval is at 1 − alpha.
+        pool: Whether all runs weigh the same, or else all instances.
+
+    Returns:
+        The mean, with limits unless there are too few runs or instances.
+
+    >>> table = pd.DataFrame({"algorithm": "a", "instance": 0, "value": [1, 2, 3, 4, 5]})
+    >>> [round(end, 2) for end in mean_interval(table).limits()]
+    [3.0, 1.04, 4.96]
     """
-    settings = Settings(alpha=alpha, scope=scope, seed=seed, resamples=resamples)
+    Settings(alpha=alpha, scope=scope)
     grid = Grid.of(table, paired=False)
     if algorithm is None and len(grid.algorithms) > 1:
         raise HopbenchError(f"name one of the algorithms: {', '.join(grid.algorithms)}")
     sample = grid.sample(0 if algorithm is None else grid.column(algorithm))
     if not len(sample.values):
         return Interval()
-    weighted = sample
-    if not pool and scope == "problem":
-        weighted = Sample(sample.means, np.ones_like(sample.counts))
-    elif not pool:
-        weights = sample.counts.mean() / sample.counts
-        weighted = Sample(sample.values * weights[sample.strata], sample.counts)
-    estimate = _of_means(lambda mean: mean, [weighted], settings)
+    found = _mean(sample, scope, pool).interval(alpha)
+    if scope == "problem":
+        return found
     # A bound on the values, such as zero for a time, is then a bound on the interval.
-    limits = (sample.values.min(), sample.values.max())
-    return estimate.interval(alpha, limits) if scope == "instances" else estimate.interval(alpha)
+    return Interval(*np.clip(found.limits(), sample.values.min(), sample.values.max()).tolist())
 
 
 def ratio_interval(
-    table: pd.DataFrame,
-    a: str,
-    b: str,
-    *,
-    scope: Scope = "instances",
-    alpha: float = 0.05,
-    seed: int = 0,
-    resamples: int = 2000,
+    table: pd.DataFrame, a: str, b: str, *, scope: Scope = "instances", alpha: float = 0.05
 ) -> Interval:
-    """mean(a) / mean(b), over the (instance, run) pairs in which both are valid.
+    """Estimate mean(a) / mean(b), over the (instance, run) pairs in which both are valid.
 
-    The interval is built on the logarithm. All is NaN unless the means have the same sign.
+    Args:
+        table: A tidy table.
+        a, b: The two algorithms.
+        scope, alpha: As for `mean_interval`.
+
+    Returns:
+        The ratio, with limits by the delta method. All is NaN unless the means have one sign.
+
+    >>> table = pd.DataFrame({"algorithm": list("aabb"), "run": [0, 1] * 2, "value": [2, 6, 1, 3]})
+    >>> ratio_interval(table.assign(instance=0), "a", "b").value
+    2.0
     """
-    settings = Settings(alpha=alpha, scope=scope, seed=seed, resamples=resamples)
+    Settings(alpha=alpha, scope=scope)
     grid = Grid.of(table)
-    samples = grid.samples(grid.column(a), grid.column(b), paired=True)
-    log = _of_means(lambda x, y: np.log(x / y), list(samples), settings).interval(alpha)
-    with np.errstate(over="ignore"):
-        return Interval(*np.exp([log.value, log.low, log.high]).tolist())
+    x, y = grid.samples(grid.column(a), grid.column(b), paired=True)
+    if not x.values.sum() * y.values.sum() > 0:
+        return Interval()
+    shares = Sample(x.values / x.values.mean() - y.values / y.values.mean(), x.counts)
+    factors = np.exp(_mean(shares, scope, pool=True).interval(alpha).limits())
+    return Interval(*(x.values.mean() / y.values.mean() * factors).tolist())
+
+
+def _mean(sample: Sample, scope: Scope, pool: bool) -> Estimate:
+    count = len(sample.counts)
+    weights = sample.counts / sample.counts.sum() if pool else np.full(count, 1 / count)
+    value = float(weights @ sample.means)
+    if scope == "problem":
+        spread = Sample.whole(weights * (sample.means - value)).deviations[0]
+        return Estimate(value, float(spread) * count**0.5, count - 1)
+    if not (known := sample.counts > 1).any():
+        return Estimate(value)
+    errors = weights * sample.deviations / np.sqrt(sample.counts)
+    return Estimate.of_sum(value, errors[known], sample.counts[known] - 1.0)
 
 
 def proportion_interval(k: int, n: int, alpha: float = 0.05) -> Interval:
-    """The share k / n with Wilson's interval, which takes the n trials as independent.
+    """Estimate a share of independent trials.
+
+    Args:
+        k, n: The successes, and the trials.
+        alpha: The interval is at 1 − alpha.
+
+    Returns:
+        k / n with Wilson's interval.
 
     >>> share = proportion_interval(81, 263)
     >>> round(share.low, 4), round(share.high, 4)
@@ -89,20 +110,3 @@ def proportion_interval(k: int, n: int, alpha: float = 0.05) -> Interval:
         return Interval()
     low, high = proportion_confint(k, n, Settings(alpha=alpha).alpha, method="wilson")
     return Interval(float(k / n), float(low) if k else 0.0, float(high) if k < n else 1.0)
-
-
-def _of_means(
-    combine: Callable[..., Floats], samples: list[Sample], settings: Settings
-) -> Estimate:
-    """Bootstrap a function of the pooled means of samples that share their runs."""
-    if settings.scope == "problem":
-        totals = [sample.sums(sample.values) for sample in samples]
-        samples = [Sample.whole(x) for x in [*totals, samples[0].counts.astype(float)]]
-
-    def statistic(*arrays: Floats) -> Floats:
-        means = [array.mean(axis=1) for array in arrays]
-        runs = means.pop() if settings.scope == "problem" else 1
-        return combine(*(mean / runs for mean in means))
-
-    resamples = affordable(settings.resamples, len(samples[0].values))
-    return bootstrap(statistic, samples, paired=True, seed=settings.seed, resamples=resamples)

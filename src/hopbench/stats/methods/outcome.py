@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import nan
+from math import isnan, nan
+from sys import float_info
 
 import numpy as np
 
@@ -19,11 +20,15 @@ class Outcome:
     units: int = 0
     direction: float = 0
     floor: float = 0.0
+    #: Whether the statistic changes its sign with the order of the two.
+    signed: bool = False
 
     def __post_init__(self) -> None:
         # Approximations overshoot in the far tail, and underflow would print as p = 0.
-        p = np.clip(self.p, max(self.floor, np.finfo(np.float64).tiny), 1)
-        object.__setattr__(self, "p", float(p))
+        p = float(self.p)
+        object.__setattr__(
+            self, "p", p if isnan(p) else min(max(p, self.floor, float_info.min), 1.0)
+        )
         object.__setattr__(self, "statistic", float(self.statistic))
 
     def as_omnibus(self) -> Omnibus:

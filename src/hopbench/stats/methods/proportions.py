@@ -1,13 +1,23 @@
-"""Successes out of n: exact tests, and intervals for a difference of shares."""
+"""Successes out of n: exact tests, and the difference of two shares."""
 
-from dataclasses import dataclass
+from math import inf
 
 import numpy as np
-from scipy import optimize, signal, special, stats
+from scipy import signal, special, stats
 
 from hopbench.stats.design.grid import Sample
+from hopbench.stats.methods.differences import Differences, Estimate
 from hopbench.stats.methods.outcome import Outcome
-from hopbench.stats.results import Interval
+
+
+def compare_shares(compared: Differences, paired: bool) -> Outcome:
+    """Exact, unless instances differ in their trials: it would then weigh them unequally."""
+    x, y = compared.x, compared.y
+    if np.ptp(x.counts) or np.ptp(y.counts):
+        found = share_difference(compared, paired)
+        units = len(x.values) if paired else len(x.values) + len(y.values)
+        return Outcome("z test of shares", found.t, found.p, units, found.value, signed=True)
+    return mcnemar(x, y) if paired else fisher(x, y)
 
 
 def fisher(x: Sample, y: Sample) -> Outcome:
@@ -31,62 +41,26 @@ def fisher(x: Sample, y: Sample) -> Outcome:
 
 def mcnemar(x: Sample, y: Sample) -> Outcome:
     """The exact test of paired trials, in which only those count where the two disagree."""
-    name, units = "McNemar exact", len(x.values)
-    only_x, only_y = int(np.sum(x.values > y.values)), int(np.sum(x.values < y.values))
-    floor = min(1.0, 2.0 ** (1 - units))
-    if not only_x + only_y:
-        return Outcome(name, units=units, floor=floor)
-    p = stats.binomtest(only_x, only_x + only_y).pvalue
-    return Outcome(name, min(only_x, only_y), p, units, only_x - only_y, floor)
+    above, below = int(np.sum(x.values > y.values)), int(np.sum(x.values < y.values))
+    p = 2 * special.bdtr(min(above, below), above + below, 0.5)
+    return Outcome("McNemar exact", min(above, below), p, len(x.values), above - below)
 
 
-@dataclass(frozen=True)
-class ShareShift:
-    """A difference of two shares. Its limits square and add Clopper and Pearson's exact ones.
+def share_difference(compared: Differences, paired: bool) -> Estimate:
+    """The mean over instances of the difference of shares. Those with few trials set its error.
 
-    Unlike Student's, they keep a width where every trial ends alike.
+    As with Agresti and Caffo (2000), the error counts one more trial of each outcome, so that it
+    is not 0 where all trials end alike. It is also corrected for continuity, as the tests are.
     """
-
-    value: float
-    hits: tuple[float, ...]
-    trials: tuple[float, ...]
-    correlation: float = 0.0
-
-    @classmethod
-    def of(cls, x: Sample, y: Sample, paired: bool) -> "ShareShift":
-        """Each instance weighs the same, so those with few trials bound what all are worth."""
-        value = float(np.mean(x.means - y.means))
-        trials = tuple(round(len(own.counts) ** 2 / np.sum(1 / own.counts), 9) for own in (x, y))
-        if not paired:
-            return cls(
-                value,
-                tuple(np.round(np.array([x.means.mean(), y.means.mean()]) * trials, 9)),
-                trials,
-            )
-        alone = (x.values > y.values, x.values < y.values)
-        shares = np.array([Sample(won.astype(float), x.counts).means.mean() for won in alone])
-        hits = np.round(shares * trials[0], 9)
-        odds = hits / np.maximum(trials[0] - hits, 1)
-        return cls(value, tuple(hits), trials, -float(np.sqrt(odds.prod())))
-
-    def interval(self, alpha: float) -> Interval:
-        k, n = np.array(self.hits, float), np.array(self.trials)
-        down = k / n - np.where(k > 0, special.betaincinv(k, n - k + 1, alpha / 2), 0)
-        up = np.where(k < n, special.betaincinv(k + 1, n - k, 1 - alpha / 2), 1) - k / n
-        below, above = (
-            float(np.sqrt(u * u + v * v - 2 * self.correlation * u * v))
-            for u, v in ((down[0], up[1]), (up[0], down[1]))
-        )
-        return Interval(self.value, max(self.value - below, -1), min(self.value + above, 1))
-
-    def p_within(self, margin: float) -> float:
-        """The least one-sided alpha at which both limits lie inside ± margin."""
-
-        def excess(log_alpha: float) -> float:
-            limits = self.interval(2 * np.exp(log_alpha))
-            return max(-limits.low, limits.high) - margin
-
-        least, most = np.log(1e-12), np.log(0.5)
-        if excess(most) >= 0:
-            return 1.0
-        return float(np.exp(least if excess(least) <= 0 else optimize.brentq(excess, least, most)))
+    x, y = compared.x, compared.y
+    trials = [len(own.counts) ** 2 / float(np.sum(1 / own.counts)) for own in (x, y)]
+    if paired:
+        count, alone = trials[0] + 2, (x.values > y.values, x.values < y.values)
+        shares = (Sample(won.astype(float), x.counts).means.mean() for won in alone)
+        above, below = ((trials[0] * share + 1) / count for share in shares)
+        error = np.sqrt((above + below - (above - below) ** 2) / count) + 0.5 / count
+    else:
+        counts = np.add(trials, 2)
+        both = (np.multiply(trials, [x.means.mean(), y.means.mean()]) + 1) / counts
+        error = np.sqrt(np.sum(both * (1 - both) / counts)) + np.sum(0.25 / counts)
+    return Estimate(float(compared.values.mean()), float(error), inf)

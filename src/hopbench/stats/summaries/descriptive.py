@@ -1,43 +1,20 @@
 """Descriptive statistics."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from math import nan
 
 import numpy as np
 import pandas as pd
 
 from hopbench.stats.design.grid import Grid, Sample
-from hopbench.stats.results import Interval
-
-
-@dataclass(frozen=True)
-class Description:
-    """One algorithm's valid runs, pooled over instances. `runs` counts invalid and failed ones too.
-
-    Only `compare` fills in the fields from `geometric_mean` on, where they apply.
-    """
-
-    runs: int
-    valid: int
-    mean: float = nan
-    std: float = nan
-    minimum: float = nan
-    q1: float = nan
-    median: float = nan
-    q3: float = nan
-    maximum: float = nan
-    failed: int = 0
-    #: The share of runs that did not fail, among those whose outcome is known.
-    solved: float = nan
-    geometric_mean: float = nan
-    #: The mean time, with twice the limit for each failure.
-    par2: float = nan
-    #: The interquartile mean, with failures as the worst runs.
-    iqm: Interval = field(default_factory=Interval)
+from hopbench.stats.results import Description
 
 
 def describe(table: pd.DataFrame) -> dict[str, Description]:
     """Describe each algorithm of a tidy table.
+
+    Returns:
+        By name, the counts of its runs, and the mean, deviation and quartiles of the valid ones.
 
     >>> table = pd.DataFrame({"algorithm": "a", "instance": 0, "value": [1, 2, 6, None]})
     >>> result = describe(table)["a"]
@@ -56,9 +33,9 @@ def describe_grid(grid: Grid) -> dict[str, Description]:
             pooled = Sample.whole(values)
             quartiles = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
             numbers = np.concatenate([pooled.means, pooled.deviations, quartiles]).tolist()
-        failed = 0 if grid.failed is None else int(grid.failed[:, column].sum())
+        failed = int(grid.failures[column])
         known = len(values) + failed
-        own = Description(known + int(grid.invalid[column]), len(values), *numbers)
+        own = Description(known + int(grid.invalid[:, column].sum()), len(values), *numbers)
         descriptions[name] = replace(own, failed=failed, solved=len(values) / (known or nan))
     return descriptions
 
@@ -82,7 +59,7 @@ def describe_cells(grid: Grid) -> pd.DataFrame:
             },
             index=np.flatnonzero(grid.counts[:, column]),
         )
-        if grid.failed is not None:
+        if grid.failures.any():
             failed = np.bincount(grid.instance[grid.failed[:, column]], minlength=len(grid.counts))
             part = part.reindex(np.flatnonzero(grid.counts[:, column] + failed))
             part["runs"] = part["runs"].where(part["mean"].notna(), 0).astype("Int64")

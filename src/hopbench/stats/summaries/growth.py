@@ -3,11 +3,16 @@
 import math
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from hopbench.stats.results import Interval, Quadratic
+
+#: Where a study cannot show how far two jobs drift apart, this standard deviation of the logarithm
+#: of their ratio is assumed. It is about twice what jobs that share two cores give.
+ASSUMED_DRIFT = 0.5
 
 
 def fit_quadratic(x: ArrayLike, y: ArrayLike) -> Quadratic | None:
@@ -27,6 +32,20 @@ def fit_quadratic(x: ArrayLike, y: ArrayLike) -> Quadratic | None:
     residual, total = np.sum((ys - parabola(xs)) ** 2), np.sum((ys - ys.mean()) ** 2)
     r2 = float(1 - residual / total) if np.ptp(ys) > 0 else math.nan
     return Quadratic(a, b, c, r2, exact=xs.size == 3)
+
+
+def curvature(value: float, means: pd.Series, alpha: float, seed: int, draws: int) -> Interval:
+    """Bound a parabola's x² coefficient, `value`, by how the `means` at each x vary."""
+    sizes = means.groupby(level=0).agg(["mean", "sem", "count"])
+    if len(sizes) < 3:
+        return Interval()
+    errors = sizes["sem"].fillna(ASSUMED_DRIFT * sizes["mean"]).to_numpy()
+    freedom = np.maximum(sizes["count"] - 1, 1)
+    drawn = np.random.default_rng(seed).standard_t(freedom, (draws, len(sizes)))
+    largest = sizes.index.max()
+    weights = np.linalg.pinv(np.vander(sizes.index / largest, 3))[0] / largest**2
+    reach = float(np.quantile(np.abs(drawn * errors @ weights), 1 - alpha))
+    return Interval(value, value - reach, value + reach)
 
 
 def fit_exponent(x: ArrayLike, y: ArrayLike, alpha: float = 0.05) -> Interval | None:

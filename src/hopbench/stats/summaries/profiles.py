@@ -25,7 +25,7 @@ def performance_ratios(grid: Grid, maximize: bool) -> dict[str, Floats]:
         values = np.maximum(grid.values, grid.values[grid.values > 0].min(initial=np.inf) / 2)
         values = np.where(np.isinf(values), 1, values)
         costs = 1 / values if maximize else values
-        costs = costs if grid.failed is None else np.where(grid.failed, np.inf, costs)
+        costs = np.where(grid.failed, np.inf, costs)
         table = pd.DataFrame(costs, columns=grid.algorithms).dropna(axis="columns", how="all")
         medians = table.groupby(grid.instance).median().dropna().to_numpy()
         if len(medians) < 2:

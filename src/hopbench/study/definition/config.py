@@ -274,9 +274,9 @@ class AnalysisConfig(_Model):
     time_margin: Positive = 0.05
     """The equivalence margin for time, as a share: 0.05 is a factor of 1.05 either way."""
     resamples: Annotated[Count, Field(le=MOST_RESAMPLES)] = 2000
-    """Bootstrap resamples."""
+    """Random draws behind the interval of a time fit's curvature."""
     seed: Seed = 0
-    """The bootstrap's seed."""
+    """The seed of the draws behind intervals."""
     target_gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """Time to solution counts a run within this share of the best objective."""
     figure_formats: Annotated[list[FigureFormat], Field(min_length=1), _LISTED, _DISTINCT] = [

@@ -58,6 +58,8 @@ def forecast(study: StudyPlan, jobs: Mapping[int, tuple[str, Any]], full_log: st
         text += f"; the full log is {os.path.relpath(full_log)}"
     rules = {rule for rule, _ in jobs.values()}
     logger.info(text, extra={"seconds": seconds, "later": later, "rules": rules})
+    for limit in study.limits_of_design() if "solve" in rules else ():
+        logger.info(f"note: {limit}", extra={"for_the_user": True})
 
 
 class _Stderr:
@@ -164,7 +166,7 @@ class LogHandler(LogHandlerBase):
             self._failed(text, facts)
         elif record.levelno >= logging.ERROR:
             self._notice(logging.ERROR, text)
-        elif self._study and not self.executing:  # the answer to --lint, --list-rules and the like
+        elif "for_the_user" in facts or (self._study and not self.executing):  # as after --lint
             _say(text)
         elif record.levelno == logging.WARNING:
             self._notice(logging.WARNING, text.removeprefix(_WARNING))

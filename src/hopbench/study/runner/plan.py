@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +10,7 @@ from statistics import fmean
 from typing import Any
 
 from hopbench.errors import HopbenchError, unknown_choice
+from hopbench.stats.design.settings import instances_for_problem
 from hopbench.study.definition import resources
 from hopbench.study.definition.checks import Fault, check_study
 from hopbench.study.definition.completion import completed
@@ -86,6 +88,25 @@ class StudyPlan:
         parts = sorted([*self.keys.values(), *self.replay_keys.values(), *confirm_keys])
         sources = list(dict.fromkeys(file for files in self.sources.values() for file in files))
         return Origin(self.config, self.config_files, sources, digest(parts))
+
+    def limits_of_design(self) -> list[str]:
+        """What the study will not be able to show, whatever its results."""
+        counts: dict[str, Counter[int]] = defaultdict(Counter)
+        for instance in {job.instance.label: job.instance for job in self.jobs.values()}.values():
+            counts[instance.problem.name][instance.size] += 1
+        alpha, few = self.config.analysis.alpha, defaultdict(list)
+        for problem, sizes in counts.items():
+            needed = instances_for_problem(alpha, len(sizes))
+            if (instances := min(sizes.values())) < needed:
+                few[instances, needed].append(problem)
+        consequence = "verdicts will hold only for the instances that run"
+        if self.config.runs == 1:
+            consequence = "with one run on each, no verdict on solutions can reach alpha"
+        return [
+            f"{', '.join(names)}: a verdict for the problem takes {needed} instances, and there "
+            f"{'is' if instances == 1 else 'are'} {instances}; {consequence}"
+            for (instances, needed), names in few.items()
+        ]
 
     def entry(self, dynamics: str) -> DynamicsConfig:
         return next(each for each in self.config.dynamics if each.name == dynamics)

@@ -21,8 +21,7 @@ from hopbench.study.definition.jobs import Instance, Job
 from hopbench.study.definition.plugins import dynamics_kind, is_black_box
 from hopbench.study.definition.resources import run_seconds
 from hopbench.study.running.attempts import last_instance, prepare, starting_states
-from hopbench.study.stored.columns import FEWEST_VISITS, OK, TIMES
-from hopbench.study.stored.provenance import hardware
+from hopbench.study.stored.columns import FEWEST_VISITS, OK
 from hopbench.study.stored.records import JobRecord, read_results, write_working
 from hopbench.study.stored.table import job_cells
 
@@ -34,6 +33,8 @@ FEWEST_ROUNDS, MOST_ROUNDS = 6, 40
 # The error of a visit's ratios, roughly, at which it may end before its seconds are spent.
 PRECISE_ENOUGH = 0.004
 COPIES = (0, 1)
+
+_Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +53,8 @@ class Entrant:
         return float(times[timed].sum() / steps[: self.runs][timed].sum() * steps[valid].mean())
 
 
-@dataclass(frozen=True)
-class Timing:
-    """One call of a solver. `seconds` has a row for each of `TIMES`, and a column for each run."""
-
-    entrant: Entrant
-    place: dict[str, Any]
-    seconds: np.ndarray
-
-
 def write_replay(config: StudyConfig, files: list[Path], path: Path, failure: str = "") -> None:
-    """Store the timings, and the times that replace the fast engine's own in the run table.
+    """Store the rows of timings.csv.
 
     `files` are the jobs' records. `failure` is why an attempt with plugins and samplers failed,
     which are then left out.
@@ -71,35 +63,25 @@ def write_replay(config: StudyConfig, files: list[Path], path: Path, failure: st
     if failure:
         print(f"warning: the replay failed, and leaves out plugins and samplers: {failure}")
     taking_part = [each for each in results if not (failure and each[0].engine == "external")]
-    timings = _replay(taking_part, config.replay_seconds)
-    steadied = _steadied(timings)
-    rows = []
-    for timing in timings:
-        job, record = timing.entrant.job, timing.entrant.record
-        if any(run["valid"] for run in record.runs):
-            stored = sum(run["time"] for run in steadied.get(job.label, record.runs))
-            mean = timing.entrant.mean_time(timing.seconds[0])
-            figures = {"time": f"{mean:.6g}", "stored_time": f"{stored:.6g}"}
-            rows.append(job_cells(job, record) | timing.place | figures)
-    write_working(path, {"timings": rows, "steadied": steadied})
-    jobs = {timing.entrant.job.label for timing in timings}
-    print(f"{len(timings)} timings of {len(jobs)} jobs; {len(results) - len(jobs)} not replayed")
+    rows = _replay(taking_part, config.replay_seconds)
+    write_working(path, {"timings": rows})
+    print(f"{len(rows)} timings")
 
 
-def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[Timing]:
+def _replay(results: list[tuple[Job, JobRecord]], seconds: float) -> list[_Row]:
     """Visit each instance, and there time the dynamics of each engine against each other."""
     engines = sorted({job.engine for job, _ in results} - {"external"}) or ["external"]
     shuffler = Random()  # unseeded, so that no order can favour one dynamics in every study
     warm: set[tuple[str, str]] = set()
-    timings: list[Timing] = []
+    timings: list[_Row] = []
     for visit, instance, entrants in _visits(results):
         problem = last_instance.get(instance)
         for engine in engines:
             rivals = [each for each in entrants if _timed_beside(each.job, engines) == engine]
             place = {"engine": engine, "visit": visit}
             compiled = all(each.job.engine == "fast" for each in rivals)
-            if not rivals or (len(rivals) == 1 and not compiled):
-                continue  # there is nothing to compare, and no time to steady
+            if len(rivals) < 2:
+                continue
             # Others' code may use several cores, and must not be slowed.
             with _on_one_core() if compiled else nullcontext():
                 timings += _rounds(problem, rivals, place, seconds, shuffler, warm)
@@ -139,7 +121,8 @@ def _visits(results: list[tuple[Job, JobRecord]]) -> list[tuple[int, Instance, l
     for (place, *_), jobs in cells.items():
         if runs := runs_to_replay(jobs):
             for job, record in jobs:
-                sizes[place][job.instance.index].append(Entrant(job, record, runs))
+                if any(run["valid"] for run in record.runs):
+                    sizes[place][job.instance.index].append(Entrant(job, record, runs))
     visits = [
         (visit, entrants[0].job.instance, entrants)
         for instances in sizes.values()
@@ -180,7 +163,7 @@ def _rounds(
     seconds: float,
     shuffler: Random,
     warm: set[tuple[str, str]],
-) -> Iterator[Timing]:
+) -> Iterator[_Row]:
     """A round times each rival twice, all in random order. One that has had its seconds leaves."""
     starts = starting_states(rivals[0].job, problem)
     solvers = {entrant: prepare(entrant.job, problem, starts) for entrant in rivals}
@@ -202,8 +185,9 @@ def _rounds(
             _, columns = solvers[entrant](range(entrant.runs), math.inf)
             spent[entrant] += time.perf_counter() - start
             logs[entrant, copy] = math.log(max(columns["time"].sum(), 1e-9))
-            turn = place | {"round": number, "copy": copy, "runs": entrant.runs}
-            yield Timing(entrant, turn, np.array([columns[name] for name in TIMES]))
+            turn = {"round": number, "copy": copy, "runs": entrant.runs}
+            mean = {"time": f"{entrant.mean_time(columns['time']):.6g}"}
+            yield job_cells(entrant.job, entrant.record) | place | turn | mean
         for entrant in present:
             gaps[entrant].append(abs(logs[entrant, 0] - logs[entrant, 1]))
 
@@ -211,19 +195,3 @@ def _rounds(
 def _precise(gaps: list[float]) -> bool:
     """Go by the gaps between a dynamics' own copies, so that no ratio has a say in when to stop."""
     return len(gaps) >= FEWEST_ROUNDS and median(gaps) <= PRECISE_ENOUGH * math.sqrt(len(gaps))
-
-
-def _steadied(timings: list[Timing]) -> dict[str, list[dict[str, Any]]]:
-    """Give each compiled run its median time: one interruption can outweigh its whole job."""
-    repeats = defaultdict(list)
-    for timing in timings:
-        if timing.entrant.job.engine == "fast":
-            repeats[timing.entrant.job.label].append(timing.seconds)
-    machine = {"hardware": hardware()["fingerprint"]}
-    return {
-        label: [
-            dict(zip(TIMES, run, strict=True)) | machine
-            for run in np.median(seconds, axis=0).T.tolist()
-        ]
-        for label, seconds in repeats.items()
-    }

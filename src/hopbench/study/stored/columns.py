@@ -29,7 +29,7 @@ SINCE |= dict.fromkeys(("status", "file", "setting"), 3)
 #: Visits are the units of an interval, so a size with fewer instances has each visited again.
 FEWEST_VISITS = 5
 TIMING_KEY = (*JOB_KEY, "visit", "round", "copy")
-TIMING_COLUMNS = (*TIMING_KEY, "runs", "time", "stored_time")
+TIMING_COLUMNS = (*TIMING_KEY, "runs", "time")
 
 
 def score_column(score: str) -> str:

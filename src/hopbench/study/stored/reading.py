@@ -37,8 +37,6 @@ log = logging.getLogger(__name__)
 
 _PAPER_PROBLEMS = {"bp": "Bipartition", "rg": "Random network", "nq": "N queens", "tsp": "TSP"}
 _ORIGINS = {name: traits.origin for name, traits in DYNAMICS.items()}
-# Leaves room for a spreadsheet that saved the times with fewer digits.
-_ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -56,10 +54,20 @@ class StoredStudy:
 
 
 def load_study(path: str | PathLike[str]) -> StoredStudy:
-    """Load a study from its folder, its runs.csv or its runs.csv.gz.
+    """Load a stored study, of this format or any earlier one.
 
-    The run table alone is enough: `meta` then holds defaults and an empty `config`. Every
-    standard column is present in `runs`. A damaged row or a newer format raises InputError.
+    Args:
+        path: Its folder, its runs.csv or its runs.csv.gz. The run table alone is enough: `meta`
+            then holds defaults and an empty `config`.
+
+    Returns:
+        Its tables, with every standard column, and what study.json says of them.
+
+    Raises:
+        InputError: For a damaged row, or a newer format.
+
+    >>> load_study("results/published").runs["problem"].nunique()
+    4
     """
     table = _find_table(Path(path))
     stored = _read_json(table.with_name("study.json"), dict)
@@ -79,7 +87,7 @@ def load_study(path: str | PathLike[str]) -> StoredStudy:
     )
     cautions = _alterations(table, stored) or _other_counts(runs, meta["config"])
     if timings := stored_as(table.with_name("timings.csv")):
-        study = replace(study, timings=_read_timings(timings, runs, cautions))
+        study = replace(study, timings=_read_timings(timings, runs))
     # A study that turned the confirmatory design off may still have an earlier run's table.
     if meta["config"].get("confirm", True) and (more := stored_as(table.with_name("confirm.csv"))):
         study = replace(study, confirm=_read_confirmation(more))
@@ -145,22 +153,12 @@ def _read_runs(path: Path, version: Any) -> pd.DataFrame:
     return runs[[*LEADING, *further, *TRAILING]]
 
 
-def _read_timings(path: Path, runs: pd.DataFrame, cautions: list[str]) -> pd.DataFrame:
-    """Keep the timings of this table's jobs, and no size at which its times have been changed."""
-    timings = read_table(path, "timing", TIMING_KEY, TIMING_COLUMNS)[list(TIMING_COLUMNS)]
-    totals = runs.groupby(list(JOB_KEY))["time"].sum().to_dict()
+def _read_timings(path: Path, runs: pd.DataFrame) -> pd.DataFrame:
+    """Keep the timings of this table's jobs."""
+    timings = read_table(path, "timing", TIMING_KEY, TIMING_COLUMNS)
     # A plugin or sampler is listed under each engine whose dynamics it was timed against.
-    jobs = timings[list(JOB_KEY)].itertuples(index=False, name=None)
-    own = [totals.get(job, totals.get((*job[:-1], "external"), math.nan)) for job in jobs]
-    error = (pd.Series(own, dtype=float) - timings["stored_time"]).abs()
-    changed = error > _ROUNDING * timings["stored_time"]
-    if changed.any():
-        cautions.append(
-            f"{path.name} was measured on other runs than the table beside it holds; "
-            "at the sizes that differ, times are compared job by job."
-        )
-    stale = changed.groupby([timings["problem"], timings["neurons"]]).transform("any")
-    return timings[error.notna() & ~stale].reset_index(drop=True)
+    jobs = runs[["problem", "neurons", "instance", "dynamics"]].drop_duplicates()
+    return timings.merge(jobs) if len(timings) else timings
 
 
 def _read_confirmation(path: Path) -> pd.DataFrame:

@@ -79,12 +79,7 @@ def gather_study(origin: Origin, parts: Parts, aside: Path, folder: Path) -> Non
     tunings = {place: read_working(path) for place, path in parts.choices.items()}
     _check_settings(results, parts.records, tunings)
     replays = [read_working(path) for path in parts.replays]
-    steadied = {label: runs for each in replays for label, runs in each["steadied"].items()}
-    rows = [
-        row | steadied[job.label][row["run"]] if job.label in steadied else row
-        for job, record in results
-        for row in table_rows(job, record)
-    ]
+    rows = [row for job, record in results for row in table_rows(job, record)]
     warnings = _of_failures(rows, results, parts.logs)
     further = sorted({name for row in rows for name in row} - {*LEADING, *TRAILING})
     shown = [_example(job, record) for job, record in results if job.instance.index == 0]

@@ -109,10 +109,7 @@ _OF_FAILURES: dict[str, _Reader] = {
     "valid": (lambda c: bool(("false",).index(c.lower())), "False, since the run did not end"),
 }
 # In a run table, these may be the names of a plugin's scores.
-_OF_TIMINGS: dict[str, _Reader] = {
-    **dict.fromkeys(("visit", "round", "copy", "runs"), (_count, "a whole number")),
-    "stored_time": _READERS["time"],
-}
+_OF_TIMINGS = dict.fromkeys(("visit", "round", "copy", "runs"), _READERS["run"])
 
 
 def _standard_spelling(column: str, required: Sequence[str]) -> str:

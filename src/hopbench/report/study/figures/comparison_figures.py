@@ -40,8 +40,8 @@ def _estimate(scenario: Scenario, metric: str, a: str, b: str) -> Interval | Non
 def _floor(scenario: Scenario | None, among: Collection[str] = ()) -> float:
     """The widest noise floor of any pair, or of any among these."""
     pairs = combinations(among or scenario.cells, 2) if scenario else ()
-    ratios = [ratio for pair in pairs if scenario and (ratio := scenario.time_ratio(*pair))]
-    return max((r.floor for r in ratios if not math.isnan(r.floor)), default=math.nan)
+    timed = [found for pair in pairs if scenario and (found := scenario.pair("time", *pair))]
+    return max((x.noise_floor for x in timed if x.noise_floor >= 1), default=math.nan)
 
 
 def key(problems: Sequence[ProblemFindings]) -> str:
