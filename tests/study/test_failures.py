@@ -144,7 +144,7 @@ def test_the_report_shows_unfinished_runs_and_ranks_them_as_compare_does(folder,
         verdicts = [scenario.pair(metric, x, "sd-ddf").verdict for x in ("never", "broken")]
         assert verdicts == ["worse", "inconclusive"]  # a crash may be an accident
     page, lines = redraw("results/tiny", resamples=20, figure_formats="png")
-    assert "never timed out in 9 of 9 runs. Such runs rank last." in lines
+    assert "never timed out in 9 of 9 runs. Timeouts rank last." in lines
     assert "27 further runs of never were not run" in page.read_text()
     assert "broken.py, line 2: ValueError: &lt;b&gt;" in page.read_text()
     compared = CliRunner().invoke(app, ["compare", "results/tiny/runs.csv", "--value", "time"])

@@ -48,7 +48,7 @@ def test_a_metric_declared_once_shows_in_tests_and_tables(folder):
     study = folder.run_in_process(problems=[{"name": "p", "plugin": "p.py", "sizes": [2]}], runs=9)
     analysis = analyse(study, AnalysisConfig(resamples=20))
     (problem,) = analysis.problems
-    tested = problem.main_scenarios()[0].comparisons["reach"].strong
+    tested = problem.main_scenarios()[0].comparisons["reach"]
     assert (problem.quality.name, tested.scale, tested.maximize) == ("reach", "log", True)
     assert "cable (km)" in catalogue.tables(analysis)["p.means"]().header
     folder.write("p.py", source.replace('Metric("reach"', 'Metric("raech"'))

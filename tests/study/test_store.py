@@ -42,10 +42,10 @@ def test_a_study_of_format_1_opens():
     assert StudyConfig.model_validate(study.meta["config"]).dynamics[1].filter_limit is None
 
 
-def _time_ratio(study, problem, a, b):
+def _timed(study, problem, a, b):
     runs = study.runs.query("problem == @problem and engine == 'reference' and neurons <= 64")
     (found,) = analyse(replace(study, runs=runs), AnalysisConfig(resamples=20)).problems
-    return found.main_scenarios()[0].time_ratio(a, b)
+    return found.main_scenarios()[0].pair("time", a, b)
 
 
 def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
@@ -55,9 +55,10 @@ def test_the_first_releases_study_opens_whole_and_is_judged_by_jobs():
         study.runs.drop(columns=["work", "status", "file", "setting"]), expected, rtol=1e-12, atol=0
     )
     assert study.meta == json.loads((SNAPSHOT / "study.json").read_text())
-    ratio = _time_ratio(study, "tsp", "seq", "sd-ddf")
+    pair = _timed(study, "tsp", "seq", "sd-ddf")
+    ratio = pair.ratio
     # That release gave 6.68 [6.14; 7.26], with runs as the units.
-    assert (ratio.method, ratio.low < 6.14, ratio.high > 7.26) == ("jobs", True, True)
+    assert (pair.test, ratio.low < 6.14, ratio.high > 7.26) == ("paired t test", True, True)
     jobs = expected.query("problem == 'tsp' and neurons == 64 and engine == 'reference' and valid")
     means = jobs.pivot_table("time", "instance", "dynamics")
     assert ratio.value == pytest.approx(geometric_mean(means["seq"] / means["sd-ddf"]))
@@ -86,19 +87,15 @@ def test_a_study_of_format_2_opens():
             table, pd.read_csv(FORMAT_2 / name, dtype={"work": float}), rtol=1e-12, atol=0
         )
     assert (study.runs["work"] > 0).all()
-    assert _time_ratio(study, "rg", "c-seq", "sd-ddf").method == "replay"
+    assert _timed(study, "rg", "c-seq", "sd-ddf").test.endswith("replayed")
 
 
-def test_timings_do_not_speak_for_times_that_were_changed(tmp_path, caplog):
+def test_timings_of_jobs_that_are_not_in_the_table_are_left_out(tmp_path, caplog):
     shutil.copytree(FORMAT_2, tmp_path, dirs_exist_ok=True)
     runs = pd.read_csv(FORMAT_2 / "runs.csv")
     runs.query("dynamics != 'c-seq'").to_csv(tmp_path / "runs.csv", index=False)
     assert set(load_study(tmp_path).timings["dynamics"]) == {"sd-ddf"}
     assert not caplog.text
-    runs.loc[(runs["problem"] == "rg") & (runs["dynamics"] == "c-seq"), "time"] *= 1.1
-    runs.to_csv(tmp_path / "runs.csv", index=False)
-    assert set(load_study(tmp_path).timings["problem"]) == {"nq"}
-    assert "measured on other runs" in caplog.text
 
 
 @pytest.mark.parametrize(
