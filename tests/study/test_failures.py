@@ -17,7 +17,7 @@ from hopbench.study.stored.records import read_working
 RULE = """
 import ctypes, os, pathlib, re, subprocess, time
 from hopbench.dynamics import random_states
-from hopbench.study.definition.seeds import solver_seed
+from hopbench.study.definition.jobs import solver_seed
 STARTS = random_states(10, 6, solver_seed(0, "rg", 10, 0))
 def step(network, state, rng, wrong=()):
     if any((state == STARTS[run]).all() for run in wrong):

@@ -10,8 +10,7 @@ import pandas as pd
 
 from hopbench.analysis import cells
 from hopbench.analysis.comparisons import as_families, compare_scenario
-from hopbench.analysis.frames import evidence, on_engine, tidy
-from hopbench.analysis.gaps import with_gaps
+from hopbench.analysis.frames import evidence, on_engine, tidy, with_gaps
 from hopbench.analysis.metadata import Metadata
 from hopbench.analysis.model import FileResult, ProblemFindings, Scenario, Series
 from hopbench.metrics import GAP, RANK, Metric, built_in, objective_of

@@ -1,7 +1,4 @@
-"""What tuning found, as study.json and analysis.json store it.
-
-It is apart from `model`, since an edit here must rerun the jobs that were tuned.
-"""
+"""What tuning found, as study.json and analysis.json store it."""
 
 from typing import Any
 

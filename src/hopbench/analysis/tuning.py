@@ -81,7 +81,7 @@ def _table(
 ) -> "pd.DataFrame":
     import pandas as pd
 
-    from hopbench.analysis.gaps import with_gaps
+    from hopbench.analysis.frames import with_gaps
 
     rows = [
         {"energy": None, "time": None, "neurons": record.neurons, "instance": job.instance.index}

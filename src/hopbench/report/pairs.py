@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from hopbench.analysis import wording
-from hopbench.report.tables import Cell
-from hopbench.report.verdicts import badge
+from hopbench.report.tables import Cell, badge
 from hopbench.stats.design.settings import instances_for_equivalence
 from hopbench.stats.results import Comparison, Interval, Pair
 

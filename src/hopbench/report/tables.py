@@ -23,7 +23,7 @@ _UNBROKEN = 19
 class Cell:
     """What a reader sees, and the unrounded `value` that CSV gets in its place.
 
-    `note` is a second, quieter line. `tone` (see `verdicts`) makes a badge in HTML,
+    `note` is a second, quieter line. `tone` (see `badge`) makes a badge in HTML,
     and `link` names an anchor on the same page.
     """
 
@@ -262,3 +262,18 @@ def _csv(cell: Cell) -> str:
     if cell.value is not None:
         return "" if math.isnan(cell.value) else str(cell.value)
     return escape.spreadsheet(cell.plain())
+
+
+_TONES = {
+    "good": ("better", "reproduced", "holds", "yes"),
+    "bad": ("worse", "not reproduced", "fails", "no"),
+    "mixed": ("equivalent", "lower", "higher", "partly", "mostly", "in part", "depends"),
+    "plain": ("identical", "differs by instance"),
+    "muted": ("inconclusive", "undecided", "uninformative", "not tested"),
+}
+
+
+def badge(verdict: str, note: str = "") -> Cell:
+    """A verdict on a pair, claim, check or question. Grey means that the runs do not say."""
+    (tone,) = (tone for tone, verdicts in _TONES.items() if verdict.lower() in verdicts)
+    return Cell(verdict, tone=tone, note=note.strip())

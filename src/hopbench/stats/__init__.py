@@ -9,34 +9,33 @@ frozen dataclasses, and a number that cannot be computed is NaN.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from hopbench.stats.results import (
+    Chances,
+    Comparison,
+    Description,
+    Interval,
+    Omnibus,
+    Pair,
+    PaperScheme,
+    RankSummary,
+)
+
 if TYPE_CHECKING:
     from hopbench.stats.any_table import MetricComparison, TableComparison, compare
     from hopbench.stats.design.power import units_needed
     from hopbench.stats.methods.intervals import mean_interval, proportion_interval, ratio_interval
-    from hopbench.stats.ranking import RankSummary, rank_summary
-    from hopbench.stats.results import (
-        Chances,
-        Comparison,
-        Description,
-        Interval,
-        Omnibus,
-        Pair,
-        PaperScheme,
-    )
     from hopbench.stats.scheme import paper_scheme
-    from hopbench.stats.strong import compare_paired
+    from hopbench.stats.strong import compare_paired, rank_summary
     from hopbench.stats.summaries.descriptive import describe
     from hopbench.stats.verdicts import adjust_family
 
 _HOMES = {
-    "results": "Chances Comparison Description Interval Omnibus Pair PaperScheme",
     "any_table": "MetricComparison TableComparison compare",
     "summaries.descriptive": "describe",
     "methods.intervals": "mean_interval proportion_interval ratio_interval",
     "design.power": "units_needed",
-    "ranking": "RankSummary rank_summary",
     "scheme": "paper_scheme",
-    "strong": "compare_paired",
+    "strong": "compare_paired rank_summary",
     "verdicts": "adjust_family",
 }
 __all__ = [

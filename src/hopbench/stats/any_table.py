@@ -12,10 +12,9 @@ from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.rounding import Floats
 from hopbench.stats.design.scale import Extent, Scale
 from hopbench.stats.design.settings import Settings
-from hopbench.stats.methods.aggregates import interquartile_mean
 from hopbench.stats.results import Chances, Comparison, Description, Interval, Pair
 from hopbench.stats.strong import analyse
-from hopbench.stats.summaries.descriptive import describe_cells, describe_grid
+from hopbench.stats.summaries.descriptive import describe_cells, describe_grid, interquartile_mean
 from hopbench.stats.summaries.profiles import finished_runs, performance_ratios
 from hopbench.tables import ColumnMapping, ColumnRoles, MetricTable, TableOptions, interpret
 

@@ -1,8 +1,6 @@
-"""Mean ranks, and the groups of algorithms that a critical-difference diagram joins."""
+"""Mean ranks, and Nemenyi's test of them."""
 
 import itertools
-from dataclasses import dataclass
-from math import nan
 
 import numpy as np
 import pandas as pd
@@ -10,72 +8,7 @@ from scipy import special, stats
 
 from hopbench.errors import HopbenchError
 from hopbench.stats.design.grid import Grid
-from hopbench.stats.design.rounding import tied_differences
-from hopbench.stats.design.settings import Settings, check_choice
-from hopbench.stats.methods import rank_tests
-from hopbench.stats.methods.outcome import Outcome, holm
-from hopbench.stats.results import Omnibus
-from hopbench.stats.verdicts import rank_groups, unreachable_warning
-
-
-@dataclass(frozen=True)
-class RankSummary:
-    """Mean ranks, best (1) first, and the groups of two or more that `posthoc` cannot tell apart.
-
-    `omnibus.units` counts the instances. Only Nemenyi's test has a `critical_difference`.
-    """
-
-    ranks: dict[str, float]
-    groups: tuple[tuple[str, ...], ...]
-    omnibus: Omnibus
-    posthoc: str
-    critical_difference: float
-    warnings: tuple[str, ...]
-
-
-def rank_summary(
-    table: pd.DataFrame, maximize: bool = False, alpha: float = 0.05, posthoc: str = "wilcoxon"
-) -> RankSummary:
-    """Rank the algorithms' means on each instance where all have one, as Demšar (2006) does.
-
-    Args:
-        table: A tidy table.
-        maximize: Whether larger values are better.
-        alpha: The level of the tests.
-        posthoc: "wilcoxon", with Holm's correction, or "nemenyi". Wilcoxon's test weighs an
-            instance by its difference, so choose Nemenyi's where their scales are unrelated.
-
-    Returns:
-        The mean ranks, and the groups that a critical-difference diagram joins.
-
-    >>> table = pd.DataFrame({"algorithm": list("abab"), "instance": [0, 0, 1, 1]})
-    >>> rank_summary(table.assign(value=[1, 2, 5, 7])).ranks
-    {'a': 1.0, 'b': 2.0}
-    """
-    check_choice("posthoc", posthoc, "wilcoxon", "nemenyi")
-    alpha = Settings(alpha=alpha).alpha
-    grid = Grid.of(table, paired=False).failures_worst(maximize).instance_means
-    blocks, ranks = grid.complete_blocks(), mean_ranks(grid, maximize, complete=True)
-    names = [grid.algorithms[column] for column in grid.usable]
-    pairs = list(itertools.combinations(range(len(names)), 2))
-    warnings, critical = [], nan
-    if dropped := len(grid.values) - len(blocks):
-        warnings.append(f"Instances left out because an algorithm has no value there: {dropped}.")
-    if posthoc == "nemenyi" and pairs and len(blocks):
-        joint, critical = nemenyi(grid, alpha)
-        p_values = [p for _, p in joint.values()]
-    else:
-        tests = [rank_tests.signed_rank(tied_differences(*blocks.T[[a, b]])) for a, b in pairs]
-        p_values = holm(test.p for test in tests)
-        warnings += unreachable_warning(tests[0].floor, len(tests), alpha) if tests else []
-    differing = {
-        frozenset((names[a], names[b]))
-        for (a, b), p in zip(pairs, p_values, strict=True)
-        if p <= alpha
-    }
-    omnibus = rank_tests.friedman(blocks).as_omnibus()
-    groups = rank_groups(list(ranks), differing)
-    return RankSummary(ranks, groups, omnibus, posthoc, critical, tuple(warnings))
+from hopbench.stats.methods.outcome import Outcome
 
 
 def nemenyi(

@@ -268,6 +268,21 @@ class Comparison:
 
 
 @dataclass(frozen=True)
+class RankSummary:
+    """Mean ranks, best (1) first, and the groups of two or more that `posthoc` cannot tell apart.
+
+    `omnibus.units` counts the instances. Only Nemenyi's test has a `critical_difference`.
+    """
+
+    ranks: dict[str, float]
+    groups: tuple[tuple[str, ...], ...]
+    omnibus: Omnibus
+    posthoc: str
+    critical_difference: float
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Normality:
     """Shapiro-Wilk on one (algorithm, instance). An untestable group has NaN, and does not pass."""
 

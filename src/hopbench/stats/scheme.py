@@ -12,7 +12,7 @@ from hopbench.stats.design.settings import Settings, check_choice
 from hopbench.stats.methods import anova, rank_tests
 from hopbench.stats.methods.outcome import Outcome, holm
 from hopbench.stats.results import Normality, PaperPair, PaperScheme
-from hopbench.stats.verdicts import grid_warnings, unreachable_warning
+from hopbench.stats.verdicts import grid_warnings
 
 # The usual lower ends of a small, a medium and a large effect: Cohen's, and Vargha and Delaney's.
 _MAGNITUDES = ("negligible", "small", "medium", "large")
@@ -49,7 +49,7 @@ def paper_scheme(table: pd.DataFrame, alpha: float = 0.05, blocks: str = "runs")
     else:
         branch = "non-parametric"
         omnibus, pairs, floor = _non_parametric(units, alpha)
-        warnings += unreachable_warning(floor, sum(not np.isnan(x.p) for x in pairs), alpha)
+        warnings += _unreachable(floor, sum(not np.isnan(x.p) for x in pairs), alpha)
     summary = omnibus.as_omnibus()
     reason = _reason(normality, alpha)
     return PaperScheme(blocks, alpha, normality, branch, reason, summary, pairs, tuple(warnings))
@@ -131,3 +131,15 @@ def _pair(
         effect=effect,
         magnitude=magnitude,
     )
+
+
+def _unreachable(floor: float, family: int, alpha: float) -> list[str]:
+    """Warn if even the most lopsided result would not be significant."""
+    least = min(1.0, floor * max(family, 1))
+    if least <= alpha:
+        return []
+    corrected = f" ({least:.3g} after Holm's correction)" if family > 1 else ""
+    return [
+        f"This design cannot reach alpha = {alpha:g}: there are too few blocks or runs. Whatever "
+        f"the results, the smallest possible p of a pair is {floor:.3g}{corrected}."
+    ]

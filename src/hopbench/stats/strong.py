@@ -10,13 +10,13 @@ import pandas as pd
 from hopbench.errors import HopbenchError
 from hopbench.stats.design.grid import Grid
 from hopbench.stats.design.scale import Scale
-from hopbench.stats.design.settings import Settings, instances_for_problem
+from hopbench.stats.design.settings import Settings, check_choice, instances_for_problem
 from hopbench.stats.methods import anova, rank_tests
 from hopbench.stats.methods.equivalence import USUAL_DEVIATIONS, Margin
 from hopbench.stats.methods.outcome import Outcome
 from hopbench.stats.pairs import MetricRuns, PairwiseTest
 from hopbench.stats.ranking import mean_ranks, mostly_complete, nemenyi
-from hopbench.stats.results import Comparison, Omnibus, Pair, Scope
+from hopbench.stats.results import Comparison, Omnibus, Pair, RankSummary, Scope
 from hopbench.stats.verdicts import grid_warnings, judge
 
 
@@ -57,6 +57,34 @@ def compare_paired(
         alpha, margin, maximize, test, scope, scale=scale, within=within, baseline=baseline
     )
     return analyse(Grid.of(table, True, shared_seeds), settings)
+
+
+def rank_summary(
+    table: pd.DataFrame, maximize: bool = False, alpha: float = 0.05, posthoc: str = "wilcoxon"
+) -> RankSummary:
+    """Rank the algorithms' means on each instance, as Demšar (2006) does.
+
+    Args:
+        table: A tidy table.
+        maximize: Whether larger values are better.
+        alpha: The level of the tests.
+        posthoc: "wilcoxon", with Holm's correction, or "nemenyi". Wilcoxon's test weighs an
+            instance by its difference, so choose Nemenyi's where their scales are unrelated.
+
+    Returns:
+        The mean ranks, and the groups that a critical-difference diagram joins.
+
+    >>> table = pd.DataFrame({"algorithm": list("abab"), "instance": [0, 0, 1, 1]})
+    >>> rank_summary(table.assign(value=[1, 2, 5, 7])).ranks
+    {'a': 1.0, 'b': 2.0}
+    """
+    check_choice("posthoc", posthoc, "wilcoxon", "nemenyi")
+    means = Grid.of(table, paired=False).failures_worst(maximize).instance_means
+    by_ranks = posthoc == "nemenyi"
+    settings = Settings(alpha, maximize=maximize, test="friedman", scale="linear", skip_blanks=True)
+    found = analyse(means, replace(settings, posthoc="nemenyi") if by_ranks else settings)
+    warnings, critical = tuple(found.all_warnings), found.critical_difference
+    return RankSummary(found.ranks, found.groups, found.omnibus, posthoc, critical, warnings)
 
 
 def analyse(grid: Grid, settings: Settings) -> Comparison:

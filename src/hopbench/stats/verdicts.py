@@ -201,18 +201,6 @@ def rank_groups(order: list[str], differing: set[frozenset[str]]) -> tuple[tuple
     return tuple(groups)
 
 
-def unreachable_warning(floor: float, family: int, alpha: float) -> list[str]:
-    """Warn if even the most lopsided result would not be significant."""
-    least = min(1.0, floor * max(family, 1))
-    if least <= alpha:
-        return []
-    corrected = f" ({least:.3g} after Holm's correction)" if family > 1 else ""
-    return [
-        f"This design cannot reach alpha = {alpha:g}: there are too few blocks or runs. Whatever "
-        f"the results, the smallest possible p of a pair is {floor:.3g}{corrected}."
-    ]
-
-
 def grid_warnings(grid: Grid) -> list[str]:
     """Name the algorithms that have failures, invalid runs, or no variation."""
     warnings = []

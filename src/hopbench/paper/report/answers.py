@@ -13,7 +13,7 @@ from hopbench.report.document import Reply
 from hopbench.report.study import lookups
 from hopbench.report.study.matchups import matchups
 from hopbench.report.study.report_warnings import report_warnings
-from hopbench.report.verdicts import badge
+from hopbench.report.tables import badge
 
 QUESTION = "Does the paper hold?"
 _OPEN = ("Undecided", "Not tested")

@@ -13,8 +13,7 @@ from hopbench.paper.ranking import ABOUT_AS_WELL, close_to_best
 from hopbench.report.document import Details, Part, Points
 from hopbench.report.study.names import slug
 from hopbench.report.study.result_tables import count
-from hopbench.report.tables import Cell, Table
-from hopbench.report.verdicts import badge
+from hopbench.report.tables import Cell, Table, badge
 
 
 def tally(claims: Sequence[Claim]) -> str:

@@ -98,7 +98,7 @@ def problem_plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plo
     cells = [cell for scenario in scenarios for cell in scenario.cells.values()]
     drawings = {
         "time": (problem_figures.times, any(each.growth for each in problem.engines.values())),
-        "effects": (comparison_figures.effects, any(each.comparisons for each in scenarios)),
+        "effects": (comparison_figures.overview, any(each.comparisons for each in scenarios)),
         "distributions": (problem_figures.distributions, any(cell.results for cell in cells)),
         "work": (problem_figures.work, True),
     }

@@ -20,8 +20,7 @@ from hopbench.report.study.matchups import (
 )
 from hopbench.report.study.names import dynamics_name, time_name
 from hopbench.report.study.result_tables import cell, size_cell
-from hopbench.report.tables import Cell, Table
-from hopbench.report.verdicts import badge
+from hopbench.report.tables import Cell, Table, badge
 from hopbench.stats.results import Verdict
 
 _VERDICTS = get_args(Verdict)

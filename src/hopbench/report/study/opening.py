@@ -19,8 +19,7 @@ from hopbench.report.study.matchups import (
     only_crashed,
 )
 from hopbench.report.study.names import dynamics_name, engine_name
-from hopbench.report.tables import Cell
-from hopbench.report.verdicts import badge
+from hopbench.report.tables import Cell, badge
 
 _PLACES = {
     "better": "Better on",

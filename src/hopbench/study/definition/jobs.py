@@ -10,8 +10,20 @@ from hopbench.dynamics.registry import DYNAMICS
 from hopbench.study.definition.config import DynamicsConfig, ProblemConfig, StudyConfig
 from hopbench.study.definition.file_sets import split_files
 from hopbench.study.definition.plugins import dynamics_kind
-from hopbench.study.definition.seeds import solver_seed
 from hopbench.study.definition.settings import Setting, setting_name, settings_of, variant
+
+
+def solver_seed(study_seed: int, problem: str, size: int, instance: int | str) -> int:
+    """Return the seed that all dynamics and engines share on one instance.
+
+    It has 31 bits, which every sampler accepts and no spreadsheet rounds.
+
+    >>> solver_seed(0, "rg", 100, 0)
+    1386497737
+    """
+    identity = f"{study_seed}/{problem}/{size}/{instance}".encode(errors="surrogateescape")
+    return int.from_bytes(hashlib.sha256(identity).digest()[:4]) >> 1
+
 
 #: The index of the first tuning instance, which is beyond any that a study can compare on.
 FIRST_TUNING = 10**6

@@ -1,6 +1,8 @@
 """Make a job's runs, and say how each ended."""
 
+import errno
 import math
+import os
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -9,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from subprocess import TimeoutExpired
+from tempfile import TemporaryFile, gettempdir
 from typing import Any
 
 import numpy as np
@@ -30,8 +33,26 @@ from hopbench.study.definition.plugins import (
 )
 from hopbench.study.definition.variables import expanded
 from hopbench.study.running import commands, samplers
-from hopbench.study.running.accidents import refuse_if_accident
 from hopbench.study.stored.columns import CRASHED, OK, TIMED_OUT
+
+_OF_THE_MACHINE = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.ENFILE, errno.ESTALE)
+_PROBE_BYTES = 65536
+
+
+def refuse_if_accident(name: str, cause: str) -> None:
+    """Stop the study if this crash of the dynamics `name` is not its own doing."""
+    # By its words, since a program or a sampler passes on no more than those.
+    if any(os.strerror(code) in cause for code in _OF_THE_MACHINE):
+        raise HopbenchError(f"{name} failed through a fault of the machine: {cause}")
+    # A program may fail on a full disk without saying so.
+    folder = os.environ.get("TMPDIR") or gettempdir()
+    try:
+        with TemporaryFile(dir=folder) as probe:
+            probe.write(bytes(_PROBE_BYTES))
+    except OSError as error:
+        said = f"{name} failed, and the temporary folder {folder} cannot be written"
+        raise HopbenchError(f"{said}: {error.strerror}") from None
+
 
 # Makes some of a job's runs within so many seconds. Returns their final states, and their columns.
 Solver = Callable[[range, float], tuple[np.ndarray, dict[str, np.ndarray]]]

@@ -72,12 +72,14 @@ def _axis_name(analysis: Analysis, metric: str) -> str:
     return f"time ÷ {focus}'s" if metric == "time" else f"SD above {focus}"
 
 
-def overview(analysis: Analysis) -> Figure:
-    """Every problem and size in one picture: time on each engine, then energy."""
-    places = [(problem, size) for problem in analysis.problems for size in problem.sizes()]
+def overview(analysis: Analysis, problem: ProblemFindings | None = None) -> Figure:
+    """Every size of one problem, or of all: time on each engine, then the solutions."""
+    problems = [problem] if problem else analysis.problems
+    places = [(each, size) for each in problems for size in each.sizes()]
     rows = [("time", engine) for engine in reference_first(analysis.engines)]
     scores = {score: best for score, best in main_scores(analysis).items() if best != "best"}
-    rows += [(metric, analysis.engines[0]) for metric in ("energy", *scores)]
+    metrics = problem.metrics if problem else ("energy", *scores)
+    rows += [(metric, next(iter(problems[0].engines))) for metric in metrics]
     rows = [row for row in rows if _against_focus(analysis, places, *row)] or rows[-1:]
     figure = style.new_figure(panels.WIDTH, 0.6 + 2 * len(rows))
     column = figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0]
@@ -92,7 +94,8 @@ def overview(analysis: Analysis) -> Figure:
         )
         panels.label(axes, title, y=_axis_name(analysis, metric))
         focus = panels.short(wording.name(analysis.focus))
-        higher = "better" if scores.get(metric) == "highest" else "worse"
+        rising = problem.metric(metric).maximize if problem else scores.get(metric) == "highest"
+        higher = "better" if rising else "worse"
         hint = f"above the line: {'slower' if timed else higher} than {focus}"
         axes.set_title(hint, loc="right", color=style.GREY, fontsize=8.5, fontweight="normal")
         axes.tick_params(axis="x", which="minor", length=0)
@@ -119,25 +122,6 @@ def _name_places(axes: Axes, places: Sequence[Place]) -> None:
     axes.set_xticks(middles, names, minor=True, fontweight="bold")
     axes.tick_params(axis="x", which="minor", pad=30 if slanted else 18)
     axes.set_xlabel("neurons")
-
-
-def effects(analysis: Analysis, problem: ProblemFindings) -> Figure:
-    views = [(metric, next(iter(problem.engines))) for metric in problem.metrics]
-    places = [(problem, size) for size in problem.sizes()]
-    timed = [("time", engine) for engine in reference_first(problem.engines)]
-    views += [view for view in timed if _against_focus(analysis, places, *view)]
-    figure, row = panels.grid(len(views), most_columns=4 if len(analysis.dynamics) < 5 else 2)
-    shown = []
-    for axes, (metric, engine) in zip(row, views, strict=True):
-        shown += _draw(axes, analysis, places, metric, engine)
-        panels.categories(axes, list(map(problem.size_name, problem.sizes())))
-        title = problem.metric(metric).label + " (larger is better)" * (
-            problem.metric(metric).maximize
-        )
-        title += f", {engine_name(engine)}" * (metric == "time")
-        panels.label(axes, title, "neurons", _axis_name(analysis, metric))
-    panels.legend(figure, analysis, shown)
-    return figure
 
 
 def ranks(analysis: Analysis) -> Figure:
