@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 
 def from_bqm(bqm: "dimod.BinaryQuadraticModel") -> tuple[Network, float]:
-    """Return a network in the order of `bqm.variables`, and the offset to the model's energy."""
+    """Return a network in the order of `bqm.variables`, and the offset to the model's energy.
+
+    >>> from_bqm(to_bqm(Network([[0, 2], [2, 0]])))[0].energy([1, 1])
+    -2.0
+    """
     import dimod
 
     # Float32 biases would be rounded again on the way from binary to spin.
@@ -23,7 +27,11 @@ def from_bqm(bqm: "dimod.BinaryQuadraticModel") -> tuple[Network, float]:
 
 
 def to_bqm(network: Network) -> "dimod.BinaryQuadraticModel":
-    """Return the spin model on variables 0 to n - 1 that has the network's energy."""
+    """Return the spin model on variables 0 to n - 1 that has the network's energy.
+
+    >>> to_bqm(Network([[0, 2], [2, 0]])).energy({0: 1, 1: 1}).item()
+    -2.0
+    """
     import dimod
 
     upper = sparse.triu(network.dense() if network.coupling else network.weights, 1, format="coo")

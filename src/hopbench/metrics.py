@@ -43,7 +43,7 @@ class Metric:
     def label(self) -> str:
         """With its unit, unless each value shows that."""
         shown = self.unit not in ("", SECONDS, SHARE)
-        return (self.title or self.name) + f" ({self.unit})" * shown
+        return (self.title or self.name) + (f" ({self.unit})" if shown else "")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,7 @@
 # One job for each problem, size, instance, dynamics and engine.
+#
+# A job also reads its instance file, plugin or program, and what those name. Their hashes are in
+# its {key}, and they are not listed as inputs, since their dates must not count.
 
 
 # A timed job holds the timer. On a cluster, the jobs that share an allocation have just one.

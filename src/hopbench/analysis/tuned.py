@@ -49,6 +49,8 @@ class Tuning(Stored):
         for key, values in self.grid.items():
             numbers = [value for value in values if type(value) in (int, float)]
             # A limit of null is beyond the greatest.
-            ends = [min(numbers), *[max(numbers)] * (None not in values)] if numbers else []
-            found += [key] * (len(values) > 1 and self.chosen[key] in ends)
+            ends = (
+                [min(numbers), *([max(numbers)] if None not in values else [])] if numbers else []
+            )
+            found += [key] if len(values) > 1 and self.chosen[key] in ends else []
         return found

@@ -116,7 +116,10 @@ class Solved:
         if "unpolished" in record:
             yield "polished", f"by 2-opt and 3-opt; the network's best was {record['unpolished']}"
         if self.target is not None:
-            yield "target", f"{self.target:.15g}, {'not ' * (not record['target_reached'])}reached"
+            yield (
+                "target",
+                f"{self.target:.15g}, {'' if record['target_reached'] else 'not '}reached",
+            )
         if "dynamics" in record:
             yield "search", self._search()
         if "method" in record:
@@ -127,8 +130,8 @@ class Solved:
     def _search(self) -> str:
         work = self.work
         ours = lookup(work["dynamics"]).origin == "extension"
-        name = work["dynamics"] + " (our extension)" * ours
-        valid = f" ({work['valid_runs']:,} valid)" * (work["valid_runs"] != work["runs"])
+        name = work["dynamics"] + (" (our extension)" if ours else "")
+        valid = f" ({work['valid_runs']:,} valid)" if work["valid_runs"] != work["runs"] else ""
         runs = f"best of {work['runs']:,} runs" if work["runs"] != 1 else "1 run"
         ending = ", interrupted" * work["interrupted"]
         return f"{name}, {runs}{valid}, seed {work['seed']}, {work['seconds']:.2f} s{ending}"

@@ -46,7 +46,7 @@ def verify(
         for job in sample:
             verdict, reason = verifier.rerun(job, partial(pool.call, log=Path(scratch, "log")))
             verdicts[verdict] += 1
-            print(f"{verdict}  {job.label}{': ' * bool(reason)}{reason}", flush=True)
+            print(f"{verdict}  {job.label}{': ' if reason else ''}{reason}", flush=True)
     print(f"{verdicts['matches']} of {len(sample)} jobs match; the study has {verifier.total}.")
     if verdicts["DIFFERS"]:
         for change in verifier.other_versions():

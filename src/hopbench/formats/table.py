@@ -34,6 +34,14 @@ def read_table(
     The format is recognised from the content. Only Parquet's cells are typed; the others stay
     trimmed text, so that a name such as NA or 007 survives. `hopbench.compare` reads the numbers.
     A folder or several files give one table, with a column "file name".
+
+    Args:
+        path: A file, a folder, or several files.
+        sheet: A workbook's sheet, or the heading above a Markdown table.
+        encoding: A code page, such as "cp1251".
+
+    Example:
+        hopbench.compare(read_table("results.xlsx", sheet="final"))
     """
     given = [Path(path)] if isinstance(path, str | PathLike) else list(map(Path, path))
     if not given:

@@ -13,7 +13,13 @@ from hopbench.validation import State, checked_states
 
 
 class Problem:
-    """A network, and how to read its states in the terms of the task that it encodes."""
+    """A network, and how to read its states in the terms of the task that it encodes.
+
+    A problem of your own subclasses it, and overrides `score`; docs/extending.md has an example.
+
+    Args:
+        network: The weights and thresholds whose energy the dynamics lower.
+    """
 
     #: Its scores, the one that runs aim at first.
     metrics: Sequence[Metric] = ()

@@ -53,7 +53,9 @@ def _tour(axes: Axes, picture: Picture) -> str:
         _name_cities(axes, points, picture.get("labels") or range(1, len(points) + 1))
     axes.margins(0.08)
     axes.set_adjustable("datalim")
-    notes = ["not a tour"] * (order is None) + ["positions only suggest distances"] * (not placed)
+    notes = (["not a tour"] if order is None else []) + (
+        ["positions only suggest distances"] if not placed else []
+    )
     return "; ".join(notes)
 
 

@@ -116,10 +116,12 @@ class Table:
             opening = '<tr class="group">' if starts and not banded else "<tr>"
             lines.append(opening + "".join(f"<td{k}>{c.html()}</td>" for k, c in cells) + "</tr>")
         label = f"<b>{html.escape(self.label)}</b> " if self.label else ""
-        caption = f'<p class="caption">{label}{html.escape(self.caption)}</p>' * bool(self.caption)
+        caption = (
+            f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
+        )
         body = "\n".join(lines)
         return (
-            f'<div class="table{" banded" * banded}">{caption}<div class="scroll" tabindex="0">'
+            f'<div class="table{" banded" if banded else ""}">{caption}<div class="scroll" tabindex="0">'
             f"<table>\n<thead>{table._html_head()}</thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
         )
 
@@ -187,7 +189,7 @@ class Table:
     def _html_classes(self) -> list[str]:
         edges = {at for at in range(1, len(self.spans)) if self.spans[at] != self.spans[at - 1]}
         names = (
-            ["r"] * (side == "r") + ["edge"] * (at in edges)
+            (["r"] if side == "r" else []) + (["edge"] if at in edges else [])
             for at, side in enumerate(self._sides())
         )
         return [f' class="{" ".join(each)}"' if each else "" for each in names]

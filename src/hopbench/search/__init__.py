@@ -33,6 +33,12 @@ def search(
     The arguments are those of `solve`, but `target` is an objective, not an energy. Without `runs`,
     a descent restarts until `time_limit` is used, or else 30 to 1000 times by the network's size.
     `polish` shortens each round's best tours by classical local search, as "auto" always does.
+
+    Returns:
+        The best state that was found, and what it took.
+
+    Example:
+        search(load_problem("berlin52.tsp"), "auto", time_limit=10)
     """
     if time_limit is not None:
         time_limit = finite_number("time_limit", time_limit, positive=True)

@@ -99,7 +99,7 @@ class ColumnMapping:
     def keywords(self) -> dict[str, Any]:
         """The arguments of `hopbench.compare` that repeat this mapping."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
-        given["columns"] = tuple(level + "s" * (level != "by") for level in self.columns)
+        given["columns"] = tuple(level + ("s" if level != "by" else "") for level in self.columns)
         given |= {"ignore": (), "folds": self.folds or None}
         unset = (None, False, ())
         return {"exact": True} | {

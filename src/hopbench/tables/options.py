@@ -30,7 +30,7 @@ def reading_of(options: TableOptions, source: UserTable) -> ColumnMapping:
     named += [column for column in parts["status"] if column not in parts["value"]]
     if twice := [column for column in named if named.count(column) > 1]:
         raise source.error(f"the column {twice[0]!r} cannot play two parts")
-    choices = [level + "s" * (level != "by") for level in LEVELS]
+    choices = [level + ("s" if level != "by" else "") for level in LEVELS]
     levels = [
         LEVELS[choices.index(found)]
         for word in _words(options.columns)

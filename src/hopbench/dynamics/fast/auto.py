@@ -128,7 +128,7 @@ class _Race:
         for place, entrant in enumerate(leaders):
             self._turn(entrant, (1 - self.pace.done()) / (len(leaders) - place))
         winner, *others = sorted((x for x in both if x.energies), key=lambda x: x.energies[-1])
-        method = winner.dynamics + f" ({winner.method})" * bool(winner.method)
+        method = winner.dynamics + (f" ({winner.method})" if winner.method else "")
         for other in others:
             level = other.energies[-1] == winner.energies[-1]
             method += f", which {'drew with' if level else 'outran'} {other.dynamics} in a race"

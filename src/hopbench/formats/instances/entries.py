@@ -136,7 +136,9 @@ class Entries:
             f"the pair {first}, {second} has the value {values[entry]:.15g} here and "
             f"{values[before]:.15g} {where}; give --repeats sum to add them up"
         )
-        raise self.error(entry, cause + ", or --repeats once to count one" * (not differs[fault]))
+        raise self.error(
+            entry, cause + (", or --repeats once to count one" if not differs[fault] else "")
+        )
 
 
 def _summed(rows: Integers, columns: Integers, values: Floats, size: int) -> sparse.csr_array:

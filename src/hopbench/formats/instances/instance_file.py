@@ -67,7 +67,9 @@ class InstanceFile:
 
     def took_header(self, cells: Iterable[object]) -> None:
         text = " ".join(filter(None, map(str, cells)))
-        self.reading.header = text[:_LONGEST_HEADER] + "..." * (len(text) > _LONGEST_HEADER)
+        self.reading.header = text[:_LONGEST_HEADER] + (
+            "..." if len(text) > _LONGEST_HEADER else ""
+        )
 
     def took_title(self, lines: Sequence[int]) -> None:
         if lines:

@@ -59,6 +59,12 @@ def load_problem(
         couplings: Whether the value of a pair of variables counts "once" or "twice".
         directed: Whether a road that is listed in one direction only is one-way.
         zeros: Whether a leg of length 0 is "free" or "forbidden".
+
+    Returns:
+        The problem, with its `network`.
+
+    Example:
+        search(load_problem("G1.txt", "maxcut"), "auto", time_limit=10)
     """
     _check_choice("problem", problem, PROBLEMS)
     _check_choice("format", format, FORMATS)

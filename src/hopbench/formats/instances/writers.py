@@ -95,7 +95,7 @@ def _coo(problem: UserProblem) -> Written:
     terms = [*linear, *zip(pairs.row, pairs.col, pairs.data, strict=True)]
     rows = (f"{i} {j} {np.format_float_positional(value, trim='0')}" for i, j, value in terms)
     header = [f"# vartype={_vartype(model)}", *_offset_comment("#", model.offset)]
-    lost = "; dimod does not read the offset, which is in a comment" * bool(model.offset)
+    lost = "; dimod does not read the offset, which is in a comment" if model.offset else ""
     return Written(_text(header, rows), f"{model.meaning}; numbered from 0{lost}")
 
 
@@ -176,7 +176,7 @@ def _number(value: float) -> str:
 
 
 def _offset_comment(mark: str, offset: float) -> list[str]:
-    return [f"{mark} ObjectiveOffset {_number(float(offset))}"] * bool(offset)
+    return [f"{mark} ObjectiveOffset {_number(float(offset))}"] if offset else []
 
 
 def _rows(listed: sparse.coo_array) -> Iterable[str]:

@@ -126,7 +126,10 @@ def _without_notes(path: Path, rows: Iterable[Row], unit: str) -> Iterator[Row]:
             held.clear()
             yield row
     if skipped := sorted(comments + held):
-        (line, cells), more = skipped[0], f", as are {len(skipped) - 1:,} more" * (len(skipped) > 1)
+        (line, cells), more = (
+            skipped[0],
+            (f", as are {len(skipped) - 1:,} more" if len(skipped) > 1 else ""),
+        )
         log.warning(
             "%s, %s %d: %r has no values, and is skipped%s", path, unit, line, cells[0][:60], more
         )

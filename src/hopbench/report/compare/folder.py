@@ -22,7 +22,15 @@ def json_text(found: TableComparison) -> str:
 
 
 def write_report(found: TableComparison, folder: str | os.PathLike[str]) -> Path:
-    """Write the files that docs/compare.md lists, and return the path of the page."""
+    """Write the files that docs/compare.md lists, and return the path of the page.
+
+    Args:
+        found: What `hopbench.compare` returned.
+        folder: Made if need be. Nothing is written if that would replace a file of yours.
+
+    Example:
+        write_report(hopbench.compare(read_table("accuracy.csv")), "report")
+    """
     folder = Path(folder)
     # A report is made to be passed on.
     command = tuple(os.path.relpath(x) if Path(x).is_absolute() else x for x in found.command)

@@ -37,7 +37,7 @@ def reading(found: TableComparison, most: int = 200) -> list[tuple[str, str]]:
             wide = part == "value" and columns.headings != "metric"
             label = " × ".join(f"{level}s" for level in levels) if wide else part
             lines.append((label, listing(names, most)))
-    lines += [("rows with", "; ".join(found.reading.where))] * bool(found.reading.where)
+    lines += [("rows with", "; ".join(found.reading.where))] if found.reading.where else []
     return lines + ([("left out", listing(columns.unused, most))] if columns.unused else [])
 
 

@@ -177,7 +177,7 @@ def instance_tables(entry: MetricComparison) -> list[Table]:
             row.append(Cell(text, bold=known and name in winners, note=" ".join(notes)))
         rows.append(row)
     content = "mean ± SD (median) of the runs" if repeated else "the values"
-    bold = f", the best{' median' * by_median} in bold" * known
+    bold = f", the best{' median' if by_median else ''} in bold" if known else ""
     caption = f"{entry.title}: {content} on each instance{bold}."
     return [
         Table(

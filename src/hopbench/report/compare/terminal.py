@@ -44,12 +44,12 @@ def summary_text(found: TableComparison) -> str:
             shares[at], room = shares[at] + more, room - more
     rows = _within([[row] for row in ranking[1:]], shares[0], "algorithm")
     rest = _within(remarks, shares[1], "remark")
-    rest += [""] * bool(metrics) + _within(metrics, shares[2], "comparison")
+    rest += ([""] if metrics else []) + _within(metrics, shares[2], "comparison")
     return "\n".join([*reading, *verdict, ranking[0], *rows, *grounds, *rest, ""])
 
 
 def _reading(found: TableComparison) -> list[str]:
-    exporter = f" from {found.columns.exporter}" * bool(found.columns.exporter)
+    exporter = f" from {found.columns.exporter}" if found.columns.exporter else ""
     parts = prose.reading(found, most=12)
     if len(parts) > 7:  # the less usual parts share a line
         parts[5:-1] = [("also", "; ".join(f"{part}: {names}" for part, names in parts[5:-1]))]

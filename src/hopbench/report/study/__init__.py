@@ -1,6 +1,10 @@
 """A study's report, made from analysis.json alone: whole, or one table or figure at a time.
 
-Snakemake imports this module, so each function imports what it needs.
+Snakemake imports this module, so each function imports what it needs. Each `write_` function takes
+the path of a study's analysis.json, and the folder to write to:
+
+    write_table("results/paper/analysis.json", "bp.means", "tables")
+    write_figure("results/paper/analysis.json", "bp.time", "figures", formats=["pdf"])
 """
 
 import json
@@ -49,7 +53,11 @@ def write_contents(analysis_json: Place, out_json: Place) -> None:
 
 
 def write_table(analysis_json: Place, name: str, tables_dir: Place) -> None:
-    """Write one table as CSV, Markdown and LaTeX."""
+    """Write one table as CSV, Markdown and LaTeX.
+
+    Args:
+        name: As docs/report.md lists it, such as "bp.means".
+    """
     build = _named("table", name, _read(analysis_json).tables)
     write_own(build().files(Path(tables_dir, name)))
 
@@ -62,7 +70,12 @@ def write_tables(analysis_json: Place, tables_dir: Place) -> None:
 def write_figure(
     analysis_json: Place, name: str, figures_dir: Place, formats: Iterable[str] = _FORMATS
 ) -> None:
-    """Write one figure in these formats, and always as the PNG that the pages show."""
+    """Write one figure in these formats, and always as the PNG that the pages show.
+
+    Args:
+        name: As docs/report.md lists it, such as "bp.time".
+        formats: Any of pdf, svg and png.
+    """
     write_own(_figures(_read(analysis_json), Path(figures_dir), formats, [name]))
 
 
@@ -74,7 +87,11 @@ def write_figures(
 
 
 def write_pages(analysis_json: Place, report_dir: Place, names: Iterable[str] = ()) -> None:
-    """Write these pages, or all: as HTML that needs no other file, and as Markdown."""
+    """Write these pages, or all: as HTML that needs no other file, and as Markdown.
+
+    Args:
+        names: "index", and for a replication "appendix".
+    """
     write_own(_pages(_read(analysis_json), Path(report_dir), {}, names))
 
 
@@ -86,9 +103,19 @@ def write_report(analysis_json: Place, report_dir: Place) -> None:
 def redraw(
     stored_study: Place, report_dir: Place | None = None, focus: str | None = None, **settings: Any
 ) -> tuple[Path, list[str]]:
-    """Analyse stored runs and write their whole report. Return its page, and its findings as lines.
+    """Analyse stored runs and write their whole report, as `hopbench report` does.
 
-    `focus` and `settings` override the study's own. The folder is reports/NAME by default.
+    Args:
+        stored_study: A study's folder, or its runs.csv.
+        report_dir: By default reports/NAME.
+        focus: The dynamics that the report is about, if not the study's own.
+        settings: Keys of a config's `analysis`, which override the stored ones.
+
+    Returns:
+        The path of the page, and its findings as a few lines.
+
+    Example:
+        page, lines = redraw("results/paper", "strict", alpha=0.01)
     """
     from hopbench.report.study import names
     from hopbench.stages import analyse_whole

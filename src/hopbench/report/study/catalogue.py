@@ -5,6 +5,7 @@ A problem's are named after it, as in `bp.means`, and are made from its findings
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 from hopbench.analysis.model import Analysis, ProblemFindings
 from hopbench.report.document import Plot
@@ -96,7 +97,7 @@ def problem_plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plo
     """By kind, such as time."""
     scenarios = [scenario for _, scenario in lookups.scenarios_of(problem)]
     cells = [cell for scenario in scenarios for cell in scenario.cells.values()]
-    drawings = {
+    drawings: dict[str, tuple[Callable[..., Any], bool]] = {
         "time": (problem_figures.times, any(each.growth for each in problem.engines.values())),
         "effects": (comparison_figures.overview, any(each.comparisons for each in scenarios)),
         "distributions": (problem_figures.distributions, any(cell.results for cell in cells)),

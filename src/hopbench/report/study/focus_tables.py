@@ -58,11 +58,15 @@ def at_a_glance(analysis: Analysis) -> Table:
     )
     if "time" in header:
         caption += " Ratios of time, and of work (weights read), are between like code only"
-        caption += ", which for a plugin is the reference engine" * (
-            analysis.dynamics[analysis.focus].origin == "plugin"
+        caption += (
+            ", which for a plugin is the reference engine"
+            if analysis.dynamics[analysis.focus].origin == "plugin"
+            else ""
         )
-        caption += f"; solutions are from the {analysis.engines[0]} engine" * (
-            len(analysis.engines) > 1
+        caption += (
+            f"; solutions are from the {analysis.engines[0]} engine"
+            if len(analysis.engines) > 1
+            else ""
         )
         caption += "."
     if len(columns) == 1:
@@ -104,7 +108,7 @@ def _time_cell(matchup: Matchup) -> Cell:
     if matchup.timed.pair.has_failures:
         return Cell(wording.factor(ratio), note="of jobs that ended")
     if matchup.speed in _SPEEDS:
-        note = "of valid runs" * (abs(matchup.pair.failures.value) > 0)
+        note = "of valid runs" if abs(matchup.pair.failures.value) > 0 else ""
         return Cell(f"{wording.rough(max(ratio, 1 / ratio))}× {_SPEEDS[matchup.speed]}", note=note)
     return Cell(f"{wording.rough(ratio)}×", note=matchup.speed)
 

@@ -29,7 +29,7 @@ def problem_name(problem: ProblemFindings) -> str:
 
 def scenario_name(problem: ProblemFindings, neurons: int) -> str:
     """Such as "RG 100". A problem that has only one scenario needs no size."""
-    return wording.name(problem.label) + f" {neurons}" * (len(problem.sizes()) > 1)
+    return wording.name(problem.label) + (f" {neurons}" if len(problem.sizes()) > 1 else "")
 
 
 def level(analysis: Analysis) -> str:

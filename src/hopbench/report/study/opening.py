@@ -205,10 +205,10 @@ def _reached(problem: ProblemFindings) -> str:
     met = [file for file in problem.known if file.outcome >= 0]
     text = f"on {wording.share_of(len(met), len(problem.known), 'file')}"
     counts = Counter(name for file in met for name in file.finders).most_common()
-    each = (wording.name(name) + f" on {n}" * (n < len(met)) for name, n in counts)
-    text += f", by {wording.listing(each, 3)}" * bool(met)
+    each = (wording.name(name) + (f" on {n}" if n < len(met) else "") for name, n in counts)
+    text += f", by {wording.listing(each, 3)}" if met else ""
     unknown = len(problem.files) - len(problem.known)
-    return text + f" ({unknown} more had no such value)" * bool(unknown)
+    return text + (f" ({unknown} more had no such value)" if unknown else "")
 
 
 def validity(analysis: Analysis) -> str:
@@ -219,7 +219,9 @@ def validity(analysis: Analysis) -> str:
     if not invalid:
         return ""
     where = dict.fromkeys(p.title for p, _, cell in cells if cell.valid < cell.runs)
-    engine = f" compared on the {engine_name(analysis.engines[0])}" * (len(analysis.engines) > 1)
+    engine = (
+        f" compared on the {engine_name(analysis.engines[0])}" if len(analysis.engines) > 1 else ""
+    )
     text = (
         f"{invalid:,} of {sum(x.runs for *_, x in cells):,} runs{engine} gave no valid solution "
         f"({wording.listing(where, 3)}) and are left out of means. Tests of quality rank them last."

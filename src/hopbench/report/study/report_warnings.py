@@ -37,7 +37,7 @@ def _of_objectives(analysis: Analysis) -> Iterator[str]:
             yield (
                 f"Runs beat the best known value of {names}, "
                 f"as with {first.best_found:.15g} against {first.best_known:.15g}. Check the "
-                f"value{' and its sign' * sign}; gaps and targets use the best found."
+                f"value{' and its sign' if sign else ''}; gaps and targets use the best found."
             )
 
 
@@ -56,7 +56,7 @@ def _failures(analysis: Analysis) -> list[str]:
                 "crashed": sum(cell.crashed for cell in cells),
             }
             if how := " and ".join(f"{what} in {n:,}" for what, n in counts.items() if n):
-                where = f" on the {engine_name(engine)}" * (len(engines) > 1)
+                where = f" on the {engine_name(engine)}" if len(engines) > 1 else ""
                 text = f"{wording.name(label)} {how} of {sum(x.runs for x in cells):,} runs{where}."
                 cause = about.failure and f" First crash: {textwrap.shorten(about.failure, 300)}"
                 found.append(

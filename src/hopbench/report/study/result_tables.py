@@ -169,7 +169,9 @@ def growth(
 
 
 def _fit(fit: Quadratic | None, mixed_hardware: bool) -> list[Cell]:
-    caveats = ["three points"] * bool(fit and fit.exact) + ["mixed hardware"] * mixed_hardware
+    caveats = (["three points"] if fit and fit.exact else []) + (
+        ["mixed hardware"] if mixed_hardware else []
+    )
     a, b, c, r2 = (fit.a, fit.b, fit.c, fit.r2) if fit else [math.nan] * 4
     return [
         *(cell(value, lambda x: wording.number(x, 3)) for value in (a, b, c)),

@@ -22,7 +22,7 @@ def target_name(problem: ProblemFindings) -> str:
     if not problem.known:
         return f"the best {objective} found in this study"
     whole = len(problem.known) >= len(problem.files) and all(x.outcome < 1 for x in problem.known)
-    return f"the best known {objective}" + " (or the best found, if better)" * (not whole)
+    return f"the best known {objective}" + (" (or the best found, if better)" if not whole else "")
 
 
 def fairest(analysis: Analysis, problem: ProblemFindings) -> Iterator[tuple[str, str, Series]]:
@@ -41,7 +41,7 @@ def unlike_note(analysis: Analysis, problem: ProblemFindings) -> str:
         kinds.setdefault(analysis.dynamics[name].code(engine), []).append(wording.name(name))
     how = {"reference": "in NumPy", "fast": "compiled", "command": "as a program, start included"}
     listed = "; ".join(f"{wording.listing(who)} {how.get(x, x)}" for x, who in kinds.items())
-    return f" They do not run alike: {listed}." * (len(kinds) > 1)
+    return f" They do not run alike: {listed}." if len(kinds) > 1 else ""
 
 
 def answer(analysis: Analysis) -> Reply:
@@ -67,7 +67,7 @@ def in_words(analysis: Analysis, alike: bool) -> str:
             for rival, own in raced.items()
             if (won := [matchup.where for matchup in own if matchup.sooner == verdict])
         ]
-        clauses += [f"{word} than {wording.listing(found, 12)}"] * bool(found)
+        clauses += [f"{word} than {wording.listing(found, 12)}"] if found else []
     if clauses:
         return f"With restarts it is on target {'; '.join(clauses)}."
     rivals = wording.listing(raced)

@@ -40,7 +40,7 @@ def answer(analysis: Analysis) -> Reply:
             tried = wording.counted(len(own[0][1].responses), "setting")
             sentences.append(
                 f"{wording.name(name)} tried {tried} for {_AIMS[own[0][1].aim]}, and took "
-                f"{wording.listing(chosen, 3)}{', by scenario' * (len(chosen) > 1)}."
+                f"{wording.listing(chosen, 3)}{', by scenario' if len(chosen) > 1 else ''}."
             )
     if others := len(tuned) - len(sentences):
         sentences.append(f"Each problem's table of tuning has the choices of {others} more.")
@@ -101,7 +101,7 @@ def _crashes(name: str, tunings: Sequence[Tuning]) -> Iterator[str]:
             f"or timed out, with {wording.listing(failing, 3)}."
         )
         cause = next((tuning.failure for tuning in tunings if tuning.failure), "")
-        yield text + f" First crash: {textwrap.shorten(cause, 300)}" * bool(cause)
+        yield text + (f" First crash: {textwrap.shorten(cause, 300)}" if cause else "")
 
 
 def table(analysis: Analysis, problem: ProblemFindings) -> Table:
@@ -122,8 +122,8 @@ def table(analysis: Analysis, problem: ProblemFindings) -> Table:
     header = ["neurons", "dynamics", "setting", "chosen", "mean rank", "low", "high", "mean gap"]
     header += ["valid runs", "mean time", "time to solution"]
     caption = (
-        f"{problem.title}: each setting on the tuning instances. The chosen one's figures include "
-        f"its luck, so no verdict uses them. For quality, gaps are to the grid's best run. "
+        f"{problem.title}: each setting on the tuning instances. The chosen one's figures are "
+        f"flattered by the choice, so no verdict uses them. For quality, gaps are to the grid's best run. "
         f"{_split(problem)}"
     )
     whole = Table(header, rows, caption.strip(), "rlll" + "r" * 7, grouped=True)
@@ -133,7 +133,7 @@ def table(analysis: Analysis, problem: ProblemFindings) -> Table:
 def _split(problem: ProblemFindings) -> str:
     files = [file for each in problem.tunings[:1] for file in each.files]
     how = "the third of the files that come first by a hash of the seed and their names"
-    return f"The instances are {how}: {wording.listing(files, 40)}." * bool(files)
+    return f"The instances are {how}: {wording.listing(files, 40)}." if files else ""
 
 
 def plots(analysis: Analysis, problem: ProblemFindings) -> dict[str, Plot]:

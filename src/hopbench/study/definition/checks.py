@@ -172,8 +172,8 @@ def _check_dynamics(config: StudyConfig, entry: DynamicsConfig, place: Place) ->
     if entry.parameters and kind in DYNAMICS:
         raise Fault((*place, "parameters"), f"{kind} takes its options beside its name, not here")
     for option in entry.options:
-        users = [*taking(option), *["plugin"] * (option in DESCENT_OPTIONS)]
-        users += [*plugins.BLACK_BOXES] * (option == "time_limit")
+        users = [*taking(option), *(["plugin"] if option in DESCENT_OPTIONS else [])]
+        users += [*plugins.BLACK_BOXES] if option == "time_limit" else []
         if kind not in users:
             cause = f"this does not apply to {kind}, only to {', '.join(users)}"
             raise Fault((*place, option), cause)
@@ -236,8 +236,10 @@ def _check_files(config: StudyConfig, entry: ProblemConfig, place: Place) -> dic
         except HopbenchError as error:
             hint = "\nIn a config, a flag such as --weight none is `parameters: {weight: none}`."
             hint *= " --" in str(error).replace(" --problem", "")
-            hint += "\nIf it is no instance, narrow the pattern, as in data/*.txt." * (
-                len(files) > 1
+            hint += (
+                "\nIf it is no instance, narrow the pattern, as in data/*.txt."
+                if len(files) > 1
+                else ""
             )
             raise Fault((*place, key), f"{error}{hint}") from None
         footprints[file] = resources.file_footprint(problem.network)

@@ -23,7 +23,7 @@ def find_files(patterns: Sequence[str], without: str | None) -> list[str]:
     for pattern in patterns:
         path = os.path.expanduser(pattern)  # noqa: PTH111 (an unknown user is no error)
         if Path(path).exists():
-            path = glob.escape(path) + "/*" * Path(path).is_dir()
+            path = glob.escape(path) + ("/*" if Path(path).is_dir() else "")
         matches = map(Path, sorted(glob.glob(path, recursive=True)))  # noqa: PTH207 (absolute too)
         if not (files := [match for match in matches if match.is_file()]):
             raise HopbenchError(f"no file matches {pattern}")

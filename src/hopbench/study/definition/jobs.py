@@ -92,7 +92,9 @@ class Job:
     @property
     def label(self) -> str:
         """The job's path under results/NAME/jobs, without the suffix."""
-        trial = f"@{_tag(setting_name(self.setting))}" * (self.instance.index >= FIRST_TUNING)
+        trial = (
+            f"@{_tag(setting_name(self.setting))}" if self.instance.index >= FIRST_TUNING else ""
+        )
         return f"{self.instance.label}/{self.dynamics.name}{trial}.{self.engine}"
 
     @property

@@ -30,7 +30,7 @@ def launch(arguments: Sequence[str], configfiles: Sequence[Path], verbose: bool)
     ours = ["--configfile", *(str(path.absolute()) for path in configfiles)] if configfiles else []
     console.LogHandler.latest = None
     brief = not (verbose or given.own_output) and register_logger("hopbench", console)
-    ours += ["--logger=hopbench"] * brief
+    ours += ["--logger=hopbench"] if brief else []
     sys.argv = ["snakemake", *ours, f"--snakefile={_snakefile()}", *lowest_profiles(arguments)]
     sys.argv += arguments
     with signals.noted() as received, console.without_word_of_profiles():
@@ -63,7 +63,7 @@ def _snakefile() -> Path:
 def _conclude(seen: console.LogHandler, succeeded: bool) -> None:
     if not succeeded:
         if seen.worked:
-            cause = "Interrupted. " * seen.interrupted
+            cause = "Interrupted. " if seen.interrupted else ""
             advice = "Finished jobs are kept; the same command goes on from here."
             print(cause + advice, file=sys.stderr)
         return

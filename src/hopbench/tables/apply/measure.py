@@ -93,7 +93,7 @@ class _Measure:
         elif not summarised and not self.runs["value"].dropna().isin((0, 1)).all():
             checks.warn_of_constants(source, self.runs, self.about)
             checks.warn_of_copies(source, self.runs, self.about)
-        kind = {"rate": "score", "effort": "cost", "time": "time" * self.timed}.get(
+        kind = {"rate": "score", "effort": "cost", "time": ("time" if self.timed else "")}.get(
             self.kind, self.kind
         )
         if kind == "score":

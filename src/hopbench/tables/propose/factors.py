@@ -116,7 +116,7 @@ def place_factors(
         folded = hint(column) == "fold" or not mapping.run
         if facts.varies(column, keys) or (hint(column) in order[3:5] and folded and not keys[1:]):
             part = _part_of(facts, mapping, column, results)
-            open_ones += [column] * (part == "?")
+            open_ones += [column] if part == "?" else []
             mapping = mapping if part in ("", "?") else mapping.adding(**{part: [column]})
     if not mapping.has("instance"):  # a single setting may be named all the same
         single = [c for c in facts.free(mapping) if hint(c) == "instance" and not facts.varies(c)]

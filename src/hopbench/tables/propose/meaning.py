@@ -88,7 +88,7 @@ def _nature(
 ) -> Nature | None:
     """By its name and unit, or for a wide table by its corner, title or file name."""
     bare, unit = split_unit(name)
-    for field in ("unit", *["unit of row"] * (len(mapping.value) == 1)):
+    for field in ("unit", *(["unit of row"] if len(mapping.value) == 1 else [])):
         if field in cells and len(units := cells[field].dropna()):
             unit = units.mode().iloc[0]
     # Of "neg_log_loss / duration", a row's metric and a column, the column speaks first.

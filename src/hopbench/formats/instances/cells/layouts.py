@@ -82,7 +82,7 @@ def array_layout(file: InstanceFile, array: Floats) -> str:
         return _small_square(file, array, listed, None) if height == width else listed
     if height == width == 3 and not np.isfinite(array).all():
         return "matrix"
-    choices = ["matrix"] * (height == width == 3) + ["edges"] * _could_be_roads(array)
+    choices = (["matrix"] if height == width == 3 else []) + ["edges"] * _could_be_roads(array)
     if choices and not (file.columns and len(file.columns) == 2):
         doubt = f"these {height} rows could be points or distances"
         raise file.ask(doubt, "format", [*choices, "coordinates"])
@@ -126,7 +126,7 @@ def _counts_the_rest(file: InstanceFile, sheet: Sheet, listed: str) -> bool:
         return True
     if beyond or count == found > size or (2 * count >= found and more in ([], [0], [1])):
         doubt = "the first line could count the vertices and edges, or be an edge itself"
-        short = f" (it would announce {count:,}, and {found:,} follow)" * (count != found)
+        short = f" (it would announce {count:,}, and {found:,} follow)" if count != found else ""
         counted = "biqmac" if file.problem == "qubo" else "gset"
         raise file.ask(doubt + short, "format", (counted, listed), line)
     return False

@@ -143,7 +143,7 @@ def _read_by_line(sheet: Sheet, columns: EdgeColumns) -> Entries:
             continue
         if not last < len(cells) <= columns.width:
             cause = f"expected {columns.width} values like the other edges, found {len(cells)}"
-            hint = "; a linear term is a row 'i i value'" * (file.problem in MODELS)
+            hint = "; a linear term is a row 'i i value'" if file.problem in MODELS else ""
             raise file.error(cause + hint, line)
         if not (cells[source] and cells[target]):
             raise file.error("an end of the edge is missing", line)

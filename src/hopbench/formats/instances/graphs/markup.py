@@ -75,7 +75,7 @@ def _blamed(file: InstanceFile, format: str) -> Iterator[None]:
     except Exception as error:
         place = re.search(r" at \((\d+), \d+\)$", cause := str(error))
         cause = cause[: place.start() if place else None][:120].replace("\n", " ")
-        hint = "; is the file truncated?" * cause.endswith("EOF")
+        hint = "; is the file truncated?" if cause.endswith("EOF") else ""
         line = int(place[1]) if place and not hint else None
         raise file.error(f"this is not valid {format}: {cause}{hint}", line) from None
 

@@ -25,7 +25,7 @@ def export(table: pd.DataFrame) -> Export:
         "by": ["problem"],
         "run": ["run"],
         "value": values,
-        "status": ["status"] * bool(ended),
+        "status": (["status"] if ended else []),
     }
     if invalid.any():
         warnings.append(f"{invalid.sum():,} runs are not valid, and are left out")

@@ -48,7 +48,11 @@ def export(table: pd.DataFrame) -> Export:
     keys = table[labels].apply(text)
     if keys.assign(own=table["fullname"]).drop_duplicates().duplicated(labels).any():
         table["test"] = text(table["fullname"]).str.replace(r"\[.*", "", regex=True)
-    parts = {"value": ["time (s)"], "sd": ["time sd"], "count": ["rounds"] * ("time sd" in table)}
+    parts = {
+        "value": ["time (s)"],
+        "sd": ["time sd"],
+        "count": (["rounds"] if "time sd" in table else []),
+    }
     # Only the tests of one group are meant to be compared, unless the groups are just parameters.
     table["group"] = text(table["group"]).replace("", "none given")
     tests = table.groupby("test")["group"].nunique()

@@ -40,7 +40,7 @@ def times(
     figure, row = panels.grid(len(sources), 3 + 0.17 * max(map(len, sources.values())))
     for axes, (title, curves) in zip(row, sources.items(), strict=True):
         _draw_times(axes, analysis, curves)
-        panels.label(axes, title, "neurons", "mean time of a run" * (axes is row[0]))
+        panels.label(axes, title, "neurons", "mean time of a run" if axes is row[0] else "")
     _equal_decades([axes for axes in row if axes.has_data()])
     return figure
 

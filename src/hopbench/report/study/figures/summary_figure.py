@@ -97,7 +97,7 @@ def _own_panels(analysis: Analysis) -> list[Panel]:
             ]
             ends = _BETTER[::-1] if best == "highest" else _BETTER
             name = panels.short(analysis.metric(score).label, 24)
-            title = f"Mean {name}{' (%)' * (factor > 1)}, minus {focus}'s"
+            title = f"Mean {name}{' (%)' if factor > 1 else ''}, minus {focus}'s"
             found.append(Panel(title, "difference", ends, strips))
     margin = analysis.settings.margin
     strips = [

@@ -79,7 +79,9 @@ def _figure(analysis: Analysis, problems: list[ProblemFindings]) -> Figure:
         axes.set_xscale("log")
         axes.set_xticks(problem.sizes(), map(problem.size_name, problem.sizes()))
         axes.set_xticks([], minor=True)
-        panels.label(axes, problem.title, "neurons", "weights read by a run" * (axes is row[0]))
+        panels.label(
+            axes, problem.title, "neurons", "weights read by a run" if axes is row[0] else ""
+        )
     filled, hollow = map(engine_name, engines) if len(engines) == 2 else ("", "")
     for x, y, side, name in ((0.04, 0.95, "left", filled), (0.97, 0.05, "right", hollow)):
         row[0].text(x, y, name, transform=row[0].transAxes, ha=side, va="center", color=style.GREY)
