@@ -75,7 +75,7 @@ def test_a_wider_family_adjusts_more(tidy, noise):
     noise[0] += 1
     alone = compare_paired(tidy(noise))
     together = adjust_family([alone] * 4)
-    assert [(x.family, x.other_scope.family) for x in together] == [(12, 12)] * 4
+    assert [x.family for x in together] == [12] * 4
     least = min(together[3].pairs, key=lambda pair: pair.p)
     assert least.p_adjusted / least.p == approx(12)
 

@@ -170,8 +170,8 @@ def compare(
             "Add the Bayesian probabilities of better, equivalent and worse.", None, "--bayes"
         ),
     ] = None,
-    seed: Annotated[int, _statistics("Of the bootstrap.")] = 0,
-    resamples: Annotated[int, _statistics("Of the bootstrap.")] = 2000,
+    seed: Annotated[int, _statistics("Of the IQM's bootstrap, and of --bayes.")] = 0,
+    resamples: Annotated[int, _statistics("Of the IQM's bootstrap.")] = 2000,
     sheet: Annotated[str | None, _option("The sheet of a workbook.", "Reading")] = None,
     encoding: Annotated[str | None, _option("A code page, such as cp1251.", "Reading")] = None,
     decimal: Annotated[str | None, _option("The decimal mark: . or ,", "Reading")] = None,

@@ -24,8 +24,10 @@ def report(
         str | None, _setting("What the paper's scheme pairs: runs or instances.")
     ] = None,
     margin: Annotated[float | None, _setting("The equivalence margin, in deviations.")] = None,
-    resamples: Annotated[int | None, _setting("Bootstrap resamples.")] = None,
-    seed: Annotated[int | None, _setting("The bootstrap's seed.")] = None,
+    resamples: Annotated[
+        int | None, _setting("Draws behind the interval of a fit's curvature.")
+    ] = None,
+    seed: Annotated[int | None, _setting("The seed of the draws behind intervals.")] = None,
     target_gap: Annotated[
         float | None, _setting("The share of the best that is on target.")
     ] = None,

@@ -119,9 +119,9 @@ class Table:
         caption = (
             f'<p class="caption">{label}{html.escape(self.caption)}</p>' if self.caption else ""
         )
-        body = "\n".join(lines)
+        body, kind = "\n".join(lines), " banded" if banded else ""
         return (
-            f'<div class="table{" banded" if banded else ""}">{caption}<div class="scroll" tabindex="0">'
+            f'<div class="table{kind}">{caption}<div class="scroll" tabindex="0">'
             f"<table>\n<thead>{table._html_head()}</thead>\n<tbody>\n{body}\n</tbody></table></div></div>"
         )
 

@@ -122,8 +122,8 @@ def table(analysis: Analysis, problem: ProblemFindings) -> Table:
     header = ["neurons", "dynamics", "setting", "chosen", "mean rank", "low", "high", "mean gap"]
     header += ["valid runs", "mean time", "time to solution"]
     caption = (
-        f"{problem.title}: each setting on the tuning instances. The chosen one's figures are "
-        f"flattered by the choice, so no verdict uses them. For quality, gaps are to the grid's best run. "
+        f"{problem.title}: each setting on the tuning instances. The choice flatters the chosen "
+        "one, so no verdict uses these figures. For quality, gaps are to the grid's best run. "
         f"{_split(problem)}"
     )
     whole = Table(header, rows, caption.strip(), "rlll" + "r" * 7, grouped=True)
