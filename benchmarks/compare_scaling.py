@@ -2,7 +2,8 @@
 
 Each case runs the whole command, report included, in a process of its own that has first run it on
 a tiny table. What that costs (imports, the diagram) is taken off, or it would flatter the ratios.
-The exit status is 1 if ten times the rows cost more than fifteen times as much.
+The exit status is 1 if ten times the rows cost more than fifteen times as much, or if 100
+algorithms take more than four times as long as 10, start-up included.
 """
 
 import argparse
@@ -10,12 +11,14 @@ import contextlib
 import io
 import multiprocessing
 import resource
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from verdict_traps import tidy
 
 from hopbench.cli import app
 
@@ -61,6 +64,17 @@ def extra_cost(path: Path, tiny: Path, flags: list[str]) -> np.ndarray:
     return run(path, flags) - fixed
 
 
+def seconds_for(algorithms: int, folder: Path) -> float:
+    """The whole command on 30 instances with 5 runs."""
+    rng, path = np.random.default_rng(0), folder / f"{algorithms}.csv"
+    values = rng.uniform(50, 100, (30, 1)) + rng.normal(size=(algorithms, 1, 1))
+    tidy(values + rng.normal(size=(algorithms, 30, 5))).to_csv(path, index=False)
+    command = [sys.executable, "-m", "hopbench", "compare", path.name]
+    start = time.perf_counter()
+    subprocess.run(command, cwd=folder, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000, help="a multiple of 400")
@@ -87,7 +101,12 @@ def main() -> int:
             cells += [f"{ratio:.1f}" for ratio in ratios]
             print(f"| {shape} | {' | '.join(cells)} |", flush=True)
             worst = max(worst, *ratios)
-    return int(worst > LIMIT)
+        few, many = (
+            min(seconds_for(count, Path(folder)) for _ in range(options.repeats))
+            for count in (10, 100)
+        )
+    print(f"\n10 algorithms take {few:.1f} s, and 100 take {many:.1f} s.")
+    return int(worst > LIMIT or many > 4 * few)
 
 
 if __name__ == "__main__":

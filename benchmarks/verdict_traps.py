@@ -33,7 +33,7 @@ class Trap(NamedTuple):
 def tidy(values: np.ndarray) -> pd.DataFrame:
     """From an array by algorithm, instance and run."""
     algorithm, instance, run = np.indices(values.shape).reshape(3, -1)
-    names = np.array(list(ascii_lowercase))[algorithm]
+    names = np.array([x + y for x in ("", *ascii_lowercase) for y in ascii_lowercase])[algorithm]
     columns = {"algorithm": names, "instance": instance, "run": run, "value": values.ravel()}
     return pd.DataFrame(columns)
 

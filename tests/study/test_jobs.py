@@ -200,3 +200,14 @@ def test_resources_grow_with_the_size_and_only_short_jobs_are_grouped(folder):
         plan.job(small | {"size": "101"})
     with pytest.raises(HopbenchError, match=f"is now {small['key']}"):
         plan.job(small | {"key": "old"})
+
+
+@pytest.mark.parametrize(
+    ("instances", "said"), [(6, ["takes 7 instances, and there are 6"]), (7, [])]
+)
+def test_a_design_too_small_for_the_problem_is_known_before_it_runs(folder, instances, said):
+    problems = [{"name": "rg", "sizes": [10, 20]}]
+    limits = StudyPlan(
+        [folder.configure(instances=instances, problems=problems)]
+    ).limits_of_design()
+    assert all(words in limit for words, limit in zip(said, limits, strict=True))

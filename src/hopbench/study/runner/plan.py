@@ -99,7 +99,7 @@ class StudyPlan:
             needed = instances_for_problem(alpha, len(sizes))
             if (instances := min(sizes.values())) < needed:
                 few[instances, needed].append(problem)
-        consequence = "verdicts will hold only for the instances that run"
+        consequence = "verdicts on pairs will hold only for the instances that run"
         if self.config.runs == 1:
             consequence = "with one run on each, no verdict on solutions can reach alpha"
         return [

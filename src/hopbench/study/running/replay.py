@@ -25,10 +25,10 @@ from hopbench.study.stored.columns import FEWEST_VISITS, OK
 from hopbench.study.stored.records import JobRecord, read_results, write_working
 from hopbench.study.stored.table import job_cells
 
-# In estimated seconds: the length of one timing where runs can be left out, and the most it may be.
-USUAL_TIMING, LONGEST_TIMING = 0.003, 0.05
-# In seconds on the clock, for others' code, whose cost no size can tell.
-LONGEST_EXTERNAL_TIMING = 0.5
+# The seconds of one timing, where runs can be left out.
+USUAL_TIMING = 0.003
+# The most that one may take: by the estimate, and for others' code by the clock.
+LONGEST_TIMING, LONGEST_EXTERNAL_TIMING = 0.05, 0.5
 FEWEST_ROUNDS, MOST_ROUNDS = 6, 40
 # The error of a visit's ratios, roughly, at which it may end before its seconds are spent.
 PRECISE_ENOUGH = 0.004
@@ -143,8 +143,9 @@ def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
         return 0
     if any(run["status"] != OK for run in runs):
         return 0
+    measured = max(median(run["time"] for run in runs), 1e-9)
     if job.engine == "external":
-        seconds, longest = max(median(run["time"] for run in runs), 1e-9), LONGEST_EXTERNAL_TIMING
+        seconds, longest = measured, LONGEST_EXTERNAL_TIMING
     else:
         seconds = median(run_seconds(each, x.neurons, x.weights) for each, x in jobs)
         longest = LONGEST_TIMING
@@ -153,7 +154,7 @@ def runs_to_replay(jobs: list[tuple[Job, JobRecord]]) -> int:
     fewest = job.runs if job.engine == "fast" or is_black_box(job.dynamics) else 1
     if fewest * seconds > longest and not job.dynamics.replay:
         return 0
-    return max(fewest, int(min(job.runs, USUAL_TIMING / seconds)))
+    return max(fewest, int(min(job.runs, USUAL_TIMING / measured)))
 
 
 def _rounds(
