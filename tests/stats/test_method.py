@@ -119,3 +119,20 @@ def test_only_the_leaders_blanks_cost_a_verdict(rng, absent):
 def test_the_designs_that_once_misled(shared_data, name, words):
     table = pd.read_csv(shared_data.parent / "cases" / "verdicts" / f"{name}.csv")
     assert {x.in_words for x in compare(table).comparisons[0].result.pairs} <= words
+
+
+@pytest.mark.parametrize("who", ["a", "b"])
+def test_one_failure_does_not_turn_the_loser_into_the_winner(judged, tidy, rng, who):
+    values = rng.normal(100, 0.3, (2, 1, 200))
+    values[0] += np.where(rng.random(200) < 0.15, 50, -1)
+    table = tidy(values)
+    failed = (table["algorithm"] == who) & (table["run"] == 0)
+    verdicts = [judged(x).pairs[0].verdict for x in (table, table.assign(failed=failed))]
+    assert verdicts == ["worse", "inconclusive"]
+
+
+def test_deleting_the_rows_of_the_worst_runs_buys_no_win(tidy, rng):
+    table = tidy(rng.normal(100, 5, (2, 12, 8)))
+    kept = table[(table["algorithm"] == "b") | (table["value"] < 103)]
+    found = [compare(kept, minimize=True, missing=x).comparisons[0] for x in (None, "skip")]
+    assert [x.result.pairs[0].verdict for x in found] == ["inconclusive", "better"]

@@ -27,7 +27,7 @@ def test_failures_show_as_the_share_solved_and_par2(race):
     assert gambler["iqm"]["value"] is None
     assert "50.0%" in terminal.summary_text(race)
     (entry,) = race.comparisons
-    assert "A failure ranks last" in tables.pairs_table(entry, entry.result).caption
+    assert "a penalty for each failure" in tables.pairs_table(entry, entry.result).caption
     assert "twice the limit of 100" in methods(race)[0]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from hopbench.analysis import wording
 from hopbench.report.tables import Cell, badge
-from hopbench.stats.design.settings import instances_for_equivalence
+from hopbench.stats.design.settings import instances_for_equivalence, instances_for_problem
 from hopbench.stats.results import Comparison, Interval, Pair
 
 
@@ -48,8 +48,7 @@ def pairs_key(pairs: Sequence[Pair], alpha: float) -> str:
         "A − B": f"A − B is the {centre} of the differences.",
         "A / B": f"A / B is the {'pseudomedian' if medians else 'geometric mean'} of the ratios.",
         "A12": "A12 is the chance that A's value is the larger.",
-        "rank score": "Where runs failed, the rank score is A's mean rank less B's, as a share of "
-        "an instance's runs. A failure ranks last, and a half further.",
+        "rank score": "The rank score is A's mean rank less B's, with a penalty for each failure.",
     }
     used = {tested_effect(pair)[0] for pair in pairs}
     bounds = f"Intervals are at {100 * (1 - alpha):g}%, before the correction."
@@ -69,21 +68,27 @@ def margin(result: Comparison, unit: str = "") -> str:
 def rules_of_verdicts(result: Comparison, unit: str = "") -> str:
     """All that stands between a p-value and a verdict."""
     unless = "" if result.margin_decides else " that is not shown to differ"
-    return (
+    text = (
         "A pair is better or worse if its adjusted p is at most alpha. A pair"
         f"{unless} is equivalent if two one-sided tests, with Holm's correction, put its "
-        f"difference within {margin(result, unit)}. Those tests leave out the instances on which "
-        "the two are identical. No pair is equivalent whose differences vary between instances by "
-        "more than runs explain (Cochran's Q), unless their root mean square is shown to be "
-        f"inside it too. A verdict for the problem takes {result.fewest_instances} instances on "
-        f"which the two differ, and equivalence {instances_for_equivalence(result.alpha)}."
+        f"difference within {margin(result, unit)}, and its results are not identical."
+    )
+    if result.instances == 1:
+        return text
+    fewest = max(result.fewest_instances, instances_for_problem(result.alpha))
+    return (
+        f"{text} Those tests leave out instances with identical results. The root mean square of "
+        "the instances' differences, less the runs' noise, must be inside the margin too: by one "
+        "standard error, or if Cochran's Q is significant by a test. A verdict for the problem "
+        f"takes {fewest} instances on which the two differ, and equivalence "
+        f"{instances_for_equivalence(result.alpha)}."
     )
 
 
 FAILURES = (
-    "Where either of a pair has failed runs, the test is of ranks within each instance, taken as "
-    "shares. A failure ranks last, and a half further. One that fails significantly more often is "
-    "never called better."
+    "Where either of a pair has failed runs, the test is of ranks within each instance, scaled "
+    "from 0 to 1. A failure takes the last rank plus 0.5. The leader is not called better if it "
+    "fails significantly more often, or has the significantly worse mean without failing less."
 )
 BLANKS = (
     "Blank results are left out, but a lead counts only if it survives taking the leader's blanks "

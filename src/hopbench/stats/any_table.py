@@ -141,7 +141,7 @@ def compare(
     >>> table = pd.DataFrame({"dataset": list("abcdefg"), "new": range(7), "old": range(2, 16, 2)})
     >>> print(compare(table, minimize=True))
     value, lower is better:
-      new against old on the problem: better (adjusted p = 0.000866)
+      new against old on the problem: better (adjusted p = 0.0156)
     """
     settings = Settings(
         alpha, margin, False, test, scope, seed, resamples, scale, within, baseline, posthoc, bayes

@@ -14,7 +14,7 @@ from hopbench.stats.design.settings import Settings, instances_for_equivalence
 from hopbench.stats.methods import proportions, rank_tests
 from hopbench.stats.methods.bayes import signed_rank_chances, student_chances
 from hopbench.stats.methods.differences import Differences, Estimate
-from hopbench.stats.methods.equivalence import Margin, differs_by_instance
+from hopbench.stats.methods.equivalence import Margin, beyond_noise, differs_by_instance
 from hopbench.stats.methods.outcome import Outcome
 from hopbench.stats.methods.rank_tests import Pseudomedian
 from hopbench.stats.results import Chances, Interval, Pair, Scope
@@ -93,7 +93,7 @@ class PairwiseTest:
             improvement=self._improvement,
             noise_floor=self._noise or nan,
             **self._tally,
-            **self._of_failures(across),
+            **self._of_failures(across, test.direction),
             **finished,
         )
         if scope == "problem" and pair.differs_by_instance and pair.p <= self._settings.alpha:
@@ -197,14 +197,20 @@ class PairwiseTest:
                 found["carried_by"] = str(self._runs.grid.shared_instances(*self._columns)[first])
         return found
 
-    def _of_failures(self, across: bool) -> _Fields:
+    def _of_failures(self, across: bool, direction: float) -> _Fields:
+        """Ranks may favour one side against the other evidence, and a failure must never help."""
         if not self._failed:
             return {}
         marks, alpha = self._marks, self._settings.alpha
         paired = marks.paired or (marks.x.is_single and marks.y.is_single)
+        failures = proportions.share_difference(marks, paired).interval(alpha)
+        of_leader = failures if (direction > 0) == self._settings.maximize else failures.negated()
+        finished = self._scaled.mean(across) if len(self._scaled.x.values) else Estimate()
+        outdone = finished.p <= alpha and finished.value * direction < 0
         return {
-            "failures": proportions.share_difference(marks, paired).interval(alpha),
+            "failures": failures,
             "rank_score": self._scores.mean(across).interval(alpha),
+            "is_trade": bool(of_leader.low > 0 or (outdone and of_leader.high >= 0)),
         }
 
     def _of_finished_runs(self, scope: Scope, across: bool) -> _Fields:
@@ -251,11 +257,9 @@ class PairwiseTest:
         too_few = scope == "problem" and len(compared.values) < instances_for_equivalence(alpha)
         if disagree:
             mixed = self._tally["ties"] or (self._tally["wins"] and self._tally["losses"])
-            # With single runs it may be mere noise, which matters only if all else is met.
-            repeated = not np.isnan(compared.errors).all()
-            return {
-                "differs_by_instance": bool((mixed and repeated) or (p <= alpha and not too_few))
-            }
+            # Where it may be mere noise, it is worth a word only if all else is met.
+            real = mixed and beyond_noise(compared, alpha)
+            return {"differs_by_instance": bool(real or (p <= alpha and not too_few))}
         if too_few:
             return {"too_few_for_equivalence": p <= alpha}
         return {"p_equivalence": p}
@@ -279,13 +283,15 @@ class PairwiseTest:
         if self._settings.skip_blanks or not (grid.blanks[a] or grid.blanks[b]):
             return pair
         leader, rival = (a, b) if (pair.direction > 0) == self._settings.maximize else (b, a)
-        p = pair.p
-        if not isnan(p) and (grid.blank[:, leader] & (grid.counts[grid.instance, rival] > 0)).any():
+        lacking = grid.blank[:, leader] & (grid.counts[grid.instance, rival] > 0)
+        decisive = pair.p_equivalence <= alpha
+        if pair.p <= alpha and lacking.any():
             worst = _test_of_ranks(self._scores_in(self._runs.blanks_worst(leader)), across)
-            p = max(p, worst.p) if worst.direction * pair.direction > 0 else 1.0
-        decisive = pair.p <= alpha < p or pair.p_equivalence <= alpha
-        pair = pair.without_limits() if pair.p <= alpha < p else pair
-        return replace(pair, p=p, p_equivalence=nan, rests_on_blanks=decisive)
+            p = worst.p if worst.direction * pair.direction > 0 else 1.0
+            if p > alpha:
+                pair, decisive = replace(pair.without_limits(), statistic=nan), True
+            pair = replace(pair, p=max(p, pair.p))
+        return replace(pair, p_equivalence=nan, rests_on_blanks=decisive)
 
 
 def _tied(compared: Differences, across: bool) -> Floats:

@@ -148,6 +148,9 @@ class Pair:
     differs_by_instance: bool = False
     #: The one instance on which the difference is far larger than on any other, or "".
     carried_by: str = ""
+    #: Whether the leader on ranks fails more often, or is behind on the finished runs and does
+    #: not fail less often. Each of those has to be significant.
+    is_trade: bool = False
     #: Whether most of the error comes from seeds that instances share.
     by_seed: bool = False
     #: Whether only blank results, or only the number of instances, stand in the way of a verdict.

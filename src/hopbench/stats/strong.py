@@ -19,6 +19,9 @@ from hopbench.stats.ranking import mean_ranks, mostly_complete, nemenyi
 from hopbench.stats.results import Comparison, Omnibus, Pair, RankSummary, Scope
 from hopbench.stats.verdicts import grid_warnings, judge
 
+# Up to this ratio of sizes, a test that pools the spreads keeps close to its level.
+_BALANCED = 1.25
+
 
 def compare_paired(
     table: pd.DataFrame,
@@ -141,7 +144,7 @@ def _in_scope(
     joint, adjustment, critical = _asked_for(units, scope, settings)
     for place in joint.keys() & pairs.keys():
         test, adjusted = joint[place]
-        pairs[place] = _with_test(pairs[place], test, adjusted, on_ranks=critical > 0)
+        pairs[place] = _with_test(pairs[place], test, adjusted, settings)
     complete = units.paired and (mostly_complete(units) or critical > 0)
     ranks = mean_ranks(units, settings.maximize, complete)
     margin = Margin.of(settings, scale.binary and not (grid.reported or settings.overlap))
@@ -178,16 +181,19 @@ def _asked_for(
         against_one = settings.baseline is not None
         joint, critical = nemenyi(units, settings.alpha, against_one)
         return joint, "Bonferroni" if against_one else "Nemenyi", critical
-    whole = not (units.failed.any() or units.reported) and (
-        settings.skip_blanks or not units.blanks.any()
-    )
-    if settings.test == "anova" and _is_one_setting(units) and whole and not settings.baseline:
-        found = anova.tukey([units.sample(column).values for column in units.usable])
+    groups = [units.sample(column).values for column in units.usable]
+    sizes = [len(group) for group in groups] or [0]
+    # Pooled spreads mislead where a small group is the wider, and know nothing of missing results.
+    even = max(sizes) <= _BALANCED * min(sizes) and (settings.skip_blanks or not units.blanks.any())
+    plain = _is_one_setting(units) and not (units.failed.any() or units.reported)
+    if settings.test == "anova" and plain and even and settings.baseline is None:
+        found = anova.tukey(groups)
         return {(units.usable[a], units.usable[b]): x for (a, b), x in found.items()}, "Tukey", nan
     return {}, "Holm", nan
 
 
-def _with_test(pair: Pair, test: Outcome, adjusted: float, on_ranks: bool) -> Pair:
+def _with_test(pair: Pair, test: Outcome, adjusted: float, settings: Settings) -> Pair:
+    on_ranks = settings.posthoc == "nemenyi"
     tested = replace(
         pair,
         test=test.test,
@@ -199,7 +205,9 @@ def _with_test(pair: Pair, test: Outcome, adjusted: float, on_ranks: bool) -> Pa
         direction=int(np.sign(test.direction)),
         on_ranks=on_ranks,
     )
-    return tested.without_limits() if on_ranks else tested
+    # Welch's interval may be the wider, where Tukey's test borrows the spread of other groups.
+    at_odds = adjusted <= settings.alpha < pair.p
+    return tested.without_limits() if on_ranks or at_odds else tested
 
 
 def _is_one_setting(units: Grid) -> bool:

@@ -109,17 +109,16 @@ def _judged(
     alpha = comparison.alpha
     different, inside = p <= alpha, p_within <= alpha
     leads = (pair.direction > 0) == comparison.maximize
-    fails_more = pair.failures.low > 0 if leads else pair.failures.high < 0
     verdict: Verdict = "inconclusive"
     if inside and (comparison.margin_decides or not different):
         verdict = "equivalent"
-    elif different and not fails_more:
+    elif different and not pair.is_trade:
         verdict = "better" if leads else "worse"
     notes = list(_remarks(pair, verdict, comparison))
     if different and inside:
         notes.append("The difference is real, but smaller than the margin.")
-    if different and fails_more:
-        notes.append("The test favours the one that fails more often: that is a trade, not a win.")
+    if different and pair.is_trade:
+        notes.append("The one that leads on ranks fails more often, or has the worse mean.")
     unsettled = verdict == "inconclusive" and not (
         different or pair.rests_on_blanks or pair.by_seed
     )

@@ -55,11 +55,21 @@ class Margin:
         return np.where(spread > 0, np.minimum(plain, spread), plain)
 
 
+def beyond_noise(compared: Differences, alpha: float) -> bool:
+    """Whether the instances' differences vary more than their runs explain, by Cochran's Q."""
+    values, errors = compared.values, compared.errors
+    if np.isnan(errors).any() or not errors.any():
+        return bool(np.ptp(values) and not errors.any())
+    # One error for all, since weights from a few runs each would be mostly noise.
+    rest = (values - values.mean()) / (np.hypot.reduce(errors) / len(errors) ** 0.5)
+    return bool(chdtrc(len(values) - 1, rest @ rest) <= alpha)
+
+
 def differs_by_instance(compared: Differences, margins: Floats, alpha: float) -> bool:
     """Whether a small mean could come from differences that cancel.
 
-    That is so if they vary more than their runs explain (Cochran's Q), unless their root mean
-    square is shown to lie inside the margin.
+    That is so if their root mean square, less the runs' noise, is not inside the margin by a
+    standard error. If they vary by more than noise, it must be so by a test at alpha.
     """
     count = len(margins)
     if count < 2 or np.isnan(margins).any():
@@ -68,7 +78,7 @@ def differs_by_instance(compared: Differences, margins: Floats, alpha: float) ->
         return bool(compared.values[margins == 0].any())
     sizes, errors = compared.values / margins, np.fmax(compared.errors, 0) / margins
     noise = np.sqrt(np.mean(errors**2))
-    if not np.ptp(sizes) or (noise and chdtrc(count - 1, count * sizes.var() / noise**2) > alpha):
+    if not np.ptp(sizes):
         return False
-    reach = ndtri(1 - alpha) * noise / count**0.5
+    reach = (ndtri(1 - alpha) if beyond_noise(compared, alpha) else 1) * noise / count**0.5
     return bool(np.sqrt(np.mean(sizes**2)) + reach > np.hypot(1, noise))

@@ -107,6 +107,24 @@ def _failed_or_not_made(
     return source.doubt(cause, choices, positions)
 
 
+def _with_absent_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add a blank where a rival has a run that an algorithm has on most of its other instances."""
+    keys = ["algorithm", "instance", "run"]
+    made = runs[["instance", "run", "repeat", "position"]].drop_duplicates(["instance", "run"])
+    if len(runs) >= len(made) * runs["algorithm"].nunique():
+        return runs
+    own = runs[keys].drop_duplicates()
+    met = own.groupby("algorithm", observed=True)["instance"].transform("nunique")
+    usual = own[2 * own.groupby(["algorithm", "run"], observed=True).transform("size") > met]
+    expected = usual[["algorithm", "run"]].drop_duplicates().merge(made)
+    expected = expected.merge(own[["algorithm", "instance"]].drop_duplicates())
+    absent = expected.merge(own, how="left", indicator=True).query("_merge == 'left_only'")
+    if absent.empty:
+        return runs
+    added = absent.drop(columns="_merge").assign(failure=0)
+    return pd.concat([runs, added], ignore_index=True).astype(runs.dtypes[keys].to_dict())
+
+
 def settle_gaps(
     source: UserTable, mapping: ColumnMapping, runs: pd.DataFrame, about: str, timed: bool
 ) -> pd.DataFrame:
@@ -114,6 +132,8 @@ def settle_gaps(
     choice = mapping.missing
     if choice == "skip":
         return runs
+    if mapping.has("run"):
+        runs = _with_absent_runs(runs)
     blank = runs["value"].isna() & (runs["failure"] == 0)
     cells = runs.groupby(["algorithm", "instance"], observed=True).size()
     algorithms, instances = cells.index.remove_unused_levels().levels
