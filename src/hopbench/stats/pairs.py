@@ -259,7 +259,8 @@ class PairwiseTest:
             mixed = self._tally["ties"] or (self._tally["wins"] and self._tally["losses"])
             # Where it may be mere noise, it is worth a word only if all else is met.
             real = mixed and beyond_noise(compared, alpha)
-            return {"differs_by_instance": bool(real or (p <= alpha and not too_few))}
+            said = bool(real or (p <= alpha and not too_few))
+            return {"differs_by_instance": said, "p_equivalence": 1.0}
         if too_few:
             return {"too_few_for_equivalence": p <= alpha}
         return {"p_equivalence": p}
