@@ -132,7 +132,7 @@ def test_the_published_study_is_the_default_one_and_is_small():
     assert set(cells) == {150}
     default = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
     assert StudyConfig.model_validate(study.meta["config"]) == StudyConfig.model_validate(default)
-    shipped = (path for path in ROOT.glob("re*ts/published/**/*") if path.name != "analysis.json")
+    shipped = (path for path in ROOT.glob("re*ts/published/**/*") if not path.match("analysis.*"))
     assert sum(path.stat().st_size for path in shipped) < 10e6
 
 

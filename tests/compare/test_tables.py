@@ -90,7 +90,7 @@ def test_missing_cells_and_rows_are_reported(long):
 
 def test_a_run_with_no_partner_is_reported(long):
     (warning,) = compare(long.drop(index=1), paired=True, resamples=2).warnings
-    assert warning == "Row 22: cost is missing for NA on case 0; these are left out."
+    assert warning == "Rows 22, 43: no matching row: cost is missing for NA on case 0, run 2."
 
 
 def test_duplicate_keys_are_refused_by_row(long):

@@ -131,6 +131,21 @@ def test_one_failure_does_not_turn_the_loser_into_the_winner(judged, tidy, rng, 
     assert verdicts == ["worse", "inconclusive"]
 
 
+@pytest.mark.parametrize("bad_runs", [1, 5])
+def test_a_failure_of_its_own_gives_no_algorithm_the_win(judged, tidy, rng, bad_runs):
+    values = rng.normal(100, 0.3, (2, 1, 40))
+    values[0] += np.where(np.arange(40) >= 40 - bad_runs, 30, -1)
+    table = tidy(values)
+    failed = (table["algorithm"] == "a") & (table["run"] == 0)
+    verdicts = [judged(x).pairs[0].verdict for x in (table, table.assign(failed=failed))]
+    assert verdicts == ["inconclusive", "inconclusive"]
+
+
+def test_absent_rows_are_not_blamed_on_a_rivals_lines(tidy, rng):
+    table = tidy(rng.normal(100, 5, (2, 12, 8))).drop(index=[3, 12])
+    assert not any("is missing for" in x for x in compare(table, minimize=True).warnings)
+
+
 def test_deleting_the_rows_of_the_worst_runs_buys_no_win(tidy, rng):
     table = tidy(rng.normal(100, 5, (2, 12, 8)))
     kept = table[(table["algorithm"] == "b") | (table["value"] < 103)]

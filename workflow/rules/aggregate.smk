@@ -1,4 +1,4 @@
-# Gather the working files into the stored study. No later rule solves, or reads anything else.
+# Gather the working files into the stored study. No later rule solves, or reads a working file.
 
 ORIGIN = study.origin(CONFIRM_KEYS.values())
 # Named by the keys, so that what a killed run left is not taken for another study's.

@@ -206,11 +206,13 @@ class PairwiseTest:
         failures = proportions.share_difference(marks, paired).interval(alpha)
         of_leader = failures if (direction > 0) == self._settings.maximize else failures.negated()
         finished = self._scaled.mean(across) if len(self._scaled.x.values) else Estimate()
-        outdone = finished.p <= alpha and finished.value * direction < 0
+        against = finished.value * direction < 0
+        # One that fails more must also win on the finished runs, as it would with no failure.
+        unproven = of_leader.value > 0 and not finished.p <= alpha
         return {
             "failures": failures,
             "rank_score": self._scores.mean(across).interval(alpha),
-            "is_trade": bool(of_leader.low > 0 or (outdone and of_leader.high >= 0)),
+            "is_trade": bool(of_leader.low > 0 or unproven or (against and of_leader.high >= 0)),
         }
 
     def _of_finished_runs(self, scope: Scope, across: bool) -> _Fields:

@@ -118,7 +118,10 @@ def _judged(
     if different and inside:
         notes.append("The difference is real, but smaller than the margin.")
     if different and pair.is_trade:
-        notes.append("The one that leads on ranks fails more often, or has the worse mean.")
+        leader = pair.a if leads else pair.b
+        notes.append(
+            f"The p is of ranks. {leader} leads there, but fails more often or has the worse mean."
+        )
     unsettled = verdict == "inconclusive" and not (
         different or pair.rests_on_blanks or pair.by_seed
     )

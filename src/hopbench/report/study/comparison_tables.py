@@ -49,7 +49,12 @@ def pairs(analysis: Analysis, problem: ProblemFindings, brief: bool = False) -> 
 
 
 def time_ratios(analysis: Analysis, problem: ProblemFindings, brief: bool = False) -> Table:
-    return _pairs(analysis, problem, TIMED, problem.engines, brief)
+    table = _pairs(analysis, problem, TIMED, problem.engines, brief)
+    units = (
+        "A replayed ratio is measured apart from the jobs' mean times and can differ from theirs. "
+        "It counts wins by visits, of which an instance may get several."
+    )
+    return replace(table, caption=f"{table.caption} {units}")
 
 
 def _pairs(
@@ -176,5 +181,5 @@ def warnings(problem: ProblemFindings) -> list[str]:
     for (engine, neurons, _), metric, result in _comparisons(problem):
         which = f"({engine.text} engine) " if len(problem.engines) > 1 else ""
         for warning in () if metric in TIMED else result.warnings:
-            sizes.setdefault(which + warning, {})[neurons.text] = None
+            sizes.setdefault(f"{which}{warning} ({metric})", {})[neurons.text] = None
     return [f"With {wording.listing(where)} neurons: {text}" for text, where in sizes.items()]

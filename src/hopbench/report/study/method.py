@@ -68,12 +68,12 @@ def _times(analysis: Analysis) -> str:
         for e, x in floors.items()
         if not math.isnan(x)
     ]
-    typical = f"Its median is {wording.listing(known)}." if known else "This study measured none."
+    typical = f" Its median is {wording.listing(known)}." if known else ""
     return (
         "Short jobs are replayed in one process, with the dynamics interleaved in random order; "
         "longer ones, and those with no replay stored, are compared job by job. The runs of one "
         "job are never taken as independent. The noise floor is how far a dynamics can seem to "
-        f"differ from itself, and no interval is narrower. {typical}"
+        f"differ from itself, and no interval is narrower.{typical}"
     )
 
 

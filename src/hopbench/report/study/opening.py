@@ -92,7 +92,7 @@ def _record(analysis: Analysis, compared: Sequence[Matchup]) -> str:
         return f"Its solutions are {wording.listing(clauses)}."
     words = {matchup.pair.in_words for matchup in compared}
     if "differs by instance" in words:
-        return "Its solutions differ from its rivals' by instance, with no lead on average."
+        return "Its solutions show no lead over its rivals' on average."
     alike = "identical to" if words == {"identical"} else "as good as"
     how = "not shown to differ from" if "inconclusive" in words else alike
     return f"Its solutions are {how} its rivals'."
@@ -166,7 +166,8 @@ def _times_apart(analysis: Analysis, compared: Sequence[Matchup]) -> str:
         return (
             f"{text} {started[0]}'s time includes starting the program, so no ratio would be fair."
         )
-    if all(analysis.dynamics[name].origin == "plugin" for name in names):
+    plugins = all(analysis.dynamics[name].origin == "plugin" for name in names)
+    if plugins or "reference" in analysis.engines:
         return f"{text} The study has no ratio of their times."
     return f"{text} Only one of them ran compiled, so no ratio would be fair."
 
@@ -224,8 +225,10 @@ def validity(analysis: Analysis) -> str:
     )
     text = (
         f"{invalid:,} of {sum(x.runs for *_, x in cells):,} runs{engine} gave no valid solution "
-        f"({wording.listing(where, 3)}) and are left out of means. Tests of quality rank them last."
+        f"({wording.listing(where, 3)}) and are left out of means."
     )
+    if invalid > (crashed := sum(cell.crashed for *_, cell in cells)):
+        text += f" Tests of quality rank them last{', except the crashes' if crashed else ''}."
     for dynamics in analysis.dynamics:
         own = [cell for _, d, cell in cells if d == dynamics]
         # Some never promise a stable state, and their runs are valid without one.

@@ -22,6 +22,7 @@ _RENAMED = {
 _IGNORED = b".snakemake/\n__pycache__/\n/logs/\n/results/*/.lock\n"
 _SNAKEFILE = b"""\
 # The workflow of the installed hopbench, for the study in config/config.yaml.
+# Add your own rules below. They can read the table of runs as rules.aggregate.output.runs.
 
 from hopbench.study.bundle import SNAKEFILE
 

@@ -172,19 +172,21 @@ class _Measure:
         if self.maximize is None and runs["failure"].any():
             source.warn(f"With no direction given, failed runs count as the highest {self.about}")
         runs["value"] = runs["value"].mask(runs["failure"] > 0)
+        # Before absent runs are added, which have no line to name.
+        if not mapping.missing:
+            checks.warn_of_blanks(source, runs, self.about)
+        if mapping.missing != "worst":
+            checks.warn_of_gaps(source, runs, self.about, mapping.paired and mapping.has("run"))
         self.runs = failures.settle_gaps(source, mapping, runs, self.about, self.timed)
         return limit
 
     def _check_runs(self) -> None:
-        """Refuse duplicates, and warn of gaps."""
+        """Refuse duplicates, and pairs that nothing names."""
         source, mapping, runs = self.source, self.mapping, self.runs
         pairable = mapping.has("run") or mapping.folds
         if mapping.paired and not pairable and runs.duplicated(list(KEYS)).any():
             raise source.error("--paired needs a column that says which runs pair up; give --run")
         checks.check_keys(source, mapping, runs)
-        if mapping.missing != "skip":
-            checks.warn_of_blanks(source, runs, self.about)
-        checks.warn_of_gaps(source, runs, self.about, mapping.paired and mapping.has("run"))
 
     def _folds(self) -> CrossValidation | None:
         cells = self.runs.groupby(["algorithm", "instance"], observed=True)
