@@ -31,7 +31,6 @@ VARIANTS = {
     "clean": csv,
     "byte-order mark": lambda t: csv(t).encode("utf-8-sig"),
     "Excel's Unicode text": lambda t: csv(t, sep="\t", lineterminator="\r\n").encode("utf-16"),
-    "Windows-1252": lambda t: csv(t).encode("cp1252"),
     "gzip": lambda t: gzip.compress(csv(t).encode()),
     "decimal commas": lambda t: csv(t, sep=";", decimal=","),
     "quoted decimal commas": lambda t: csv(t, decimal=","),
@@ -51,6 +50,10 @@ VARIANTS = {
     "total and note": lambda t: csv(t) + "Total,,,91234.5\n\nSource: our lab\n",
     "reordered": lambda t: csv(t.iloc[::-1, ::-1]),
 }
+
+
+def test_a_code_page_can_be_named(tmp_path, long):
+    assert result(saved(tmp_path, csv(long).encode("cp1252"), encoding="cp1252")) == result(long)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

@@ -13,29 +13,34 @@ CLEAN = "Málaga 1\nZürich 2\n"
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 def test_saved_forms_read_alike(write, encoding, line_end, pack):
     assert read_text(write(pack(CLEAN.replace("\n", line_end).encode(encoding)))) == CLEAN
 
 
-def test_a_guessed_code_page_is_announced_and_can_be_named(write, caplog):
-    path = write("1\nПермь\n".encode("cp1251"))
-    read_text(path)
-    assert "line 2" in caplog.text
-    assert "--encoding" in caplog.text
-    assert read_text(path, "cp1251") == "1\nПермь\n"
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Wrocław", "cp1250"), ("Пермь", "cp1251"), ("Málaga", "cp1252"), ("Leeds", "utf-16-le")],
+)
+def test_an_encoding_is_asked_for_and_never_guessed(write, name, encoding):
+    path = write(f"1\n{name}\n".encode(encoding))
+    with pytest.raises(HopbenchError, match=r"line [12]: .*--encoding"):
+        read_text(path)
+    assert read_text(path, encoding) == f"1\n{name}\n"
 
 
 @pytest.mark.parametrize(
     ("content", "encoding", "message"),
     [
         (gzip.compress(b"1 2\n" * 100, mtime=0)[:-9], None, "truncated or damaged"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(128, 256)), None, "not a text file"),
-        (b"a\nb\x81", None, "line 2: the text is neither"),
-        ("é\né".encode() + b"\xff", None, "line 2: the text is UTF-8 but for a stray byte"),
-        (b"a\nb\xff", "utf-8", "line 2: this is not valid utf-8"),
+        (
+            b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(128, 256)),
+            None,
+            "line 1: this is not utf-8 text",
+        ),
+        (b"a\nb\0", None, "line 2: this is not a text file"),
+        ("é\né".encode() + b"\xff", None, "line 2: .* --encoding cp1252"),
+        (b"a\nb\x81", "cp1252", "line 2: this is not cp1252 text"),
         (b"a", "klingon", "unknown encoding 'klingon'"),
     ],
 )

@@ -173,7 +173,7 @@ def compare(
     seed: Annotated[int, _statistics("Of the IQM's bootstrap, and of --bayes.")] = 0,
     resamples: Annotated[int, _statistics("Of the IQM's bootstrap.")] = 2000,
     sheet: Annotated[str | None, _option("The sheet of a workbook.", "Reading")] = None,
-    encoding: Annotated[str | None, _option("A code page, such as cp1251.", "Reading")] = None,
+    encoding: Annotated[str | None, _option("If not UTF-8, such as cp1252.", "Reading")] = None,
     decimal: Annotated[str | None, _option("The decimal mark: . or ,", "Reading")] = None,
     out: Annotated[
         Path | None,

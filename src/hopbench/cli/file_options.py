@@ -22,7 +22,7 @@ _FLAGS = {
     "index": _flag(int, "K", "Which instance of an OR-Library file, from 1."),
     "sense": _flag(str, "min|max", "For a QUBO or an Ising model. OR-Library and QPLIB files say."),
     "repeats": _flag(str, "sum|once", "How to count a pair that is listed again."),
-    "encoding": _flag(str, "NAME", "If neither Unicode nor Windows-1252."),
+    "encoding": _flag(str, "NAME", "If not UTF-8, such as cp1252."),
     "header": _flag(bool, None, "Whether the first row is a header.", "--header/--no-header"),
     "columns": _flag(str, "A,B[,C]", "The ends and weight, or coordinates; by name or from 1."),
     "weight": _flag(str, "NAME|none", "The column or attribute that weighs the edges."),

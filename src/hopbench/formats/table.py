@@ -38,7 +38,7 @@ def read_table(
     Args:
         path: A file, a folder, or several files.
         sheet: A workbook's sheet, or the heading above a Markdown table.
-        encoding: A code page, such as "cp1251".
+        encoding: Of a file that is not UTF-8 and has no byte-order mark, such as "cp1252".
 
     Example:
         hopbench.compare(read_table("results.xlsx", sheet="final"))

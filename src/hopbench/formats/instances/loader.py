@@ -52,7 +52,7 @@ def load_problem(
         sense: "min" or "max", for a QUBO or an Ising model. OR-Library and QPLIB files say.
         penalty: Fixes the weight of the constraints of a bipartition or a tour.
         repeats: "sum" adds up the values of a pair that is listed again; "once" counts one.
-        encoding: Of a file that is neither Unicode nor Windows-1252.
+        encoding: Of a file that is not UTF-8 and has no byte-order mark, such as "cp1252".
         header: Whether the first row of a table is a header.
         columns: The two ends and any weight, or the coordinates; by name, or by number from 1.
         weight: The column or attribute that weighs the edges, or "none".

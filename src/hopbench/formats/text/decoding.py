@@ -4,7 +4,6 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import unicodedata
 import zlib
@@ -14,8 +13,6 @@ from pathlib import Path
 
 from hopbench.errors import HopbenchError, InputError
 from hopbench.memory import available_memory
-
-log = logging.getLogger(__name__)
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -33,8 +30,8 @@ _COPIES = 8
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """Return a file's text, with every line ending in a plain newline.
 
-    Compression (gzip, bzip2, xz), UTF-8, UTF-16 and UTF-32 are recognised from the content. Any
-    other text is read in `encoding` or, with a logged warning, as Windows-1252.
+    gzip, bzip2 and xz are unpacked. A byte-order mark gives the encoding, or else `encoding`
+    does, or else it is UTF-8. A code page is never guessed: a wrong one would garble names.
     """
     return decode(Path(path), read_bytes(path), encoding)
 
@@ -57,10 +54,19 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
 def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
     """Turn the bytes of `path` into text, as `read_text` does."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(data)
-    text = _decode_as(path, data, encoding) if encoding else _decode_unmarked(path, data)
+    encoding = marked or encoding or "utf-8"
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise HopbenchError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(encoding, "replace")
+        advice = "save it as UTF-8, or name its encoding, as in --encoding cp1252"
+        cause = f"this is not {encoding} text; {advice}"
+        raise InputError(path, cause, before.count("\n") + 1) from None
     if "\0" in text:
-        raise InputError(path, "this is not a text file: it holds NUL bytes")
+        cause = "this is not a text file: it holds NUL bytes. For UTF-16, give --encoding utf-16-le"
+        raise InputError(path, cause, text.count("\n", 0, text.index("\0")) + 1)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS editors end a file with Ctrl-Z
@@ -92,46 +98,3 @@ def _read_within_memory(path: Path, stream: io.BufferedIOBase) -> bytes:
             cause = f"more than {limit / 1e9:.1f} GB of content does not fit the memory at hand"
             raise InputError(path, cause)
     return content.getvalue()
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Recognise UTF-16 by the zero byte beside each digit or Latin letter."""
-    sample = data[:4096]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _decode_as(path: Path, data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except LookupError:
-        raise HopbenchError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(path, f"this is not valid {encoding}: {error.reason}", line) from None
-
-
-def _decode_unmarked(path: Path, data: bytes) -> str:
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-    if b"\0" in data:
-        return data.decode("latin-1")  # binary, which the caller refuses
-    salvaged = data.decode("utf-8", "replace")
-    if len(salvaged) - len(salvaged.encode("ascii", "ignore")) > 2 * salvaged.count("\ufffd"):
-        cause = "the text is UTF-8 but for a stray byte; mend it, or name another --encoding"
-        raise InputError(path, cause, line)
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        cause = "the text is neither UTF-8 nor Windows-1252; name its --encoding"
-        raise InputError(path, cause, line) from None
-    log.warning(
-        "%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, give --encoding",
-        path,
-        line,
-    )
-    return text
