@@ -31,8 +31,9 @@ maximize
 """
 
 
-def test_quadratic_terms_count_half(write):
-    problem = load_problem(write(MODEL))
+@pytest.mark.parametrize("text", [MODEL, MODEL.replace("# ", "")])
+def test_quadratic_terms_count_half(write, text):
+    problem = load_problem(write(text))
     assert (problem.sense, problem.reading.format) == ("max", "qplib")
     for a, b, c in product((0, 1), repeat=3):
         expected = (-10 * a * b + 8 * b * c + 3 * c) / 2 + 1.5 * a - 2.5 * b + 1.5 * c + 7

@@ -54,7 +54,8 @@ def _with_defaults(given: ColumnMapping, export: Export) -> ColumnMapping:
     for part, columns in export.parts.items():
         if part == "ignore" or not getattr(given, part):
             given = given.adding(**{part: [column for column in columns if column not in taken]})
-    return replace(given, missing=given.missing or export.missing)
+    timeout = given.timeout or export.timeout
+    return replace(given, missing=given.missing or export.missing, timeout=timeout)
 
 
 class _Reader:

@@ -33,6 +33,9 @@ def table_of(path: Path, rows: Iterable[Row], unit: str) -> pd.DataFrame:
     if all(len(cells) == 1 and is_result(cells[0]) for _, cells in head):
         head.insert(0, Row(0, ["value"]))  # a bare list of results
     place, header = _find_header([cells for _, cells in head])
+    if sum(len(cells) >= len(header) > 1 for _, cells in head[:place]) > max(len(head) / 2, 2):
+        cause = "the table has no header; add a first row with a heading for each column"
+        raise InputError(path, cause, head[0][0])
     if place:
         log.warning("%s: the header is %s %d; what is above is skipped", path, unit, head[place][0])
     body = _without_notes(path, itertools.chain(head[place + 1 :], filled), unit)

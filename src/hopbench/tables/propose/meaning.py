@@ -23,7 +23,7 @@ _MOST_USUAL_FOLDS = 10
 
 
 def propose_meaning(
-    source: UserTable, mapping: ColumnMapping, long: pd.DataFrame, higher: Mapping[str, bool]
+    source: UserTable, mapping: ColumnMapping, long: pd.DataFrame, higher: Mapping[str, bool | None]
 ) -> ColumnMapping:
     """`higher` has the directions that an exporter fixes."""
     metrics = dict(list(long.groupby("metric", observed=True)))

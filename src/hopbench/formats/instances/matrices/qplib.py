@@ -26,9 +26,10 @@ def read_qplib(file: InstanceFile, text: str) -> Entries:
     if kind[1:] not in ("BN", "BB"):
         cause = f"a model of type {kind} has constraints, or variables that are not binary"
         raise file.error(f"{cause}; only QBN and QBB are read", line_at(text, opening.start(1)))
-    # Long after the constant come a number for infinity and the variables' names.
-    ending = r"(?im)^[ \t]*(?:\d+[ \t]+[a-z_]|[\d.]+e\+?30\d\b|\+?inf)"
-    body = re.split(ending, text[opening.end() :], maxsplit=1)[0]
+    # Words after a line's numbers are a comment or, long after the constant, a variable's name.
+    body = re.sub(r"(?i)(?<=[\d.])[ \t]+(?!nan\b|inf\b)[a-z_].*", "", text[opening.end() :])
+    # Nothing from the number for infinity on is needed.
+    body = re.split(r"(?im)^[ \t]*(?:[\d.]+e\+?30\d\b|\+?inf)", body, maxsplit=1)[0]
     rows = parse_rows(file.path, body, line_at(text, opening.end()))
     (size,) = rows.header("number of variables", 1)
     check_size(file.path, size, len(rows), int(rows.lines[0]))

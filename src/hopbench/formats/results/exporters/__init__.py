@@ -14,13 +14,14 @@ from hopbench.formats.results.exporters import (
     jmh,
     pytest_benchmark,
     scikit_learn,
+    snakemake,
 )
 from hopbench.formats.results.exporters.export import Export
 
 __all__ = ["Export", "recognise", "table_in"]
 
 _NESTED = (hyperfine, google_benchmark, pytest_benchmark, jmh)
-_ALL = (*_NESTED, scikit_learn, benchopt, aslib, hopbench_runs)
+_ALL = (*_NESTED, scikit_learn, benchopt, aslib, snakemake, hopbench_runs)
 _DAMAGE = (KeyError, TypeError, ValueError, AttributeError, IndexError)
 
 

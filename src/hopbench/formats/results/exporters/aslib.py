@@ -1,12 +1,17 @@
 """ARFF, and in it ASlib's algorithm_runs.arff, where every status but "ok" is a failure."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import yaml
 
 from hopbench.errors import InputError
 from hopbench.formats.results.exporters.export import Export, export_of, text
+from hopbench.formats.text.decoding import read_text
 
 NAME = "ASlib"
 COLUMNS = {"instance_id", "repetition", "algorithm", "runstatus"}
@@ -38,4 +43,27 @@ def export(table: pd.DataFrame) -> Export:
         "status": ["runstatus"],
         "value": [c for c in table.columns if c not in {*COLUMNS, *table.attrs.get("origins", ())}],
     }
-    return export_of(table, NAME, parts)
+    higher, cutoff = _description(table.attrs.get("files", ()))
+    return replace(export_of(table, NAME, parts, higher), timeout=cutoff)
+
+
+def _description(files: Sequence[str]) -> tuple[dict[str, bool], float | None]:
+    """Each measure's direction, and the cutoff of a runtime, from description.txt."""
+    paths = {Path(file).with_name("description.txt") for file in files}
+    if len(paths) != 1 or not (path := paths.pop()).is_file():
+        return {}, None
+    try:
+        fields = yaml.safe_load(read_text(path))
+        names, higher, kinds = (
+            np.atleast_1d(fields[key]).tolist()
+            for key in ("performance_measures", "maximize", "performance_type")
+        )
+        directions = {name: x for name, x in zip(names, higher, strict=True) if isinstance(x, bool)}
+        cutoff = fields.get("algorithm_cutoff_time", "?")
+        return directions, float(cutoff) if "runtime" in kinds and cutoff != "?" else None
+    except (yaml.YAMLError, KeyError, TypeError, ValueError):
+        cause = (
+            "expected YAML with a maximize and a performance_type for each of its "
+            "performance_measures, and a number or '?' as algorithm_cutoff_time"
+        )
+        raise InputError(path, cause) from None

@@ -24,4 +24,9 @@ def export(table: pd.DataFrame) -> Export:
         "step": ["step"],
         "value": sorted(values, key=lambda column: column != "objective_value"),
     }
-    return export_of(table, NAME, parts, {"objective_value": False})
+    # A tolerance stays at its floor, and of those rows the last is the curve's end.
+    curve = [*parts["algorithm"], *parts["instance"], "idx_rep", *table.attrs.get("origins", ())]
+    again = table.duplicated([c for c in (*curve, "step") if c in table], keep="last")
+    table = table[~(again & (stop < 0))]
+    # An objective may be declared as one to maximise, and the file does not record that.
+    return export_of(table, NAME, parts, {"objective_value": None})

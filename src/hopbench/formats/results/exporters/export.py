@@ -15,10 +15,11 @@ class Export:
     parts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     #: Columns that the user set, of which the format does not say which names the algorithms.
     factors: tuple[str, ...] = ()
-    #: For each metric whose direction the format fixes, whether higher is better.
-    higher: Mapping[str, bool] = field(default_factory=dict)
+    #: Whether higher is better, for each metric of which the format speaks; None if unknown.
+    higher: Mapping[str, bool | None] = field(default_factory=dict)
     missing: str | None = None
     warnings: tuple[str, ...] = ()
+    timeout: float | None = None
 
 
 def text(column: pd.Series) -> pd.Series:
@@ -29,7 +30,7 @@ def export_of(
     table: pd.DataFrame,
     name: str,
     parts: Mapping[str, Sequence[str]],
-    higher: Mapping[str, bool] | None = None,
+    higher: Mapping[str, bool | None] | None = None,
     factors: Sequence[str] = (),
     missing: str | None = None,
     warnings: Sequence[str] = (),

@@ -34,6 +34,11 @@ def export(table: pd.DataFrame) -> Export:
         suffix = suffix.replace("", "other").where(text(table["run_type"]) == "aggregate", "")
     else:  # a benchmark of the user's may be called BM_max
         suffix = suffix.where(stem.isin(stem[suffix.isin(["stddev", "BigO"])]), "")
+        # An aggregate's iterations are its repetitions, which also marks a user's own statistic.
+        table["repetitions"] = table["iterations"]
+        counted = (stem + " " + text(table["iterations"]))[suffix == "stddev"]
+        own = (names.str.rpartition("_")[0] + " " + text(table["iterations"])).isin(counted)
+        suffix = suffix.mask(own & (suffix == ""), "other")
     table["name"] = stem.where(suffix != "", names)
     parts = {"value": ["real_time", "cpu_time"], "unit": ["time_unit"]}
     runs = table[suffix == ""]

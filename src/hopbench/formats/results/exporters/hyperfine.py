@@ -33,14 +33,22 @@ def export(table: pd.DataFrame) -> Export:
     parameters = [column for column in table.columns if column.startswith("parameter_")]
     commands = text(table["command"])
     for column in parameters:
-        name = "{" + column.removeprefix("parameter_") + "}"
-        commands[:] = [
-            name.join(re.split(rf"(?<![^\W_]){re.escape(x)}(?![^\W_])", command)) if x else command
-            for command, x in zip(commands, text(table[column]), strict=True)
-        ]
+        name, values = "{" + column.removeprefix("parameter_") + "}", text(table[column])
+        # The value may stand alone or be joined to a word, as in -j4. The right cut leaves fewest.
+        cuts = (_with_name(commands, values, name, edge) for edge in (r"[^\W_]", r"[\d.]"))
+        commands = min(cuts, key=pd.Series.nunique)
     table["command"] = commands
     parts = {"value": ["time (s)"], "run": ["run"], "status": ["exit code"]}
     if "time (s)" not in table:
         table = table.rename(columns={"mean": "time (s)", "stddev": "time sd"})
         parts["sd"] = ["time sd"]
     return of_benchmarks(table, NAME, ["command", *parameters], parts)
+
+
+def _with_name(commands: pd.Series, values: pd.Series, name: str, edge: str) -> pd.Series:
+    """Put a parameter's name for its value, wherever no character like `edge` is beside it."""
+    cut = [
+        name.join(re.split(f"(?<!{edge}){re.escape(x)}(?!{edge})", command)) if x else command
+        for command, x in zip(commands, values, strict=True)
+    ]
+    return pd.Series(cut, commands.index)

@@ -25,6 +25,8 @@ def rows(records: list[Any]) -> Iterator[dict[str, Any]]:
         if len(pieces := ids.split("-")) == len(parameters):
             own = zip(parameters.items(), pieces, strict=True)
             parameters = {name: x if _is_plain(x) else piece for (name, x), piece in own}
+        elif parameters:
+            parameters = _with_rest_of(ids, parameters)
         plain = all(map(_is_plain, parameters.values()))
         labels = {f"parameter_{name}": x for name, x in parameters.items()}
         row = {"test": test, "fullname": benchmark["fullname"], "group": benchmark.get("group")}
@@ -35,6 +37,17 @@ def rows(records: list[Any]) -> Iterator[dict[str, Any]]:
             yield from (row | {"time (s)": time} for time in stats["data"])
         else:
             yield row | {"time (s)": stats["mean"], "time sd": stats["stddev"]}
+
+
+def _with_rest_of(ids: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """An id may hold hyphens. If just one parameter's value is not in the ids, the rest is its."""
+    rest, labels = f"-{ids}-", {}
+    for name, value in parameters.items():
+        if f"-{value}-" in rest:
+            rest, labels[name] = rest.replace(f"-{value}-", "-", 1), str(value)
+    if len(labels) < len(parameters) - 1:
+        return parameters
+    return {name: labels.get(name, rest[1:-1]) for name in parameters}
 
 
 def _is_plain(value: Any) -> bool:
