@@ -61,7 +61,7 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
         raise HopbenchError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding, "replace")
-        advice = "save it as UTF-8, or name its encoding, as in --encoding cp1252"
+        advice = "save it as UTF-8, or give --encoding cp1252 (western Europe) or your own region's"
         cause = f"this is not {encoding} text; {advice}"
         raise InputError(path, cause, before.count("\n") + 1) from None
     if "\0" in text:
